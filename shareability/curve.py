@@ -1,0 +1,43 @@
+"""What a model predicts: shares against batch duration and patience."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+SHARES = ("shareable", "bundled", "saved_delivery", "saved_global")
+COLUMNS = ("batch_min", "patience_min", *SHARES)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Curve:
+    """Columns of equal length: Δ, θ, F_S, F_B, F_dm and F_gm, the last four as fractions.
+
+    `bands` holds the lower and upper limits of the columns that have an uncertainty band, and
+    `assumptions` what a reader must know to use the figures.
+    """
+
+    batch_min: Floats
+    patience_min: Floats
+    shareable: Floats
+    bundled: Floats
+    saved_delivery: Floats
+    saved_global: Floats
+    bands: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
+    assumptions: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.batch_min)
+
+    def rows(self) -> list[dict[str, float]]:
+        """A dict a point. A band on `bundled` adds `bundled_low` and `bundled_high`."""
+        columns = {name: getattr(self, name) for name in COLUMNS}
+        for name, (low, high) in self.bands.items():
+            columns |= {f"{name}_low": low, f"{name}_high": high}
+        return [
+            {name: float(values[row]) for name, values in columns.items()}
+            for row in range(len(self))
+        ]

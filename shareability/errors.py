@@ -1,0 +1,9 @@
+"""What the theory raises and warns."""
+
+
+class TheoryError(ValueError):
+    """A parameter or a city file that the theory cannot use. The message names the remedy."""
+
+
+class ExtrapolationWarning(UserWarning):
+    """A law is evaluated beyond the range that it was fitted on."""
