@@ -1,0 +1,134 @@
+"""Draw an order log from vendor rates."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sim.arrays import Floats, Indices
+from sim.errors import InputError
+from sim.orders.table import Orders
+from sim.policy import DAY_MIN
+from sim.synthetic.area import Area, box_within, disc_around
+from sim.synthetic.customers import Clustered, Uniform, draw_customers
+from sim.synthetic.rhythm import draw_minutes, hourly_shares
+
+FIRST_DAY = date(2024, 1, 1)
+MAX_ORDERS = 100_000_000  # about 7 GB of columns
+MAX_DAYS = 3660
+
+
+def generate(
+    rates: ArrayLike,
+    *,
+    seed: int = 0,
+    days: int = 1,
+    customers: str = "clustered",
+    rhythm: str | Sequence[float] = "daily",
+    trip_km: float = 2.5,
+    area_km2: float = 600.0,
+    centre: Sequence[float] = (25.15, 55.3),
+    bounds: Sequence[float] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Orders:
+    """A synthetic log in which every vendor's orders are a Poisson process.
+
+    The same arguments give the same log, and more `days` only add days to it.
+
+    Args:
+        rates: Each vendor's orders per minute, averaged over the day. The first has the id "v1".
+        customers: "clustered" in a few neighbourhoods a vendor, or "uniform" in a disc around it.
+        rhythm: "daily" (lunch and evening peaks), "flat", or 24 hourly weights.
+        trip_km: Mean distance from vendor to customer, as the crow flies.
+        area_km2: Area of the disc around `centre` (latitude, longitude) that holds the vendors.
+        bounds: (south, west, north, east) in degrees, in place of that disc. Customers who would
+            fall outside are mirrored back in, so a small box shortens the trips.
+        progress: Called with the days done and the days in all.
+    """
+    _check_whole("seed", seed, 0, 2**63 - 1)
+    _check_whole("days", days, 1, MAX_DAYS)
+    if not 0 < trip_km <= 100:
+        raise InputError(f"trip_km is {trip_km!r}; give a distance above 0 and up to 100 km.")
+    per_day = _orders_per_day(rates, days)
+    area = disc_around(centre, area_km2) if bounds is None else box_within(bounds)
+    layout, *streams = np.random.default_rng(seed).spawn(days + 1)
+    sites = area.scatter(layout, len(per_day))
+    homes = draw_customers(customers, layout, len(per_day))
+    city = _City(area, sites, homes, trip_km, hourly_shares(rhythm))
+    return _fill(city, [rng.poisson(per_day) for rng in streams], streams, progress)
+
+
+@dataclass(frozen=True, eq=False)
+class _City:
+    area: Area
+    sites: Floats
+    homes: Uniform | Clustered
+    trip_km: float
+    hourly_shares: Floats
+
+    def draw_day(self, rng: np.random.Generator, vendor: Indices) -> tuple[Floats, Floats]:
+        """The time and the drop-off of one order for each entry of `vendor`."""
+        points = self.sites[vendor] + self.trip_km * self.homes.offsets(rng, vendor)
+        return draw_minutes(rng, self.hourly_shares, len(vendor)), self.area.coordinates(points)
+
+
+def _fill(
+    city: _City,
+    counts: Sequence[Indices],
+    streams: Sequence[np.random.Generator],
+    progress: Callable[[int, int], None] | None,
+) -> Orders:
+    """Write a day at a time into the final columns, so that a year is never held twice."""
+    sizes = [int(day.sum()) for day in counts]
+    total, days = sum(sizes), len(sizes)
+    if not total:
+        raise InputError("The rates gave no order at all; raise them, or generate more days.")
+    places = city.area.coordinates(city.sites)
+    # As in a log that was read: only vendors with an order, numbered by their coordinates.
+    seen = np.flatnonzero(sum(counts))
+    seen = seen[np.lexsort((places[seen, 1], places[seen, 0]))].astype(np.int32)
+    minutes, vendor, dropoff = np.empty(total), np.empty(total, np.int32), np.empty((total, 2))
+    for day, end in enumerate(np.cumsum(sizes)):
+        index = np.repeat(np.arange(len(seen)), counts[day][seen])
+        time, home = city.draw_day(streams[day], seen[index])
+        rows, part = np.lexsort((home[:, 1], home[:, 0], index, time)), slice(end - sizes[day], end)
+        minutes[part], vendor[part], dropoff[part] = time[rows], index[rows], home[rows]
+        if progress:
+            progress(day + 1, days)
+    return Orders(
+        order_id=np.arange(1, total + 1).astype(np.dtypes.StringDType()),
+        day=np.repeat(np.arange(days, dtype=np.int32), sizes),
+        ordered_min=minutes,
+        ready_min=None,
+        vendor=vendor,
+        pickup=places[seen][vendor],
+        dropoff=dropoff,
+        days=tuple(str(FIRST_DAY + timedelta(day)) for day in range(days)),
+        vendor_ids=tuple(f"v{number + 1}" for number in seen),
+        observed_min=(DAY_MIN,) * days,
+        synthetic=True,
+    )
+
+
+def _orders_per_day(rates: ArrayLike, days: int) -> Floats:
+    remedy = "Give one rate a vendor, in orders per minute, each finite and not negative."
+    try:
+        per_day = DAY_MIN * np.asarray(rates, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The vendor rates are not numbers. {remedy}") from error
+    if per_day.ndim != 1 or not len(per_day) or not np.all(np.isfinite(per_day) & (per_day >= 0)):
+        raise InputError(f"The vendor rates cannot be used. {remedy}")
+    if (expected := per_day.sum() * days) > MAX_ORDERS:
+        raise InputError(
+            f"That is about {expected:,.0f} orders, and the most is {MAX_ORDERS:,}. "
+            "Ask for fewer days or orders; rates are per minute, not per day."
+        )
+    return per_day
+
+
+def _check_whole(name: str, value: object, low: int, high: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} is {value!r}; give a whole number from {low} to {high:,}.")
