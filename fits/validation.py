@@ -1,0 +1,91 @@
+"""The simulated curve that a model is checked against."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fits.agreement import Agreement, Comparison, compare
+from fits.errors import FitError
+from shareability.curve import Curve
+from sim.orders.table import Orders
+from sim.policy import PAPER_BATCHES, Policy
+from sim.run import simulate_totals
+from sim.totals import Totals
+from sim.travel.model import Travel
+from sim.travel.straight import StraightLine
+
+__all__ = [
+    "VALIDATION",
+    "Agreement",
+    "Comparison",
+    "baseline_policy",
+    "compare",
+    "curve_from_totals",
+    "simulate_curve",
+]
+
+VALIDATION = Policy(max_bundle=2, vendor_radius=0.0, pickup_delay=22.0)
+
+
+def baseline_policy(policy: Policy) -> Policy:
+    """What savings are measured against: the same settings with k = 1 and Δ = 1."""
+    return replace(policy, max_bundle=1, batch=1.0)
+
+
+def simulate_curve(
+    orders: Orders,
+    policy: Policy = VALIDATION,
+    batches: Iterable[float] = PAPER_BATCHES,
+    travel: Travel | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Curve:
+    """Replay `orders` at each batch duration, and once more for the baseline.
+
+    `policy.batch` is not used. `progress` is called with the runs done and the runs in all.
+    """
+    policies = [replace(policy, batch=batch) for batch in batches]
+    if not policies:
+        raise FitError("There are no batch durations to simulate; give at least one.")
+    travel = StraightLine() if travel is None else travel
+    totals = []
+    for run in (baseline_policy(policy), *policies):
+        totals.append(simulate_totals(orders, run, travel))
+        if progress:
+            progress(len(totals), len(policies) + 1)
+    return curve_from_totals([run.batch for run in policies], totals[1:], totals[0])
+
+
+def curve_from_totals(
+    batches: Sequence[float], totals: Sequence[Totals], baseline: Totals
+) -> Curve:
+    """The curve of runs made elsewhere, one for each of `batches`, on the baseline's orders."""
+    if len(batches) != len(totals) or any(run.orders != baseline.orders for run in totals):
+        raise FitError("Give one run for each batch duration, all on the baseline's orders.")
+    return Curve(
+        batch_min=np.array(batches, dtype=float),
+        patience_min=np.array([run.patience_min for run in totals]),
+        shareable=np.array([run.shareable for run in totals]),
+        bundled=np.array([run.bundled for run in totals]),
+        saved_delivery=np.array([_saved(run.delivery_km, baseline.delivery_km) for run in totals]),
+        saved_global=np.array([_saved(run.total_km, baseline.total_km) for run in totals]),
+        assumptions=_cautions(batches, totals, baseline),
+    )
+
+
+def _saved(km: float, baseline_km: float) -> float:
+    return 1 - km / baseline_km if baseline_km > 0 else 0.0
+
+
+def _cautions(
+    batches: Sequence[float], totals: Sequence[Totals], baseline: Totals
+) -> tuple[str, ...]:
+    rushed = [f"Δ = {batch:g}" for batch, run in zip(batches, totals, strict=True) if run.spawning]
+    if baseline.spawning:
+        rushed.insert(0, "the baseline")
+    if not rushed:
+        return ()
+    return (
+        f"For {', '.join(rushed)}, orders have so little slack when a batch closes that they spawn "
+        "vehicles, which distorts the global saving. Raise the pickup delay.",
+    )
