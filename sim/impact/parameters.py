@@ -1,0 +1,139 @@
+"""The choice of vehicles and prices, and the figures that follow from it."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any, Self
+
+from sim.errors import InputError
+from sim.impact import checks
+from sim.impact.footprint import Activity, Comparison, Driving, Footprint, annual_cost, daily_kg
+from sim.impact.vehicle_tables import read_vehicles, require_own_prices
+from sim.impact.vehicles import PAPER_VEHICLES, Vehicle
+from sim.impact.world import Projection, World
+
+DAYS_PER_YEAR = 365
+
+
+@dataclass(frozen=True, kw_only=True)
+class Impact:
+    """What turns driving into emissions and money. The defaults are the paper's tables.
+
+    Attributes:
+        vehicle: Name of the vehicle that the bundled fleet uses.
+        baseline_vehicle: Name of the baseline's vehicle; None for the same one.
+        vehicles: Vehicles by name, in addition to or in place of motorcycle, car and van.
+        wage_per_year: Wage and benefits for each vehicle of the mean fleet.
+        currency: A label for the prices. Nothing is converted.
+        world: Inputs of the global projection.
+    """
+
+    vehicle: str = "motorcycle"
+    baseline_vehicle: str | None = None
+    vehicles: Mapping[str, Vehicle] = field(default_factory=dict)
+    wage_per_year: float = 17_900.0
+    currency: str = "USD"
+    world: World = field(default_factory=World)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "vehicles", {**PAPER_VEHICLES, **self.vehicles})
+        wage = checks.amount("wage_per_year", self.wage_per_year)
+        object.__setattr__(self, "wage_per_year", wage)
+        checks.text("currency", self.currency)
+        for name in (self.vehicle, self.vehicle_before):
+            self._named(name)
+
+    @property
+    def vehicle_before(self) -> str:
+        """The name of the vehicle that the baseline uses."""
+        return self.vehicle if self.baseline_vehicle is None else self.baseline_vehicle
+
+    def footprint(self, driving: Driving | Activity, vehicle: str | None = None) -> Footprint:
+        """Emissions and cost of a simulation's `Totals`, or of an `Activity`.
+
+        A year is 365 of the mean day.
+        """
+        activity = driving if isinstance(driving, Activity) else Activity.of(driving)
+        name = self.vehicle if vehicle is None else vehicle
+        kind = self._named(name)
+        co2 = daily_kg(activity, kind.co2_g_per_day, kind.co2_g_per_km)
+        cost = annual_cost(activity, kind, self.wage_per_year, DAYS_PER_YEAR)
+        return Footprint(
+            vehicle=name,
+            co2_kg_per_day=co2,
+            nox_kg_per_day=daily_kg(activity, kind.nox_g_per_day, kind.nox_g_per_km),
+            voc_kg_per_day=daily_kg(activity, kind.voc_g_per_day, kind.voc_g_per_km),
+            co2_t_per_year=co2 * DAYS_PER_YEAR / 1000,
+            cost_per_day=None if cost is None else cost / DAYS_PER_YEAR,
+            cost_per_year=cost,
+        )
+
+    def compare(self, policy: Driving | Activity, baseline: Driving | Activity) -> Comparison:
+        """What the policy saves, each fleet with its own vehicle."""
+        return Comparison(self.footprint(policy), self.footprint(baseline, self.vehicle_before))
+
+    def project(self, saved_co2: float) -> tuple[Projection, ...]:
+        """The global saving if all online groceries cut their CO2 by this fraction."""
+        return self.world.project(saved_co2)
+
+    def assumptions(self) -> list[str]:
+        """Sentences to print beside the figures."""
+        used = dict.fromkeys((self.vehicle, self.vehicle_before))
+        return [
+            *(self._describe(name) for name in used),
+            f"Each vehicle of the mean fleet draws {self.wage_per_year:,.0f} {self.currency} a "
+            "year in wages. The peak day's fleet is bought, maintained and counted in the "
+            "vehicle cycle.",
+            f"A year is {DAYS_PER_YEAR} times the mean simulated day.",
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values, such that `Impact.from_dict` gives these parameters back."""
+        return asdict(self) | {"world": self.world.to_dict()}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """Parameters laid out as in the TOML file. What is left out keeps its default."""
+        given = checks.table("The top level", values, [field.name for field in fields(cls)])
+        tables = checks.table("vehicles", given.get("vehicles", {}))
+        world = checks.table("[world]", given.get("world", {}), [f.name for f in fields(World)])
+        impact = cls(**given | {"vehicles": read_vehicles(tables), "world": World(**world)})
+        if impact.currency != "USD":
+            if "wage_per_year" not in given:
+                raise InputError(
+                    f"The default wage is in USD; give wage_per_year in {impact.currency}."
+                )
+            for name in (impact.vehicle, impact.vehicle_before):
+                if impact.vehicles[name].priced:
+                    require_own_prices(name, tables, impact.currency)
+        return impact
+
+    @classmethod
+    def from_toml(cls, path: str | Path) -> Self:
+        """Read parameters from a file. Unknown keys are errors."""
+        try:
+            return cls.from_dict(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot use the impact parameters in {path}: {error}") from error
+
+    def _named(self, name: str) -> Vehicle:
+        if checks.text("The vehicle", name) not in self.vehicles:
+            raise InputError(
+                f"There is no vehicle {name!r}; choose {', '.join(self.vehicles)}, "
+                f"or describe it in a [vehicles.{name}] table."
+            )
+        return self.vehicles[name]
+
+    def _describe(self, name: str) -> str:
+        kind = self.vehicles[name]
+        emits = (
+            f"Each {name} emits {kind.co2_g_per_km:g} g of CO2 a km, well to wheels, and "
+            f"{kind.co2_g_per_day:g} g a day for its vehicle cycle."
+        )
+        if not kind.priced:
+            return f"{emits} It has no prices, so no cost is given."
+        return (
+            f"{emits} It uses {kind.fuel_per_100km:g} {kind.fuel_unit} per 100 km, at "
+            f"{kind.fuel_price:g} {self.currency} per {kind.fuel_unit}."
+        )
