@@ -1,0 +1,1 @@
+"""Choose which orders of a batch travel together, and by which route."""

@@ -1,0 +1,1 @@
+"""Travel models: straight lines, and roads through OSRM."""

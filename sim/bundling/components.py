@@ -1,0 +1,34 @@
+"""The parts of a network that can be bundled independently."""
+
+import numpy as np
+
+from sim.arrays import Flags, Indices
+from sim.compiled import kernel
+
+
+@kernel
+def components(start: Indices, partner: Indices, usable: Flags) -> tuple[Indices, Indices]:
+    """The connected components of two or more orders over the `usable` links.
+
+    Component c holds `orders[bounds[c]:bounds[c + 1]]`; the result is `(orders, bounds)`.
+    """
+    size = len(start) - 1
+    orders, bounds = np.empty(size, np.int32), np.zeros(size + 1, np.int32)
+    seen = np.zeros(size, np.bool_)
+    count = 0
+    for root in range(size):
+        if seen[root]:
+            continue
+        head = bounds[count]
+        orders[head], seen[root] = root, True
+        tail = head + 1
+        while head < tail:
+            for link in range(start[orders[head]], start[orders[head] + 1]):
+                if usable[link] and not seen[partner[link]]:
+                    orders[tail], seen[partner[link]] = partner[link], True
+                    tail += 1
+            head += 1
+        if tail - bounds[count] > 1:
+            count += 1
+            bounds[count] = tail
+    return orders[: bounds[count]], bounds[: count + 1]

@@ -1,0 +1,193 @@
+"""One batch as a graph: which orders are near each other, and the legs between their stops."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.arrays import Flags, Floats, Indices
+from sim.compiled import kernel
+from sim.errors import InputError
+from sim.grid import build_grid, cells_around, squared_chord
+from sim.orders.table import Orders
+from sim.places import Places
+from sim.policy import Policy
+from sim.travel.model import Travel
+
+MAX_BATCH_ORDERS = 50_000
+MAX_BATCH_PAIRS = 3_000_000
+# Less than this many km is no saving, and less than this many minutes is not late.
+TOLERANCE = 1e-9
+VENDOR_TO_VENDOR, VENDOR_TO_CUSTOMER, CUSTOMER_TO_CUSTOMER = range(3)
+
+
+class Network(NamedTuple):
+    """The orders of a batch, numbered by their rows, and the links between those within both radii.
+
+    Order i links to the orders `partner[start[i]:start[i + 1]]`, in rising order. Every link is
+    stored in both directions, since its legs may differ.
+
+    Attributes:
+        close_min: When the batch closes.
+        ready_min, deadline_min: Between these, each order is to be loaded.
+        due_min: The latest delivery that the cap on forced delay allows; infinite without a cap.
+        late: The order was overdue at the close, so its deadline counts from there.
+        direct_km, direct_min: Each order's own trip.
+        leg_km, leg_min: For each link, the legs vendor to vendor, vendor to customer, and
+            customer to customer.
+    """
+
+    close_min: float
+    ready_min: Floats
+    deadline_min: Floats
+    due_min: Floats
+    late: Flags
+    direct_km: Floats
+    direct_min: Floats
+    start: Indices
+    partner: Indices
+    leg_km: Floats
+    leg_min: Floats
+
+
+def build_network(batch: Orders, close_min: float, policy: Policy, travel: Travel) -> Network:
+    """Link the orders of one batch, and measure their legs in the traffic of its closing hour."""
+    size = len(batch)
+    if size > MAX_BATCH_ORDERS:
+        raise InputError(_too_full(batch, close_min, f"the limit is {MAX_BATCH_ORDERS:,}"))
+    places = Places(np.concatenate((batch.pickup, batch.dropoff)), batch.geographic)
+    start, partner, origin, destination = _link(
+        places.xyz,
+        batch.vendor.copy() if policy.vendor_radius == 0 else np.zeros(size, np.int32),
+        places.chord(policy.vendor_radius) + TOLERANCE,
+        places.chord(policy.customer_radius) + TOLERANCE,
+    )
+    if len(start) == 0:
+        limit = f"they form over {MAX_BATCH_PAIRS:,} pairs within both radii, which is the limit"
+        raise InputError(_too_full(batch, close_min, limit))
+    km, minutes = travel.legs(places, origin, destination)
+    minutes = minutes * travel.slowdown(batch.day_start_min + close_min)
+    if not minutes[:size].max() < np.inf:
+        stranded = batch.order_id[~np.isfinite(minutes[:size])]
+        raise InputError(
+            f"No way leads from vendor to customer for order {stranded[0]!r}. Screen the log "
+            "against the map first, or use --drop-invalid."
+        )
+    ready = _ready_times(batch, policy)
+    late = ready < close_min - policy.pickup_delay - TOLERANCE
+    return Network(
+        close_min=float(close_min),
+        ready_min=ready,
+        deadline_min=np.where(late, close_min, ready) + policy.pickup_delay,
+        due_min=ready + minutes[:size] + (np.inf if policy.max_delay is None else policy.max_delay),
+        late=late,
+        direct_km=km[:size],
+        direct_min=minutes[:size],
+        start=start,
+        partner=partner,
+        leg_km=km[size:].reshape(-1, 3),
+        leg_min=minutes[size:].reshape(-1, 3),
+    )
+
+
+def _ready_times(batch: Orders, policy: Policy) -> Floats:
+    if policy.prep != "log":
+        return batch.ordered_min + policy.prep
+    if batch.ready_min is None:
+        raise InputError(
+            "--prep log needs ready times, and this log has none. Name their column with "
+            "--column ready=NAME, or give --prep a number of minutes."
+        )
+    usable = np.isfinite(batch.ready_min) & (batch.ready_min >= batch.ordered_min - TOLERANCE)
+    if not usable.all():
+        raise InputError(
+            f"Order {batch.order_id[~usable][0]!r} has no ready time at or after its order time. "
+            "Correct the log, or give --prep a number of minutes."
+        )
+    return batch.ready_min.copy()
+
+
+def _too_full(batch: Orders, close_min: float, limit: str) -> str:
+    return (
+        f"The batch that closes at minute {close_min:g} holds {len(batch):,} orders; {limit}. "
+        "Check that the log's times are the real order times, or lower --batch, "
+        "--vendor-radius or --customer-radius."
+    )
+
+
+@kernel
+def _link(
+    xyz: Floats, group: Indices, vendor_chord: float, customer_chord: float
+) -> tuple[Indices, Indices, Indices, Indices]:
+    """The links within each `group`, and the ends of the legs to measure; all empty past the limit.
+
+    `xyz` holds the vendors, then the customers.
+    """
+    size = len(group)
+    grid = build_grid(xyz[:size])
+    found = np.empty(min(size * size, 2 * MAX_BATCH_PAIRS) + size, np.int32)
+    start = np.zeros(size + 1, np.int32)
+    links = 0
+    for i in range(size):
+        top, bottom, left, right = cells_around(grid, xyz, i, vendor_chord)
+        for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
+            for slot in range(grid.start[row + left], grid.start[row + right]):
+                j = grid.point[slot]
+                if (
+                    j != i
+                    and group[j] == group[i]
+                    and squared_chord(xyz, i, j) <= vendor_chord**2
+                    and squared_chord(xyz, size + i, size + j) <= customer_chord**2
+                ):
+                    found[links] = j
+                    links += 1
+        if links > 2 * MAX_BATCH_PAIRS:
+            return start[:0], start[:0], start[:0], start[:0]
+        start[i + 1] = links
+
+    # Links are symmetric, so transposing them sorts each order's partners.
+    partner, cursor = np.empty(links, np.int32), start.copy()
+    origin, destination = np.empty(size + 3 * links, np.int32), np.empty(size + 3 * links, np.int32)
+    for j in range(size):
+        origin[j], destination[j] = j, size + j
+        for slot in range(start[j], start[j + 1]):
+            i = found[slot]
+            partner[cursor[i]] = j
+            leg = size + 3 * cursor[i]
+            origin[leg + VENDOR_TO_VENDOR], destination[leg + VENDOR_TO_VENDOR] = i, j
+            origin[leg + VENDOR_TO_CUSTOMER], destination[leg + VENDOR_TO_CUSTOMER] = i, size + j
+            origin[leg + CUSTOMER_TO_CUSTOMER] = size + i
+            destination[leg + CUSTOMER_TO_CUSTOMER] = size + j
+            cursor[i] += 1
+    return start, partner, origin, destination
+
+
+@kernel
+def find_link(start: Indices, partner: Indices, order: int, other: int) -> int:
+    """The index of the link from `order` to `other`, or -1."""
+    low, high = start[order], start[order + 1]
+    while low < high:
+        middle = (low + high) // 2
+        if partner[middle] < other:
+            low = middle + 1
+        else:
+            high = middle
+    return low if low < start[order + 1] and partner[low] == other else -1
+
+
+@kernel
+def shareable_orders(network: Network) -> Flags:
+    """Whether each order has a partner with which the best route is shorter than the two trips."""
+    start, partner, leg, direct = network.start, network.partner, network.leg_km, network.direct_km
+    shareable = np.zeros(len(direct), np.bool_)
+    for i in range(len(direct)):
+        for out in range(start[i], start[i + 1]):
+            j = partner[out]
+            back = find_link(start, partner, j, i)
+            # The routes that load i first; those that load j first come with j's links.
+            route = leg[out, VENDOR_TO_VENDOR] + min(
+                direct[j] + leg[back, CUSTOMER_TO_CUSTOMER],
+                leg[back, VENDOR_TO_CUSTOMER] + leg[out, CUSTOMER_TO_CUSTOMER],
+            )
+            if direct[i] + direct[j] - route > TOLERANCE:
+                shareable[i] = shareable[j] = True
+    return shareable

@@ -1,0 +1,82 @@
+"""Sparse assignment: as many rows as possible first, then the least total cost.
+
+SciPy's sparse solver drops zero costs and needs every row matched, and its dense one grows with the
+square of the city, so this is the shortest augmenting path method, on whole-number costs.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.arrays import Indices
+from sim.compiled import kernel
+
+UNMATCHED = -1
+_FAR = np.iinfo(np.int64).max
+
+
+@kernel
+def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int) -> Indices:
+    """The edge that each row takes, or `UNMATCHED`.
+
+    Row r has the edges `start[r]:start[r + 1]`, each to a `column`. An edge with a negative cost
+    is forbidden.
+    """
+    rows = len(start) - 1
+    # Leaving a row out costs more than any change among the other rows can gain.
+    penalty = 0
+    for edge in range(len(cost)):
+        penalty = max(penalty, cost[edge])
+    penalty = penalty * (rows + 1) + 1
+    taken, owner = np.full(rows, UNMATCHED, np.int32), np.full(columns, UNMATCHED, np.int32)
+    via_row, via_edge = np.empty(columns, np.int32), np.empty(columns, np.int32)
+    row_price, discount = np.zeros(rows, np.int64), np.zeros(columns, np.int64)
+    distance = np.full(columns, _FAR, np.int64)
+    # The owned columns that a search has reached; the settled ones come first.
+    reached = np.empty(columns, np.int32)
+
+    for root in range(rows):
+        row, base, settled, count = root, 0, 0, 0
+        # The cheapest ending so far: `end_row` takes `end_edge` to a free column, or is left out.
+        best, end_row, end_edge = _FAR, root, UNMATCHED
+        while True:
+            offset = base - row_price[row]
+            if offset + penalty < best:
+                best, end_row, end_edge = offset + penalty, row, UNMATCHED
+            for edge in range(start[row], start[row + 1]):
+                if cost[edge] < 0 or offset + cost[edge] >= best:
+                    continue
+                target = column[edge]
+                length = offset + cost[edge] + discount[target]
+                if owner[target] == UNMATCHED:
+                    best, end_row, end_edge = length, row, edge
+                elif length < min(distance[target], best):
+                    if distance[target] == _FAR:
+                        reached[count] = target
+                        count += 1
+                    distance[target], via_row[target], via_edge[target] = length, row, edge
+            nearest, base = -1, best
+            for slot in range(settled, count):
+                if distance[reached[slot]] < base:
+                    nearest, base = slot, distance[reached[slot]]
+            if nearest < 0:
+                break
+            reached[settled], reached[nearest] = reached[nearest], reached[settled]
+            row = owner[reached[settled]]
+            settled += 1
+
+        row_price[root] = best
+        for slot in range(count):
+            target = reached[slot]
+            if slot < settled:
+                row_price[owner[target]] += best - distance[target]
+                discount[target] += best - distance[target]
+            distance[target] = _FAR
+        row, edge = end_row, end_edge
+        while True:
+            given_up, taken[row] = taken[row], edge
+            if edge != UNMATCHED:
+                owner[column[edge]] = row
+            if row == root:
+                break
+            row, edge = via_row[column[given_up]], via_edge[column[given_up]]
+    return taken
