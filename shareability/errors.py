@@ -7,3 +7,7 @@ class TheoryError(ValueError):
 
 class ExtrapolationWarning(UserWarning):
     """A law is evaluated beyond the range that it was fitted on."""
+
+
+class CappedWarning(ExtrapolationWarning):
+    """A law gave an impossible value, and the nearest possible one was used in its place."""

@@ -1,0 +1,54 @@
+"""Saying where a prediction of the paper's model should not be trusted."""
+
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+
+from shareability.constants import Constants
+from shareability.curve import Floats
+from shareability.errors import CappedWarning, ExtrapolationWarning
+
+
+def beyond_range(constants: Constants, batch: Floats) -> np.ndarray:
+    """Which Δ lie outside the range that the laws were fitted on."""
+    low, high = constants.batch_range
+    return (batch < low * (1 - 1e-9)) | (batch > high * (1 + 1e-9))
+
+
+def extrapolation(constants: Constants, batch: Floats) -> list[Warning]:
+    """A warning if any Δ lies outside the fitted range."""
+    beyond = beyond_range(constants, batch)
+    if not beyond.any():
+        return []
+    low, high = constants.batch_range
+    message = (
+        f"The linear laws were fitted on batches of {low:g} to {high:g} min, so patience and "
+        f"savings are extrapolated at {_batches(batch[beyond])}."
+    )
+    return [ExtrapolationWarning(message)]
+
+
+def caps(capped: Mapping[str, np.ndarray], batch: Floats) -> list[Warning]:
+    """A warning for each cap that was applied."""
+    return [
+        CappedWarning(
+            f"{cause} at {_batches(batch[where])}. The nearest possible value was used, so the "
+            "figures there are limits and not predictions."
+        )
+        for cause, where in capped.items()
+        if where.any()
+    ]
+
+
+def announce(caveats: list[Warning]) -> tuple[str, ...]:
+    """Warn the caller of a public function, and return the same words for its result."""
+    for caveat in caveats:
+        warnings.warn(caveat, stacklevel=3)
+    return tuple(map(str, caveats))
+
+
+def _batches(batch: Floats) -> str:
+    if len(batch) <= 4:
+        return f"Δ = {', '.join(f'{value:.4g}' for value in batch)} min"
+    return f"{len(batch)} values of Δ (least {batch.min():.4g}, greatest {batch.max():.4g} min)"

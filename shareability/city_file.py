@@ -1,0 +1,168 @@
+"""The city file: versioned JSON that is only ever data. docs/city-file.md gives the format."""
+
+import inspect
+import json
+import os
+import secrets
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from shareability import checks
+from shareability.constants import Constants, FittedPolicy
+from shareability.errors import TheoryError
+from shareability.geometry import Geometry
+from shareability.priors.empirical import Empirical
+from shareability.priors.one_mode import Gamma, Lognormal
+from shareability.priors.power_laws import Bimodal, TruncatedLomax
+from shareability.priors.prior import Prior
+
+if TYPE_CHECKING:
+    from shareability.city import City
+
+KIND = "shareability city"
+FORMAT = 1
+MOST_BYTES = 5_000_000
+
+_FAMILIES: dict[str, Callable[..., Prior]] = {
+    prior.family: prior for prior in (Bimodal, TruncatedLomax, Gamma, Lognormal, Empirical)
+}
+_PLAIN = ("name", "vendors", "trip_km", "synthetic", "calibrated", "notes")
+_REMEDY = "Restore the file, or write it again with `shareability fit`."
+
+
+def encode(city: "City") -> dict[str, Any]:
+    """A city as JSON values."""
+    return {
+        "kind": KIND,
+        "format": FORMAT,
+        **{name: getattr(city, name) for name in _PLAIN},
+        "notes": list(city.notes),
+        "popularity": city.popularity.to_dict(),
+        "geometry": asdict(city.geometry),
+        "constants": asdict(city.constants) | {"batch_range": list(city.constants.batch_range)},
+        "profile": None if city.profile is None else city.profile.to_dict(),
+    }
+
+
+def decode(values: object) -> dict[str, Any]:
+    """The arguments of a City. No key may be missing, so no default can stand in unnoticed."""
+    if not isinstance(values, dict) or values.get("kind") != KIND:
+        raise TheoryError("It does not describe a city; give a city.json from `shareability fit`.")
+    version = values.get("format")
+    if type(version) is int and version > FORMAT:
+        raise TheoryError(
+            f"It has format {checks.shown(version)}, and this release reads up to format {FORMAT}. "
+            "Upgrade shareability."
+        )
+    if type(version) is not int or version < 1:
+        raise TheoryError(f"Its format is {checks.shown(version)}, which none has. {_REMEDY}")
+    sections = ("popularity", "geometry", "constants", "profile")
+    _keys("The city", values, ["kind", "format", *_PLAIN, *sections])
+    constants = _fields("constants", values["constants"], Constants)
+    policy = FittedPolicy(**_fields("constants.policy", constants["policy"], FittedPolicy))
+    return {
+        **{name: values[name] for name in _PLAIN},
+        "popularity": _prior(values["popularity"]),
+        "geometry": Geometry(**_fields("geometry", values["geometry"], Geometry)),
+        "constants": Constants(**(constants | {"policy": policy})),
+        "profile": None if values["profile"] is None else _profile(values["profile"]),
+    }
+
+
+def read(path: Path) -> Any:
+    """The JSON in a file of bounded size."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise TheoryError(
+            f"Cannot read the city file {path}: {error.strerror}. Give the path of a city.json."
+        ) from error
+    if len(content) > MOST_BYTES:
+        raise TheoryError(
+            f"{path} is over {MOST_BYTES // 10**6} MB, so it is no city file. If it is an order "
+            "log, make a city from it with `shareability fit`."
+        )
+    try:
+        return json.loads(content, parse_constant=_not_a_number, object_pairs_hook=_unrepeated)
+    except (ValueError, RecursionError) as error:
+        raise TheoryError(f"{path} is damaged or is not JSON ({error}). {_REMEDY}") from error
+
+
+def write(path: Path, values: dict[str, Any]) -> None:
+    """Replace a file in one step, with a line to each top-level key."""
+    lines = (
+        f'  "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))}'
+        for key, value in values.items()
+    )
+    content = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+    if len(content) > MOST_BYTES:
+        raise TheoryError("The city is too large for a city file; shorten its name and notes.")
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise TheoryError(f"{path} is not a file; give a name such as {path / 'city.json'}.")
+    draft = target.with_name(f".city-{secrets.token_hex(8)}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise TheoryError(
+            f"Cannot write the city file {path}: {error.strerror}. Choose another place."
+        ) from error
+
+
+def _prior(values: object) -> Prior:
+    family = values.get("family") if isinstance(values, dict) else None
+    if not isinstance(values, dict) or not isinstance(family, str) or family not in _FAMILIES:
+        raise TheoryError(
+            f"popularity.family is {checks.shown(family)}; give one of {', '.join(_FAMILIES)}."
+        )
+    parameters = {name: value for name, value in values.items() if name != "family"}
+    if family == TruncatedLomax.family and parameters.get("z1", 0) is None:
+        parameters["z1"] = float("inf")
+    return _FAMILIES[family](**_fields("popularity", parameters, _FAMILIES[family]))
+
+
+def _profile(values: Any) -> Any:
+    from shareability.refined import Profile
+
+    try:
+        return Profile.from_dict(values)
+    except TheoryError:
+        raise
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        raise TheoryError(f"The profile is damaged. {_REMEDY}") from error
+
+
+def _fields(section: str, values: object, maker: Callable[..., object]) -> dict[str, Any]:
+    return _keys(section, values, list(inspect.signature(maker).parameters))
+
+
+def _keys(section: str, values: object, expected: list[str]) -> dict[str, Any]:
+    if not isinstance(values, dict):
+        raise TheoryError(f"{section} is {checks.shown(values)}, not a JSON object. {_REMEDY}")
+    if missing := [key for key in expected if key not in values]:
+        raise TheoryError(f"{section} lacks {', '.join(missing)}. {_REMEDY}")
+    if unknown := [key for key in values if key not in expected]:
+        raise TheoryError(f"{section} has unknown keys, {checks.shown(unknown)}; remove them.")
+    return values
+
+
+def _not_a_number(word: str) -> NoReturn:
+    raise ValueError(f"{word} is not a number")
+
+
+def _unrepeated(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values = dict(pairs)
+    if len(values) < len(pairs):
+        raise ValueError("an object repeats a key")
+    return values

@@ -1,0 +1,16 @@
+"""The paper's model in sympy, from p(r) to Ω(θ). The numeric code is generated from it."""
+
+from shareability.derivation import geometry, pairing, popularity, savings
+from shareability.derivation.step import Step
+from shareability.priors.prior import Prior
+
+__all__ = ["Step", "steps"]
+
+
+def steps(prior: Prior | None = None) -> list[Step]:
+    """Every step in order, with the bimodal prior in symbols or with the prior given."""
+    if prior is None:
+        vendors = popularity.bimodal_steps() + popularity.steps(popularity.BIMODAL)
+    else:
+        vendors = popularity.steps(prior.formulas())
+    return geometry.steps() + vendors + pairing.steps() + savings.steps()

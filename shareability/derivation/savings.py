@@ -1,0 +1,131 @@
+"""From one vendor to the city: F_S, F_B, F_dm, F_gm and Ω(θ)."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from shareability.derivation import symbols as sym
+from shareability.derivation.geometry import SHAREABLE, SHAREABLE_SHORT
+from shareability.derivation.popularity import L, mean, phi
+from shareability.derivation.step import Step, equation
+from shareability.derivation.symbols import batch, patience, popularity, s
+
+P = sp.Function("P")(popularity, batch)
+PSI = sp.Function("psi")(sp.Symbol("lambda^*", positive=True) * batch)
+F_S, F_B, F_dm, F_gm, MU = (
+    sp.Function(name)(batch) for name in ("F_S", "F_B", "F_dm", "F_gm", "mu")
+)
+OMEGA = sp.Function("Omega")(patience)
+
+VENDOR_BUNDLED = (1 - sym.correction * PSI) * P
+PAIR_SAVING = sym.saving_slope * batch + sym.saving_intercept
+SAVED_DELIVERY = MU * F_B
+SAVED_GLOBAL = sym.global_factor * F_dm
+PATIENCE = sym.patience_slope * batch + sym.patience_intercept
+BATCH = (patience - PATIENCE.subs(batch, 0)) / PATIENCE.diff(batch)
+MARGINAL_GAIN = SAVED_GLOBAL.subs(F_dm, SAVED_DELIVERY).diff(batch) * BATCH.diff(patience)
+
+
+def through_laplace(
+    shareable: sp.Expr, transform: Callable[[sp.Expr, int], sp.Expr], mean_rate: sp.Expr
+) -> sp.Expr:
+    """The mean of P over orders, from `transform(s, n)`, the nth derivative of L at s.
+
+    λP is a sum of terms λⁿ exp(−sλ), and the mean of each over vendors is (−1)ⁿ L⁽ⁿ⁾(s).
+    """
+    alone = sp.S.Zero
+    for term in sp.Add.make_args(sp.expand(popularity * (1 - shareable))):
+        constant, varying = term.as_independent(popularity)
+        decay = sp.Mul(*(part for part in sp.Mul.make_args(varying) if part.has(sp.exp)))
+        order = int(sp.degree(varying / decay, popularity))
+        exponent = sum(part.as_base_exp()[1] for part in sp.Mul.make_args(decay))
+        alone += constant * (-1) ** order * transform(sp.factor(-exponent / popularity), order)
+    return 1 - sp.factor_terms(alone) / mean_rate
+
+
+def _unknown_transform(at: sp.Expr, order: int) -> sp.Expr:
+    return sp.Subs(L(s).diff(s, order), s, at) if order else L(at)
+
+
+def steps() -> list[Step]:
+    """The city's shares against Δ, then against θ."""
+    return _share_steps() + _patience_steps()
+
+
+def _share_steps() -> list[Step]:
+    everyone = (popularity, 0, sp.oo)
+    return [
+        Step(
+            "shareable",
+            "Share of orders that are shareable",
+            "The mean of P over orders. It has a closed form wherever L has one.",
+            equation(F_S, through_laplace(SHAREABLE, _unknown_transform, mean)),
+            sp.Integral(P * phi(popularity), everyone),
+        ),
+        Step(
+            "shareable_short",
+            "The same in short form",
+            "At U = V = δ_c.",
+            equation(F_S, through_laplace(SHAREABLE_SHORT, _unknown_transform, mean)),
+        ),
+        Step(
+            "bundled",
+            "Share of orders that are bundled",
+            "ψ depends on λ, so it stays inside the integral. The fitted constant C_b stands for "
+            "partners that form no clique.",
+            equation(F_B, sp.Integral(VENDOR_BUNDLED * phi(popularity), everyone)),
+        ),
+        Step(
+            "pair_saving",
+            "Distance that a pair saves",
+            "A fitted line. A pair from one vendor can save at most half.",
+            equation(MU, PAIR_SAVING),
+        ),
+        Step(
+            "saved_delivery",
+            "Share of delivery distance saved",
+            "Each bundled order saves the share μ of its trip.",
+            equation(F_dm, SAVED_DELIVERY),
+        ),
+        Step(
+            "saved_global",
+            "Share of all distance saved",
+            "Bundling also removes empty legs, in a fitted proportion.",
+            equation(F_gm, SAVED_GLOBAL),
+        ),
+    ]
+
+
+def _patience_steps() -> list[Step]:
+    return [
+        Step(
+            "patience",
+            "Patience that a batch needs",
+            "A fitted line.",
+            equation(sp.Function("theta")(batch), PATIENCE),
+        ),
+        Step(
+            "batch",
+            "Batch that a patience allows",
+            "The inverse. A patience below θ_0 allows none.",
+            equation(sp.Function("Delta")(patience), BATCH),
+        ),
+        Step(
+            "vendor_shareable_by_patience",
+            "One vendor's shareable orders against patience",
+            "The short form of P with Δ(θ) in place of Δ.",
+            equation(P.subs(batch, patience), SHAREABLE_SHORT.xreplace({batch: BATCH})),
+        ),
+        Step(
+            "saving_by_patience",
+            "The value of patience",
+            "The share of all distance saved, against patience.",
+            equation(OMEGA, SAVED_GLOBAL.subs(F_dm, SAVED_DELIVERY).xreplace({batch: BATCH})),
+        ),
+        Step(
+            "marginal_gain",
+            "Gain from one more minute",
+            "By the chain rule, at Δ = Δ(θ).",
+            equation(OMEGA.diff(patience), MARGINAL_GAIN),
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""Distributions of vendor popularity λ, in orders per minute."""

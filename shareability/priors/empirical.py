@@ -1,0 +1,113 @@
+"""A prior that is a list of vendors."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shareability import checks
+from shareability.curve import Floats
+from shareability.errors import TheoryError
+from shareability.priors.prior import Prior, as_rates, as_shares
+
+if TYPE_CHECKING:
+    from shareability.derivation.popularity import Family
+
+# About 38 KB of JSON either way: a vendor count is short, and a fractional weight is not.
+_STORED_WITH_COUNTS, _STORED_WITH_FRACTIONS = 1500, 850
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Empirical(Prior):
+    """Each vendor's own rate, in orders per minute.
+
+    It has no density: `pdf` and `posterior` give the probability of exactly that rate.
+
+    Attributes:
+        rates: The distinct rates, rising.
+        weights: The number of vendors at each.
+        source: What the list stands for, if it is not the vendors themselves.
+    """
+
+    rates: Floats
+    weights: Floats
+    source: str
+
+    family: ClassVar[str] = "empirical"
+
+    def __init__(self, rates: ArrayLike, weights: ArrayLike | None = None, source: str = ""):
+        rates = checks.numbers("rates", rates)
+        counts = np.ones(rates.shape) if weights is None else checks.numbers("weights", weights)
+        if rates.ndim != 1 or counts.shape != rates.shape:
+            raise TheoryError("Give rates as a flat list, and weights as a list of equal length.")
+        if not (rates * counts).any():
+            raise TheoryError("No vendor has any orders; give at least one rate above 0.")
+        distinct, index = np.unique(rates[counts > 0], return_inverse=True)
+        for name, values in (
+            ("rates", distinct),
+            ("weights", np.bincount(index, counts[counts > 0])),
+        ):
+            values.flags.writeable = False
+            object.__setattr__(self, name, values)
+        object.__setattr__(self, "source", checks.text("source", source))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Empirical) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        return f"Empirical({len(self.rates)} distinct rates, mean {self.mean:.4g})"
+
+    def pdf(self, popularity: ArrayLike) -> Floats:
+        rates = as_rates(popularity)
+        index = np.minimum(np.searchsorted(self.rates, rates), len(self.rates) - 1)
+        return np.where(self.rates[index] == rates, self.weights[index] / self.weights.sum(), 0.0)
+
+    def cdf(self, popularity: ArrayLike) -> Floats:
+        below = np.r_[0.0, np.cumsum(self.weights)]
+        return below[np.searchsorted(self.rates, as_rates(popularity), side="right")] / below[-1]
+
+    def quantile(self, share: ArrayLike) -> Floats:
+        return self.rates[np.searchsorted(self.cdf(self.rates), as_shares(share))]
+
+    def scaled(self, factor: float) -> "Empirical":
+        return Empirical(self.rates * checks.positive("factor", factor), self.weights, self.source)
+
+    def formulas(self) -> "Family":
+        from shareability.derivation import popularity
+
+        return popularity.listed(*(values.tolist() for values in self._vendor_rule()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values. A long list is shortened by merging close rates, and `source` says so."""
+        whole = bool((self.weights % 1 == 0).all() and self.weights.max() < 1e9)
+        most = _STORED_WITH_COUNTS if whole else _STORED_WITH_FRACTIONS
+        stored = self if len(self.rates) <= most else self._merged(most)
+        return {
+            "family": self.family,
+            "rates": stored.rates.tolist(),
+            "weights": stored.weights.astype(int if whole else float).tolist(),
+            "source": stored.source,
+        }
+
+    def _merged(self, most: int) -> "Empirical":
+        """Vendors in each narrow band of log λ at their mean rate, which keeps E[λ]."""
+        orders = self.rates * self.weights
+        # The vendors below this rate have too few orders to matter, and share the first band.
+        least = self.rates[np.searchsorted(np.cumsum(orders), 1e-9 * orders.sum())]
+        band = np.searchsorted(np.geomspace(least, self.rates[-1], most)[:-1], self.rates, "right")
+        weights, orders = np.bincount(band, self.weights), np.bincount(band, orders)
+        used = weights > 0
+        note = f"{len(self.rates):,} distinct rates were merged into {used.sum():,}."
+        return Empirical(
+            orders[used] / weights[used], weights[used], f"{self.source} {note}".strip()
+        )
+
+    def _vendor_rule(self) -> tuple[Floats, Floats]:
+        return self.rates, self.weights / self.weights.sum()
+
+    def _key(self) -> tuple[bytes, bytes]:
+        return self.rates.tobytes(), self.weights.tobytes()

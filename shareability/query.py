@@ -1,0 +1,67 @@
+"""What is asked of the paper's model: at which points, and under which policy."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shareability import checks, paper
+from shareability.constants import Constants
+from shareability.curve import Floats
+from shareability.errors import ExtrapolationWarning, TheoryError
+from shareability.geometry import Geometry
+
+_PAIRS_FROM_ONE_VENDOR = {"max_bundle": 2, "vendor_radius": 0}
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that are not None."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def flat(name: str, values: Floats) -> Floats:
+    """One number or a list of them, as a list."""
+    if values.ndim > 1 or not values.size:
+        raise TheoryError(f"{name} has shape {values.shape}; give a number or a flat list of them.")
+    return np.atleast_1d(values)
+
+
+def points(patience: ArrayLike | None, batch: ArrayLike | None) -> tuple[str, Floats]:
+    """The column that was given, and its values."""
+    if patience is not None and batch is None:
+        return "patience_min", flat("patience", checks.numbers("patience", patience))
+    if batch is not None and patience is None:
+        return "batch_min", flat("batch", checks.numbers("batch", batch))
+    raise TheoryError("Give either patience or batch, in minutes, and not both.")
+
+
+def axis(
+    constants: Constants, patience: ArrayLike | None, batch: ArrayLike | None
+) -> tuple[Floats, dict[str, Floats]]:
+    """Δ at each point, and the column that was given, to be returned exactly as it came."""
+    column, values = points(patience, batch)
+    return values if patience is None else paper.batch_for(constants, values), {column: values}
+
+
+def paper_geometry(
+    geometry: Geometry, constants: Constants, policy: dict[str, Any]
+) -> tuple[Geometry, list[Warning]]:
+    """The geometry under a policy. The customer radius is all that the model can vary."""
+    fixed = _PAIRS_FROM_ONE_VENDOR | asdict(constants.policy)
+    for name, value in policy.items():
+        if name in fixed and checks.number(name, value) != fixed[name]:
+            holds = f"has no {name}" if fixed[name] is None else f"holds only at {fixed[name]:g}"
+            raise TheoryError(
+                f"{name} (--{name.replace('_', '-')}) is {value:g}, but for this city the paper's "
+                f"model {holds}. Leave it out, or use the refined model (--model refined)."
+            )
+    radius = policy.get("customer_radius", geometry.customer_radius)
+    changed = replace(geometry, customer_radius=radius)
+    if changed == geometry:
+        return geometry, []
+    message = (
+        f"C_b, μ(Δ), w and θ(Δ) belong to a customer radius of {geometry.customer_radius:g} km, "
+        f"and are carried over to {radius:g} km with U and V unchanged."
+    )
+    return changed, [ExtrapolationWarning(message)]
