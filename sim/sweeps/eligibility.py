@@ -1,0 +1,52 @@
+"""Why a policy's savings cannot be trusted.
+
+The simulator never turns an order down: where no vehicle can come in time, a new one appears at
+the vendor, having driven nowhere. A policy that leans on this shows savings that no fleet has.
+"""
+
+from sim.totals import Totals
+
+MAX_LATE_SHARE = 0.01
+MAX_FLEET_GROWTH = 0.10
+
+
+def own_objections(totals: Totals) -> list[str]:
+    """What is wrong with a run, whatever it is compared with."""
+    reasons = []
+    if totals.spawning:
+        reasons.append(
+            f"it spawns vehicles: {totals.rushed_vehicles:,} appear at a vendor because their "
+            "orders had almost no slack left"
+        )
+    if totals.late_pickups > MAX_LATE_SHARE * totals.orders:
+        reasons.append(
+            f"{totals.late_pickups / totals.orders:.1%} of its pickups are late, and at most "
+            f"{MAX_LATE_SHARE:.0%} may be"
+        )
+    return reasons
+
+
+def objections(totals: Totals, baseline: Totals) -> list[str]:
+    """The reasons not to recommend a run; none if it may be."""
+    reasons = own_objections(totals)
+    if not totals.spawning and _saves_by_adding_vehicles(totals, baseline):
+        growth = totals.vehicle_days / baseline.vehicle_days - 1
+        reasons.append(
+            f"it spawns vehicles: its saving leans on a fleet {growth:.0%} larger than the "
+            "baseline's, each new vehicle appearing at a vendor's door"
+        )
+    return reasons
+
+
+def _saves_by_adding_vehicles(totals: Totals, baseline: Totals) -> bool:
+    """Whether a much larger fleet comes mostly from rushed orders, or explains most of the saving.
+
+    More vehicles can shorten the empty drive before each trip; they cannot cut trips or loaded km.
+    """
+    extra_vehicles = totals.vehicle_days - baseline.vehicle_days
+    saved_km = baseline.total_km - totals.total_km
+    if extra_vehicles <= MAX_FLEET_GROWTH * baseline.vehicle_days or saved_km <= 0:
+        return False
+    extra_rushed = totals.rushed_vehicles - baseline.rushed_vehicles
+    shorter_drives_km = totals.bundles * baseline.service_km / baseline.bundles - totals.service_km
+    return extra_rushed > extra_vehicles / 2 or shorter_drives_km > saved_km / 2

@@ -1,0 +1,57 @@
+"""When two runs are the same run."""
+
+import hashlib
+import json
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sim.orders.table import Orders
+from sim.policy import Policy
+from sim.sweeps.grid import Point
+from sim.totals import RESULTS_VERSION
+
+_UNBUNDLED = {
+    name: getattr(Policy(), name)
+    for name in ("vendor_radius", "customer_radius", "max_delay", "bundler")
+}
+
+
+def canonical(point: Point) -> Point:
+    """One point for all that differ only in settings with no effect: k = 1 ignores bundling's."""
+    if point.policy.max_bundle > 1:
+        return point
+    return Point(replace(point.policy, **_UNBUNDLED), point.density)
+
+
+def day_digest(day: Orders) -> str:
+    """A hash of all that the simulator reads from one day. Names and labels play no part.
+
+    Vendors count by their rank within the day, which more days in the log do not change.
+    """
+    vendor_rank = np.unique(day.vendor, return_inverse=True)[1]
+    facts = [len(day), bool(day.geographic), float(day.day_start_min), day.ready_min is None]
+    digest = hashlib.sha256(json.dumps(facts).encode())
+    for column in (day.ordered_min, day.ready_min, vendor_rank, day.pickup, day.dropoff):
+        if column is not None:
+            digest.update(np.ascontiguousarray(column, dtype="<f8").tobytes())
+    return digest.hexdigest()
+
+
+def settings_digest(point: Point, seed: int, travel: dict[str, Any]) -> str:
+    """A hash of everything but the orders that decides a run's figures."""
+    policy, density = canonical(point)
+    settings = {
+        "results_version": RESULTS_VERSION,
+        "policy": policy.to_dict(),
+        "travel": travel,
+        "density": density,
+        "seed": seed if density < 1 else None,
+    }
+    return hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()
+
+
+def run_key(day: str, settings: str) -> str:
+    """The name of a finished run, from the two digests."""
+    return hashlib.sha256(f"{day} {settings}".encode()).hexdigest()[:32]

@@ -1,0 +1,68 @@
+"""Which runs a sweep needs: the points asked for, and those that they are measured against."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+from sim.errors import InputError
+from sim.policy import Policy
+from sim.sweeps.grid import MAX_POINTS, Grid, Point, default_baseline, too_many_points
+from sim.sweeps.keys import canonical
+
+
+def unbundled_twin(point: Point) -> Point:
+    """The same batches and slack with k = 1."""
+    return Point(replace(point.policy, max_bundle=1), point.density)
+
+
+@dataclass(frozen=True)
+class Plan:
+    requested: tuple[Point, ...]
+    baseline: Policy
+    seed: int
+
+    @classmethod
+    def of(cls, grids: Grid | Iterable[Grid], baseline: Policy | None) -> Self:
+        """The union of some grids. The first one's base gives the default baseline."""
+        listed = (
+            list(grids) if isinstance(grids, Iterable) and not isinstance(grids, Grid) else [grids]
+        )
+        if not listed or not all(isinstance(grid, Grid) for grid in listed):
+            raise InputError("A sweep takes a Grid, or a list of at least one.")
+        if not isinstance(baseline, Policy | None):
+            raise InputError(f"The baseline is {baseline!r}; give a Policy.")
+        if (size := sum(map(len, listed))) > MAX_POINTS:
+            raise too_many_points(f"The grids have {size:,} points together")
+        seeds = {grid.seed for grid in listed if any(point.density < 1 for point in grid)}
+        if len(seeds) > 1:
+            raise InputError(
+                f"The grids thin the orders with different seeds, {sorted(seeds)}; "
+                "use one seed in a sweep, so that its policies see the same orders."
+            )
+        return cls(
+            requested=tuple(dict.fromkeys(point for grid in listed for point in grid)),
+            baseline=baseline or default_baseline(listed[0].base),
+            seed=seeds.pop() if seeds else listed[0].seed,
+        )
+
+    @cached_property
+    def densities(self) -> tuple[float, ...]:
+        return tuple(sorted({point.density for point in self.requested}))
+
+    @cached_property
+    def added(self) -> tuple[Point, ...]:
+        """The baseline at each density and each point's unbundled twin, unless requested."""
+        covered = set(map(canonical, self.requested))
+        baselines = [Point(self.baseline, density) for density in self.densities]
+        added = []
+        for point in (*baselines, *map(unbundled_twin, self.requested)):
+            if (run := canonical(point)) not in covered:
+                covered.add(run)
+                added.append(point)
+        return tuple(added)
+
+    @cached_property
+    def runs(self) -> tuple[Point, ...]:
+        """The distinct simulations of each day."""
+        return tuple(dict.fromkeys(map(canonical, (*self.requested, *self.added))))

@@ -1,0 +1,165 @@
+"""The best policy for a budget of extra minutes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sim.impact.checks import amount
+from sim.policy import Policy
+from sim.sweeps.pareto import candidates, undominated
+from sim.sweeps.result import Sweep
+from sim.sweeps.rows import Row, policy_of
+
+_NOUNS = {"mileage": "mileage", "co2": "CO2", "fleet": "fleet", "cost": "cost"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recommendation:
+    """Rows of a sweep that answer a budget.
+
+    Attributes:
+        budget: Minutes of mean delay allowed beyond the baseline's.
+        row: The eligible policy within the budget that saves most; None if none saves anything.
+        unbundled: The same among policies with k = 1.
+        next_step: The quickest eligible policy beyond the budget that saves more.
+        passed_over: Policies within the budget that seem to save more but are excluded, best first.
+        caveats: What to know about the baseline and the vehicles before quoting the saving.
+    """
+
+    objective: str
+    budget: float
+    density: float
+    row: Row | None
+    unbundled: Row | None
+    next_step: Row | None
+    passed_over: tuple[Row, ...]
+    caveats: tuple[str, ...]
+
+    @property
+    def policy(self) -> Policy | None:
+        return policy_of(self.row) if self.row else None
+
+    @property
+    def saving(self) -> float:
+        """The fraction of the baseline that is saved."""
+        return self._saved(self.row)
+
+    @property
+    def slack_saving(self) -> float:
+        """What the same budget buys with no bundling, among the settings that were swept."""
+        return self._saved(self.unbundled)
+
+    @property
+    def bundling_saving(self) -> float:
+        return self.saving - self.slack_saving
+
+    def summary(self) -> str:
+        """The answer in plain sentences."""
+        sentences = self._answer(self.row) if self.row else self._no_answer()
+        if self.passed_over:
+            first = self.passed_over[0]
+            sentences.append(
+                f"Passed over: {_settings(first)}, which shows {self._saved(first):.1%}, "
+                f"but {first['excluded_because']}."
+            )
+        return " ".join([*sentences, *self.caveats])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "objective": self.objective,
+            "budget_min": self.budget,
+            "density": self.density,
+            "policy": self.policy.to_dict() if self.policy else None,
+            "saving": self.saving,
+            "slack_saving": self.slack_saving,
+            "bundling_saving": self.bundling_saving,
+            "row": self.row,
+            "unbundled": self.unbundled,
+            "next_step": self.next_step,
+            "passed_over": list(self.passed_over),
+            "summary": self.summary(),
+        }
+
+    def _saved(self, row: Row | None) -> float:
+        return float(row[f"saved_{self.objective}"]) if row else 0.0
+
+    def _answer(self, row: Row) -> list[str]:
+        baseline_delay = row["mean_delay_min"] - row["extra_delay_min"]
+        baseline_fleet = row["fleet"] + row["saved_vehicles"]
+        if row["max_bundle"] == 1:
+            split = "No eligible bundling policy within the budget saves more."
+        elif self.unbundled:
+            split = (
+                f"Without bundling, the best of the swept settings saves {self.slack_saving:.1%}, "
+                f"so bundling adds {100 * self.bundling_saving:.1f} points."
+            )
+        else:
+            split = "Without bundling, none of the swept settings saves any within the budget."
+        return [
+            f"Within {self.budget:g} min of extra mean delay, the best policy swept saves "
+            f"{self.saving:.1%} of the baseline's {_NOUNS[self.objective]}: {_settings(row)}.",
+            f"Its mean delay is {row['mean_delay_min']:.1f} min against the baseline's "
+            f"{baseline_delay:.1f}, and its fleet {row['fleet']:,} against {baseline_fleet:,}.",
+            f"The 95th percentile of delay is {row['p95_delay_min']:.1f} min, and "
+            f"{row['late_share']:.1%} of pickups are late.",
+            split,
+        ]
+
+    def _no_answer(self) -> list[str]:
+        answer = (
+            f"No eligible policy in this sweep lowers the baseline's {_NOUNS[self.objective]} "
+            f"within {self.budget:g} min of extra mean delay."
+        )
+        if self.next_step is None:
+            return [answer, "None does with a larger budget either; sweep other settings."]
+        return [
+            answer,
+            f"The quickest that does needs {self.next_step['extra_delay_min']:.2f} min and saves "
+            f"{self._saved(self.next_step):.1%}: {_settings(self.next_step)}.",
+        ]
+
+
+def best_policy(
+    sweep: Sweep, budget: float, objective: str = "mileage", *, density: float | None = None
+) -> Recommendation:
+    """The eligible policy that saves most for at most `budget` more minutes of mean delay."""
+    budget = amount("The budget of extra minutes", budget)
+    rows = candidates(sweep, objective, density)
+    column = f"saved_{objective}"
+    savers = [row for row in rows if row["eligible"] and row[column] > 0]
+
+    def best(among: list[Row]) -> Row | None:
+        within = undominated((row for row in among if row["extra_delay_min"] <= budget), column)
+        return within[-1] if within else None
+
+    chosen = best(savers)
+    better = [row for row in rows if row[column] > (chosen[column] if chosen else 0)]
+    passed_over = [row for row in better if row["extra_delay_min"] <= budget]
+    beyond = undominated((row for row in better if row["eligible"]), column)
+    return Recommendation(
+        objective=objective,
+        budget=budget,
+        density=rows[0]["density"],
+        row=chosen,
+        unbundled=best([row for row in savers if row["max_bundle"] == 1]),
+        next_step=beyond[0] if beyond else None,
+        passed_over=tuple(sorted(passed_over, key=lambda row: -row[column])),
+        caveats=sweep.caveats(rows[0]["density"]),
+    )
+
+
+def _settings(row: Row) -> str:
+    timing = f"batches of {row['batch']:g} min, pickup delay {row['pickup_delay']:g} min"
+    if row["max_bundle"] == 1:
+        return f"no bundling, {timing}"
+    radius = row["vendor_radius"]
+    parts = [
+        f"up to {row['max_bundle']} orders a bundle",
+        timing,
+        f"vendors within {radius:g} km" if radius else "one vendor a bundle",
+        f"customers within {row['customer_radius']:g} km",
+    ]
+    if row["max_delay"] is not None:
+        parts.append(f"forced delay capped at {row['max_delay']:g} min")
+    if row["bundler"] != Policy().bundler:
+        parts.append(f"the {row['bundler']} bundler")
+    return ", ".join(parts)

@@ -1,0 +1,176 @@
+"""A finished sweep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from sim.errors import InputError
+from sim.files import write_csv, write_text
+from sim.impact.parameters import Impact
+from sim.policy import Policy
+from sim.sweeps import document
+from sim.sweeps.eligibility import own_objections
+from sim.sweeps.grid import Point
+from sim.sweeps.keys import canonical
+from sim.sweeps.plan import Plan
+from sim.sweeps.rows import Row, frame, measures
+from sim.sweeps.source import Source
+from sim.sweeps.store import RunStore
+from sim.sweeps.tally import DAILY_COLUMNS, Outcome
+from sim.totals import Totals
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sweep:
+    """The results of `sweep`. `reused` counts the runs that it found already finished."""
+
+    plan: Plan
+    outcomes: Mapping[Point, Outcome]
+    source: Source
+    impact: Impact
+    reused: int = field(default=0, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Sweep: {len(self.plan.requested)} points × {len(self.source.days)} days>"
+
+    @property
+    def baseline(self) -> Policy:
+        return self.plan.baseline
+
+    @property
+    def densities(self) -> tuple[float, ...]:
+        return self.plan.densities
+
+    @property
+    def synthetic(self) -> bool:
+        return self.source.synthetic
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences to show with the results."""
+        caveats = (caveat for density in self.densities for caveat in self.caveats(density))
+        return tuple(dict.fromkeys((*self.source.notes, *caveats)))
+
+    def caveats(self, density: float) -> tuple[str, ...]:
+        """What about the baseline or the vehicles colours every saving at this density."""
+        caveats = []
+        if reasons := own_objections(self.totals(self.baseline, density)):
+            where = f" at density {density:g}" if len(self.densities) > 1 else ""
+            caveats.append(
+                f"The baseline is a poor yardstick{where}: {'; '.join(reasons)}. "
+                "Give it a longer pickup delay or a shorter batch."
+            )
+        if self.impact.vehicle != self.impact.vehicle_before:
+            caveats.append(
+                "Savings in emissions and cost include the change of vehicle, from "
+                f"{self.impact.vehicle_before} to {self.impact.vehicle}, wherever orders are "
+                "bundled."
+            )
+        return tuple(caveats)
+
+    def totals(self, policy: Policy, density: float = 1.0) -> Totals:
+        """The totals over all days of a point, of the baseline, or of an unbundled twin."""
+        if (outcome := self.outcomes.get(canonical(Point(policy, density)))) is None:
+            raise InputError(f"This sweep did not run {policy} at density {density:g}.")
+        return outcome.totals
+
+    def rows(self, added: bool = True) -> list[Row]:
+        """JSON values for each requested point, then for the baseline and twins if `added`."""
+        return [dict(row) for row in self._rows.values() if added or row["requested"]]
+
+    def distinct_rows(self, density: float | None = None) -> list[Row]:
+        """The first row of each distinct run at one density, by default the highest."""
+        density = self.densities[-1] if density is None else density
+        if density not in self.densities:
+            swept = ", ".join(f"{value:g}" for value in self.densities)
+            raise InputError(f"This sweep has no density {density!r}; choose from {swept}.")
+        return [dict(row) for row in self._distinct if row["density"] == density]
+
+    def table(self, added: bool = True) -> "pd.DataFrame":
+        """`rows` as a table."""
+        return frame(self.rows(added))
+
+    def daily_table(self, added: bool = True) -> "pd.DataFrame":
+        """A row for each point and day, to show how much the days differ."""
+        rows = []
+        for point in self.plan.requested + (self.plan.added if added else ()):
+            settings, daily = self._settings(point), self.outcomes[canonical(point)].daily
+            for day, figures in zip(self.source.days, daily, strict=True):
+                rows.append(
+                    {**settings, "day": day, **dict(zip(DAILY_COLUMNS, figures, strict=True))}
+                )
+        return frame(rows)
+
+    def with_impact(self, impact: Impact) -> Self:
+        """The same runs with other vehicles or prices."""
+        return replace(self, impact=impact)
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values for a reader. `save` writes the form that loads again."""
+        return {
+            "days": len(self.source.days),
+            "orders": self.source.orders,
+            "synthetic": self.synthetic,
+            "travel": self.source.travel,
+            "seed": self.plan.seed,
+            "baseline": self.baseline.to_dict(),
+            "impact": self.impact.to_dict(),
+            "notes": list(self.notes),
+            "runs": self.rows(added=False),
+            "added_runs": [row for row in self.rows() if not row["requested"]],
+        }
+
+    def save(self, folder: str | Path) -> None:
+        """Write sweep.json, which `load` reads, and table.csv."""
+        text = document.encode(self.plan, self.outcomes, self.source, self.impact)
+        store = RunStore(Path(folder))
+        store.begin()
+        write_csv(store.folder / "table.csv", self.table())
+        write_text(store.folder / document.FILE_NAME, text)
+        store.end()
+
+    @classmethod
+    def load(cls, folder: str | Path) -> Self:
+        """Open a saved sweep. It needs neither the orders nor the files of the single runs."""
+        loaded = cls(**document.read(Path(folder)))
+        try:
+            loaded.rows()
+        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+            raise document.damaged(Path(folder), error) from error
+        return loaded
+
+    @cached_property
+    def _rows(self) -> dict[Point, Row]:
+        return {point: self._row(point) for point in self.plan.requested + self.plan.added}
+
+    @cached_property
+    def _distinct(self) -> list[Row]:
+        first: dict[Point, Row] = {}
+        for point, row in self._rows.items():
+            first.setdefault(canonical(point), row)
+        return list(first.values())
+
+    @cached_property
+    def _requested(self) -> frozenset[Point]:
+        return frozenset(self.plan.requested)
+
+    def _settings(self, point: Point) -> Row:
+        return point.policy.to_dict() | {
+            "density": point.density,
+            "requested": point in self._requested,
+            "is_baseline": canonical(point) == canonical(Point(self.baseline, point.density)),
+        }
+
+    def _row(self, point: Point) -> Row:
+        settings = self._settings(point)
+        # A fleet changes vehicle in order to carry bundles, so an unbundled one does not.
+        unchanged = settings["is_baseline"] or point.policy.max_bundle == 1
+        vehicle = self.impact.vehicle_before if unchanged else self.impact.vehicle
+        baseline = self.totals(self.baseline, point.density)
+        figures = measures(self.totals(*point), baseline, self.impact, vehicle)
+        return settings | figures | {"synthetic": self.synthetic}

@@ -1,0 +1,71 @@
+"""One row of a sweep's table."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from sim.impact.footprint import Activity, Comparison, saving
+from sim.impact.parameters import Impact
+from sim.policy import Policy
+from sim.sweeps.eligibility import objections
+from sim.totals import Totals
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = dict[str, Any]
+
+_MEASURED = (
+    "days",
+    "orders",
+    "bundles",
+    "shareable",
+    "bundled",
+    "saved_delivery",
+    "delivery_km",
+    "service_km",
+    "total_km",
+    "fleet",
+    "mean_fleet",
+    "patience_min",
+    "mean_delay_min",
+    "p95_delay_min",
+    "late_pickups",
+    "rushed_vehicles",
+    "spawning",
+)
+
+
+def measures(totals: Totals, baseline: Totals, impact: Impact, vehicle: str) -> Row:
+    """A run's figures and its savings, each a ratio of sums over the same orders."""
+    now, before = Activity.of(totals), Activity.of(baseline)
+    comparison = Comparison(
+        impact.footprint(now, vehicle), impact.footprint(before, impact.vehicle_before)
+    )
+    reasons = objections(totals, baseline)
+    return {
+        **{name: getattr(totals, name) for name in _MEASURED},
+        "orders_per_day": totals.orders / totals.days,
+        "km_per_day": now.km_per_day,
+        "extra_delay_min": totals.mean_delay_min - baseline.mean_delay_min,
+        "late_share": totals.late_pickups / totals.orders,
+        **comparison.policy.to_dict(),
+        "saved_mileage": saving(totals.total_km, baseline.total_km),
+        "saved_fleet": saving(totals.fleet, baseline.fleet),
+        **comparison.savings(),
+        "saved_km_per_day": before.km_per_day - now.km_per_day,
+        "saved_vehicles": baseline.fleet - totals.fleet,
+        "eligible": not reasons,
+        "excluded_because": "; ".join(reasons),
+    }
+
+
+def policy_of(row: Row) -> Policy:
+    return Policy(**{field.name: row[field.name] for field in fields(Policy)})
+
+
+def frame(rows: list[Row]) -> "pd.DataFrame":
+    """Rows as a table, in which a column of unknown figures is NaN and so stays numeric."""
+    import pandas as pd
+
+    table = pd.DataFrame(rows)
+    return table.astype({name: float for name in table if table[name].isna().all()})

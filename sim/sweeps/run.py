@@ -1,0 +1,176 @@
+"""Run a sweep."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from sim.errors import InputError
+from sim.executors.days import (
+    Progress,
+    compile_for,
+    default_executor,
+    light_days,
+    require_results_version,
+)
+from sim.executors.model import Executor
+from sim.impact.parameters import Impact
+from sim.orders.table import Orders
+from sim.policy import Policy
+from sim.run import simulate_totals
+from sim.sweeps.grid import Grid, Point
+from sim.sweeps.keys import day_digest, run_key, settings_digest
+from sim.sweeps.plan import Plan
+from sim.sweeps.result import Sweep
+from sim.sweeps.source import Source
+from sim.sweeps.store import RunStore
+from sim.sweeps.tally import Tally, empty_day
+from sim.totals import RESULTS_VERSION, Totals
+from sim.travel.model import Travel
+from sim.travel.straight import StraightLine
+
+MAX_RUNS = 500_000
+
+_Task = tuple[int, Point]
+
+
+def sweep(
+    orders: Orders,
+    grid: Grid | Iterable[Grid],
+    *,
+    travel: Travel | None = None,
+    out: str | Path | None = None,
+    executor: Executor | None = None,
+    baseline: Policy | None = None,
+    impact: Impact | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run every point of one or several grids on every day.
+
+    The baseline and each point's unbundled twin are run too, and identical runs only once.
+
+    Args:
+        out: A folder. Each run is saved there as it finishes, and is reused by any later sweep
+            of the same orders and settings. The whole result is saved there at the end.
+        executor: By default local processes, or the calling process for a small job.
+        baseline: By default `default_baseline` of the first grid's base.
+        progress: Called with the runs done and the runs in all. A run is one point on one day.
+    """
+    plan = Plan.of(grid, baseline)
+    days = list(light_days(orders))
+    _check_size(plan, days)
+    travel = StraightLine() if travel is None else travel
+    store = None if out is None else RunStore(Path(out))
+    if store:
+        store.begin()
+    ledger = _Ledger(plan, days, travel, store, progress)
+    reused = ledger.recall()
+    _run_pending(ledger, _Runner(RESULTS_VERSION, travel, plan.seed), days, executor)
+    result = Sweep(
+        plan=plan,
+        outcomes={point: tally.outcome() for point, tally in ledger.tallies.items()},
+        source=Source.of(orders, travel),
+        impact=impact or Impact(),
+        reused=reused,
+    )
+    if store:
+        result.save(store.folder)
+    return result
+
+
+@dataclass(frozen=True)
+class _Runner:
+    """What a worker is given once, and calls for each run."""
+
+    results_version: int
+    travel: Travel
+    seed: int
+
+    def __call__(self, day: Orders, task: _Task) -> Totals:
+        require_results_version(self.results_version)
+        policy, density = task[1]
+        kept = day if density == 1 else day.sample(density, self.seed)
+        return simulate_totals(kept, policy, self.travel) if len(kept) else empty_day()
+
+
+class _Ledger:
+    """The runs that are done, and for each day those that are still to do."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        days: list[Orders],
+        travel: Travel,
+        store: RunStore | None,
+        progress: Progress | None,
+    ) -> None:
+        described = travel.describe()
+        self._settings = {run: settings_digest(run, plan.seed, described) for run in plan.runs}
+        self._days = [day_digest(day) for day in days]
+        self._store, self._progress = store, progress
+        self._done, self._total = 0, len(days) * len(plan.runs)
+        self.tallies = {run: Tally() for run in plan.runs}
+        self.pending: list[list[Point]] = [[] for _ in days]
+
+    def recall(self) -> int:
+        """Take in the runs that the store holds, and return how many there are."""
+        for day, pending in enumerate(self.pending):
+            for point, tally in self.tallies.items():
+                if self._store and (totals := self._store.get(self._key(day, point))):
+                    tally.add(day, totals)
+                    self._done += 1
+                else:
+                    pending.append(point)
+        self._report()
+        return self._done
+
+    def record(self, day: int, point: Point, totals: Totals) -> None:
+        if self._store:
+            self._store.put(self._key(day, point), totals)
+        self.tallies[point].add(day, totals)
+        self._done += 1
+        self._report()
+
+    def _key(self, day: int, point: Point) -> str:
+        return run_key(self._days[day], self._settings[point])
+
+    def _report(self) -> None:
+        if self._progress:
+            self._progress(self._done, self._total)
+
+
+def _run_pending(
+    ledger: _Ledger, runner: _Runner, days: list[Orders], executor: Executor | None
+) -> None:
+    sizes = [
+        len(day) * point.density
+        for day, points in zip(days, ledger.pending, strict=True)
+        for point in points
+    ]
+    if not sizes:
+        return
+    executor = executor or default_executor(len(sizes), sum(sizes))
+    compile_for(executor, days[0], max(ledger.tallies, key=lambda p: p.policy.max_bundle).policy)
+
+    def work() -> Iterator[tuple[Orders, list[_Task]]]:
+        for index, points in enumerate(ledger.pending):
+            yield days[index], [(index, point) for point in points]
+
+    with closing(executor.run(runner, work())) as results:
+        for (day, point), totals in results:
+            ledger.record(day, point, totals)
+
+
+def _check_size(plan: Plan, days: list[Orders]) -> None:
+    if (runs := len(plan.runs) * len(days)) > MAX_RUNS:
+        raise InputError(
+            f"The sweep needs {runs:,} runs ({len(plan.runs):,} policies, with the baseline and "
+            f"the unbundled twins, on {len(days):,} days); the limit is {MAX_RUNS:,}. "
+            "Use fewer days or a smaller grid."
+        )
+    busiest, lowest = max(map(len, days)), plan.densities[0]
+    if round(lowest * busiest) == 0:
+        raise InputError(
+            f"A density of {lowest:g} keeps none of the orders, of which the busiest day has "
+            f"{busiest:,}; give a higher density."
+        )
