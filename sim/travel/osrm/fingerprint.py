@@ -1,0 +1,88 @@
+"""Tell which map a server that we did not start is serving.
+
+Its address says nothing of that, its `data_version` is optional and blind to the profile and to
+speed updates, and its hints hold no checksum any more. But its tile service shows every road with
+its speeds and, at zoom 15, every turn with its cost.
+"""
+
+import hashlib
+import math
+from contextlib import closing
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.travel.osrm.client import Client, ServerDown
+from sim.travel.osrm.survey import Survey
+
+# Zoom, and the most tiles to read at it. The service has no zoom below 12.
+_TILINGS = ((15, 1024), (12, 256))
+_PROBES_A_SIDE = 6
+_MARGIN = 0.05
+
+
+class Fingerprint(NamedTuple):
+    """`probes` covers some routes across the map; `whole` also its tiles and `data_version`.
+
+    It is `lasting` if it has tiles or a `data_version`: then legs may be kept between runs.
+    """
+
+    probes: str
+    whole: str
+    lasting: bool
+
+
+def fingerprint(client: Client, found: Survey) -> Fingerprint:
+    """The same map and profile give the same fingerprint, at any address and with any limits."""
+    probes, tiles = probe_digest(client, found), _tile_digest(client, found.bounds)
+    version = found.service.data_version or ""
+    whole = hashlib.sha256(f"{probes} {tiles} {version}".encode()).hexdigest()[:20]
+    return Fingerprint(probes, whole, lasting=bool(tiles or version))
+
+
+def probe_digest(client: Client, found: Survey) -> str:
+    """A digest of all the routes between the points of a lattice over the map."""
+    south, west, north, east = found.bounds
+    steps = (np.arange(_PROBES_A_SIDE) + 0.5) / _PROBES_A_SIDE
+    places = np.array(list(product(south + steps * (north - south), west + steps * (east - west))))
+    origin, destination = np.divmod(np.arange(len(places) ** 2), len(places))
+    measured = found.service.measure(client, places, origin, destination)
+    return hashlib.sha256(measured.tenths.tobytes() + measured.snap_km.tobytes()).hexdigest()
+
+
+def _tile_digest(client: Client, bounds: tuple[float, float, float, float]) -> str:
+    """Empty if the map has too many tiles, or the server shows none."""
+    digest, roads = hashlib.sha256(), False
+    paths = _tile_paths(bounds)
+    if not paths or not (first := client.get_once(paths[0])) or first.status != 200:
+        return ""
+    try:
+        with closing(client.get_all(paths)) as replies:
+            for reply in replies:
+                if reply.status != 200:
+                    return ""
+                digest.update(hashlib.sha256(reply.body).digest())
+                roads |= bool(reply.body)
+    except ServerDown:
+        return ""
+    return digest.hexdigest() if roads else ""
+
+
+def _tile_paths(bounds: tuple[float, float, float, float]) -> list[str]:
+    south, west, north, east = bounds
+    for zoom, most in _TILINGS:
+        xs = _span((west + 180) / 360, (east + 180) / 360, zoom)
+        ys = _span(_mercator(north), _mercator(south), zoom)
+        if len(xs) * len(ys) <= most:
+            return [f"/tile/v1/driving/tile({x},{y},{zoom}).mvt" for x in xs for y in ys]
+    return []
+
+
+def _mercator(latitude: float) -> float:
+    return 0.5 - math.asinh(math.tan(math.radians(latitude))) / (2 * math.pi)
+
+
+def _span(low: float, high: float, zoom: int) -> range:
+    margin, tiles = _MARGIN * (high - low), 2**zoom
+    return range(max(int((low - margin) * tiles), 0), min(int((high + margin) * tiles) + 1, tiles))

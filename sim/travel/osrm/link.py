@@ -1,0 +1,106 @@
+"""One process's way to a server and to the cache. It can be pickled, and shared by threads."""
+
+import os
+import threading
+import weakref
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sim.arrays import Floats, Indices
+from sim.errors import InputError
+from sim.travel.osrm.cache import Found, LegCache
+from sim.travel.osrm.client import Client, ServerDown
+from sim.travel.osrm.plan import Rows
+from sim.travel.osrm.processes import complaint
+from sim.travel.osrm.service import Measured, Service
+from sim.travel.osrm.store import Store
+
+_LINKS: "weakref.WeakSet[Link]" = weakref.WeakSet()
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where legs come from.
+
+    Attributes:
+        legs_file: The cache.
+        scratch: A temporary folder that exists only on the machine that opened the roads, and
+            only while they are open.
+        started: The server is our own, on that machine's loopback interface.
+    """
+
+    service: Service
+    legs_file: Path
+    scratch: Path
+    started: bool
+
+
+class Link:
+    """Connects on first use. A pickled copy has one lane: its fellow workers fill the server."""
+
+    def __init__(self, source: Source, lanes: int = 1) -> None:
+        self._source, self._lanes = source, lanes
+        self._lock = threading.Lock()
+        self._cache: LegCache | None = None
+        self._resources = ExitStack()
+        weakref.finalize(self, self._resources.close)
+        _LINKS.add(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Link, (self._source,)
+
+    def find(self, places: Floats, origin: Indices, destination: Indices) -> Found:
+        """The legs between rows of `places`, which holds latitudes and longitudes."""
+        with self._lock:
+            if self._cache is None:
+                self._cache = self._connect()
+            return self._cache.find(places, origin, destination, self._measure)
+
+    def disconnect(self) -> None:
+        """Close the sockets and the cache file until they are next needed."""
+        with self._lock:
+            self._cache = None
+            self._resources.close()
+
+    def _connect(self) -> LegCache:
+        self._require_server()
+        source = self._source
+        # Another machine keeps its own cache: SQLite cannot share one over a network.
+        store = Store(source.legs_file if source.scratch.is_dir() else None)
+        self._client = Client(source.service.url, self._lanes)
+        self._resources.callback(store.close)
+        self._resources.callback(self._client.close)
+        return LegCache(store)
+
+    def _measure(self, places: Floats, origin: Rows, destination: Rows) -> Measured:
+        self._require_server()
+        try:
+            return self._source.service.measure(self._client, places, origin, destination)
+        except ServerDown as error:
+            if not self._source.started:
+                raise
+            raise ServerDown(
+                f"The OSRM server for the map stopped answering: {complaint(self._source.scratch)}"
+                ". If memory ran out, use a smaller extract. Run again; the cache is kept."
+            ) from error
+
+    def _require_server(self) -> None:
+        # Whatever else has the port by now, or has it on this machine, must get no locations.
+        if self._source.started and not self._source.scratch.is_dir():
+            raise InputError(
+                "The server that --map starts serves only the machine that started it, and only "
+                "inside the `with open_roads(...)` block. For workers on other machines, run a "
+                "server that they can reach and give --osrm URL."
+            )
+
+
+def _disconnect_all() -> None:
+    for link in list(_LINKS):
+        link.disconnect()
+
+
+if hasattr(os, "register_at_fork"):
+    # Neither a socket nor an SQLite connection may be used on both sides of a fork.
+    os.register_at_fork(before=_disconnect_all)

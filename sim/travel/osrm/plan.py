@@ -1,0 +1,139 @@
+"""Cover the wanted legs with tables that cost the server little.
+
+A table costs mostly by its places, each of which is snapped and searched from, and little by its
+cells. So legs that share places belong in one table, and unrelated legs in many small ones.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.compiled import kernel
+
+Rows = NDArray[np.intp]
+# Costs are counted in snapped places.
+_REQUEST = 15.0
+_SEARCH = 0.3
+_WORTH_SHARING = 0.85
+
+
+class Block(NamedTuple):
+    """A table from `sources` to `targets`; wanted leg `legs[i]` is its cell `row[i], column[i]`."""
+
+    sources: Rows
+    targets: Rows
+    legs: Rows
+    row: Rows
+    column: Rows
+
+    def part(self, keep: NDArray[np.bool_]) -> Self:
+        """The smallest table that holds the chosen legs."""
+        kept = np.flatnonzero(keep)
+        rows, row = _compact(self.row[kept], len(self.sources))
+        columns, column = _compact(self.column[kept], len(self.targets))
+        return type(self)(self.sources[rows], self.targets[columns], self.legs[kept], row, column)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The tables that a server takes, and what their cells cost.
+
+    Attributes:
+        side: Most sources, and most destinations.
+        cells_per_place: How many cells cost as much as one place.
+        wide: Tables are padded to at least two rows and as many columns. A multi-level server
+            searches other shapes in other ways, which round a leg differently.
+    """
+
+    side: int
+    cells_per_place: float
+    wide: bool
+
+    def shape(self, rows: int, columns: int) -> tuple[int, int]:
+        """The shape in which a table is asked."""
+        return (max(rows, 2), max(rows, columns, 2)) if self.wide else (rows, columns)
+
+    def cost(self, block: Block) -> float:
+        rows, columns = self.shape(len(block.sources), len(block.targets))
+        places = len(np.union1d(block.sources, block.targets))
+        searches = _SEARCH * (rows + columns)
+        return _REQUEST + places + searches + rows * columns / self.cells_per_place
+
+
+def plan(origin: Rows, destination: Rows, limits: Limits, lanes: int = 1) -> list[Block]:
+    """Tables that hold each leg once. With several `lanes`, a lone table is shared if that pays."""
+    count = int(max(origin.max(), destination.max())) + 1
+    order = _neighbours_together(origin, destination, count)
+    rank = np.empty(count, np.intp)
+    rank[order] = np.arange(count)
+    (sources, row), (targets, column) = (
+        _compact(rank[end], count) for end in (origin, destination)
+    )
+    whole = Block(sources, targets, np.arange(len(origin)), row, column)
+    blocks = _divide(whole, limits, lanes > 1)
+    return [b._replace(sources=order[b.sources], targets=order[b.targets]) for b in blocks]
+
+
+def _divide(block: Block, limits: Limits, share: bool = False) -> list[Block]:
+    rows, columns = len(block.sources), len(block.targets)
+    fits = max(rows, columns) <= limits.side
+    if fits and rows + columns <= 2 * _REQUEST:
+        return [block]
+    halves = _halve(block)
+    if fits:
+        whole, costs = limits.cost(block), [limits.cost(half) for half in halves]
+        if sum(costs) >= whole:
+            return list(halves) if share and max(costs) < _WORTH_SHARING * whole else [block]
+    return [part for half in halves for part in _divide(half, limits)]
+
+
+def _halve(block: Block) -> tuple[Block, Block]:
+    rows, columns = len(block.sources), len(block.targets)
+    first = block.row < rows // 2 if rows >= columns else block.column < columns // 2
+    if len(block.legs) <= 2 * (rows + columns):
+        # Few legs a place: keep each place with all its legs, to and from.
+        later = np.maximum(block.sources[block.row], block.targets[block.column])
+        if (earlier := later < np.median(later)).sum() >= len(later) / 4:
+            first = earlier
+    return block.part(first), block.part(~first)
+
+
+def _compact(labels: Rows, count: int) -> tuple[Rows, Rows]:
+    """As `np.unique` with the inverse, for labels below `count`, without a sort."""
+    used = np.zeros(count, np.bool_)
+    used[labels] = True
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[labels]
+
+
+@kernel
+def _neighbours_together(origin: Rows, destination: Rows, count: int) -> Rows:
+    """The places in breadth-first order, from a far end of each connected group."""
+    start = np.zeros(count + 1, np.intp)
+    for leg in range(len(origin)):
+        start[origin[leg] + 1] += 1
+        start[destination[leg] + 1] += 1
+    start = np.cumsum(start)
+    neighbour, cursor = np.empty(start[-1], np.intp), start.copy()
+    for leg in range(len(origin)):
+        for place, other in ((origin[leg], destination[leg]), (destination[leg], origin[leg])):
+            neighbour[cursor[place]] = other
+            cursor[place] += 1
+
+    order, visits, done = np.empty(count, np.intp), np.zeros(count, np.int8), 0
+    for seed in range(count):
+        if visits[seed]:
+            continue
+        root, end = seed, done
+        for sweep in (1, 2):
+            order[done], visits[root], head, end = root, sweep, done, done + 1
+            while head < end:
+                for other in neighbour[start[order[head]] : start[order[head] + 1]]:
+                    if visits[other] < sweep:
+                        order[end], visits[other] = other, sweep
+                        end += 1
+                head += 1
+            root = order[end - 1]
+        done = end
+    return order

@@ -1,0 +1,108 @@
+"""The legs on disk: an SQLite file that several processes read and add to.
+
+A place has a key (its coordinates) and an id (when it was first seen). Each addition of legs is a
+transaction, so the file is whole however a process ends.
+"""
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sim.errors import InputError
+
+FILE = "legs-v1.sqlite"
+_BUSY_S = 120.0
+_SCHEMA = """
+    PRAGMA page_size = 16384;
+    PRAGMA journal_mode = WAL;
+    CREATE TABLE IF NOT EXISTS places (id INTEGER PRIMARY KEY, key INTEGER UNIQUE, snap_km REAL);
+    CREATE TABLE IF NOT EXISTS legs (id INTEGER PRIMARY KEY, owner INTEGER, entries BLOB);
+    CREATE INDEX IF NOT EXISTS legs_by_owner ON legs (owner);
+"""
+
+
+class Store:
+    """One connection to the file at `path`, or with None to a private file that ends with it."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._path = path
+        with self._explained():
+            self._database = sqlite3.connect(
+                path or "", timeout=_BUSY_S, isolation_level=None, check_same_thread=False
+            )
+            try:
+                self._prepare()
+            except BaseException:
+                self._database.close()
+                raise
+
+    @property
+    def shared(self) -> bool:
+        """Whether another connection has written since this one was opened."""
+        return self._rows("PRAGMA data_version") != self._version
+
+    def places(self, keys: list[int]) -> list[tuple[int, int, float]]:
+        """The key, id and km to a road of those places that are known."""
+        query = (
+            "SELECT p.key, p.id, snap_km FROM json_each(?) j CROSS JOIN places p ON p.key = value"
+        )
+        return self._rows(query, json.dumps(keys))
+
+    def add_places(self, places: list[tuple[int, float]]) -> None:
+        """Add keys, each with its km to a road, in this order. Known ones keep their ids."""
+        self._write("INSERT OR IGNORE INTO places (key, snap_km) VALUES (?, ?)", places)
+
+    def newest(self) -> int:
+        """The number of the last record of legs."""
+        return self._rows("SELECT max(id) FROM legs")[0][0] or 0
+
+    def legs(self, owners: list[int], after: int) -> list[tuple[int, bytes]]:
+        """The records numbered above `after`, each with the position of its owner in `owners`."""
+        query = (
+            "SELECT j.key, entries FROM json_each(?) j CROSS JOIN legs "
+            "ON owner = value AND legs.id > ?"
+        )
+        return self._rows(query, json.dumps(owners), after)
+
+    def add_legs(self, records: list[tuple[int, bytes]]) -> None:
+        """Add records, each the id of an owner and some of its legs."""
+        self._write("INSERT INTO legs (owner, entries) VALUES (?, ?)", records)
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _prepare(self) -> None:
+        deadline = time.monotonic() + _BUSY_S
+        while True:
+            try:
+                self._database.executescript(_SCHEMA)
+                break
+            except sqlite3.OperationalError as error:
+                # SQLite does not wait for its turn to change the journal mode.
+                if "locked" not in str(error) or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.01)
+        self._database.execute("PRAGMA synchronous = NORMAL")
+        self._version = self._rows("PRAGMA data_version")
+
+    def _rows(self, query: str, *values: object) -> list:
+        with self._explained():
+            return self._database.execute(query, values).fetchall()
+
+    def _write(self, statement: str, rows: list) -> None:
+        with self._explained(), self._database:
+            self._database.execute("BEGIN IMMEDIATE")
+            self._database.executemany(statement, rows)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            raise InputError(
+                f"Cannot use the cache of legs {self._path or 'in the temporary folder'}: {error}. "
+                "Delete it if it is damaged, or choose a local folder with room with --cache."
+            ) from error
