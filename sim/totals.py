@@ -16,8 +16,8 @@ from sim.policy import Policy
 # Raise this with any change that alters simulated results: stored runs are keyed by it.
 RESULTS_VERSION = 1
 DELAY_STEP_MIN = 0.1
-# A bundle with less slack than this can be reached only by a vehicle that is all but at the door.
-RUSH_MIN = 3.0
+# A bundle with less slack than this can be reached only by a vehicle that is already close by.
+RUSH_MIN = 5.0
 # The share of the fleet, added for rushed bundles, from which savings are not to be trusted.
 SPAWNING_SHARE = 0.25
 
@@ -36,7 +36,7 @@ class Totals:
             next pickup.
         late_pickups: Orders already past their pickup delay when their batch closed.
         over_max_delay: Orders that the wait for their batch alone took past the cap on delay.
-        rushed_vehicles: Vehicles added for bundles with under 3 minutes of slack at the close.
+        rushed_vehicles: Vehicles added for bundles with under 5 minutes of slack at the close.
         bundle_sizes: How many trips carried 1, 2, … k orders.
         delay_counts: How many orders had a delay of 0, 0.1, 0.2, … minutes, to the nearest.
     """

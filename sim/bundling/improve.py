@@ -1,0 +1,213 @@
+"""Ruin and recreate: take a few neighbouring orders out of their bundles, put each back where it
+saves most, and keep the change unless the batch then saves less.
+
+The random choices come from a fixed seed, so one batch always gives one answer.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.arrays import Flags, Floats, Indices
+from sim.bundling.network import TOLERANCE, Network
+from sim.bundling.route import Route, empty_route, route_saving
+from sim.compiled import kernel
+
+_ROUNDS_PER_ORDER = 6
+# In a small batch one poor bundle weighs more, and rounds are cheap.
+_SMALL_BATCH_ROUNDS_PER_ORDER, _SMALL_BATCH_ROUNDS = 25, 600
+_MOST_RUINED = 6
+# The most bundles routed for one insertion; bounds the work at a very busy vendor.
+_MOST_TRIED = 24
+
+
+class _Plan(NamedTuple):
+    """For each order: the `size` members of its bundle, and its equal `share` of the km saved."""
+
+    members: Indices
+    size: Indices
+    share: Floats
+
+
+class _Memo(NamedTuple):
+    """Savings of bundles routed before, by the sum of their orders' random `token`s."""
+
+    token: NDArray[np.int64]
+    key: NDArray[np.int64]
+    saving: Floats
+
+
+def improve(network: Network, usable: Flags, groups: Indices, max_bundle: int) -> Indices:
+    """Groups that save at least as much as `groups`, joining orders only over `usable` links."""
+    random = np.random.default_rng(0)
+    kept = np.concatenate(([0], np.cumsum(usable)))
+    start, partner = kept[network.start].astype(np.int32), network.partner[usable]
+    # Two orders that link only to each other have nothing to choose.
+    seeds = np.flatnonzero(np.diff(start) > 1)
+    if len(seeds) == 0:
+        return groups
+    slots = 1 << min(len(partner).bit_length() + 5, 21)
+    memo = _Memo(random.integers(1, 2**59, len(groups)), np.zeros(slots, np.int64), np.zeros(slots))
+    small_batch = min(_SMALL_BATCH_ROUNDS_PER_ORDER * len(seeds), _SMALL_BATCH_ROUNDS)
+    rounds = np.resize(random.permutation(seeds), max(_ROUNDS_PER_ORDER * len(seeds), small_batch))
+    draws = random.random((len(rounds), 2 * _MOST_RUINED + 1))
+    return _search(network, start, partner, groups, empty_route(max_bundle), memo, rounds, draws)
+
+
+@kernel
+def _search(
+    network: Network,
+    start: Indices,
+    partner: Indices,
+    groups: Indices,
+    route: Route,
+    memo: _Memo,
+    rounds: NDArray[np.int64],
+    draws: Floats,
+) -> Indices:
+    total, max_bundle = len(groups), len(route.members)
+    plan = _Plan(
+        np.empty((total, max_bundle), np.int32), np.zeros(total, np.int32), np.zeros(total)
+    )
+    kept = _Plan(plan.members.copy(), plan.size.copy(), plan.share.copy())
+    # The orders whose bundles have changed in this round; slot 0 holds their count.
+    changed = np.zeros(total + 1 + 2 * _MOST_RUINED * max_bundle**2, np.int32)
+    for order in range(total):
+        kept.members[groups[order], kept.size[groups[order]]] = order
+        kept.size[groups[order]] += 1
+    for label in range(total):
+        for slot in range(kept.size[label]):
+            route.members[slot] = kept.members[label, slot]
+        _form(network, route, memo, plan, np.int64(kept.size[label]), changed)
+    _copy(plan, kept, changed)
+
+    loose = np.empty(_MOST_RUINED * max_bundle, np.int32)
+    links_to = np.zeros(total, np.int32)
+    for seed, draw in zip(rounds, draws):  # noqa: B905 (numba has no `strict`)
+        changed[0] = count = 0
+        for pick in range(2 + int(draw[-1] * (_MOST_RUINED - 1))):
+            order = seed
+            if pick > 0:
+                order = partner[start[seed] + int(draw[pick] * (start[seed + 1] - start[seed]))]
+            whole = draw[_MOST_RUINED + pick] < 0.3
+            count = _release(network, route, memo, plan, order, whole, loose, count, changed)
+        for turn in range(count):
+            # A stride by the golden ratio shuffles the loose orders with one draw.
+            pick = turn + int((draw[0] * (1 + turn * 161.8034)) % 1 * (count - turn))
+            order, loose[pick] = loose[pick], loose[turn]
+            if plan.size[order] == 1:
+                _insert(network, start, partner, route, memo, plan, order, links_to, changed)
+        gain = 0.0
+        for order in changed[1 : changed[0] + 1]:
+            gain += 0.0 if links_to[order] else plan.share[order] - kept.share[order]
+            links_to[order] = 1
+        for order in changed[1 : changed[0] + 1]:
+            links_to[order] = 0
+        if gain > TOLERANCE:
+            _copy(plan, kept, changed)
+        else:
+            _copy(kept, plan, changed)
+    return kept.members[:, 0].copy()
+
+
+@kernel
+def _release(
+    network: Network,
+    route: Route,
+    memo: _Memo,
+    plan: _Plan,
+    order: int,
+    whole: bool,
+    loose: Indices,
+    count: int,
+    changed: Indices,
+) -> int:
+    """Take `order`, or its `whole` bundle, apart. Add what comes loose, and return the count."""
+    first, rest = count, 0
+    for member in plan.members[order, : plan.size[order]]:
+        if whole or member == order or plan.size[order] == 2:
+            loose[count] = member
+            count += 1
+        else:
+            route.members[rest] = member
+            rest += 1
+    _form(network, route, memo, plan, rest, changed)
+    for member in loose[first:count]:
+        route.members[0] = member
+        _form(network, route, memo, plan, np.int64(1), changed)
+    return count
+
+
+@kernel
+def _insert(
+    network: Network,
+    start: Indices,
+    partner: Indices,
+    route: Route,
+    memo: _Memo,
+    plan: _Plan,
+    order: int,
+    links_to: Indices,
+    changed: Indices,
+) -> None:
+    """Add the single `order` to the bundle, or other single order, with which it saves most."""
+    neighbours = partner[start[order] : start[order + 1]]
+    for other in neighbours:
+        links_to[plan.members[other, 0]] += 1
+    best, best_gain, tried = -1, TOLERANCE, 0
+    for turn in range(len(neighbours)):
+        # Starting from a changing place gives every bundle its chance under the cap.
+        head = neighbours[(turn + changed[0] * 31) % len(neighbours)]
+        size = np.int64(plan.size[head])
+        if links_to[head] == size < len(route.members) and (size == 1 or tried < _MOST_TRIED):
+            tried += size > 1
+            _propose(route, plan, head, order)
+            gain = _saving(network, route, memo, size + 1) - size * plan.share[head]
+            if gain > best_gain:
+                best, best_gain = head, gain
+    for other in neighbours:
+        links_to[plan.members[other, 0]] = 0
+    if best >= 0:
+        _propose(route, plan, best, order)
+        _form(network, route, memo, plan, plan.size[best] + 1, changed)
+
+
+@kernel
+def _propose(route: Route, plan: _Plan, head: int, order: int) -> None:
+    for slot in range(plan.size[head]):
+        route.members[slot] = plan.members[head, slot]
+    route.members[plan.size[head]] = order
+
+
+@kernel
+def _form(
+    network: Network, route: Route, memo: _Memo, plan: _Plan, size: int, changed: Indices
+) -> None:
+    """Make the first `size` of `route.members` one bundle of the plan."""
+    saving = _saving(network, route, memo, size) if size > 1 else 0.0
+    for member in route.members[:size]:
+        for slot in range(size):
+            plan.members[member, slot] = route.members[slot]
+        plan.size[member], plan.share[member] = size, saving / size
+        changed[0] += 1
+        changed[changed[0]] = member
+
+
+@kernel
+def _saving(network: Network, route: Route, memo: _Memo, size: int) -> float:
+    key = 0
+    for place in range(size):
+        key += memo.token[route.members[place]]
+    slot = key & (len(memo.key) - 1)
+    if memo.key[slot] != key:
+        memo.key[slot], memo.saving[slot] = key, route_saving(network, route, size)
+    return memo.saving[slot]
+
+
+@kernel
+def _copy(source: _Plan, target: _Plan, changed: Indices) -> None:
+    for order in changed[1 : changed[0] + 1]:
+        target.size[order], target.share[order] = source.size[order], source.share[order]
+        for slot in range(source.size[order]):
+            target.members[order, slot] = source.members[order, slot]

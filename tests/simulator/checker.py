@@ -1,0 +1,158 @@
+"""An audit of a simulation's tables. It imports nothing from the simulator."""
+
+import math
+from collections import Counter, defaultdict
+from itertools import combinations, pairwise, permutations
+
+import pytest
+
+EPS = 1e-6
+
+
+def crow(a, b, geographic=True):
+    if not geographic:
+        return math.dist(a, b)
+    (p, s), (q, t) = map(math.radians, a), map(math.radians, b)
+    h = math.sin((q - p) / 2) ** 2 + math.cos(p) * math.cos(q) * math.sin((t - s) / 2) ** 2
+    return 2 * 6371.0088 * math.asin(math.sqrt(h))
+
+
+class Audit:
+    """One service day. `road(a, b)` is a leg's km, and `pace(close)` its minutes per km."""
+
+    def __init__(self, day, policy, road, pace):
+        self.policy, self.road, self.pace, self.geographic = policy, road, pace, day.geographic
+        self.orders = {}
+        for i, name in enumerate(day.order_id.tolist()):
+            placed = float(day.ordered_min[i])
+            close = math.ceil(round(placed / policy.batch, 9)) * policy.batch
+            ready = float(day.ready_min[i]) if policy.prep == "log" else placed + policy.prep
+            late = ready + policy.pickup_delay < close - 1e-9
+            self.orders[name] = {
+                "from": tuple(day.pickup[i]),
+                "to": tuple(day.dropoff[i]),
+                "vendor": int(day.vendor[i]),
+                "close": close,
+                "ready": ready,
+                "late": late,
+                "deadline": (close if late else ready) + policy.pickup_delay,
+            }
+        for order in self.orders.values():
+            order["direct"] = road(order["from"], order["to"])
+            order["soonest"] = order["ready"] + order["direct"] * pace(order["close"])
+
+    def near(self, a, b):
+        if self.policy.vendor_radius == 0 and a["vendor"] != b["vendor"]:
+            return False
+        return (
+            a["close"] == b["close"]
+            and crow(a["from"], b["from"], self.geographic) <= self.policy.vendor_radius + 1e-9
+            and crow(a["to"], b["to"], self.geographic) <= self.policy.customer_radius + 1e-9
+        )
+
+    def walk(self, loads, drops):
+        """A route's km, its orders' forced delays, and whether it keeps the time limits."""
+        clock, here, km, ok, forced = loads[0]["close"], loads[0]["from"], 0.0, True, []
+        for order, end in [(o, "from") for o in loads] + [(o, "to") for o in drops]:
+            leg = self.road(here, order[end])
+            km, here, clock = km + leg, order[end], clock + leg * self.pace(order["close"])
+            if end == "from":
+                clock = max(clock, order["ready"])
+                ok &= clock <= order["deadline"] + 1e-9
+            else:
+                forced.append(clock - order["soonest"])
+        if self.policy.max_delay is not None and len(loads) > 1:
+            ok &= max(forced) <= self.policy.max_delay + 1e-9
+        return km, forced, ok
+
+    def shortest(self, members, limits=True):
+        routes = (self.walk(p, q) for p in permutations(members) for q in permutations(members))
+        return min((km for km, _, ok in routes if ok or not limits), default=math.inf)
+
+    def shareable(self):
+        batches, found = defaultdict(list), set()
+        for name, order in self.orders.items():
+            batches[order["close"]].append(name)
+        for names in batches.values():
+            for pair in combinations(names, 2):
+                a, b = (self.orders[name] for name in pair)
+                apart = a["direct"] + b["direct"]
+                if self.near(a, b) and self.shortest([a, b], limits=False) < apart - 1e-9:
+                    found.update(pair)
+        return found
+
+    def check(self, deliveries, legs, vehicles, totals):
+        rows = {row.order_id: row for row in deliveries.itertuples()}
+        assert sorted(deliveries.order_id) == sorted(self.orders)
+        forced, sizes = [], Counter()
+        for _, stops in legs[legs.stop != "return"].groupby("bundle"):
+            forced += self.check_bundle(list(stops.itertuples(index=False)), rows)
+            sizes[len(stops) // 2] += 1
+        between = []
+        for _, stops in legs.groupby("vehicle"):
+            between += self.check_vehicle(list(stops.itertuples(index=False)))
+        orders, fleet = self.orders, legs.vehicle.nunique()
+        penalty = sum(between) / len(between) if between else 0.0
+        delays = [rows[name].delivered_min - order["soonest"] for name, order in orders.items()]
+        expected = {
+            "orders": len(forced),
+            "bundles": sizes.total(),
+            "fleet": fleet,
+            "shareable": len(self.shareable()) / len(orders),
+            "bundled": 1 - sizes[1] / len(orders),
+            "direct_km": sum(order["direct"] for order in orders.values()),
+            "delivery_km": legs.km[~legs["empty"]].sum(),
+            "service_km": legs.km[legs["empty"]].sum() + fleet * penalty,
+            "total_km": vehicles.total_km.sum(),
+            "patience_min": sum(forced) / len(orders),
+            "mean_delay_min": sum(delays) / len(orders),
+            "late_pickups": sum(order["late"] for order in orders.values()),
+        }
+        assert {name: totals[name] for name in expected} == pytest.approx(expected, abs=EPS)
+        assert {int(k): n for k, n in totals["bundle_sizes"].items() if n} == sizes
+        p95 = sorted(delays)[math.ceil(0.95 * len(delays)) - 1]
+        assert totals["p95_delay_min"] == pytest.approx(max(p95, 0), abs=0.051)
+
+    def check_bundle(self, stops, rows):
+        size = len(stops) // 2
+        assert size <= self.policy.max_bundle
+        assert [stop.stop for stop in stops] == ["pickup"] * size + ["dropoff"] * size
+        assert {s.order_id for s in stops[:size]} == {s.order_id for s in stops[size:]}
+        assert len({stop.vehicle for stop in stops}) == 1
+        for stop in stops:
+            order, row = self.orders[stop.order_id], rows[stop.order_id]
+            assert (row.vehicle, row.bundle) == (stop.vehicle, stop.bundle)
+            if stop.stop == "pickup":
+                assert (stop[5:7], stop.at_min) == (order["from"], row.pickup_min)
+                assert max(order["ready"], order["close"]) - EPS <= stop.at_min
+                assert stop.at_min <= order["deadline"] + EPS
+            else:
+                assert (stop[5:7], stop.at_min) == (order["to"], row.delivered_min)
+        members = [self.orders[stop.order_id] for stop in stops]
+        km, forced, ok = self.walk(members[:size], members[size:])
+        assert ok
+        assert all(self.near(a, b) for a, b in combinations(members[:size], 2))
+        if size > 1:
+            assert km < sum(order["direct"] for order in members[:size])
+        if size <= 3:
+            assert km == pytest.approx(self.shortest(members[:size]), abs=EPS)
+        return forced
+
+    def check_vehicle(self, stops):
+        """Check each leg, and return the km from each delivery to the next pickup."""
+        assert stops[0].km == 0
+        between, returned = [], 0.0
+        for before, stop in pairwise(stops):
+            close = self.orders[(before if stop.stop == "return" else stop).order_id]["close"]
+            assert stop.km == pytest.approx(self.road(before[5:7], stop[5:7]), abs=EPS)
+            drive = stop.km * self.pace(close)
+            assert stop.at_min >= max(before.at_min, close) + drive - EPS
+            if stop.stop == "return":
+                assert before.stop == "dropoff"
+                wait = 0 if drive > self.policy.return_beyond else self.policy.return_after
+                assert stop.at_min == pytest.approx(before.at_min + wait + drive)
+                returned = stop.km
+            elif stop.bundle != before.bundle:
+                between.append(returned + stop.km)
+                returned = 0.0
+        return between

@@ -1,0 +1,28 @@
+"""Theory and simulator agree for a reason only while neither can see the other."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+FORBIDDEN = {
+    "shareability": {"sim", "fits", "shareability_cli", "numba", "matplotlib"},
+    "sim": {"shareability", "fits", "shareability_cli"},
+    "fits": {"shareability_cli"},
+}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.level == 0:
+            yield node.module.split(".")[0]
+
+
+@pytest.mark.parametrize("package", FORBIDDEN)
+def test_imports_run_one_way(package):
+    found = {name for path in (ROOT / package).rglob("*.py") for name in imported(path)}
+    assert "numpy" in found
+    assert not found & FORBIDDEN[package]
