@@ -1,62 +1,175 @@
-"""Read order logs."""
+"""Read an order log."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
-from sim.orders.quality import Quality
+from sim.errors import InputError
+from sim.orders.bad_rows import check_bad_rows, reject
+from sim.orders.canonical import arrange
+from sim.orders.coverage import Covers, as_inferred, as_stated, parse_covers, uncovered
+from sim.orders.limits import MAX_ROWS, check_size
+from sim.orders.options import Options, day_start_minutes
+from sim.orders.parts import Part, join_parts, read_part
+from sim.orders.quality import Findings, Quality
+from sim.orders.repeats import drop_repeats
+from sim.orders.roles import LOG_ROLES, VENDOR_TABLE_ROLES, checked_roles
+from sim.orders.sources.opening import name_sources
 from sim.orders.table import Orders
+from sim.orders.vendors import read_vendor_table, steady_locations
 
-_NAMES = {
-    "order_id": ("order_id", "order"),
-    "time": ("placement_time", "timestamp", "ordered_at"),
-    "ready_time": ("ready_time",),
-    "vendor_id": ("vendor_id", "restaurant"),
-    "vendor_lat": ("pick_up_lat", "venue_lat", "vendor_lat"),
-    "vendor_lon": ("pick_up_lng", "venue_long", "vendor_lon"),
-    "customer_lat": ("drop_off_lat", "user_lat", "customer_lat", "x"),
-    "customer_lon": ("drop_off_lng", "user_long", "customer_lon", "y"),
-}
+_WIDEST_CITY_DEGREES = 3.0
 
 
-def read_orders(sources: Any, *, vendors: Any = None, **options: Any) -> Orders:
-    """Read one log or several."""
-    paths = [sources] if isinstance(sources, str | Path) else list(sources)
-    frames, used = [], {}
-    for path in paths:
-        table = pd.read_csv(path, sep="\t" if vendors else ",").rename(columns=str.lower)
-        roles = {role: n for role, names in _NAMES.items() for n in names if n in table}
-        frame = pd.DataFrame({role: table[name] for role, name in roles.items()})
-        frame["day"] = Path(path).stem
-        if vendors:
-            sites = pd.read_csv(vendors, sep="\t", index_col=0).loc[frame.vendor_id]
-            frame[["vendor_lat", "vendor_lon"]] = sites.to_numpy() / 1000
-            frame[["customer_lat", "customer_lon"]] = frame[["customer_lat", "customer_lon"]] / 1000
-        elif len(frame.time[0]) > 8:
-            stamp = pd.to_datetime(frame.time, format="ISO8601")
-            frame["day"] = stamp.dt.strftime("%Y-%m-%d")
-            frame["time"] = (stamp - stamp.dt.normalize()).dt.total_seconds() / 60
-        else:
-            for role in {"time", "ready_time"} & set(roles):
-                frame[role] = pd.to_timedelta(frame[role]).dt.total_seconds() / 60
-            if "ready_time" in roles:
-                frame["ready_time"] += 1440 * (frame.ready_time < frame.time)
-        frames.append(frame)
-        used[str(path)] = roles
-    log = pd.concat(frames)
-    days, day = np.unique(log.day.to_numpy(str), return_inverse=True)
-    orders = Orders.from_arrays(
-        log.time,
-        log[["vendor_lat", "vendor_lon"]],
-        log[["customer_lat", "customer_lon"]],
-        vendor_id=log.get("vendor_id"),
-        order_id=log.get("order_id"),
-        ready_min=log.get("ready_time"),
-        day=day,
-        days=days.tolist(),
-        geographic=not vendors,
+def read_orders(
+    sources: Any,
+    *,
+    columns: Mapping[str, str] | None = None,
+    vendors: Any = None,
+    drop_invalid: bool = False,
+    timezone: str | None = None,
+    source_timezone: str | None = None,
+    day_start: float | str = 0,
+    date_order: str | None = None,
+    time_unit: str | None = None,
+    xy_unit: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    covers: str | None = None,
+    max_trip_km: float = 100.0,
+    ready_times: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Orders:
+    """Read a path, a pandas or Polars frame, or a list of them, as one log.
+
+    The order of rows and of sources changes nothing. `quality` of the result holds the columns
+    chosen, the rows dropped and each assumption made.
+
+    Args:
+        columns: Header by role, where it is not recognised. "" leaves a role unused.
+        vendors: A path or a frame with each vendor's id and coordinates.
+        drop_invalid: Drop and record bad rows, instead of stopping.
+        timezone: The city's IANA zone, in which days and hours are counted.
+        source_timezone: The zone of times that have no offset, if it is not the city's.
+        day_start: The hour at which a service day starts: 4, or "04:30".
+        date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/24.
+        time_unit: "s", "ms", "min", "h", "excel" or "hhmm", for times that are numbers.
+        xy_unit: "m", "km", "ft", "mi" or "deg", for x and y.
+        decimal: "." or ",", for numbers such as 1,234.
+        encoding: Of text that is neither UTF-8 nor UTF-16.
+        sheet: Of a workbook.
+        covers: "full", hours ("11:00-14:00") or dates ("2024-03-01/2024-03-31") that the log
+            covers, in place of what its orders suggest.
+        max_trip_km: A longer trip, as the crow flies, is a bad row.
+        ready_times: Require ready times, and take a bad one for a bad row. Otherwise they are
+            kept only if all are good.
+        progress: Called with the steps done and the steps in all.
+
+    Raises:
+        InputError: If a source cannot be read for certain, or has bad rows.
+    """
+    options = Options(
+        columns=checked_roles(columns, LOG_ROLES + VENDOR_TABLE_ROLES),
+        timezone=timezone,
+        source_timezone=source_timezone,
+        day_start_min=day_start_minutes(day_start),
+        date_order=date_order,
+        time_unit=time_unit,
+        xy_unit=xy_unit,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        max_trip_km=max_trip_km,
+        ready_times=ready_times,
     )
-    return replace(orders, quality=Quality(used))
+    stated, named, findings = parse_covers(covers), name_sources(sources), Findings()
+    report = progress or (lambda done, total: None)
+    log = _read_parts(named, vendors, options, findings, report)
+    drop_repeats(log.columns, list(named), findings)
+    check_bad_rows(findings.bad, len(log.columns.day), drop_invalid)
+    orders = _build(log, tuple(named), options, findings)
+    if stated is None:
+        orders = as_inferred(orders, log.dated, findings)
+    else:
+        orders = _restrict(orders, log.dated, stated, drop_invalid, findings)
+    _note_oddities(orders, findings)
+    report(len(named) + 1, len(named) + 1)
+    return replace(orders, quality=findings.publish())
+
+
+def _read_parts(
+    named: dict[str, Any],
+    vendors: Any,
+    options: Options,
+    findings: Findings,
+    report: Callable[[int, int], None],
+) -> Part:
+    table = None if vendors is None else read_vendor_table(vendors, options, findings)
+    parts: dict[str, Part] = {}
+    count = 0
+    for name, source in named.items():
+        report(len(parts), len(named) + 1)
+        parts[name] = read_part(name, source, options, table, findings)
+        count += len(parts[name].columns.day)
+        check_size("The log", count, MAX_ROWS, "rows")
+    return join_parts(parts, findings)
+
+
+def _build(log: Part, sources: tuple[str, ...], options: Options, findings: Findings) -> Orders:
+    columns = log.columns
+    if columns.vendor_id is None:
+        findings.note("There are no vendor ids, so each pickup point is a vendor.")
+    else:
+        steady_locations(columns.pickup, columns.vendor_id, log.geographic, findings)
+    used = np.bincount(columns.day, minlength=len(log.days)) > 0
+    columns.day = (np.cumsum(used, dtype=np.int32) - 1)[columns.day]
+    days = [day for day, has_orders in zip(log.days, used, strict=True) if has_orders]
+    pa.default_memory_pool().release_unused()
+    return Orders(
+        **arrange(columns),
+        days=tuple(days),
+        observed_min=tuple(log.days[day] for day in days),
+        geographic=log.geographic,
+        day_start_min=options.day_start_min,
+        synthetic=log.synthetic,
+        sources=sources,
+    )
+
+
+def _restrict(
+    orders: Orders, dated: bool, covers: Covers, drop_invalid: bool, findings: Findings
+) -> Orders:
+    if covers.dates and not dated:
+        raise InputError("--covers gives dates, but the log has none. Give full, or hours.")
+    faults = {"an order outside --covers": uncovered(orders, covers)}
+    orders = reject(replace(orders, quality=Quality()), faults, drop_invalid)
+    findings.bad += orders.quality.dropped
+    return as_stated(orders, covers)
+
+
+def _note_oddities(orders: Orders, findings: Findings) -> None:
+    """What is no fault of any one row, but would make the results mean something else."""
+    if len(orders) >= 200 and len(orders.vendor_ids) > 0.9 * len(orders):
+        findings.note(
+            "Nearly every order has a vendor of its own, so few can be bundled. Check that vendor "
+            "and customer are not swapped, and that a vendor keeps one id or one point.",
+            warn=True,
+        )
+    if len(orders) >= 20 and not (orders.ordered_min % 5).any():
+        step = np.gcd.reduce(orders.ordered_min.astype(np.int32))
+        if step and np.ptp(orders.ordered_min):
+            findings.note(
+                f"Order times are all multiples of {step} minutes. If they were rounded, batches "
+                "shorter than that hold too many orders together.",
+                warn=True,
+            )
+    if orders.geographic and max(map(np.ptp, orders.pickup.T)) > _WIDEST_CITY_DEGREES:
+        findings.note(
+            "Vendors lie hundreds of km apart. The log is treated as one city with one fleet; "
+            "if it holds several cities, split it.",
+            warn=True,
+        )

@@ -8,10 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sim.arrays import Floats, Indices
+from sim.errors import InputError
+from sim.orders import checks
+from sim.orders.canonical import Unsorted, arrange
 from sim.orders.quality import Quality
 from sim.places import crow_km
 
-_COLUMNS = ("order_id", "day", "ordered_min", "ready_min", "vendor", "pickup", "dropoff")
+_COLUMNS = (
+    "order_id",
+    "day",
+    "ordered_min",
+    "ready_min",
+    "vendor",
+    "pickup",
+    "dropoff",
+    "source",
+    "row",
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,8 +38,10 @@ class Orders:
         ready_min: Likewise, if the log has ready times.
         vendor: Index into `vendor_ids`. A vendor is one id at one location.
         pickup, dropoff: (latitude, longitude) if `geographic`, else (x, y) in km.
-        observed_min: For each of `days`, how many minutes the log covers.
+        observed_min: For each of `days`, the minutes that its orders are spread over when
+            rates are taken: 1440 for a whole day, closed hours included, and less for a part.
         day_start_min: When a service day starts, in minutes after local midnight.
+        source, row: Where each order was read: an index into `sources`, and the row there.
     """
 
     order_id: NDArray[Any]
@@ -43,6 +58,9 @@ class Orders:
     day_start_min: float = 0.0
     synthetic: bool = False
     quality: Quality = field(default_factory=Quality)
+    sources: tuple[str, ...] = ()
+    source: Indices | None = None
+    row: Indices | None = None
 
     def __post_init__(self) -> None:
         for name in _COLUMNS:
@@ -63,34 +81,31 @@ class Orders:
         days: Sequence[str] | None = None,
         geographic: bool = True,
         synthetic: bool = False,
+        observed_min: ArrayLike = 1440.0,
     ) -> Self:
-        """Build orders from columns in any row order. `day` holds indices into `days`."""
-        text = np.dtypes.StringDType()
-        time = np.asarray(ordered_min, dtype=float)
-        start = np.asarray(pickup, dtype=float).reshape(-1, 2)
-        end = np.asarray(dropoff, dtype=float).reshape(-1, 2)
-        index = np.zeros(len(time), np.int32) if day is None else np.asarray(day, np.int32)
-        labels = tuple(days or (f"day {i + 1}" for i in range(index.max(initial=0) + 1)))
-        ids = np.asarray(np.arange(1, len(time) + 1) if order_id is None else order_id).astype(text)
-        names, code = np.unique(
-            np.zeros(len(time), int) if vendor_id is None else np.asarray(vendor_id),
-            return_inverse=True,
+        """Build orders from columns in any row order. `day` holds indices into `days`.
+
+        Without `order_id`, the orders are numbered from 1 after they are sorted.
+
+        Raises:
+            InputError: If a column has the wrong shape or a value that cannot be.
+        """
+        time = checks.checked_minutes(ordered_min)
+        count = len(time)
+        index, labels = checks.checked_days(day, days, count)
+        columns = Unsorted(
+            day=index,
+            ordered_min=time,
+            ready_min=None if ready_min is None else checks.checked_ready(ready_min, time),
+            pickup=checks.checked_points("pickup", pickup, count, geographic),
+            dropoff=checks.checked_points("dropoff", dropoff, count, geographic),
+            vendor_id=checks.checked_ids("vendor_id", vendor_id, count),
+            order_id=checks.checked_ids("order_id", order_id, count),
         )
-        sites, vendor = np.unique(np.column_stack([start, code]), axis=0, return_inverse=True)
-        rows = np.lexsort((end[:, 1], end[:, 0], vendor, time, index))
         return cls(
-            order_id=ids[rows],
-            day=index[rows],
-            ordered_min=time[rows],
-            ready_min=None if ready_min is None else np.asarray(ready_min, dtype=float)[rows],
-            vendor=vendor[rows].astype(np.int32),
-            pickup=start[rows],
-            dropoff=end[rows],
+            **arrange(columns),
             days=labels,
-            vendor_ids=tuple(
-                f"{a},{b}" if vendor_id is None else str(names[int(c)]) for a, b, c in sites
-            ),
-            observed_min=(1440.0,) * len(labels),
+            observed_min=checks.checked_observed(observed_min, len(labels)),
             geographic=geographic,
             synthetic=synthetic,
         )
@@ -109,7 +124,7 @@ class Orders:
         return replace(self, **{k: v[rows] for k, v in columns.items() if v is not None})
 
     def by_day(self) -> Iterator[Self]:
-        """Each service day that has orders, as a log of that one day."""
+        """Each service day that has orders, as a log of that one day, without `quality`."""
         edges = np.searchsorted(self.day, np.arange(len(self.days) + 1))
         for index, label in enumerate(self.days):
             if edges[index] < edges[index + 1]:
@@ -119,10 +134,13 @@ class Orders:
                     day=np.zeros(len(part), np.int32),
                     days=(label,),
                     observed_min=(self.observed_min[index],),
+                    quality=Quality(),
                 )
 
     def sample(self, share: float, seed: int = 0) -> Self:
         """A random `share` of each day. With one seed, a smaller sample lies inside a larger."""
+        if not 0 <= share <= 1:
+            raise InputError(f"The share of orders to sample is {share!r}; give one from 0 to 1.")
         draw = np.random.default_rng(seed).random(len(self))
         rank = np.empty(len(self), np.int64)
         rank[np.lexsort((draw, self.day))] = np.arange(len(self))

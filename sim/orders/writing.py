@@ -1,23 +1,111 @@
-"""Write order logs."""
+"""Write an order log."""
 
+import gzip
+import json
 import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
-import pandas as pd
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet
 
-from sim.files import write_csv
+from sim.errors import InputError
+from sim.files import FORMULA_START, atomic_path
+from sim.orders.cells.layouts import MINUTE, SECOND
 from sim.orders.table import Orders
+
+_SLICE = 250_000
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": ",", "": ","}
 
 
 def write_orders(orders: Orders, path: str | os.PathLike[str]) -> None:
-    """Write a log that `read_orders` reads back."""
-    start = pd.to_datetime(list(orders.days))[orders.day]
-    frame = pd.DataFrame(
-        {
-            "order_id": orders.order_id.tolist(),
-            "ordered_at": start + pd.to_timedelta(orders.ordered_min, "min"),
-            "vendor_id": pd.Index(orders.vendor_ids)[orders.vendor],
-        }
-    )
-    frame[["vendor_lat", "vendor_lon"]] = orders.pickup
-    frame[["customer_lat", "customer_lon"]] = orders.dropoff
-    write_csv(path, frame)
+    """Write a log that `read_orders` reads back, with times to the microsecond.
+
+    The suffix chooses the form: .csv, .tsv or .jsonl, each with .gz or without, or .parquet.
+    A synthetic log has a `synthetic` column, so that it stays labelled in any tool.
+    """
+    name = Path(path).name.lower()
+    form = Path(name.removesuffix(".gz")).suffix
+    if not (form in _DELIMITERS or form == ".jsonl" or name.endswith(".parquet")):
+        raise InputError(
+            f"Cannot write an order log as {name}. End the name with .csv, .csv.gz, .tsv, "
+            ".jsonl or .parquet."
+        )
+    with atomic_path(path) as draft, draft.open("wb") as file:
+        if form == ".parquet":
+            _write_parquet(orders, file)
+        elif name.endswith(".gz"):
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+                _write_text(orders, form, packed)
+        else:
+            _write_text(orders, form, file)
+
+
+def _write_parquet(orders: Orders, file: Any) -> None:
+    tables = _tables(orders)
+    first = next(tables)
+    with pyarrow.parquet.ParquetWriter(file, first.schema) as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table)
+
+
+def _write_text(orders: Orders, form: str, file: Any) -> None:
+    for index, table in enumerate(_tables(orders)):
+        if form == ".jsonl":
+            records = (json.dumps(record, default=str) + "\n" for record in table.to_pylist())
+            file.write("".join(records).encode())
+            continue
+        delimiter = _DELIMITERS[form]
+        if index == 0:
+            file.write((delimiter.join(table.column_names) + "\n").encode())
+        guarded = pa.table([_guarded(column) for column in table.columns], table.column_names)
+        options = pyarrow.csv.WriteOptions(include_header=False, delimiter=delimiter)
+        pyarrow.csv.write_csv(guarded, file, options)
+
+
+def _guarded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Text that a spreadsheet would run gets an apostrophe, which the reader takes off again."""
+    if not pa.types.is_string(column.type):
+        return column
+    return pc.replace_substring_regex(column, f"^({FORMULA_START})", r"'\1")
+
+
+def _tables(orders: Orders) -> Iterator[pa.Table]:
+    vendor_ids, starts = pa.array(orders.vendor_ids, pa.string()), _day_starts(orders)
+    times = {"ordered": orders.ordered_min, "ready": orders.ready_min}
+    micros = {name: np.rint(time * MINUTE) for name, time in times.items() if time is not None}
+    unit = "us" if any((time % SECOND).any() for time in micros.values()) else "s"
+    axes = ("lat", "lon") if orders.geographic else ("x_km", "y_km")
+    for start in range(0, max(len(orders), 1), _SLICE):
+        rows = slice(start, start + _SLICE)
+        part = orders.take(rows)
+        columns: dict[str, Any] = {"order_id": pa.array(part.order_id.tolist(), pa.string())}
+        if starts is None:
+            columns["day"] = pa.array(orders.days, pa.string()).take(part.day)
+        for name, time in micros.items():
+            if starts is None:
+                columns[f"{name}_min"] = time[rows] / MINUTE
+            else:
+                stamps = starts[part.day] + time[rows].astype("timedelta64[us]")
+                columns[f"{name}_at"] = stamps.astype(f"datetime64[{unit}]")
+        columns["vendor_id"] = vendor_ids.take(part.vendor)
+        for end, points in (("vendor", part.pickup), ("customer", part.dropoff)):
+            columns |= {f"{end}_{axis}": points[:, index] for index, axis in enumerate(axes)}
+        if orders.synthetic:
+            columns["synthetic"] = np.ones(len(part), bool)
+        yield pa.table(columns)
+
+
+def _day_starts(orders: Orders) -> np.ndarray | None:
+    """When each day starts, if the days are dates and a plain clock can tell their times."""
+    dated = all(re.fullmatch(r"(199\d|20\d\d)-\d\d-\d\d", label) for label in orders.days)
+    if not dated or orders.ordered_min.max(initial=0) >= 1440:
+        return None
+    start = np.timedelta64(int(orders.day_start_min * MINUTE), "us")
+    return np.array(orders.days, "datetime64[D]") + start

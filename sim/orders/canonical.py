@@ -1,0 +1,111 @@
+"""Number vendors and sort orders in a way that no row order of the source can change."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from sim.arrays import Flags, Floats, Indices
+
+_SLICE = 250_000  # rows turned into Python strings at a time
+
+
+@dataclass(eq=False, kw_only=True)
+class Unsorted:
+    """Valid columns in the order of their source. The fields mean what those of `Orders` do."""
+
+    day: Indices
+    ordered_min: Floats
+    ready_min: Floats | None
+    pickup: Floats
+    dropoff: Floats
+    vendor_id: pa.Array | None
+    order_id: pa.Array | None
+    source: Indices | None = None
+    row: Indices | None = None
+
+    def keep(self, rows: Flags) -> None:
+        """Leave only `rows`. It works in place so that a large log is never held twice."""
+        if not rows.all():
+            for name, column in vars(self).items():
+                if column is not None:
+                    kept = column[rows] if isinstance(column, np.ndarray) else column.filter(rows)
+                    setattr(self, name, kept)
+
+
+def arrange(columns: Unsorted) -> dict[str, Any]:
+    """The columns and the vendor ids of an `Orders`. It empties `columns` as it goes.
+
+    Every column is a key of the sort, so two rows tie only where they are the same.
+    """
+    vendor, vendor_ids = number_vendors(columns.pickup, columns.vendor_id)
+    keys = [columns.ordered_min, vendor, *columns.dropoff.T, columns.ready_min, columns.order_id]
+    rows = sort_rows(columns.day, [key for key in keys if key is not None])
+    del keys
+    arranged: dict[str, Any] = {"vendor": vendor[rows], "vendor_ids": vendor_ids}
+    for name in ("day", "ordered_min", "ready_min", "pickup", "dropoff", "source", "row"):
+        column = vars(columns).pop(name)
+        arranged[name] = None if column is None else column.take(rows, axis=0)
+    return arranged | {"order_id": sorted_ids(columns.order_id, rows)}
+
+
+def text_codes(text: pa.Array | pa.ChunkedArray) -> tuple[Indices, pa.Array]:
+    """The distinct values of `text`, and for each row the index of its own."""
+    coded = pc.dictionary_encode(text, null_encoding="encode")
+    if isinstance(coded, pa.ChunkedArray):
+        coded = coded.combine_chunks()
+    return coded.indices.to_numpy(), coded.dictionary
+
+
+def find_sites(pickup: Floats, name: Indices | None) -> tuple[Indices, Floats, Indices]:
+    """Each order's site, with the point and the name of each. A site is one name at one point."""
+    site, distinct = pd.factorize(np.ascontiguousarray(pickup).view(np.complex128).ravel())
+    points = np.column_stack([distinct.real, distinct.imag]) + 0.0  # -0.0 becomes 0.0
+    if name is None:
+        return site.astype(np.int32), points, np.zeros(len(points), np.int32)
+    names = int(name.max(initial=0)) + 1
+    site, pairs = pd.factorize(site * names + name)
+    return site.astype(np.int32), points[pairs // names], (pairs % names).astype(np.int32)
+
+
+def number_vendors(pickup: Floats, vendor_id: pa.Array | None) -> tuple[Indices, tuple[str, ...]]:
+    """Each order's vendor and each vendor's id, with vendors sorted by location and then id."""
+    if vendor_id is None:
+        site, points, _ = find_sites(pickup, None)
+        ids = [f"{first},{second}" for first, second in points.tolist()]
+    else:
+        codes, names = text_codes(vendor_id)
+        site, points, name = find_sites(pickup, codes)
+        ids = names.take(name).to_pylist()
+    order = np.lexsort((np.array(ids, dtype=object), points[:, 1], points[:, 0]))
+    return np.argsort(order).astype(np.int32)[site], tuple(ids[index] for index in order)
+
+
+def sort_rows(day: Indices, keys: list[Any]) -> Indices:
+    """The rows in order of `day` and then of each key. A day at a time stays in the cache."""
+    rows = np.argsort(day, kind="stable").astype(np.int32)
+    for start, end in pairwise([0, *np.cumsum(np.bincount(day)).tolist()]):
+        if end - start > 1:
+            part = rows[start:end]
+            columns = [key[part] if isinstance(key, np.ndarray) else key.take(part) for key in keys]
+            batch = pa.record_batch(columns, names=[str(place) for place in range(len(keys))])
+            order = pc.sort_indices(batch, [(name, "ascending") for name in batch.schema.names])
+            rows[start:end] = part[order.to_numpy()]
+    return rows
+
+
+def sorted_ids(order_id: pa.Array | None, rows: Indices) -> NDArray[Any]:
+    """The ids of `rows`. Without any, the orders are numbered from 1 as they are sorted."""
+    text = np.dtypes.StringDType()
+    if order_id is None:
+        return np.arange(1, len(rows) + 1).astype(text)
+    ids = np.empty(len(rows), text)
+    for start in range(0, len(rows), _SLICE):
+        part = slice(start, start + _SLICE)
+        ids[part] = order_id.take(rows[part]).to_numpy(zero_copy_only=False)
+    return ids

@@ -1,0 +1,1 @@
+"""Turn the cells of a column into text, numbers or times."""

@@ -1,0 +1,70 @@
+"""Cells as text."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sim.arrays import Flags
+from sim.files import FORMULA_START
+
+# "NA" and "None" are left out: they may be a vendor's code or name.
+_NO_VALUE = ["", "-", "null", "NULL", "\\N", "NaN", "nan", "N/A", "n/a", "#N/A", "<NA>"]
+
+
+def arrow_column(values: Any) -> pa.ChunkedArray:
+    """Any sequence as a column of a plain Arrow type. Cells of mixed types become text."""
+    if not isinstance(values, pa.Array | pa.ChunkedArray):
+        try:
+            values = pa.array(values, from_pandas=True)
+        except (pa.ArrowException, TypeError, ValueError, OverflowError):
+            cells = pd.Series(np.ravel(np.asarray(values, dtype=object)), dtype=object)
+            values = pa.array(cells.map(str, na_action="ignore"), pa.string(), from_pandas=True)
+    column = pa.chunked_array([values]) if isinstance(values, pa.Array) else values
+    if pa.types.is_dictionary(column.type):
+        kind = column.type.value_type
+        if pa.types.is_string_view(kind):
+            kind = pa.large_string()
+            column = column.cast(pa.dictionary(column.type.index_type, kind))
+        column = column.cast(kind)
+    return column
+
+
+def is_number(column: pa.ChunkedArray) -> bool:
+    return pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+
+
+def as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Cells as text. Whole numbers that are stored as floats lose their ".0"."""
+    if pa.types.is_string(column.type):
+        return column
+    if pa.types.is_floating(column.type):
+        column = pc.if_else(pc.is_nan(column), None, column)
+        if pc.all(
+            pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 9e18))
+        ).as_py():
+            column = column.cast(pa.int64())
+    try:
+        return column.cast(pa.string())
+    except pa.ArrowException:
+        cells = column.to_pylist()
+        return pa.chunked_array([[None if c is None else str(c) for c in cells]], pa.string())
+
+
+def trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    return pc.utf8_trim_whitespace(as_text(column).fill_null(""))
+
+
+def read_ids(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, Flags]:
+    """Ids, without the guards that keep them as text in a spreadsheet, and which are missing."""
+    ids = trimmed(column)
+    for mark, guarded in (("'", f"(?s)^'({FORMULA_START}.*)$"), ('="', '^="(.*)"$')):
+        if pc.any(pc.starts_with(ids, mark)).as_py():
+            ids = pc.replace_substring_regex(ids, guarded, r"\1")
+    return ids, flags(pc.is_in(ids, pa.array(_NO_VALUE)))
+
+
+def flags(column: pa.Array | pa.ChunkedArray) -> Flags:
+    return np.asarray(column.to_numpy(zero_copy_only=False), dtype=bool)

@@ -1,0 +1,195 @@
+"""Cells as times, whether typed, written out or counted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sim.arrays import Floats
+from sim.errors import InputError
+from sim.orders.cells.dates import date_micros, midnights, settle_order
+from sim.orders.cells.layouts import DAY, MINUTE, SECOND, split_fields
+from sim.orders.cells.numbers import read_numbers
+from sim.orders.cells.text import flags, is_number, trimmed
+from sim.orders.options import TIME_UNITS, Options
+from sim.orders.quality import quoted
+
+Kind = Literal["datetime", "date", "clock", "elapsed"]
+
+_EARLIEST, _LATEST = 7305 * DAY, 47847 * DAY  # 1990 to 2100; outside lie placeholders and slips
+_EXCEL_1970 = 25569
+_MICROS = {"h": 60 * MINUTE, "min": MINUTE, "s": SECOND, "ms": 1e3, "us": 1.0, "ns": 1e-3}
+_NUMERIC = r"^[+-]?(\d+([.,]\d*)?([eE][+-]?\d+)?|\d{1,3}([,. ]\d{3})+([.,]\d+)?)$"
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """One column of times.
+
+    Attributes:
+        kind: With a date and a clock, with one of them, or counted from the start of the log.
+        micros: Microseconds from 1970, from midnight or from the start, on the clock as written.
+            NaN where a cell cannot be read.
+        offset: Minutes by which that clock is ahead of UTC, NaN where it is not said; or None.
+        date_order, unit: What the column was found to use, where it did not say.
+    """
+
+    kind: Kind
+    micros: Floats
+    offset: np.ndarray | None = None
+    date_order: str | None = None
+    unit: str | None = None
+
+
+def read_times(
+    column: pa.ChunkedArray, name: str, options: Options, show: Callable[[int], str]
+) -> Times:
+    """Read a column. `show` describes the cell at a position, for errors."""
+    if pa.types.is_timestamp(column.type):
+        return _tidy(_from_timestamps(column))
+    if pa.types.is_duration(column.type):
+        micros = _floats(column.cast(pa.duration("us"), safe=False))
+        return Times("elapsed", np.where(micros >= 0, micros, np.nan))
+    if _mostly_numbers(column):
+        numbers = read_numbers(column, name, options.decimal)
+        return _tidy(_from_numbers(numbers, name, options.time_unit))
+    return _tidy(_from_text(trimmed(column), options.date_order, show))
+
+
+def guess_kind(sample: pa.ChunkedArray) -> Kind | Literal["number"] | None:
+    """What most filled cells of a sample hold, if it is a time or could be one."""
+    if pa.types.is_duration(sample.type):
+        return "elapsed"
+    text = trimmed(sample)
+    text = text.filter(pc.not_equal(text, ""))
+    if not len(text):
+        return None
+    if _mostly_numbers(text):
+        return "number"
+    fields = split_fields(text)
+    dated, timed = fields.year >= 0, ~np.isnan(fields.clock)
+    if 2 * (dated | timed).sum() < len(text):
+        return None
+    if 2 * (dated & ((fields.year < 100) | (fields.year > 1970))).sum() < timed.sum():
+        return "clock"
+    return "datetime" if (fields.clock > 0).any() else "date"
+
+
+def _mostly_numbers(column: pa.ChunkedArray) -> bool:
+    if is_number(column):
+        return True
+    text = trimmed(column.take(np.arange(0, len(column), 1 + len(column) // 5000)))
+    numbers = flags(pc.match_substring_regex(text, _NUMERIC)).sum()
+    return bool(
+        numbers and numbers >= flags(pc.match_substring_regex(text, r"\d\D+\d+\D+\d|:")).sum()
+    )
+
+
+def _floats(column: pa.ChunkedArray) -> Floats:
+    return column.cast(pa.int64()).cast(pa.float64(), safe=False).to_numpy()
+
+
+def _from_timestamps(column: pa.ChunkedArray) -> Times:
+    stamps = column.cast(pa.timestamp("us", column.type.tz), safe=False)
+    if column.type.tz is None:
+        return Times("datetime", _floats(stamps))
+    wall = _floats(pc.local_timestamp(stamps))
+    return Times("datetime", wall, ((wall - _floats(stamps)) / MINUTE).astype(np.float32))
+
+
+def _from_text(text: pa.ChunkedArray, order: str | None, show: Callable[[int], str]) -> Times:
+    fields = split_fields(text)
+    dated, timed = fields.year >= 0, ~np.isnan(fields.clock)
+    offset = None if np.isnan(fields.offset).all() else fields.offset
+    if (timed & ~dated).sum() > dated.sum():
+        return Times("clock", np.where(dated, np.nan, fields.clock), offset)
+    found = None if order else settle_order(fields, show)
+    micros = midnights(fields, order or found)
+    if dated.any() and not timed.any():
+        return Times("date", micros, date_order=found)
+    micros += fields.clock
+    return Times("datetime", micros, offset, date_order=found)
+
+
+def _tidy(times: Times) -> Times:
+    """Take a day zero for no date at all, and any other far date for a bad cell."""
+    if times.kind not in ("datetime", "date"):
+        return times
+    micros = times.micros
+    known = micros[~np.isnan(micros)]
+    if len(known) and known.max() < DAY and np.ptp(known) < 4 * DAY:
+        return replace(times, kind="clock", micros=micros % DAY)
+    micros = np.where((micros >= _EARLIEST) & (micros < _LATEST), micros, np.nan)
+    return replace(times, micros=micros)
+
+
+def _from_numbers(values: Floats, name: str, unit: str | None) -> Times:
+    values = np.where(values >= 0, values, np.nan)
+    known = values[~np.isnan(values)]
+    if not len(known):
+        return Times("elapsed", values)
+    typical = float(np.median(known))
+    if unit is None and (compact := _from_compact(values, typical)):
+        return compact
+    unit = unit or _guess_unit(known, typical, name)
+    if unit == "excel":
+        return _from_serials(values, typical)
+    if unit == "hhmm":
+        return Times("clock", _clock_digits(100 * values), unit=unit)
+    micros = np.rint(values * _MICROS[unit])
+    if typical * _MICROS[unit] >= _EARLIEST:
+        return Times("datetime", micros, np.zeros(len(values), np.float32), unit=unit)
+    return Times("elapsed", micros, unit=unit)
+
+
+def _guess_unit(known: Floats, typical: float, name: str) -> str:
+    for unit in ("s", "ms", "us", "ns"):
+        if _EARLIEST <= typical * _MICROS[unit] < _LATEST:
+            return unit
+    top, fractional = known.max(), bool((known % 1).any())
+    if _EARLIEST <= (typical - _EXCEL_1970) * DAY < _LATEST:
+        low, high = np.percentile(known, [10, 90])
+        if high - low < 3660 and (fractional or high - low < 400):
+            return "excel"
+    elif fractional and top <= 1:
+        return "excel"
+    elif top <= 1440:
+        like_hours = top <= 24 and (fractional or len(known) > 100)
+        like_hhmm = top >= 100 and len(np.unique(known)) >= 15 and (known % 100 < 60).all()
+        if not (like_hours or like_hhmm):
+            return "min"
+    raise InputError(
+        f"{quoted(name)} holds numbers from {known.min():g} to {top:g}, and their unit is not "
+        f"clear. Pass --time-unit with one of {', '.join(TIME_UNITS)}."
+    )
+
+
+def _from_serials(values: Floats, typical: float) -> Times:
+    """Serials are printed to few digits, so they are put back on the second if they are near it."""
+    if typical < 2:
+        return Times("clock", np.rint(values * DAY / SECOND) * SECOND % DAY, unit="excel")
+    seconds = (values - _EXCEL_1970) * (DAY / SECOND)
+    coarse = np.allclose(values, values.round(6), rtol=0, atol=1e-10, equal_nan=True)
+    near = np.nanmax(np.abs(seconds - np.rint(seconds))) < 0.01
+    step = SECOND if coarse or near else 1e3
+    return Times("datetime", np.rint(seconds * SECOND / step) * step, unit="excel")
+
+
+def _from_compact(values: Floats, typical: float) -> Times | None:
+    """20240131, 202401311845 or 20240131184500. No epoch from 1990 to 2100 looks like these."""
+    for scale in (1, 10**4, 10**6):
+        if 1990_00_00 <= typical / scale < 2101_00_00:
+            date = np.nan_to_num(np.minimum(values // scale, 10**8)).astype(np.int64)
+            micros = date_micros(date // 10**4, date // 100 % 100, date % 100)
+            clock = _clock_digits(values % scale * (10**6 // scale))
+            return Times("date" if scale == 1 else "datetime", micros + clock)
+    return None
+
+
+def _clock_digits(hhmmss: Floats) -> Floats:
+    hour, minute, second = hhmmss // 10**4, hhmmss // 100 % 100, hhmmss % 100
+    valid = (hour < 24) & (minute < 60) & (second < 60)
+    return np.where(valid, (60 * hour + minute) * MINUTE + second * SECOND, np.nan)

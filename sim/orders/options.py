@@ -1,0 +1,89 @@
+"""What a user can say about a log when the log does not say it."""
+
+import codecs
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from sim.errors import InputError
+
+KM_PER_UNIT = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
+TIME_UNITS = ("s", "ms", "min", "h", "excel", "hhmm")
+_DATE_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The arguments of `read_orders`, checked. It documents them."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    timezone: str | None = None
+    source_timezone: str | None = None
+    day_start_min: float = 0.0
+    date_order: str | None = None
+    time_unit: str | None = None
+    xy_unit: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    max_trip_km: float = 100.0
+    ready_times: bool = False
+
+    def __post_init__(self) -> None:
+        if self.date_order is not None:
+            order = str(self.date_order).lower().replace("_", "-")
+            object.__setattr__(self, "date_order", _DATE_ORDERS.get(order, order))
+        _check_choice("--date-order", self.date_order, _DATE_ORDERS.values())
+        _check_choice("--time-unit", self.time_unit, TIME_UNITS)
+        _check_choice("--xy-unit", self.xy_unit, [*KM_PER_UNIT, "deg"])
+        _check_choice("--decimal", self.decimal, [".", ","])
+        _check_zone("--timezone", self.timezone)
+        _check_zone("--source-timezone", self.source_timezone)
+        _check_encoding(self.encoding)
+        if self.source_timezone and not self.timezone:
+            raise InputError("--source-timezone needs --timezone, the city's zone, to convert to.")
+        if not (isinstance(self.max_trip_km, Real) and self.max_trip_km > 0):
+            raise InputError(f"--max-trip-km is {self.max_trip_km!r}; give a distance above 0.")
+
+
+def clock_minutes(text: str) -> float | None:
+    """Minutes after midnight of "4", "4.5" or "04:30", up to 24:00. None for anything else."""
+    found = re.fullmatch(r"(\d{1,2})(?::([0-5]\d)|(\.\d+))?", text.strip())
+    if not found:
+        return None
+    minutes = round(60 * (int(found[1]) + float(found[3] or 0))) + int(found[2] or 0)
+    return float(minutes) if minutes <= 1440 else None
+
+
+def day_start_minutes(day_start: float | str | None) -> float:
+    minutes = clock_minutes(str(day_start or 0))
+    if minutes is None or minutes == 1440:
+        raise InputError(
+            f"--day-start is {day_start!r}; give an hour below 24, such as 4 or 04:30."
+        )
+    return minutes
+
+
+def _check_choice(option: str, value: str | None, choices: Collection[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"{option} is {value!r}; choose from {', '.join(map(repr, choices))}.")
+
+
+def _check_zone(option: str, name: str | None) -> None:
+    try:
+        if name is not None:
+            ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError, TypeError) as error:
+        raise InputError(
+            f"{option} is {name!r}; give an IANA zone, such as America/Bogota or UTC."
+        ) from error
+
+
+def _check_encoding(name: str | None) -> None:
+    try:
+        if name is not None:
+            "a".encode(codecs.lookup(name).name)
+    except LookupError as error:
+        raise InputError(f"--encoding is {name!r}; give one such as utf-8 or cp1252.") from error

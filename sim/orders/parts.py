@@ -1,0 +1,158 @@
+"""Read each source of a log by itself, then join them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sim.arrays import Flags
+from sim.errors import InputError
+from sim.orders import words
+from sim.orders.canonical import Unsorted
+from sim.orders.cells.text import flags, trimmed
+from sim.orders.locations import read_points, settle_trips
+from sim.orders.mapping import map_log
+from sim.orders.options import Options
+from sim.orders.quality import Findings, listing, quoted
+from sim.orders.roles import LOG_ROLES
+from sim.orders.sheet import Sheet, load_sheet
+from sim.orders.sources.opening import natural_order, open_table
+from sim.orders.timing import read_timing
+from sim.orders.vendors import VendorTable
+
+_PACKED = (".gz", ".bz2", ".xz", ".zip")
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The good rows of one source or more. `days` maps labels to lengths in minutes."""
+
+    columns: Unsorted
+    days: dict[str, float]
+    dated: bool
+    geographic: bool
+    synthetic: bool
+
+
+def read_part(
+    name: str, source: Any, options: Options, vendors: VendorTable | None, findings: Findings
+) -> Part:
+    with open_table(name, source, options, findings) as table:
+        chooser = map_log(table, options, vendors is not None)
+        key = vendors.choose_key(chooser) if vendors else ""
+        sheet = load_sheet(chooser, options, findings)
+    customer = read_points(sheet, "customer_")
+    vendor = None if vendors else read_points(sheet, "vendor_")
+    timing = read_timing(sheet)
+    vendor_id, order_id = sheet.ids("vendor_id"), sheet.ids("order_id")
+    if vendors:
+        vendor = vendors.locate(sheet, key, vendor_id)
+    assert vendor is not None
+    synthetic = _is_synthetic(sheet)
+    sheet.release(*sheet.roles.values())
+    pickup, dropoff, geographic = settle_trips(sheet, vendor, customer)
+    _note_unused(sheet)
+    findings.columns[name] = {role: sheet.roles[role] for role in LOG_ROLES if role in sheet.roles}
+    columns = Unsorted(
+        day=timing.day,
+        ordered_min=timing.ordered_min,
+        ready_min=timing.ready_min,
+        pickup=pickup,
+        dropoff=dropoff,
+        vendor_id=vendor_id,
+        order_id=order_id,
+        row=sheet.cells.rows,
+    )
+    del vendor, customer, pickup, dropoff, vendor_id, order_id  # so that keep() frees them
+    columns.keep(sheet.screen.good)
+    return Part(columns, timing.days, timing.dated, geographic, synthetic)
+
+
+def _is_synthetic(sheet: Sheet) -> bool:
+    if "synthetic" not in sheet.roles:
+        return False
+    said: Flags = flags(
+        pc.is_in(
+            pc.utf8_lower(pc.unique(trimmed(sheet.cells.columns[sheet.roles["synthetic"]]))),
+            pa.array(["", "0", "false", "no"]),
+        )
+    )
+    return not said.all()
+
+
+def _note_unused(sheet: Sheet) -> None:
+    for header in sheet.chooser.free():
+        if words.words_of(header) & {"status", "cancelled", "canceled"}:
+            sheet.note(
+                f"every row counts as a delivery, whatever its {quoted(header)}. "
+                "Remove cancelled orders first."
+            )
+
+
+def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
+    """Dated sources share their days; each day of any other source is a day of its own."""
+    filled = {name: part for name, part in parts.items() if len(part.columns.day)} or parts
+    _check_alike(filled, "geographic", "latitude and longitude", "x and y")
+    _check_alike(filled, "dated", "dates", "times with no date")
+    labels = _labels(parts)
+    lengths = {
+        label: length
+        for name, part in parts.items()
+        for label, length in zip(labels[name], part.days.values(), strict=True)
+    }
+    days = {label: lengths[label] for label in sorted(lengths, key=natural_order)}
+    position = {label: index for index, label in enumerate(days)}
+    for index, (name, part) in enumerate(parts.items()):
+        moved = np.array([position[label] for label in labels[name]], np.int32)
+        part.columns.day = moved[part.columns.day]
+        part.columns.source = np.full(len(part.columns.day), index, np.int32)
+    first = next(iter(filled.values()))
+    columns = {field: _join(filled, field, findings) for field in list(vars(first.columns))}
+    synthetic = any(part.synthetic for part in filled.values())
+    return Part(Unsorted(**columns), days, first.dated, first.geographic, synthetic)
+
+
+def _check_alike(parts: dict[str, Part], trait: str, having: str, lacking: str) -> None:
+    kinds = {getattr(part, trait): name for name, part in parts.items()}
+    if len(kinds) > 1:
+        raise InputError(
+            f"{kinds[True]} has {having}, but {kinds[False]} has {lacking}. "
+            "Read them apart, or write them the same way."
+        )
+
+
+def _labels(parts: dict[str, Part]) -> dict[str, list[str]]:
+    stems = {name: _stem(name) for name in parts}
+    counts = Counter(stems.values())
+    labels = {}
+    for name, part in parts.items():
+        stem = stems[name] if counts[stems[name]] == 1 else name
+        shared = part.dated or (len(parts) == 1 and "" not in part.days)
+        labels[name] = [day if shared else f"{stem} {day}".strip() for day in part.days]
+    return labels
+
+
+def _stem(name: str) -> str:
+    path = PurePosixPath(name)
+    return str((path.with_suffix("") if path.suffix.lower() in _PACKED else path).with_suffix(""))
+
+
+def _join(parts: dict[str, Part], field: str, findings: Findings) -> Any:
+    """One column of all the parts, which give it up. None unless every part has it."""
+    pieces = {name: vars(part.columns).pop(field) for name, part in parts.items()}
+    lacking = [name for name, piece in pieces.items() if piece is None]
+    if lacking and len(lacking) < len(pieces):
+        role = field.replace("_min", "_time")
+        findings.note(f"No {role} in {listing(lacking)}, so that of the other files is not used.")
+    return None if lacking else _concatenate(list(pieces.values()))
+
+
+def _concatenate(pieces: Sequence[Any]) -> Any:
+    if len(pieces) == 1:
+        return pieces[0]
+    return np.concatenate(pieces) if isinstance(pieces[0], np.ndarray) else pa.concat_arrays(pieces)

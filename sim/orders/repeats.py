@@ -1,0 +1,91 @@
+"""Orders that stand in a log twice."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sim.arrays import Flags, Indices
+from sim.orders.bad_rows import Screen
+from sim.orders.canonical import Unsorted, text_codes
+from sim.orders.quality import Findings, quoted
+
+_RESTART_SHARE = 0.2  # with this many ids coming back on other days, they are daily tickets
+
+
+def drop_repeats(columns: Unsorted, sources: Sequence[str], findings: Findings) -> None:
+    """Record as bad, and remove, all but the earliest of the rows that are one order."""
+    if columns.order_id is None:
+        repeated = _overlaps(columns, findings)
+        reason = "an order that another of the files has too"
+    else:
+        repeated = _repeated_ids(columns, findings)
+        reason = "a repeated order id (to read without ids: --column order_id=)"
+    assert columns.source is not None
+    assert columns.row is not None
+
+    def show(at: int) -> str:
+        if columns.order_id is not None:
+            return f"order {quoted(columns.order_id[at].as_py())}"
+        return f"the order to {tuple(columns.dropoff[at].tolist())}"
+
+    for index in np.unique(columns.source[repeated]):
+        screen = Screen(sources[index], columns.row, findings.bad)
+        screen.flag(repeated & (columns.source == index), reason, show)
+    columns.keep(~repeated)
+
+
+def _repeated_ids(columns: Unsorted, findings: Findings) -> Flags:
+    """An id is unique in its day and, unless the numbering restarts, in its file."""
+    repeated = np.zeros(len(columns.day), bool)
+    code, distinct = text_codes(columns.order_id)
+    if len(distinct) == len(code):
+        return repeated
+    rows = np.flatnonzero(np.bincount(code)[code] > 1)
+    ids = pd.DataFrame({"id": code[rows], "day": columns.day[rows]})
+    ids["source"] = np.asarray(columns.source)[rows]
+    daily = ids.drop_duplicates()
+    returning = daily.duplicated(["id", "source"], keep=False).sum()
+    scopes = [["id", "day"]]
+    if returning > max(2, _RESTART_SHARE * len(code)):
+        findings.note("Order ids come back on other days, so they need be unique only in a day.")
+    else:
+        scopes.append(["id", "source"])
+    for scope in scopes:
+        clash = ids.duplicated(scope, keep=False).to_numpy()
+        order = _earliest_first(columns, rows[clash])
+        repeated[rows[clash][order]] |= ids[clash].iloc[order].duplicated(scope).to_numpy()
+    return repeated
+
+
+def _earliest_first(columns: Unsorted, rows: np.ndarray) -> Indices:
+    """An order of `rows` that depends on their cells, and on their place only if those tie."""
+    keys = [columns.day[rows], columns.ordered_min[rows]]
+    keys += [*columns.pickup[rows].T, *columns.dropoff[rows].T]
+    if columns.ready_min is not None:
+        keys.append(columns.ready_min[rows])
+    if columns.vendor_id is not None:
+        keys.append(pd.factorize(columns.vendor_id.take(rows).to_pandas(), sort=True)[0])
+    return np.lexsort(keys[::-1]).astype(np.int32)
+
+
+def _overlaps(columns: Unsorted, findings: Findings) -> Flags:
+    """Without ids, equal rows of one file may be two orders; of two files, they overlap."""
+    cells = (columns.day, columns.ordered_min, *columns.pickup.T, *columns.dropoff.T)
+    digest = np.zeros(len(columns.day), np.uint64)
+    for column in cells:
+        digest = digest * np.uint64(1_000_003) + pd.util.hash_array(column, categorize=False)
+    rows = np.flatnonzero(pd.Series(digest).duplicated(keep=False))
+    alike = pd.DataFrame({place: column[rows] for place, column in enumerate(cells)})
+    keys = list(alike.columns)
+    alike["source"] = np.asarray(columns.source)[rows]
+    overlap = (alike["source"] != alike.groupby(keys)["source"].transform("min")).to_numpy()
+    if twins := int(alike[~overlap].duplicated().sum()):
+        findings.note(
+            f"Orders with the same time, vendor and customer as another: {twins:,}. With no order "
+            "id to say otherwise, each counts as an order.",
+            warn=twins > max(2, 0.05 * len(digest)),
+        )
+    repeated = np.zeros(len(digest), bool)
+    repeated[rows[overlap]] = True
+    return repeated

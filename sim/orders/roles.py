@@ -1,0 +1,130 @@
+"""Choose the column for each role: the one that the user named, or the one that spells it."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from sim.errors import InputError
+from sim.orders import words
+from sim.orders.cells.text import read_ids
+from sim.orders.quality import listing, quoted
+from sim.orders.sources.table import Table
+
+ENDS = ("vendor", "customer")
+PAIRS = (("lat", "lon"), ("x", "y"))
+LOG_ROLES = (
+    *("order_id", "time", "date", "day", "ready_time", "vendor_id"),
+    *(f"{end}_{axis}" for pair in PAIRS for end in ENDS for axis in pair),
+    "synthetic",
+)
+VENDOR_TABLE_ROLES = tuple(f"vendors.{role}" for role in ("id", "lat", "lon", "x", "y"))
+COUNT_ROLES = ("vendor_id", "count")
+
+
+def checked_roles(columns: Mapping[str, str] | None, roles: Sequence[str]) -> dict[str, str]:
+    """`columns` under the roles' own names. A role may be spelled like a header: "pickup_lng"."""
+    checked = {}
+    for given, header in (columns or {}).items():
+        role = _role_named(str(given).strip(), roles)
+        if role not in roles:
+            raise InputError(
+                f"--column has no role {quoted(given)}. The roles are {', '.join(roles)}."
+            )
+        if role in checked:
+            raise InputError(f"--column sets {role} twice. Give it one column.")
+        checked[role] = "" if header is None else str(header).strip()
+    return checked
+
+
+def _role_named(given: str, roles: Sequence[str]) -> str:
+    if given.lower() in roles:
+        return given.lower()
+    if "count" in roles and words.is_count(given):
+        return "count"
+    if coordinate := words.coordinate_of(given):
+        return f"{coordinate[0]}_{coordinate[1]}"
+    spelled = {
+        "date": words.words_of(given) == {"order", "date"},
+        "time": words.is_order_time(given),
+        "ready_time": words.is_ready_time(given),
+        "vendor_id": words.vendor_id_rank(given) is not None,
+        "order_id": words.order_id_rank(given) is not None,
+    }
+    return next((role for role, fits in spelled.items() if fits), given)
+
+
+class Chooser:
+    """The roles of one table as they are filled. A role that the user left empty stays empty."""
+
+    def __init__(self, table: Table, named: Mapping[str, str], roles: Collection[str]) -> None:
+        self.table = table
+        self.settled = {role for role in named if role in roles}
+        self.chosen = {
+            role: self._find(role, header)
+            for role, header in named.items()
+            if header and role in roles
+        }
+        if len(set(self.chosen.values())) < len(self.chosen):
+            given = ", ".join(f"{role}={header}" for role, header in self.chosen.items())
+            raise InputError(f"--column gives one column two roles ({given}). Give each its own.")
+
+    def free(self) -> list[str]:
+        return [header for header in self.table.sample if header not in self.chosen.values()]
+
+    def choose(self, role: str, candidates: Sequence[str]) -> None:
+        """Fill `role` if there is one candidate, and ask if there are more."""
+        if role in self.settled or not candidates:
+            return
+        if len(candidates) > 1:
+            raise self.error(
+                f"more than one column could be {role}: {self.names(candidates)}. "
+                f"Choose with --column {role}=NAME."
+            )
+        self.chosen[role] = candidates[0]
+
+    def ranked(self, rank: Callable[[str], int | None]) -> list[str]:
+        """The free columns that `rank` accepts, best first, and empty ones last."""
+        ranks = {h: place for h in self.free() if (place := rank(h)) is not None}
+        return sorted(ranks, key=lambda h: (read_ids(self.table.sample[h])[1].all(), ranks[h], h))
+
+    def choose_point(self, prefix: str, end: str, take_bare: bool) -> bool:
+        """Fill the two roles that start with `prefix`, from the coordinates of `end` or, if
+        allowed, from those that name no end. Returns whether there were any."""
+        found = {header: words.coordinate_of(header) for header in self.free()}
+        named = [pair for pair in PAIRS if any(prefix + axis in self.chosen for axis in pair)]
+        if len(named) > 1:
+            raise self.error(
+                f"--column mixes lat and lon with x and y for the {end}. Use one pair."
+            )
+        for side in (end, None) if take_bare else (end,):
+            for pair in named or PAIRS:
+                options = {a: [h for h in found if found[h] == (side, a)] for a in pair}
+                if all(options[axis] or prefix + axis in self.chosen for axis in pair):
+                    for axis in pair:
+                        self.choose(prefix + axis, options[axis])
+                    return all(prefix + axis in self.chosen for axis in pair)
+        return False
+
+    def point(self, prefix: str) -> tuple[str, str]:
+        """The two chosen headers: latitude and longitude, or x and y."""
+        first, second = PAIRS[prefix + "lat" not in self.chosen]
+        return self.chosen[prefix + first], self.chosen[prefix + second]
+
+    def names(self, headers: Collection[str] | None = None) -> str:
+        return listing([quoted(h) for h in (self.table.sample if headers is None else headers)], 40)
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.table.name}: {message}")
+
+    def _find(self, role: str, name: str) -> str:
+        headers = self.table.sample
+        if name in headers:
+            return name
+        alike = [header for header in headers if _letters(header) == _letters(name)]
+        if len(alike) != 1:
+            raise self.error(
+                f"--column {role}={name} names no column. The columns are {self.names()}."
+            )
+        return alike[0]
+
+
+def _letters(header: str) -> str:
+    return "".join(filter(str.isalnum, header.casefold()))

@@ -1,0 +1,104 @@
+"""Place times in service days, as minutes that have really passed since the day began."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sim.arrays import Flags, Floats
+from sim.errors import InputError
+from sim.orders.cells.layouts import DAY, MINUTE
+from sim.orders.cells.times import Times
+
+_FEWEST_DAYS_BETWEEN_CHANGES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Microseconds from 1970 on the local `wall` clock, and on a `steady` one that never jumps."""
+
+    wall: Floats
+    steady: Floats
+
+
+def locate(
+    times: Times, zone: str | None, written_in: str | None, note: Callable[[str], None]
+) -> Moments:
+    """Dated times on both clocks. `written_in` is the zone of those that carry no offset."""
+    if zone is None:
+        if times.offset is None:
+            return Moments(times.micros, times.micros)
+        return Moments(times.micros, times.micros - times.offset.astype(float) * MINUTE)
+    if times.offset is None:
+        steady = _to_utc(times.micros, written_in or zone, note)
+    else:
+        steady = times.micros - times.offset.astype(float) * MINUTE
+        bare = np.isnan(times.offset)
+        steady[bare] = _to_utc(times.micros[bare], written_in or zone, note)
+    wall = _index(steady).tz_localize("UTC").tz_convert(zone).tz_localize(None)
+    return Moments(_micros(wall), steady)
+
+
+def check_one_zone(times: Times) -> None:
+    """Without a zone, the offsets stand for the local clock, so they must be those of one place."""
+    known = ~np.isnan(times.micros)
+    if times.offset is None or not known.any():
+        return
+    offset = times.offset[known].astype(float)
+    if np.ptp(offset) == 0:
+        return
+    instant = times.micros[known] - offset * MINUTE
+    order = np.argsort(instant)
+    changes = instant[order][1:][np.diff(offset[order]) != 0]
+    if not np.ptp(offset) <= 60 or (np.diff(changes) < _FEWEST_DAYS_BETWEEN_CHANGES * DAY).any():
+        raise InputError(
+            "its times are written in several time zones, or only some have an offset. "
+            "Name the city's zone with --timezone, such as America/Bogota."
+        )
+
+
+def service_days(
+    moments: Moments, good: Flags, zone: str | None, day_start_min: float
+) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
+    """Dates, each row's index into them, and each date's steady start and length in minutes."""
+    number = np.floor((moments.wall - day_start_min * MINUTE) / DAY)
+    numbers = np.sort(pd.unique(number[good]))
+    day = np.searchsorted(numbers, number).clip(max=len(numbers) - 1).astype(np.int32)
+    start = numbers * DAY + day_start_min * MINUTE
+    end = start + DAY
+    if zone is not None:
+        start, end = _boundary(start, zone), _boundary(end, zone)
+    elif moments.steady is not moments.wall:
+        steady = pd.Series(np.where(good, moments.steady, np.nan)).groupby(day)
+        first, last = steady.idxmin().to_numpy(), steady.idxmax().to_numpy()
+        start = start - (moments.wall[first] - moments.steady[first])
+        end = end - (moments.wall[last] - moments.steady[last])
+    return numbers.astype(np.int64).astype("datetime64[D]"), day, start, (end - start) / MINUTE
+
+
+def _boundary(wall: Floats, zone: str) -> Floats:
+    earlier = np.ones(len(wall), bool)
+    return _micros(_index(wall).tz_localize(zone, ambiguous=earlier, nonexistent="shift_forward"))
+
+
+def _to_utc(wall: Floats, zone: str, note: Callable[[str], None]) -> Floats:
+    """NaN for a time that the clocks skipped. One that they repeated is taken as the earlier."""
+    steady = _micros(_index(wall).tz_localize(zone, ambiguous="NaT", nonexistent="NaT"))
+    odd = np.flatnonzero(np.isnan(steady) & ~np.isnan(wall))
+    earlier = np.ones(len(odd), bool)
+    steady[odd] = _micros(_index(wall[odd]).tz_localize(zone, ambiguous=earlier, nonexistent="NaT"))
+    if not np.isnan(steady[odd]).all():
+        note("times in the hour that the clocks repeat have no offset; taken as its first pass.")
+    return steady
+
+
+def _index(micros: Floats) -> pd.DatetimeIndex:
+    stamps = np.nan_to_num(micros).astype(np.int64).view("datetime64[us]")
+    stamps[np.isnan(micros)] = np.datetime64("NaT")
+    return pd.DatetimeIndex(stamps)
+
+
+def _micros(index: pd.DatetimeIndex) -> Floats:
+    stamps = index.as_unit("us").values
+    return np.where(np.isnat(stamps), np.nan, stamps.view(np.int64))

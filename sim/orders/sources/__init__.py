@@ -1,0 +1,1 @@
+"""Open files and frames of any form as tables."""

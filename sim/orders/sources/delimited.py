@@ -1,0 +1,170 @@
+"""CSV and its kin. Regular blocks go through Arrow, and any other through Python's `csv`."""
+
+import csv
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from sim.errors import InputError
+from sim.orders.cells.text import flags
+from sim.orders.sources.grid import HEAD_ROWS, Header, Row, find_header
+from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, join_cells
+
+_DELIMITERS = ",;\t| "
+
+
+def open_delimited(
+    name: str,
+    first: bytes,
+    rest: Iterator[bytes],
+    named: Collection[str],
+    note: Callable[[str], None],
+) -> Table:
+    """Find the delimiter and the header in the `first` block of lines."""
+    lines = _lines(first)
+    delimiter, header = _find_layout(name, lines, named)
+    reader = _Reader(name, delimiter, header, note)
+    rows, _ = reader.split(lines[header.row : header.row + SAMPLE_ROWS], header.row + 1, False)
+    body = "".join(lines[header.row :]).encode()
+
+    def load(wanted: Sequence[str]) -> Cells:
+        return join_cells(name, wanted, reader.parts(chain([body], rest), wanted))
+
+    return Table(name, header.gather(rows, header.names).columns, load)
+
+
+def _lines(block: bytes) -> list[str]:
+    return [line + "\n" for line in block.decode().split("\n")[:-1]]
+
+
+def _find_layout(name: str, lines: list[str], named: Collection[str]) -> tuple[str, Header]:
+    filled = [pair for pair in enumerate(lines, 1) if pair[1].strip()][: 2 * HEAD_ROWS]
+    layouts = []
+    for delimiter in _DELIMITERS:
+        rows = _head_rows(filled, delimiter)
+        if header := find_header(rows, named):
+            width = len(header.written)
+            below = [cells for number, cells in rows if number > header.row]
+            lined_up = 2 * sum(len(cells) >= width for cells in below) >= len(below)
+            if delimiter != " " or (header.score > 2 and lined_up):
+                rank = (
+                    header.score if lined_up or header.score > 2 else 0,
+                    delimiter != " ",
+                    width,
+                )
+                layouts.append((rank, delimiter, header))
+    if not layouts:
+        raise InputError(f"{name} is empty. Give a file with a header and rows below it.")
+    best = max(layouts, key=lambda layout: (layout[0][1] and layout[0][0] > 2, layout[0]))
+    return best[1], best[2]
+
+
+def _head_rows(lines: list[tuple[int, str]], delimiter: str) -> list[Row]:
+    """Each row under the number of its last line, since a header's names may be wrapped."""
+    reader = csv.reader((line for _, line in lines), delimiter=delimiter, skipinitialspace=True)
+    rows = []
+    try:
+        for cells in reader:
+            rows.append((lines[reader.line_num - 1][0], cells))
+    except csv.Error:
+        pass  # reading the rows reports it, with its line
+    return rows
+
+
+@dataclass(frozen=True)
+class _Reader:
+    name: str
+    delimiter: str
+    header: Header
+    note: Callable[[str], None]
+
+    def parts(self, blocks: Iterable[bytes], wanted: Sequence[str]) -> Iterator[Cells]:
+        line, carried = self.header.row + 1, b""
+        for block in filter(None, blocks):
+            block, carried = carried + block, b""
+            count = block.count(b"\n")
+            cells = self._regular(block, line, count, wanted)
+            if cells is None:
+                lines = _lines(block)
+                rows, count = self.split(lines, line, True)
+                carried = "".join(lines[count:]).encode()
+                cells = self.header.gather(rows, wanted)
+            yield cells
+            line += count
+        if carried:
+            raise self._open_quote(line)
+
+    def _regular(self, block: bytes, line: int, count: int, wanted: Sequence[str]) -> Cells | None:
+        """The block if each of its lines is one full row of data; None if it needs more care."""
+        first, last = block[: block.index(b"\n")], block[block.rfind(b"\n", 0, -1) + 1 :]
+        quotes = b'"' in block
+        spaced = quotes and f'{self.delimiter} "'.encode() in block
+        if self.delimiter == " " or spaced or last.count(b'"') % 2:
+            return None
+        names = self.header.names
+        spare = len(first) - len(first.rstrip(self.delimiter.encode())) and not quotes
+        extra = max(0, first.count(self.delimiter.encode()) + 1 - len(names)) if spare else 0
+        padding = [f"\n{place}" for place in range(extra)]  # every row ends with a delimiter
+        try:
+            table = self._parse(block, names + padding, [*wanted, *padding], quotes)
+        except pa.ArrowInvalid:
+            return None
+        if table.num_rows != count or any(_differs(table[name], "").any() for name in padding):
+            return None
+        blank = reduce(pc.and_, (pc.equal(pc.utf8_trim_whitespace(table[n]), "") for n in wanted))
+        repeated = pc.match_substring(table[wanted[0]], self.header.written[names.index(wanted[0])])
+        if flags(blank).any() or (self.header.row and flags(repeated).any()):
+            return None
+        rows = np.arange(line, line + count, dtype=np.int32)
+        return Cells({name: table[name] for name in wanted}, rows)
+
+    def _parse(self, block: bytes, names: list[str], wanted: list[str], quotes: bool) -> pa.Table:
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(block),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=quotes),
+            pyarrow.csv.ConvertOptions(
+                include_columns=wanted,
+                column_types=dict.fromkeys(wanted, pa.string()),
+                check_utf8=False,
+            ),
+        )
+
+    def split(self, lines: list[str], line: int, checked: bool) -> tuple[list[Row], int]:
+        """The rows of `lines`, and how many lines they take: a quote may still be open after."""
+        reader = csv.reader([*lines, "\n"], delimiter=self.delimiter, skipinitialspace=True)
+        rows, done = [], 0
+        try:
+            for cells in reader:
+                if reader.line_num > len(lines):
+                    break
+                if checked and reader.line_num > done + 1:
+                    self._check_wrapped(lines[done : reader.line_num], line + done)
+                rows.append((line + done, cells))
+                done = reader.line_num
+        except csv.Error as error:
+            raise self._open_quote(line + done) from error
+        return rows, done
+
+    def _check_wrapped(self, lines: list[str], line: int) -> None:
+        """A row may run over several lines, but a stray quote must not swallow other rows."""
+        marks = len(self.header.written) - 1
+        if sum(text.count(self.delimiter) >= marks for text in lines) > max(1, len(lines) / 2):
+            raise self._open_quote(line)
+        self.note("some quoted cells run over several lines; a row has the number of its first.")
+
+    def _open_quote(self, line: int) -> InputError:
+        return InputError(
+            f'{self.name}: a quote (") in row {line} is not closed, and would swallow the rows '
+            'after it. Close it or remove it; inside a quoted cell, write "" for a quote.'
+        )
+
+
+def _differs(column: pa.ChunkedArray, text: str) -> np.ndarray:
+    return flags(pc.not_equal(column, text))

@@ -1,0 +1,84 @@
+"""Rows of text as people lay them out: a title, a header, blank rows, the header again."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from sim.orders.sources.table import Cells, distinct_headers
+from sim.orders.words import has_role, words_of
+
+HEAD_ROWS = 100  # the header is looked for in this many filled rows
+Row = tuple[int, list[str]]
+
+_NUMBER = re.compile(r"[+-]?\d[\d.,]*")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The header row. `row` is 0 if there is none; `score` counts the names that mean something."""
+
+    row: int
+    written: tuple[str, ...]
+    score: int
+
+    @property
+    def names(self) -> list[str]:
+        return distinct_headers(self.written)
+
+    def gather(self, rows: Iterable[Row], wanted: Sequence[str]) -> Cells:
+        """The `wanted` columns of the rows below. Short rows are filled out with empty cells."""
+        width, names = len(self.written), self.names
+        numbers, kept, misshapen = [], [], {}
+        for number, cells in rows:
+            if number <= self.row or not "".join(cells).strip() or self._is_repeated_in(cells):
+                continue
+            if "".join(cells[width:]).strip():
+                misshapen[number] = " | ".join(cells)[:100]
+            else:
+                numbers.append(number)
+                kept.append(cells if len(cells) >= width else cells + [""] * (width - len(cells)))
+        places = {name: names.index(name) for name in wanted}
+        columns = {
+            name: pa.chunked_array([[cells[place] for cells in kept]], pa.string())
+            for name, place in places.items()
+        }
+        return Cells(columns, np.array(numbers, np.int32), misshapen)
+
+    def _is_repeated_in(self, cells: list[str]) -> bool:
+        return _trim(cells[0]) == self.written[0] and _written(cells) == self.written
+
+
+def find_header(rows: Sequence[Row], named: Collection[str]) -> Header | None:
+    """The row with most names that spell a role or are `named`; else the first of usual width."""
+    filled = [(number, cells) for number, row in rows if (cells := _written(row))][:HEAD_ROWS]
+    if not filled:
+        return None
+    named_words = {words_of(name) for name in named if name}
+    headers = [Header(number, cells, _score(cells, named_words)) for number, cells in filled]
+    usual = Counter(len(header.written) for header in headers).most_common(1)[0][0]
+    best = max(headers, key=lambda header: (header.score, len(header.written) >= usual))
+    if best.score >= 2:
+        return best
+    wide = [header for header in headers if len(header.written) >= usual]
+    if _NUMBER.fullmatch(wide[0].written[-1]):
+        return Header(0, ("",) * usual, 0)
+    return best if usual == 1 and best.score else wide[0]
+
+
+def _score(cells: Sequence[str], named_words: Collection[frozenset[str]]) -> int:
+    return sum(has_role(cell) or words_of(cell) in named_words for cell in set(cells) if cell)
+
+
+def _written(cells: Sequence[str]) -> tuple[str, ...]:
+    written = [_trim(cell) for cell in cells]
+    while written and not written[-1]:
+        written.pop()
+    return tuple(written)
+
+
+def _trim(cell: str) -> str:
+    return cell.replace("\ufeff", "").strip()

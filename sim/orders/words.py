@@ -1,0 +1,173 @@
+"""The words of a column header, and the role that they spell."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# A vendor's id is taken from the first of these groups that has one: the nearest to one door.
+VENDOR_RANKS = (
+    _words("branch outlet sucursal filiale"),
+    _words("store darkstore shop restaurant resto venue kitchen tienda restaurante loja magasin"),
+    _words("vendor merchant seller retailer supermarket warehouse depot hub partner comercio"),
+    _words("chain brand"),
+)
+VENDOR = frozenset().union(*VENDOR_RANKS)
+PICKUP = VENDOR | _words("pickup pick pu origin origen origem orig source src sender collection")
+DROPOFF = _words(
+    "customer cust user client consumer recipient buyer eater dropoff drop destination dest dst "
+    "home cliente usuario destino kunde kunden"
+)
+# These give a side only when no stronger word does: "delivery_pickup_lat" is the vendor's.
+WEAK_PICKUP = _words("from start")
+WEAK_DROPOFF = _words("to end delivery deliver shipping ship address target entrega livraison")
+NEITHER_END = _words(
+    "courier driver rider vehicle shopper picker billing city zone region area centroid ip"
+)
+AXES = {
+    "lat": _words("lat latitude lattitude latitud breitengrad"),
+    "lon": _words("lon lng long longitude longtitude longitud langengrad"),
+    "x": _words("x easting"),
+    "y": _words("y northing"),
+}
+LENGTHS = {
+    "m": _words("m metres meters"),
+    "km": _words("km"),
+    "ft": _words("ft feet"),
+    "mi": _words("mi miles"),
+    "deg": _words("deg degrees"),
+}
+DURATIONS = {
+    "min": _words("min mins minute minutes"),
+    "s": _words("s sec secs second seconds"),
+    "ms": _words("ms millis milliseconds"),
+    "h": _words("h hours"),
+}
+ID = _words("id uuid uid guid code no nr num number key ref reference identifier codigo")
+NAME = _words("name nombre nome nom")
+ORDER = _words("order pedido orden commande bestellung bestell purchase transaction booking sale")
+JOB = _words("delivery trip job task shipment request")
+PLACED = _words(
+    "placed placement place created creation create ordered submitted submission checkout "
+    "purchased booked request creacion"
+)
+READY = _words("ready prepared")
+DATE = _words("date day fecha data datum dia")
+TIME = _words("time timestamp datetime ts dt at on epoch unix when hora heure zeit uhrzeit").union(
+    DATE, *DURATIONS.values()
+)
+COUNT = _words("orders count counts n total volume pedidos deliveries demand popularity")
+DAILY = _words("daily day")
+UTC = _words("utc gmt")
+FILLER = _words("of the de del do da du and in for was is per local iso actual hhmm") | UTC
+
+_KNOWN = frozenset().union(
+    *(PICKUP, DROPOFF, WEAK_PICKUP, WEAK_DROPOFF, NEITHER_END, ID, NAME, ORDER, JOB, PLACED),
+    *(READY, TIME, COUNT, DAILY, UTC, *AXES.values()),
+    _words("location loc geo gps coord point local food"),
+)
+_JOINED = {"pick up": "pickup", "drop off": "dropoff", "time stamp": "timestamp"}
+
+
+@lru_cache(maxsize=4096)
+def words_of(header: str) -> frozenset[str]:
+    """The lower-case words, whether they are set apart by case, by punctuation or not at all."""
+    plain = unicodedata.normalize("NFKD", header[:200].replace("#", " no "))
+    plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    plain = re.sub(r"(?i)\b(yyyy|yy|mm|dd|hh|ss)\b", " ", plain)  # a hint at the format
+    words: list[str] = []
+    for run in re.findall(r"[^\W\d_]+|\d+", plain):
+        pieces = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", run).lower().split()
+        words += _unglue(run.lower()) or [w for part in pieces for w in _unglue(part) or [part]]
+    text = " ".join(words)
+    for apart, together in _JOINED.items():
+        text = re.sub(rf"\b{apart}\b", together, text)
+    return frozenset(text.split())
+
+
+def _unglue(run: str) -> list[str] | None:
+    """`run` as known words, longest first: "storelat" is store, lat. None if it is not."""
+    if run in _KNOWN:
+        return [run]
+    for cut in range(len(run) - 1 if len(run) < 40 else 0, 1, -1):
+        head, tail = run[:cut], run[cut:]
+        whole = len(tail) > 1 or (tail in "xy" and len(head) > 3)
+        if head in _KNOWN and whole and (rest := _unglue(tail)):
+            return [head, *rest]
+    return None
+
+
+def unit_of(header: str, units: dict[str, frozenset[str]]) -> str | None:
+    return next((unit for unit, names in units.items() if names & words_of(header)), None)
+
+
+def coordinate_of(header: str) -> tuple[str | None, str] | None:
+    """The end ("vendor", "customer", or None if it is not said) and the axis of a coordinate."""
+    words = words_of(header)
+    axes = [axis for axis, names in AXES.items() if names & words]
+    if set(axes) in ({"lat", "y"}, {"lon", "x"}):
+        axes = axes[:1]
+    if len(axes) != 1 or words & (NEITHER_END | {"distance", "delta", "diff", "is"}):
+        return None
+    for vendor, customer in ((PICKUP, DROPOFF), (WEAK_PICKUP, WEAK_DROPOFF)):
+        if words & vendor and words & customer:
+            return None
+        if words & (vendor | customer):
+            return ("vendor" if words & vendor else "customer"), axes[0]
+    return (None, axes[0]) if words <= _KNOWN.union(FILLER, *LENGTHS.values()) else None
+
+
+def is_order_time(header: str) -> bool:
+    """Only known words may stand in it, so no promised or delivered time can ever pass."""
+    words = words_of(header) - FILLER
+    if "requested" in words and "at" in words:
+        words -= {"requested"}
+    if words & {"placed", "placement", "ordered"} or (words & ORDER and words & PLACED):
+        words -= {"customer", "user", "client", "by"}
+    said = words & (TIME | PLACED - {"place", "request"})
+    return bool(said) and words <= TIME | ORDER | PLACED and words != {"min", "order"}
+
+
+def is_ready_time(header: str) -> bool:
+    words = words_of(header) - FILLER
+    return bool(words & READY) and words <= READY | TIME | ORDER | PICKUP | {"food", "meal"}
+
+
+def vendor_id_rank(header: str) -> int | None:
+    """Lower is better: ids before names, and a branch before its chain."""
+    words = words_of(header) - FILLER - {"pickup", "origin"}
+    if words_of(header) & {"pickup", "origin"} and words - ID - NAME in ({"location"}, {"point"}):
+        return len(VENDOR_RANKS)
+    if not words <= VENDOR | ID | NAME | {"location", "dark"}:
+        return None
+    rank = next((rank for rank, names in enumerate(VENDOR_RANKS) if names & words), None)
+    if rank is None or words & ID:
+        return rank
+    return None if "location" in words else rank + (20 if words & NAME else 10)
+
+
+def order_id_rank(header: str) -> int | None:
+    words = words_of(header) - FILLER
+    counter = 1 if words & {"no", "nr", "num", "number"} else 0
+    for rank, subject in enumerate((ORDER, frozenset(), JOB)):
+        if words & ID and words <= ID | subject and (words & subject or words == {"id"}):
+            return 2 * rank + counter
+    return 6 if words in ({"order"}, {"pedido"}) else None
+
+
+def is_count(header: str) -> bool:
+    words = words_of(header) - FILLER
+    counted = words & COUNT or (words & ORDER and words & DAILY)
+    extras = {"num", "number", "no", "nb", "mean", "avg", "average", "a"}
+    return bool(counted) and words <= COUNT | ORDER | DAILY | extras
+
+
+def has_role(header: str) -> bool:
+    ranks = (vendor_id_rank(header), order_id_rank(header))
+    return bool(
+        coordinate_of(header) or is_order_time(header) or is_count(header) or ranks != (None, None)
+    )
