@@ -4,7 +4,7 @@ import contextlib
 import pickle
 import time
 import uuid
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -85,8 +85,6 @@ class Dask:
         self, client: Any, submissions: Iterator[tuple[Any, Task]], running: dict[Any, Task]
     ) -> Iterator[tuple[Task, Any]]:
         """Keep a few tasks a thread in flight, so that the cluster holds only a few days."""
-        from distributed import wait
-
         last_staffed = time.monotonic()
         while True:
             threads = _threads(client)
@@ -102,11 +100,17 @@ class Dask:
                 running[submitted[0]] = submitted[1]
             if not running:
                 return
-            with contextlib.suppress(TimeoutError):
-                wait(list(running), timeout=1.0, return_when="FIRST_COMPLETED")
-            for future in [future for future in running if future.done()]:
+            for future in _finished(running):
                 outcome = pickle.loads(future.result())
                 yield running.pop(future), outcome
+
+
+def _finished(futures: Collection[Any]) -> list[Any]:
+    """Those that are done, waiting up to a second. Dask's `wait` needs a default client."""
+    deadline = time.monotonic() + 1.0
+    while not any(future.done() for future in futures) and time.monotonic() < deadline:
+        time.sleep(0.005)
+    return [future for future in futures if future.done()]
 
 
 def _threads(client: Any) -> int:

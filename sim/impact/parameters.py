@@ -98,7 +98,8 @@ class Impact:
         given = checks.table("The top level", values, [field.name for field in fields(cls)])
         tables = checks.table("vehicles", given.get("vehicles", {}))
         world = checks.table("[world]", given.get("world", {}), [f.name for f in fields(World)])
-        impact = cls(**given | {"vehicles": read_vehicles(tables), "world": World(**world)})
+        given.update(vehicles=read_vehicles(tables), world=World(**world))
+        impact = cls(**given)
         if impact.currency != "USD":
             if "wage_per_year" not in given:
                 raise InputError(
@@ -110,10 +111,14 @@ class Impact:
         return impact
 
     @classmethod
-    def from_toml(cls, path: str | Path) -> Self:
-        """Read parameters from a file. Unknown keys are errors."""
+    def from_toml(
+        cls, path: str | Path, *, vehicle: str | None = None, baseline_vehicle: str | None = None
+    ) -> Self:
+        """Read parameters from a file; unknown keys are errors. Vehicles named here prevail."""
+        chosen = {"vehicle": vehicle, "baseline_vehicle": baseline_vehicle}
         try:
-            return cls.from_dict(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+            values = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+            return cls.from_dict(values | {k: v for k, v in chosen.items() if v is not None})
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot use the impact parameters in {path}: {error}") from error
 

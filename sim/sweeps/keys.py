@@ -19,7 +19,7 @@ _UNBUNDLED = {
 
 
 def canonical(point: Point) -> Point:
-    """One point for all that differ only in settings with no effect: k = 1 ignores bundling's."""
+    """One point for all that drive alike: with k = 1 the settings of bundling move no vehicle."""
     if point.policy.max_bundle > 1:
         return point
     return Point(replace(point.policy, **_UNBUNDLED), point.density)
@@ -41,7 +41,7 @@ def day_digest(day: Orders) -> str:
 
 def settings_digest(point: Point, seed: int, travel: dict[str, Any]) -> str:
     """A hash of everything but the orders that decides a run's figures."""
-    policy, density = canonical(point)
+    policy, density = point
     settings = {
         "results_version": RESULTS_VERSION,
         "policy": policy.to_dict(),

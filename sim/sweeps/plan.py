@@ -65,4 +65,19 @@ class Plan:
     @cached_property
     def runs(self) -> tuple[Point, ...]:
         """The distinct simulations of each day."""
-        return tuple(dict.fromkeys(map(canonical, (*self.requested, *self.added))))
+        baselines = (Point(self.baseline, density) for density in self.densities)
+        points = (*self.requested, *baselines, *self.bundled_twins)
+        return tuple(dict.fromkeys(map(self.run_of, points)))
+
+    @cached_property
+    def bundled_twins(self) -> dict[Point, Point]:
+        """For each unbundled twin, a requested point that differs from it in k alone."""
+        return {unbundled_twin(p): p for p in self.requested if p.policy.max_bundle > 1}
+
+    def run_of(self, point: Point) -> Point:
+        """The simulation that stands for a point.
+
+        With k = 1 the radii and the cap on delay change only the counts of orders that are
+        shareable or over the cap. A bundled twin has those, so such points can share one run.
+        """
+        return canonical(point) if point in self.bundled_twins else point

@@ -75,9 +75,17 @@ class Sweep:
 
     def totals(self, policy: Policy, density: float = 1.0) -> Totals:
         """The totals over all days of a point, of the baseline, or of an unbundled twin."""
-        if (outcome := self.outcomes.get(canonical(Point(policy, density)))) is None:
+        point = Point(policy, density)
+        if (outcome := self.outcomes.get(self.plan.run_of(point))) is None:
             raise InputError(f"This sweep did not run {policy} at density {density:g}.")
-        return outcome.totals
+        if point not in self.plan.bundled_twins:
+            return outcome.totals
+        twin = self.outcomes[self.plan.bundled_twins[point]].totals
+        return replace(
+            outcome.totals,
+            shareable_orders=twin.shareable_orders,
+            over_max_delay=twin.over_max_delay,
+        )
 
     def rows(self, added: bool = True) -> list[Row]:
         """JSON values for each requested point, then for the baseline and twins if `added`."""
@@ -99,7 +107,7 @@ class Sweep:
         """A row for each point and day, to show how much the days differ."""
         rows = []
         for point in self.plan.requested + (self.plan.added if added else ()):
-            settings, daily = self._settings(point), self.outcomes[canonical(point)].daily
+            settings, daily = self._settings(point), self.outcomes[self.plan.run_of(point)].daily
             for day, figures in zip(self.source.days, daily, strict=True):
                 rows.append(
                     {**settings, "day": day, **dict(zip(DAILY_COLUMNS, figures, strict=True))}

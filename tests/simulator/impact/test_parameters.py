@@ -28,9 +28,9 @@ online_share = { 2030 = 0.3 }
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text):
+    def read(text, **vehicles):
         (tmp_path / "impact.toml").write_text(text, encoding="utf-8")
-        return Impact.from_toml(tmp_path / "impact.toml")
+        return Impact.from_toml(tmp_path / "impact.toml", **vehicles)
 
     return read
 
@@ -50,6 +50,12 @@ def test_what_a_file_leaves_out_keeps_its_default(read):
     assert read("") == Impact()
     car = read("[vehicles.car]\nfuel_price = 0.7").vehicles["car"]
     assert (car.fuel_price, car.purchase_price) == (0.7, 16400)
+
+
+def test_a_vehicle_named_in_the_call_prevails_and_needs_prices_in_the_files_currency(read):
+    assert read("vehicle = 'van'", vehicle="car").vehicle == "car"
+    with pytest.raises(InputError, match=r"under \[vehicles.car\]"):
+        read(MOPED, baseline_vehicle="car")
 
 
 def test_parameters_survive_json(read):

@@ -1,0 +1,105 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections import Counter
+from contextlib import closing
+from functools import partial
+
+import psutil
+import pytest
+
+from sim.errors import InputError
+from sim.executors import Processes, WorkerLostError, processes
+from tests.simulator.executors import jobs
+
+INTERRUPTED_SCRIPT = """
+import os, sys, time
+from sim.executors import Processes
+
+def endless(day, task):
+    print("chatter", os.getpid(), flush=True)
+    time.sleep(3600)
+
+try:
+    list(Processes(1).run(endless, [("day", [1, 2])]))
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+
+
+def children():
+    return {child.pid for child in psutil.Process().children()}
+
+
+@pytest.fixture(autouse=True)
+def no_worker_is_left():
+    before = children()
+    yield
+    assert children() <= before
+
+
+def test_workers_share_a_day_receive_it_once_and_draw_days_only_as_needed(tmp_path):
+    log, drawn = tmp_path / "log", []
+
+    def work():
+        for name in range(1000):
+            drawn.append(name)
+            yield jobs.TracedDay(log, name), range(5)
+
+    with closing(Processes(2).run(partial(jobs.meet, tmp_path), work())) as results:
+        for _ in range(12):
+            next(results)
+    events = Counter(log.read_text().splitlines())
+    assert drawn == [0, 1, 2]
+    assert set(events.values()) == {1}
+    assert sum(event.startswith("received 0 ") for event in events) == 2
+
+
+def test_a_worker_killed_midway_loses_nothing(tmp_path):
+    function = partial(jobs.die_once, tmp_path / "killed", jobs.multiply)
+    results = Processes(1).run(function, [(10, [1, 2, 3, 4]), (7, []), (100, [5])])
+    assert sorted(results) == [(1, 10), (2, 20), (3, 30), (4, 40), (5, 500)]
+    assert (tmp_path / "killed").exists()
+
+
+def test_a_task_that_kills_every_worker_ends_in_an_error(monkeypatch):
+    monkeypatch.setattr(processes, "ATTEMPTS", 2)
+    monkeypatch.setattr(processes, "_START", "raise SystemExit(7)")
+    with pytest.raises(WorkerLostError, match=r"2 worker processes.*status 7"):
+        list(Processes(1).run(jobs.multiply, [(1, [1])]))
+
+
+def test_an_error_in_a_worker_is_raised_as_itself():
+    with pytest.raises(LookupError) as raised:
+        list(Processes(1).run(jobs.refuse, [(1, ["luck"])]))
+    assert str(raised.value) == "no luck"
+    assert "in refuse" in raised.value.__notes__[0]
+
+
+def test_ctrl_c_stops_a_busy_worker_quietly():
+    with subprocess.Popen(
+        [sys.executable, "-c", INTERRUPTED_SCRIPT],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as script:
+        worker = int(script.stderr.readline().removeprefix("chatter"))
+        os.killpg(script.pid, signal.SIGINT)
+        assert script.communicate(timeout=120) == ("", "")
+    assert script.returncode == 130
+    assert jobs.has_ended(worker)
+
+
+def test_what_cannot_be_sent_is_refused_with_a_remedy():
+    with pytest.raises(InputError, match="Serial"):
+        list(Processes().run(partial(jobs.multiply, threading.Lock()), [(1, [1])]))
+
+
+@pytest.mark.parametrize("workers", [0, -1, 1.5, "2"])
+def test_the_number_of_workers_is_a_positive_whole_number(workers):
+    with pytest.raises(InputError, match="number of workers"):
+        Processes(workers)
