@@ -112,11 +112,13 @@ def _rows_at(model: Curve, simulated: Curve) -> NDArray[np.intp]:
 
 
 def _saving_by_patience(model: Curve, simulated: Curve) -> Agreement:
-    patience, rows = np.unique(model.patience_min, return_index=True)
+    # Where several batch durations force the same delay, Ω(θ) is that of the longest.
+    longest_first = np.argsort(-model.batch_min)
+    patience, first = np.unique(model.patience_min[longest_first], return_index=True)
     if len(patience) < 2:
         return Agreement(None, None, 0)
     spanned = (simulated.patience_min >= patience[0]) & (simulated.patience_min <= patience[-1])
-    saving = PchipInterpolator(patience, model.saved_global[rows])
+    saving = PchipInterpolator(patience, model.saved_global[longest_first[first]])
     return Agreement.between(
         saving(simulated.patience_min[spanned]), simulated.saved_global[spanned]
     )

@@ -1,0 +1,142 @@
+"""From an order log, or orders per vendor, to a City. Nothing here simulates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fits.errors import FitError
+from fits.popularity.choice import choose_prior
+from fits.popularity.counts import OrderCounts, Source, count_orders
+from fits.popularity.ranking import MIN_VENDORS, Ranking, rank_families
+from fits.profile import fit_profile
+from shareability.city import City
+from shareability.refined import Profile
+from sim.orders.table import Orders
+from sim.policy import DAY_MIN
+
+__all__ = ["CityFit", "fit", "fit_city"]
+
+FEW_ORDERS = 200
+PART_OF_A_DAY = 0.9 * DAY_MIN
+
+
+@dataclass(frozen=True, eq=False)
+class CityFit:
+    """A city, the counts that it came from, and the ranking of families (None if too few)."""
+
+    city: City
+    popularity: Ranking | None
+    counts: OrderCounts
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.city.notes
+
+    def report(self) -> str:
+        ranking = self.popularity.report() if self.popularity else ""
+        return "\n".join([ranking, *(note for note in self.notes if note not in ranking)]).strip()
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values. `vendors` is the number listed; `city_vendors` counts unseen ones too."""
+        parameters = self.city.popularity.to_dict()
+        return {
+            "orders": self.counts.orders,
+            "vendors": len(self.counts),
+            "days": self.counts.days,
+            "observed_min": self.counts.exposure_min / self.counts.periods,
+            "orders_per_day": self.counts.orders_per_day,
+            "city_vendors": self.city.vendors,
+            "synthetic": self.city.synthetic,
+            "has_profile": self.city.profile is not None,
+            "family": parameters.pop("family"),
+            "parameters": parameters,
+            "popularity": self.popularity.to_dict() if self.popularity else None,
+            "notes": list(self.notes),
+        }
+
+
+def fit(
+    source: Source,
+    *,
+    days: float | None = None,
+    name: str = "city",
+    family: str | None = None,
+    profile: bool = True,
+) -> CityFit:
+    """Fit a city, and keep the evidence.
+
+    The city has the data's orders per day, and Dubai's C_b, μ(Δ), w and θ(Δ) until calibrated.
+
+    Args:
+        source: An order log, or each vendor's total of orders.
+        days: The time that a list of totals covers; 1 by default. A log knows its own.
+        family: "bimodal", "truncated_lomax", "lognormal", "gamma" or "empirical". By default the
+            best fit if it reproduces the busiest vendors, and otherwise "empirical".
+        profile: Whether to fit a log's profile, which the refined model needs.
+    """
+    counts = count_orders(source, days)
+    ranking = rank_families(counts) if np.count_nonzero(counts.counts) >= MIN_VENDORS else None
+    prior, notes = choose_prior(counts, ranking, family)
+    orders = source if isinstance(source, Orders) else None
+    fitted_profile, profile_notes = _profile(orders) if profile else (None, [])
+    city = City(
+        name=name,
+        popularity=prior,
+        vendors=max(1.0, round(counts.orders_per_day / (prior.mean * DAY_MIN), 6)),
+        trip_km=None if orders is None else _mean_trip_km(orders),
+        profile=fitted_profile,
+        synthetic=orders is not None and orders.synthetic,
+        notes=(*_origin(counts, orders), *notes, *profile_notes),
+    )
+    return CityFit(city, ranking, counts)
+
+
+def fit_city(
+    source: Source,
+    *,
+    days: float | None = None,
+    name: str = "city",
+    family: str | None = None,
+    profile: bool = True,
+) -> City:
+    """The city alone, from `fit` with the same arguments."""
+    return fit(source, days=days, name=name, family=family, profile=profile).city
+
+
+def _profile(orders: Orders | None) -> tuple[Profile | None, list[str]]:
+    if orders is None:
+        return None, ["The city has no profile for the refined model, which takes an order log."]
+    try:
+        return fit_profile(orders), []
+    except FitError as error:
+        return None, [f"The city has no profile for the refined model. {error}"]
+
+
+def _mean_trip_km(orders: Orders) -> float | None:
+    """From at most about 200,000 evenly spaced orders; None if no trip has any length."""
+    stride = len(orders) // 200_000 + 1
+    return float(orders.take(slice(None, None, stride)).trip_km.mean()) or None
+
+
+def _origin(counts: OrderCounts, orders: Orders | None) -> list[str]:
+    notes = [
+        f"Fitted to {_count(counts.orders, 'order')} from {_count(len(counts), 'vendor')} "
+        f"over {_count(counts.days, 'day')}.",
+        *counts.notes,
+    ]
+    if orders is not None and (daily_min := max(orders.observed_min)) < PART_OF_A_DAY:
+        notes.append(
+            f"The log covers at most {daily_min / 60:.3g} hours a day. Rates are per minute "
+            f"covered, so the city's {counts.orders_per_day:,.0f} orders a day assume that pace "
+            "around the clock."
+        )
+    if counts.orders < FEW_ORDERS:
+        notes.append(
+            "So few orders give only rough rates; fit a longer log before relying on them."
+        )
+    return notes
+
+
+def _count(number: float, noun: str) -> str:
+    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
