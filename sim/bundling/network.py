@@ -49,12 +49,22 @@ class Network(NamedTuple):
     leg_min: Floats
 
 
-def build_network(batch: Orders, close_min: float, policy: Policy, travel: Travel) -> Network:
-    """Link the orders of one batch, and measure their legs in the traffic of its closing hour."""
+def stops_of(batch: Orders) -> Places:
+    """Every order's vendor, then every order's customer."""
+    return Places(np.concatenate((batch.pickup, batch.dropoff)), batch.geographic)
+
+
+def build_network(
+    batch: Orders, close_min: float, policy: Policy, travel: Travel, places: Places | None = None
+) -> Network:
+    """Link the orders of one batch, and measure their legs in the traffic of its closing hour.
+
+    `places` is `stops_of(batch)`, for a caller who already has them.
+    """
     size = len(batch)
     if size > MAX_BATCH_ORDERS:
         raise InputError(_too_full(batch, close_min, f"the limit is {MAX_BATCH_ORDERS:,}"))
-    places = Places(np.concatenate((batch.pickup, batch.dropoff)), batch.geographic)
+    places = stops_of(batch) if places is None else places
     start, partner, origin, destination = _link(
         places.xyz,
         batch.vendor.copy() if policy.vendor_radius == 0 else np.zeros(size, np.int32),

@@ -49,7 +49,9 @@ def choose_vehicles(
             "Lower --batch or --pickup-delay, or simulate the districts one at a time."
         )
     km, minutes = travel.legs(places, vehicle, vendor)
-    return _assign(start, vehicle, km, minutes, slowdown, leave_min, latest_min, close_min)
+    return Approaches(
+        *_assign(start, vehicle, km, minutes, slowdown, leave_min, latest_min, close_min)
+    )
 
 
 @kernel
@@ -107,7 +109,7 @@ def _assign(
     leave_min: Floats,
     latest_min: Floats,
     close_min: float,
-) -> Approaches:
+) -> tuple[Indices, Floats, Floats]:
     bundles = len(latest_min)
     cost = np.empty(len(vehicle), np.int64)
     for bundle in range(bundles):
@@ -116,10 +118,11 @@ def _assign(
             in_time = leave_min[vehicle[edge]] + minutes[edge] * slowdown <= latest
             cost[edge] = int(km[edge] * _STEPS_PER_KM + 0.5) if in_time else -1
     taken = match(start, vehicle, cost, len(leave_min))
-    chosen = Approaches(np.empty(bundles, np.int32), np.zeros(bundles), np.empty(bundles))
+    chosen, approach_km = np.empty(bundles, np.int32), np.zeros(bundles)
+    arrival_min = np.empty(bundles)
     for bundle, edge in enumerate(taken):
-        chosen.vehicle[bundle], chosen.arrival_min[bundle] = UNMATCHED, close_min
+        chosen[bundle], arrival_min[bundle] = UNMATCHED, close_min
         if edge != UNMATCHED:
-            chosen.vehicle[bundle], chosen.km[bundle] = vehicle[edge], km[edge]
-            chosen.arrival_min[bundle] = leave_min[vehicle[edge]] + minutes[edge] * slowdown
-    return chosen
+            chosen[bundle], approach_km[bundle] = vehicle[edge], km[edge]
+            arrival_min[bundle] = leave_min[vehicle[edge]] + minutes[edge] * slowdown
+    return chosen, approach_km, arrival_min

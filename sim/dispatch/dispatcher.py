@@ -7,7 +7,7 @@ import numpy as np
 from sim.bundling.bundler import Bundler
 from sim.bundling.bundles import DROPOFF, PICKUP, Bundles, route_bundles
 from sim.bundling.clique import CliqueBundler
-from sim.bundling.network import Network, build_network, shareable_orders
+from sim.bundling.network import Network, build_network, shareable_orders, stops_of
 from sim.dispatch.approach import choose_vehicles
 from sim.dispatch.assignments import Assignments, Deliveries, Trips, no_assignments
 from sim.dispatch.fleet import Fleet
@@ -43,6 +43,7 @@ class Dispatcher:
         self._policy = policy
         self._travel = StraightLine() if travel is None else travel
         self._bundler = _named_bundler(policy.bundler) if bundler is None else bundler
+        self._geographic = return_locations.geographic if return_locations else None
         self._fleet = Fleet(policy, self._travel, return_locations)
         self._close_min = -math.inf
         self._bundles = 0
@@ -60,17 +61,23 @@ class Dispatcher:
             self._close_min = close_min
             nothing = no_assignments()
             return Assignments(nothing.deliveries, nothing.trips, self._fleet.reposition(close_min))
-        network = build_network(batch, close_min, self._policy, self._travel)
+        stops = stops_of(batch)
+        network = build_network(batch, close_min, self._policy, self._travel, stops)
         bundles = self._bundle(network)
         self._close_min = close_min
         returns = self._fleet.reposition(close_min)
-        return Assignments(*self._dispatch(batch, network, bundles), returns)
+        slowdown = self._travel.slowdown(batch.day_start_min + close_min)
+        return Assignments(*self._dispatch(stops, network, bundles, slowdown), returns)
 
     def _check(self, batch: Orders, close_min: float) -> None:
         if not (math.isfinite(close_min) and close_min >= self._close_min):
             raise InputError(
                 f"A batch cannot close at minute {close_min:g} after one that closed at "
                 f"{self._close_min:g}. Step in order of time, with a new Dispatcher for each day."
+            )
+        if self._geographic not in (None, batch.geographic):
+            raise InputError(
+                "The orders and the return locations must both be in degrees or both in km."
             )
         if len(batch) and batch.day[0] != batch.day[-1]:
             raise InputError("A batch holds orders of several days; step through one day's orders.")
@@ -89,13 +96,11 @@ class Dispatcher:
         return route_bundles(network, groups, max_bundle)
 
     def _dispatch(
-        self, batch: Orders, network: Network, bundles: Bundles
+        self, stops: Places, network: Network, bundles: Bundles, slowdown: float
     ) -> tuple[Deliveries, Trips]:
         fleet, close_min = self._fleet, network.close_min
-        slowdown = self._travel.slowdown(batch.day_start_min + close_min)
-        places = np.concatenate((fleet.position, batch.pickup[bundles.first]))
         vehicle, approach_km, arrival_min = choose_vehicles(
-            Places(places, batch.geographic),
+            fleet.positions(stops.geographic).join(stops.take(bundles.first)),
             fleet.free_min,
             bundles.latest_min,
             close_min,
@@ -111,9 +116,8 @@ class Dispatcher:
         delivered_min = served_min[:, DROPOFF]
         numbers = np.arange(self._bundles, self._bundles + len(vehicle), dtype=np.int32)
         self._bundles += len(vehicle)
-        fleet.deliver(
-            vehicle, numbers, batch.dropoff[bundles.last], delivered_min[bundles.last], slowdown
-        )
+        ends = stops.take(bundles.last + len(delivered_min))
+        fleet.deliver(vehicle, numbers, ends, delivered_min[bundles.last], slowdown)
         soonest_min = network.ready_min + network.direct_min
         deliveries = Deliveries(
             vehicle=vehicle[bundles.bundle],

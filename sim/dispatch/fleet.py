@@ -1,8 +1,10 @@
 """The vehicles' last known coordinates, and their repositioning."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
+from sim.compiled import kernel
 from sim.dispatch.assignments import Returns, no_assignments
 from sim.dispatch.returns import ReturnLocations
 from sim.places import Places
@@ -10,6 +12,19 @@ from sim.policy import Policy
 from sim.travel.model import Travel
 
 _NO_RETURNS = no_assignments().returns
+_VEHICLE = np.dtype(
+    [
+        ("coordinates", float, 2),
+        ("xyz", float, 3),
+        ("free_min", float),
+        ("last_bundle", np.int32),
+        # The planned return. The first batch to close after `return_due_min` orders it.
+        ("return_site", np.int32),
+        ("return_due_min", float),
+        ("return_km", float),
+        ("return_arrival_min", float),
+    ]
+)
 
 
 class Fleet:
@@ -21,59 +36,98 @@ class Fleet:
 
     def __init__(self, policy: Policy, travel: Travel, return_locations: Places | None) -> None:
         self._policy, self._travel = policy, travel
-        self._locations = None
-        if return_locations is not None and len(return_locations.coordinates):
-            self._locations = ReturnLocations(return_locations)
-        self.position, self.free_min = np.empty((0, 2)), np.empty(0)
-        self._last_bundle = np.empty(0, np.int32)
-        # The planned return. It is ordered by the first batch to close after `_return_at`.
-        self._return_at, self._return_to = np.empty(0), np.empty((0, 2))
-        self._return_km, self._return_arrival = np.empty(0), np.empty(0)
+        self._locations = ReturnLocations(return_locations) if return_locations else None
+        self._vehicles = self._room = np.zeros(0, _VEHICLE)
 
     def __len__(self) -> int:
-        return len(self.free_min)
+        return len(self._vehicles)
+
+    @property
+    def free_min(self) -> Floats:
+        return self._vehicles["free_min"]
+
+    def positions(self, geographic: bool) -> Places:
+        return Places(self._vehicles["coordinates"], geographic, self._vehicles["xyz"])
 
     def add(self, count: int) -> Indices:
         """The numbers of `count` new vehicles, which `deliver` must place."""
-        first = len(self)
-        for name, column in list(vars(self).items()):
-            if isinstance(column, np.ndarray):
-                more = np.full((count, *column.shape[1:]), 0, column.dtype)
-                setattr(self, name, np.concatenate((column, more)))
-        return np.arange(first, first + count, dtype=np.int32)
+        size = len(self) + count
+        if size > len(self._room):
+            self._room = np.concatenate((self._vehicles, np.zeros(size, _VEHICLE)))
+        self._vehicles = self._room[:size]
+        return np.arange(size - count, size, dtype=np.int32)
 
     def deliver(
-        self, vehicle: Indices, bundle: Indices, end: Floats, end_min: Floats, slowdown: float
+        self, vehicle: Indices, bundle: Indices, end: Places, end_min: Floats, slowdown: float
     ) -> None:
         """Move vehicles to the ends of their bundles, and plan their returns from there."""
-        self.position[vehicle], self.free_min[vehicle] = end, end_min
-        self._last_bundle[vehicle] = bundle
-        if self._locations is None:
-            return
-        sites, (km, minutes) = self._locations.way_back(end, self._travel)
-        minutes = minutes * slowdown
-        far = minutes > self._policy.return_beyond
-        leave_min = np.where(far, end_min, end_min + self._policy.return_after)
-        self._return_to[vehicle], self._return_km[vehicle] = sites, km
-        self._return_arrival[vehicle] = leave_min + minutes
-        leave_min[far] = -np.inf
-        leave_min[km == np.inf] = np.inf
-        self._return_at[vehicle] = leave_min
+        _move(self._vehicles, vehicle, end.coordinates, end.xyz, end_min)
+        if self._locations is not None:
+            site, (km, minutes) = self._locations.way_back(end, self._travel)
+            limits = self._policy.return_beyond, self._policy.return_after
+            _plan_returns(self._vehicles, vehicle, bundle, site, km, minutes * slowdown, *limits)
 
     def reposition(self, close_min: float) -> Returns:
         """Send back the vehicles that ended far out, or that have idled too long by `close_min`."""
         if self._locations is None:
             return _NO_RETURNS
-        vehicle = (self._return_at < close_min).nonzero()[0]
-        if len(vehicle) == 0:
-            return _NO_RETURNS
-        returns = Returns(
-            vehicle=vehicle.astype(np.int32),
-            after=self._last_bundle[vehicle],
-            location=self._return_to[vehicle],
-            km=self._return_km[vehicle],
-            arrival_min=self._return_arrival[vehicle],
-        )
-        self.position[vehicle], self.free_min[vehicle] = returns.location, returns.arrival_min
-        self._return_at[vehicle] = np.inf
-        return returns
+        sites = self._locations.places
+        return Returns(*_send_back(self._vehicles, close_min, sites.coordinates, sites.xyz))
+
+
+@kernel
+def _move(
+    vehicles: NDArray[np.void], vehicle: Indices, coordinates: Floats, xyz: Floats, free_min: Floats
+) -> None:
+    for row, number in enumerate(vehicle):
+        _place(vehicles[number], coordinates, xyz, row, free_min[row])
+
+
+@kernel
+def _place(state: np.void, coordinates: Floats, xyz: Floats, row: int, free_min: float) -> None:
+    state["coordinates"][0], state["coordinates"][1] = coordinates[row, 0], coordinates[row, 1]
+    for axis in range(3):
+        state["xyz"][axis] = xyz[row, axis]
+    state["free_min"], state["return_due_min"] = free_min, np.inf
+
+
+@kernel
+def _plan_returns(
+    vehicles: NDArray[np.void],
+    vehicle: Indices,
+    bundle: Indices,
+    site: Indices,
+    km: Floats,
+    minutes: Floats,
+    return_beyond: float,
+    return_after: float,
+) -> None:
+    for row, number in enumerate(vehicle):
+        if km[row] == np.inf:
+            continue
+        state, far = vehicles[number], minutes[row] > return_beyond
+        leave_min = state["free_min"] + (0.0 if far else return_after)
+        state["last_bundle"], state["return_site"] = bundle[row], site[row]
+        state["return_km"], state["return_arrival_min"] = km[row], leave_min + minutes[row]
+        state["return_due_min"] = -np.inf if far else leave_min
+
+
+@kernel
+def _send_back(
+    vehicles: NDArray[np.void], close_min: float, coordinates: Floats, xyz: Floats
+) -> tuple[Indices, Indices, Floats, Floats, Floats]:
+    count = 0
+    for state in vehicles:
+        count += state["return_due_min"] < close_min
+    vehicle, after = np.empty(count, np.int32), np.empty(count, np.int32)
+    location, km, arrival_min = np.empty((count, 2)), np.empty(count), np.empty(count)
+    row = 0
+    for number in range(len(vehicles)):
+        state = vehicles[number]
+        if state["return_due_min"] < close_min:
+            vehicle[row], after[row] = number, state["last_bundle"]
+            km[row], arrival_min[row] = state["return_km"], state["return_arrival_min"]
+            _place(state, coordinates, xyz, state["return_site"], arrival_min[row])
+            location[row, 0], location[row, 1] = state["coordinates"][0], state["coordinates"][1]
+            row += 1
+    return vehicle, after, location, km, arrival_min

@@ -1,9 +1,10 @@
 """Return locations: the busy vendors to which idle vehicles are sent."""
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from sim.arrays import Floats
+from sim.arrays import Floats, Indices
+from sim.compiled import kernel
+from sim.grid import Grid, build_grid, cells_around
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.travel.model import Legs, Travel
@@ -20,17 +21,32 @@ def busiest_vendors(orders: Orders, share: float = 0.5) -> Places:
 
 
 class ReturnLocations:
-    """Finds the return location that is nearest as the crow flies."""
+    """Finds, among at least one place, the nearest as the crow flies."""
 
     def __init__(self, places: Places) -> None:
-        self._places = places
-        self._tree = cKDTree(places.xyz)
+        self.places = places
+        self._grid = build_grid(places.xyz)
 
-    def way_back(self, positions: Floats, travel: Travel) -> tuple[Floats, Legs]:
-        """For each position, the coordinates of its return location and the leg to it."""
-        geographic = self._places.geographic
-        _, nearest = self._tree.query(Places(positions, geographic).xyz)
-        sites = self._places.coordinates[nearest]
-        origin = np.arange(len(positions), dtype=np.int32)
-        places = Places(np.concatenate((positions, sites)), geographic)
-        return sites, travel.legs(places, origin, origin + len(positions))
+    def way_back(self, positions: Places, travel: Travel) -> tuple[Indices, Legs]:
+        """For each position, the index of its return location and the leg to it."""
+        nearest = _nearest(self._grid, self.places.xyz, positions.xyz)
+        origin = np.arange(len(self.places), len(self.places) + len(positions), dtype=np.int32)
+        return nearest, travel.legs(self.places.join(positions), origin, nearest)
+
+
+@kernel
+def _nearest(grid: Grid, sites: Floats, xyz: Floats) -> Indices:
+    nearest = np.zeros(len(xyz), np.int32)
+    for i in range(len(xyz)):
+        least, radius = np.inf, grid.cell_km / 2
+        while least > radius**2:
+            radius = min(2 * radius, np.sqrt(least) * (1 + 1e-9))
+            top, bottom, left, right = cells_around(grid, xyz, i, radius)
+            for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
+                for slot in range(grid.start[row + left], grid.start[row + right]):
+                    site = grid.point[slot]
+                    squared = (sites[site, 0] - xyz[i, 0]) ** 2 + (sites[site, 1] - xyz[i, 1]) ** 2
+                    squared += (sites[site, 2] - xyz[i, 2]) ** 2
+                    if squared < least or (squared == least and site < nearest[i]):
+                        least, nearest[i] = squared, site
+    return nearest
