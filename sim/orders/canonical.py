@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sim.arrays import Flags, Floats, Indices
 
-_SLICE = 250_000  # rows turned into Python strings at a time
+_SLICE = 250_000  # ids converted at a time
 
 
 @dataclass(eq=False, kw_only=True)
@@ -44,8 +44,8 @@ def arrange(columns: Unsorted) -> dict[str, Any]:
     Every column is a key of the sort, so two rows tie only where they are the same.
     """
     vendor, vendor_ids = number_vendors(columns.pickup, columns.vendor_id)
-    keys = [columns.ordered_min, vendor, *columns.dropoff.T, columns.ready_min, columns.order_id]
-    rows = sort_rows(columns.day, [key for key in keys if key is not None])
+    keys = [vendor, *columns.dropoff.T, columns.ready_min, columns.order_id]
+    rows = sort_rows(columns.day, columns.ordered_min, [key for key in keys if key is not None])
     del keys
     arranged: dict[str, Any] = {"vendor": vendor[rows], "vendor_ids": vendor_ids}
     for name in ("day", "ordered_min", "ready_min", "pickup", "dropoff", "source", "row"):
@@ -86,26 +86,44 @@ def number_vendors(pickup: Floats, vendor_id: pa.Array | None) -> tuple[Indices,
     return np.argsort(order).astype(np.int32)[site], tuple(ids[index] for index in order)
 
 
-def sort_rows(day: Indices, keys: list[Any]) -> Indices:
-    """The rows in order of `day` and then of each key. A day at a time stays in the cache."""
-    rows = np.argsort(day, kind="stable").astype(np.int32)
+def sort_rows(day: Indices, time: Floats, tie_breaks: list[Any]) -> Indices:
+    """The rows in order of day, time and each of `tie_breaks`. One day fits in the cache."""
+    rows = np.argsort(day.astype(np.uint16), kind="stable").astype(np.int32)
     for start, end in pairwise([0, *np.cumsum(np.bincount(day)).tolist()]):
-        if end - start > 1:
-            part = rows[start:end]
-            columns = [key[part] if isinstance(key, np.ndarray) else key.take(part) for key in keys]
-            batch = pa.record_batch(columns, names=[str(place) for place in range(len(keys))])
-            order = pc.sort_indices(batch, [(name, "ascending") for name in batch.schema.names])
-            rows[start:end] = part[order.to_numpy()]
+        part = rows[start:end]
+        minutes = time[part]
+        order = np.argsort(minutes)
+        part[:], minutes = part[order], minutes[order]
+        same = minutes[1:] == minutes[:-1]
+        if same.any():
+            tied = np.append(same, False) | np.append(False, same)
+            part[tied] = _sorted_by(part[tied], [time, *tie_breaks])
     return rows
+
+
+def _sorted_by(rows: Indices, keys: list[Any]) -> Indices:
+    columns = [key[rows] if isinstance(key, np.ndarray) else key.take(rows) for key in keys]
+    batch = pa.record_batch(columns, names=[str(place) for place in range(len(keys))])
+    order = pc.sort_indices(batch, [(name, "ascending") for name in batch.schema.names])
+    return rows[order.to_numpy()]
 
 
 def sorted_ids(order_id: pa.Array | None, rows: Indices) -> NDArray[Any]:
     """The ids of `rows`. Without any, the orders are numbered from 1 as they are sorted."""
-    text = np.dtypes.StringDType()
-    if order_id is None:
-        return np.arange(1, len(rows) + 1).astype(text)
-    ids = np.empty(len(rows), text)
+    ids = np.empty(len(rows), np.dtypes.StringDType())
     for start in range(0, len(rows), _SLICE):
-        part = slice(start, start + _SLICE)
-        ids[part] = order_id.take(rows[part]).to_numpy(zero_copy_only=False)
+        part = slice(start, min(start + _SLICE, len(rows)))
+        if order_id is None:
+            text = pa.array(np.arange(part.start, part.stop) + 1).cast(pa.string())
+        else:
+            text = order_id.take(rows[part])
+        ids[part] = _numpy_text(text)
     return ids
+
+
+def _numpy_text(text: pa.Array) -> NDArray[Any]:
+    """Short ASCII goes as bytes of one width, which spares making a Python string of each."""
+    width = pc.max(pc.binary_length(text)).as_py()
+    if not (0 < width <= 64 and pc.all(pc.ascii_is_printable(text)).as_py()):
+        return text.to_numpy(zero_copy_only=False)
+    return np.frombuffer(pc.ascii_rpad(text, width, "\0").buffers()[2], f"S{width}", len(text))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sim.arrays import Flags, Floats, Indices
 from sim.errors import InputError
 from sim.orders.cells.text import arrow_column, as_text
-from sim.orders.limits import MAX_DAYS
+from sim.orders.limits import MAX_DAYS, check_size
 
 LONGEST_DAY_MIN = 1560.0  # a day on which the clocks go back two hours
 
@@ -38,7 +38,7 @@ def checked_points(name: str, values: ArrayLike, count: int, geographic: bool) -
     if points.ndim == 1 and points.size == 2 * count <= 2:
         points = points.reshape(count, 2)
     _check_shape(name, points, (count, 2))
-    _require(np.isfinite(points).all(axis=1), f"{name} must be finite", points)
+    _require(np.isfinite(points[:, 0] + points[:, 1]), f"{name} must be finite", points)
     if geographic:
         rule = f"{name} must be (latitude, longitude) in degrees, unless geographic=False"
         _require(on_globe(points), rule, points)
@@ -62,6 +62,7 @@ def checked_days(
     if days is None:
         days = [f"day {number + 1}" for number in range(int(index.max(initial=0)) + 1)]
     labels = tuple(map(str, days))
+    check_size("days", len(labels), MAX_DAYS, "days")
     if len(set(labels)) < len(labels):
         raise InputError("days repeats a label; give each service day its own.")
     return index.astype(np.int32, copy=False), labels

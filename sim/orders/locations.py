@@ -11,9 +11,8 @@ from sim.orders.cells.numbers import read_degrees, read_numbers
 from sim.orders.checks import on_globe
 from sim.orders.options import KM_PER_UNIT
 from sim.orders.sheet import Sheet
-from sim.places import crow_km
+from sim.places import EARTH_RADIUS_KM, crow_km
 
-_SLICE = 500_000
 _SAME_CITY_KM, _ELSEWHERE_KM = 100.0, 500.0
 
 
@@ -33,11 +32,12 @@ def read_points(sheet: Sheet, prefix: str) -> Points:
     values = np.empty((len(sheet.cells.rows), 2))
     for axis, header in enumerate(headers):
         values[:, axis] = _coordinates(sheet, header, degrees)
-    sheet.flag(np.isnan(values).any(axis=1), f"missing or unreadable {end} coordinates", *headers)
+    sheet.flag(np.isnan(values[:, 0] + values[:, 1]), f"missing or unreadable {end} coordinates", *headers)
     if degrees:
-        sheet.flag(~values.any(axis=1), f"{end} at (0, 0)", *headers)
+        sheet.flag((values[:, 0] == 0) & (values[:, 1] == 0), f"{end} at (0, 0)", *headers)
         off = ~on_globe(values)
-        swapped = off & on_globe(values[:, ::-1])
+        swapped = off.copy()
+        swapped[off] = on_globe(values[off, ::-1])
         sheet.flag(swapped, f"{end} latitude out of range (swapped with longitude?)", *headers)
         sheet.flag(off, f"{end} coordinates out of range", *headers)
     sheet.release(*headers)
@@ -117,7 +117,7 @@ def _flag_far_trips(
     flag(far, f"a trip longer than {limit:g} km (--max-trip-km)", show)
     if geographic and sheet.screen.good.any():
         centre = np.array([np.median(axis[sheet.screen.good]) for axis in pickup.T])
-        mirrored = (np.abs(pickup - centre) > 1).any(axis=1)
+        mirrored = np.abs(pickup[:, 0] - centre[0]) > 1
         away = pickup[mirrored]
         near = crow_km(away[:, ::-1], centre) < _SAME_CITY_KM
         mirrored[mirrored] = near & (crow_km(away, centre) > _ELSEWHERE_KM)
@@ -125,5 +125,8 @@ def _flag_far_trips(
 
 
 def _farther(pickup: Floats, dropoff: Floats, km: float, geographic: bool) -> Flags:
-    parts = [slice(start, start + _SLICE) for start in range(0, len(pickup), _SLICE)]
-    return np.concatenate([crow_km(pickup[p], dropoff[p], geographic) > km for p in parts])
+    """The way along the two axes is never shorter, and rules out most trips cheaply."""
+    around = np.abs(pickup[:, 0] - dropoff[:, 0]) + np.abs(pickup[:, 1] - dropoff[:, 1])
+    far = around * (np.radians(EARTH_RADIUS_KM) if geographic else 1) > km
+    far[far] = crow_km(pickup[far], dropoff[far], geographic) > km
+    return far

@@ -15,6 +15,7 @@ from sim.errors import InputError
 from sim.orders import words
 from sim.orders.canonical import Unsorted
 from sim.orders.cells.text import flags, trimmed
+from sim.orders.limits import MAX_DAYS, check_size
 from sim.orders.locations import read_points, settle_trips
 from sim.orders.mapping import map_log
 from sim.orders.options import Options
@@ -106,6 +107,7 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
         for label, length in zip(labels[name], part.days.values(), strict=True)
     }
     days = {label: lengths[label] for label in sorted(lengths, key=natural_order)}
+    check_size("The log", len(days), MAX_DAYS, "days")
     position = {label: index for index, label in enumerate(days)}
     for index, (name, part) in enumerate(parts.items()):
         moved = np.array([position[label] for label in labels[name]], np.int32)

@@ -1,15 +1,19 @@
 """Orders that stand in a log twice."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from sim.arrays import Flags, Indices
 from sim.orders.bad_rows import Screen
 from sim.orders.canonical import Unsorted, text_codes
 from sim.orders.quality import Findings, quoted
 
+_SLICE = 250_000
 _RESTART_SHARE = 0.2  # with this many ids coming back on other days, they are daily tickets
 
 
@@ -19,7 +23,7 @@ def drop_repeats(columns: Unsorted, sources: Sequence[str], findings: Findings) 
         repeated = _overlaps(columns, findings)
         reason = "an order that another of the files has too"
     else:
-        repeated = _repeated_ids(columns, findings)
+        repeated = _repeated_ids(columns, columns.order_id, findings)
         reason = "a repeated order id (to read without ids: --column order_id=)"
     assert columns.source is not None
     assert columns.row is not None
@@ -35,19 +39,16 @@ def drop_repeats(columns: Unsorted, sources: Sequence[str], findings: Findings) 
     columns.keep(~repeated)
 
 
-def _repeated_ids(columns: Unsorted, findings: Findings) -> Flags:
+def _repeated_ids(columns: Unsorted, order_id: pa.Array, findings: Findings) -> Flags:
     """An id is unique in its day and, unless the numbering restarts, in its file."""
     repeated = np.zeros(len(columns.day), bool)
-    code, distinct = text_codes(columns.order_id)
-    if len(distinct) == len(code):
-        return repeated
-    rows = np.flatnonzero(np.bincount(code)[code] > 1)
-    ids = pd.DataFrame({"id": code[rows], "day": columns.day[rows]})
+    rows = _sharing(_text_digest(order_id))
+    ids = pd.DataFrame({"id": text_codes(order_id.take(rows))[0], "day": columns.day[rows]})
     ids["source"] = np.asarray(columns.source)[rows]
     daily = ids.drop_duplicates()
     returning = daily.duplicated(["id", "source"], keep=False).sum()
     scopes = [["id", "day"]]
-    if returning > max(2, _RESTART_SHARE * len(code)):
+    if returning > max(2, _RESTART_SHARE * len(repeated)):
         findings.note("Order ids come back on other days, so they need be unique only in a day.")
     else:
         scopes.append(["id", "source"])
@@ -74,8 +75,8 @@ def _overlaps(columns: Unsorted, findings: Findings) -> Flags:
     cells = (columns.day, columns.ordered_min, *columns.pickup.T, *columns.dropoff.T)
     digest = np.zeros(len(columns.day), np.uint64)
     for column in cells:
-        digest = digest * np.uint64(1_000_003) + pd.util.hash_array(column, categorize=False)
-    rows = np.flatnonzero(pd.Series(digest).duplicated(keep=False))
+        digest = _mixed(digest, (column + 0.0).view(np.uint64))
+    rows = _sharing(digest)
     alike = pd.DataFrame({place: column[rows] for place, column in enumerate(cells)})
     keys = list(alike.columns)
     alike["source"] = np.asarray(columns.source)[rows]
@@ -89,3 +90,32 @@ def _overlaps(columns: Unsorted, findings: Findings) -> Flags:
     repeated = np.zeros(len(digest), bool)
     repeated[rows[overlap]] = True
     return repeated
+
+
+def _sharing(digest: np.ndarray) -> np.ndarray:
+    """The rows whose digest is also another's. Only these few need their cells compared."""
+    ordered = np.sort(digest)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    return np.flatnonzero(pd.Series(digest).isin(shared)) if len(shared) else np.empty(0, int)
+
+
+def _text_digest(text: pa.Array) -> np.ndarray:
+    """A digest of the last 40 bytes of each cell: far quicker than a hash table of them all."""
+    digest = np.zeros(len(text), np.uint64)
+    if not len(text):
+        return digest
+    longest = pc.max(pc.binary_length(text)).as_py()
+    tails = text if longest <= 40 else pc.binary_slice(text.cast(pa.binary()), -40, longest)
+    width = 8 * math.ceil(min(longest, 40) / 8)
+    for start in range(0, len(text), _SLICE):
+        part = slice(start, start + _SLICE)
+        padded = pc.ascii_rpad(tails[part].view(pa.string()), width)
+        data = np.frombuffer(padded.buffers()[2], np.uint64, len(padded) * width // 8)
+        for word in data.reshape(len(padded), -1).T:
+            digest[part] = _mixed(digest[part], word)
+    return digest
+
+
+def _mixed(digest: np.ndarray, word: np.ndarray) -> np.ndarray:
+    product = (digest ^ word) * np.uint64(0x9E3779B97F4A7C15)
+    return product ^ (product >> np.uint64(29))

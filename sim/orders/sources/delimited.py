@@ -3,7 +3,6 @@
 import csv
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import chain
 
 import numpy as np
@@ -12,7 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from sim.errors import InputError
-from sim.orders.cells.text import flags
+from sim.orders.cells.text import flags, trimmed
 from sim.orders.sources.grid import HEAD_ROWS, Header, Row, find_header
 from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, join_cells
 
@@ -107,6 +106,8 @@ class _Reader:
         spaced = quotes and f'{self.delimiter} "'.encode() in block
         if self.delimiter == " " or spaced or last.count(b'"') % 2:
             return None
+        if self.header.row and max(self.header.written, key=len).encode() in block:
+            return None  # the header may stand here again
         names = self.header.names
         spare = len(first) - len(first.rstrip(self.delimiter.encode())) and not quotes
         extra = max(0, first.count(self.delimiter.encode()) + 1 - len(names)) if spare else 0
@@ -117,10 +118,8 @@ class _Reader:
             return None
         if table.num_rows != count or any(_differs(table[name], "").any() for name in padding):
             return None
-        blank = reduce(pc.and_, (pc.equal(pc.utf8_trim_whitespace(table[n]), "") for n in wanted))
-        repeated = pc.match_substring(table[wanted[0]], self.header.written[names.index(wanted[0])])
-        if flags(blank).any() or (self.header.row and flags(repeated).any()):
-            return None
+        if all(flags(pc.equal(trimmed(table[name]), "")).any() for name in wanted):
+            return None  # there may be blank rows
         rows = np.arange(line, line + count, dtype=np.int32)
         return Cells({name: table[name] for name in wanted}, rows)
 
