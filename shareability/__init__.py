@@ -7,9 +7,10 @@ in sympy, and `shareability.refined` a model with no fitted constants; each load
 from importlib import import_module
 from types import ModuleType
 
-from shareability.city import DUBAI, City
+from shareability.city import City
 from shareability.constants import Constants, FittedPolicy
 from shareability.curve import Curve
+from shareability.dubai import DUBAI
 from shareability.errors import CappedWarning, ExtrapolationWarning, TheoryError
 from shareability.geometry import Geometry
 from shareability.many import predict_many

@@ -29,9 +29,9 @@ def extrapolation(constants: Constants, batch: Floats) -> list[Warning]:
     return [ExtrapolationWarning(message)]
 
 
-def caps(capped: Mapping[str, np.ndarray], batch: Floats) -> list[Warning]:
-    """A warning for each cap that was applied."""
-    return [
+def about(constants: Constants, batch: Floats, capped: Mapping[str, np.ndarray]) -> list[Warning]:
+    """The warning of extrapolation, and one for each cap that was applied."""
+    return extrapolation(constants, batch) + [
         CappedWarning(
             f"{cause} at {_batches(batch[where])}. The nearest possible value was used, so the "
             "figures there are limits and not predictions."

@@ -29,7 +29,7 @@ def numbers(name: str, values: ArrayLike, low: float = 0.0, high: float = LARGES
     """`values` as a new array of the same shape, each from `low` to `high`."""
     try:
         array = np.asarray(values)
-        if array.dtype.kind not in "iuf" and not all(map(_is_real, array.flat)):
+        if array.dtype.kind not in "iuf" and not all(map(_is_real, array.ravel())):
             raise TypeError
         array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):

@@ -1,9 +1,8 @@
 """A city: the theory with its constants bound."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +12,6 @@ from shareability.constants import DUBAI_CONSTANTS, Constants
 from shareability.curve import Curve, Floats
 from shareability.errors import TheoryError
 from shareability.geometry import Geometry
-from shareability.priors.power_laws import Bimodal
 from shareability.priors.prior import Prior
 from shareability.target import batch_for_saving
 
@@ -21,6 +19,13 @@ if TYPE_CHECKING:
     from shareability.refined import Profile
 
 DAY_MIN = 1440.0
+_SYNTHETIC = "The city is synthetic: it was fitted to generated orders."
+_STEADY_PAIRS = "Bundles are pairs from one vendor, and each vendor's rate is steady all day."
+_SCALED = "Every vendor is scaled alike to the orders per day asked for, with the same constants."
+_SKETCHED = (
+    "The city has no profile from an order log, so this is a sketch from its orders per day, "
+    "number of vendors and trip length."
+)
 
 
 @dataclass(frozen=True)
@@ -98,7 +103,8 @@ class City:
             ExtrapolationWarning: A fitted law is used beyond the range that it was fitted on.
             CappedWarning: A law gave an impossible value.
         """
-        policy = query.given(
+        options = query.given(
+            orders_per_day=orders_per_day,
             max_bundle=max_bundle,
             vendor_radius=vendor_radius,
             customer_radius=customer_radius,
@@ -107,17 +113,43 @@ class City:
             speed=speed,
             detour=detour,
         )
-        if model == "refined":
-            return self._refined(patience, batch, orders_per_day, policy)
-        if model != "paper":
-            raise TheoryError(f"model is {checks.shown(model)}; choose 'paper' or 'refined'.")
-        geometry, doubts = query.paper_geometry(self.geometry, self.constants, policy)
-        prior, scaling = self._at_volume(orders_per_day)
+        notes: tuple[str, ...] = (_SYNTHETIC,) if self.synthetic else ()
+        if query.is_refined(model):
+            curve = self._refined().predict(patience=patience, batch=batch, **options)
+            notes += (_SKETCHED,) if self.profile is None else ()
+            return replace(curve, assumptions=(*notes, *curve.assumptions))
+        paper_model, doubts = self._paper(options)
         batches, asked = query.axis(self.constants, patience, batch)
-        columns, capped = paper.shares(prior, geometry, self.constants, batches)
-        doubts += caveats.extrapolation(self.constants, batches) + caveats.caps(capped, batches)
-        assumptions = (*self._assumptions(), *scaling, *caveats.announce(doubts))
+        columns, capped = paper.shares(*paper_model, batches)
+        doubts += caveats.about(self.constants, batches, capped)
+        notes += (_STEADY_PAIRS, self.constants.source, "" if orders_per_day is None else _SCALED)
+        assumptions = (*filter(None, notes), *caveats.announce(doubts))
         return Curve(**(columns | asked), bands={}, assumptions=assumptions)
+
+    def marginal_gain(
+        self, patience: ArrayLike, *, model: str = "paper", **options: Unpack[query.Options]
+    ) -> Floats:
+        """dΩ/dθ, the share of all distance saved by one more minute. Options as for `predict`."""
+        if query.is_refined(model):
+            return self._refined().marginal_gain(patience, **query.given(**options))
+        paper_model, doubts = self._paper(query.given(**options))
+        batches, _ = query.axis(self.constants, patience, None)
+        capped = paper.shares(*paper_model, batches).capped
+        caveats.announce(doubts + caveats.about(self.constants, batches, capped))
+        return paper.marginal_gain(*paper_model, batches).reshape(np.shape(patience))[()]
+
+    def patience_for(
+        self, saving: ArrayLike, *, model: str = "paper", **options: Unpack[query.Options]
+    ) -> Floats:
+        """The least patience that saves this share of all distance. Options as for `predict`."""
+        if query.is_refined(model):
+            return self._refined().patience_for(saving, **query.given(**options))
+        paper_model, doubts = self._paper(query.given(**options))
+        targets = checks.numbers("saving", saving, 0.0, 1.0)
+        batches = batch_for_saving(*paper_model, query.flat("saving", targets))
+        columns, capped = paper.shares(*paper_model, batches)
+        caveats.announce(doubts + caveats.about(self.constants, batches, capped))
+        return columns["patience_min"].reshape(targets.shape)[()]
 
     def vendor_shareable(
         self,
@@ -132,21 +164,6 @@ class City:
             caveats.announce(caveats.extrapolation(self.constants, batches))
         shape = np.shape(batch if patience is None else patience)  # type: ignore[arg-type]
         return self.geometry.shareable(popularity, batches.reshape(shape))
-
-    def marginal_gain(self, patience: ArrayLike) -> Floats:
-        """dΩ/dθ in the paper's model: the share of all distance saved by one more minute."""
-        batches, _ = query.axis(self.constants, patience, None)
-        caveats.announce(self._doubts(batches))
-        gain = paper.marginal_gain(self.popularity, self.geometry, self.constants, batches)
-        return gain.reshape(np.shape(patience))
-
-    def patience_for(self, saving: ArrayLike) -> Floats:
-        """The least patience at which the paper's model saves this share of all distance."""
-        targets = checks.numbers("saving", saving, 0.0, 1.0)
-        model = (self.popularity, self.geometry, self.constants)
-        batches = batch_for_saving(*model, query.flat("saving", targets))
-        caveats.announce(self._doubts(batches))
-        return paper.shares(*model, batches).columns["patience_min"].reshape(targets.shape)
 
     def formulas(self) -> dict[str, Any]:
         """The four shares as sympy expressions in Δ, with this city's numbers and no caps."""
@@ -176,65 +193,24 @@ class City:
         except TheoryError as error:
             raise TheoryError(f"Cannot use the city file {path}: {error}") from error
 
-    def _at_volume(self, orders_per_day: float | None) -> tuple[Prior, tuple[str, ...]]:
-        if orders_per_day is None:
-            return self.popularity, ()
-        factor = checks.positive("orders_per_day", orders_per_day) / self.orders_per_day
-        note = f"Every vendor has {factor:.3g} times its orders; the constants are unchanged."
-        return self.popularity.scaled(factor), (note,)
+    def _paper(
+        self, options: dict[str, Any]
+    ) -> tuple[tuple[Prior, Geometry, Constants], list[Warning]]:
+        geometry, doubts = query.paper_geometry(self.geometry, self.constants, options)
+        prior = self.popularity
+        if "orders_per_day" in options:
+            wanted = checks.positive("orders_per_day", options["orders_per_day"])
+            prior = prior.scaled(wanted / self.orders_per_day)
+        return (prior, geometry, self.constants), doubts
 
-    def _doubts(self, batches: Floats) -> list[Warning]:
-        capped = paper.shares(self.popularity, self.geometry, self.constants, batches).capped
-        return caveats.extrapolation(self.constants, batches) + caveats.caps(capped, batches)
-
-    def _assumptions(self) -> Iterable[str]:
-        yield "Bundles are pairs from one vendor, and each vendor's rate is steady all day."
-        if self.constants.source:
-            yield self.constants.source
-        if self.synthetic:
-            yield _SYNTHETIC
-
-    def _refined(
-        self,
-        patience: Any,
-        batch: Any,
-        orders_per_day: float | None,
-        policy: dict[str, Any],
-    ) -> Curve:
+    def _refined(self) -> Any:
         from shareability.refined import Sketch
 
-        notes = (_SYNTHETIC,) if self.synthetic else ()
         if self.profile is not None:
-            curve = self.profile.predict(
-                patience=patience, batch=batch, orders_per_day=orders_per_day, **policy
-            )
-            return replace(curve, assumptions=(*curve.assumptions, *notes))
+            return self.profile
         if self.trip_km is None:
             raise TheoryError(
                 f"The city {checks.shown(self.name)} has no profile, which the refined model "
-                "needs. Fit the city from an order log, give it a trip_km, or use the paper's model."
+                "needs. Fit it from an order log, give it a trip_km, or use the paper's model."
             )
-        sketch = Sketch(self.orders_per_day, round(self.vendors), self.trip_km)
-        curve = sketch.predict(
-            patience=patience, batch=batch, orders_per_day=orders_per_day, **policy
-        )
-        note = (
-            f"{self.name} has no profile from an order log, so this is a sketch from its orders "
-            "per day, number of vendors and trip length."
-        )
-        return replace(curve, assumptions=(note, *curve.assumptions, *notes))
-
-
-_SYNTHETIC = "The city is synthetic: it was fitted to generated orders."
-
-DUBAI = City(
-    name="Dubai",
-    popularity=Bimodal(a=1002.039, b=0.925, c=4.283, d=0.061, z1=0.1389),
-    vendors=1455,
-    trip_km=3.2,
-    notes=(
-        "The constants printed in The Value of Patience in Online Grocery Shopping, with z2 "
-        "derived from continuity and C_b inferred from the stated Ω(5) = 21%.",
-        "The paper has U = V = δ_c and gives no length for them; 2 km is assumed.",
-    ),
-)
+        return Sketch(self.orders_per_day, round(self.vendors), self.trip_km)

@@ -4,6 +4,7 @@ import inspect
 import json
 import os
 import secrets
+import shutil
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -93,10 +94,8 @@ def read(path: Path) -> Any:
 
 def write(path: Path, values: dict[str, Any]) -> None:
     """Replace a file in one step, with a line to each top-level key."""
-    lines = (
-        f'  "{key}": {json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))}'
-        for key, value in values.items()
-    )
+    encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    lines = (f'  "{key}": {encoder.encode(value)}' for key, value in values.items())
     content = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     if len(content) > MOST_BYTES:
         raise TheoryError("The city is too large for a city file; shorten its name and notes.")
@@ -111,6 +110,8 @@ def write(path: Path, values: dict[str, Any]) -> None:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
@@ -132,7 +133,9 @@ def _prior(values: object) -> Prior:
     return _FAMILIES[family](**_fields("popularity", parameters, _FAMILIES[family]))
 
 
-def _profile(values: Any) -> Any:
+def _profile(values: object) -> Any:
+    if not isinstance(values, dict):
+        raise TheoryError(f"profile is {checks.shown(values)}, not a JSON object. {_REMEDY}")
     from shareability.refined import Profile
 
     try:

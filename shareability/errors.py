@@ -9,5 +9,5 @@ class ExtrapolationWarning(UserWarning):
     """A law is evaluated beyond the range that it was fitted on."""
 
 
-class CappedWarning(ExtrapolationWarning):
+class CappedWarning(UserWarning):
     """A law gave an impossible value, and the nearest possible one was used in its place."""

@@ -50,20 +50,20 @@ class Geometry:
         """P(λ, Δ), the chance that an order has a partner. The arguments broadcast."""
         orders = checks.numbers("popularity", popularity) * checks.numbers("batch", batch)
         with np.errstate(all="ignore"):
-            return _formulas.shareable(orders, *self._radii)
+            return _formulas.shareable(orders, *self._radii)[()]
 
     def sliver(self, trip_km: ArrayLike) -> Floats:
         """H, in km²: each of the two areas that the semicircles leave out of the exact region."""
         trips = checks.numbers("trip_km", trip_km)
         area = _formulas.sliver(np.minimum(trips, self.customer_radius), self.customer_radius)
-        return np.where(trips < self.customer_radius, np.maximum(area, 0.0), 0.0)
+        return np.where(trips < self.customer_radius, np.maximum(area, 0.0), 0.0)[()]
 
     @staticmethod
     def area_error(ratio: ArrayLike) -> Floats:
         """ε(η), the share of the exact region that is left out, at η = r/δ_c."""
         ratios = checks.numbers("ratio", ratio)
         error = _formulas.area_error(np.minimum(ratios, 1.0))
-        return np.where(ratios < 1, np.maximum(error, 0.0), 0.0)
+        return np.where(ratios < 1, np.maximum(error, 0.0), 0.0)[()]
 
     @property
     def mean_area_error(self) -> float:

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from shareability.curve import Floats
 
-STEP = 1 / 8
-_POINTS = 14
+STEP = 1 / 16
+_POINTS = 12
 _OFFSETS = np.arange(_POINTS)
 _BARYCENTRIC = np.array([(-1.0) ** k * math.comb(_POINTS - 1, k) for k in range(_POINTS)])
 

@@ -25,14 +25,14 @@ def partner_count(number: ArrayLike, partners: ArrayLike) -> Floats:
         raise TheoryError("number counts orders; give whole numbers.")
     with np.errstate(all="ignore"):
         chance = np.minimum(_formulas.partner_count(n, mean), 1.0)
-    return np.where((n > 0) & (mean > 0), chance, n == 1)
+    return np.where((n > 0) & (mean > 0), chance, n == 1)[()]
 
 
 def unpaired(partners: ArrayLike, count: str = "printed") -> Floats:
     """ψ(m) before the correction C_b, where `count` is "printed" or "corrected"."""
     formula, _ = COUNTS[checked_count(count)]
     with np.errstate(all="ignore"):
-        return formula(checks.numbers("partners", partners))
+        return formula(checks.numbers("partners", partners))[()]
 
 
 @cache

@@ -1,7 +1,7 @@
 """What is asked of the paper's model: at which points, and under which policy."""
 
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +15,31 @@ from shareability.geometry import Geometry
 _PAIRS_FROM_ONE_VENDOR = {"max_bundle": 2, "vendor_radius": 0}
 
 
+class Options(TypedDict, total=False):
+    """The volume and the policy that a question may set."""
+
+    orders_per_day: float | None
+    max_bundle: int | None
+    vendor_radius: float | None
+    customer_radius: float | None
+    prep: float | None
+    pickup_delay: float | None
+    speed: float | None
+    detour: float | None
+
+
+def is_refined(model: object) -> bool:
+    """Which of the two models a name stands for."""
+    if model not in ("paper", "refined"):
+        raise TheoryError(f"model is {checks.shown(model)}; choose 'paper' or 'refined'.")
+    return model == "refined"
+
+
 def given(**options: Any) -> dict[str, Any]:
     """The options that are not None."""
+    known = Options.__annotations__
+    if unknown := [name for name in options if name not in known]:
+        raise TypeError(f"{unknown[0]} is not an option; choose from {', '.join(known)}.")
     return {name: value for name, value in options.items() if value is not None}
 
 

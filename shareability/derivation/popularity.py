@@ -67,6 +67,29 @@ def integrated(density: sp.Expr, low: sp.Expr = sp.S.Zero, high: sp.Expr = sp.oo
     )
 
 
+def gamma_mixture_laplace(density: sp.Expr) -> sp.Expr | None:
+    """L(s) if the density is a sum of terms λⁿ exp(−kλ), and otherwise None.
+
+    sympy's own transform is not tried: on a lognormal density it runs for minutes.
+    """
+    transform = sp.S.Zero
+    for term in sp.Add.make_args(sp.expand(density, multinomial=False)):
+        constant, varying = term.as_independent(lam, as_Add=False)
+        power = decay = sp.S.Zero
+        for factor in sp.Mul.make_args(varying):
+            base, exponent = factor.as_base_exp()
+            if base == lam and not exponent.has(lam):
+                power += exponent
+            elif base == sp.E and not (exponent / lam).has(lam):
+                decay -= exponent / lam
+            else:
+                return None
+        if not (decay > 0 and power > -1):
+            return None
+        transform += constant * sp.gamma(power + 1) / (s + decay) ** (power + 1)
+    return transform
+
+
 def listed(rates: Sequence[float], shares: Sequence[float]) -> Family:
     """The family of a list of vendors."""
     atoms = tuple(zip(map(sp.Float, rates), map(sp.Float, shares), strict=True))

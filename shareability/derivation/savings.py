@@ -6,7 +6,7 @@ import sympy as sp
 
 from shareability.derivation import symbols as sym
 from shareability.derivation.geometry import SHAREABLE, SHAREABLE_SHORT
-from shareability.derivation.popularity import L, mean, phi
+from shareability.derivation.popularity import Family, L, mean, phi
 from shareability.derivation.step import Step, equation
 from shareability.derivation.symbols import batch, patience, popularity, s
 
@@ -47,33 +47,44 @@ def _unknown_transform(at: sp.Expr, order: int) -> sp.Expr:
     return sp.Subs(L(s).diff(s, order), s, at) if order else L(at)
 
 
-def steps() -> list[Step]:
+def steps(family: Family) -> list[Step]:
     """The city's shares against Δ, then against θ."""
-    return _share_steps() + _patience_steps()
+    return _shareable_steps(family) + _saving_steps() + _patience_steps()
 
 
-def _share_steps() -> list[Step]:
-    everyone = (popularity, 0, sp.oo)
+def _shareable_steps(family: Family) -> list[Step]:
+    short = through_laplace(SHAREABLE_SHORT, _unknown_transform, mean)
     return [
         Step(
             "shareable",
             "Share of orders that are shareable",
             "The mean of P over orders. It has a closed form wherever L has one.",
             equation(F_S, through_laplace(SHAREABLE, _unknown_transform, mean)),
-            sp.Integral(P * phi(popularity), everyone),
+            sp.Integral(P * phi(popularity), (popularity, 0, sp.oo)),
         ),
         Step(
             "shareable_short",
             "The same in short form",
             "At U = V = δ_c.",
-            equation(F_S, through_laplace(SHAREABLE_SHORT, _unknown_transform, mean)),
+            equation(F_S, short),
         ),
+        Step(
+            "shareable_for_prior",
+            "The short form for this prior",
+            "With its transform in place of L.",
+            equation(F_S, short.replace(L, lambda at: family.laplace.xreplace({s: at}))),
+        ),
+    ]
+
+
+def _saving_steps() -> list[Step]:
+    return [
         Step(
             "bundled",
             "Share of orders that are bundled",
             "ψ depends on λ, so it stays inside the integral. The fitted constant C_b stands for "
             "partners that form no clique.",
-            equation(F_B, sp.Integral(VENDOR_BUNDLED * phi(popularity), everyone)),
+            equation(F_B, sp.Integral(VENDOR_BUNDLED * phi(popularity), (popularity, 0, sp.oo))),
         ),
         Step(
             "pair_saving",
@@ -127,5 +138,11 @@ def _patience_steps() -> list[Step]:
             "Gain from one more minute",
             "By the chain rule, at Δ = Δ(θ).",
             equation(OMEGA.diff(patience), MARGINAL_GAIN),
+        ),
+        Step(
+            "patience_needed",
+            "Patience that a target needs",
+            "θ* is the least root of this equation, found numerically.",
+            equation(OMEGA.subs(patience, sp.Symbol("theta^*")), sp.Symbol("Omega^*")),
         ),
     ]

@@ -57,7 +57,7 @@ class Density(Prior):
         rates = as_rates(popularity)
         low, high = self.support
         with np.errstate(all="ignore"):
-            return np.where((rates >= low) & (rates <= high), self._function(rates), 0.0)
+            return np.where((rates >= low) & (rates <= high), self._function(rates), 0.0)[()]
 
     def scaled(self, factor: float) -> "Density":
         from shareability.derivation.symbols import popularity
@@ -67,21 +67,17 @@ class Density(Prior):
         return Density(stretched, (self.support[0] * factor, self.support[1] * factor))
 
     def formulas(self) -> "Family":
-        """The transform is in closed form if sympy's table of Laplace transforms has it."""
+        """The transform is in closed form for a mixture of gamma or exponential densities."""
         import sympy as sp
 
-        from shareability.derivation.popularity import integrated
-        from shareability.derivation.symbols import popularity, s
+        from shareability.derivation.popularity import gamma_mixture_laplace, integrated
 
-        family = integrated(
-            self._density, *(sp.nsimplify(end, rational=True) for end in self.support)
-        )
-        family = replace(family, mean=sp.Float(self.mean))
-        if self.support != (0.0, math.inf):
+        ends = (sp.nsimplify(end, rational=True) for end in self.support)
+        family = replace(integrated(self._density, *ends), mean=sp.Float(self.mean))
+        transform = gamma_mixture_laplace(self._density)
+        if transform is None or self.support != (0.0, math.inf):
             return family
-        transform = sp.laplace_transform(self._density, popularity, s, noconds=True)
-        unsolved = transform.has(sp.LaplaceTransform, sp.Integral)
-        return family if unsolved else replace(family, laplace=transform)
+        return replace(family, laplace=transform)
 
     @cached_property
     def _density(self) -> Any:

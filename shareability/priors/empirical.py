@@ -64,7 +64,9 @@ class Empirical(Prior):
     def pdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         index = np.minimum(np.searchsorted(self.rates, rates), len(self.rates) - 1)
-        return np.where(self.rates[index] == rates, self.weights[index] / self.weights.sum(), 0.0)
+        return np.where(self.rates[index] == rates, self.weights[index] / self.weights.sum(), 0.0)[
+            ()
+        ]
 
     def cdf(self, popularity: ArrayLike) -> Floats:
         below = np.r_[0.0, np.cumsum(self.weights)]

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, final
 
 import numpy as np
 import scipy
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from shareability.derivation.popularity import Family
 
 
+@final
 @dataclass(frozen=True)
 class Gamma(Prior):
     """A density in proportion to λ^(shape − 1) exp(−λ/scale)."""
@@ -36,7 +37,7 @@ class Gamma(Prior):
         with np.errstate(all="ignore"):
             density = _formulas.gamma_pdf(rates, self.shape, self.scale)
         inside = (rates > 0) & np.isfinite(rates)
-        return np.where(inside, density, np.where(rates == 0, at_zero, 0.0))
+        return np.where(inside, density, np.where(rates == 0, at_zero, 0.0))[()]
 
     def cdf(self, popularity: ArrayLike) -> Floats:
         return scipy.special.gammainc(self.shape, np.maximum(as_rates(popularity), 0) / self.scale)
@@ -72,6 +73,7 @@ class Gamma(Prior):
         )
 
 
+@final
 @dataclass(frozen=True)
 class Lognormal(Prior):
     """ln λ is normal, with mean `mu` and standard deviation `sigma`."""
@@ -88,7 +90,7 @@ class Lognormal(Prior):
     def pdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         with np.errstate(all="ignore"):
-            return np.where(rates > 0, _formulas.lognormal_pdf(rates, self.mu, self.sigma), 0.0)
+            return np.where(rates > 0, _formulas.lognormal_pdf(rates, self.mu, self.sigma), 0.0)[()]
 
     def cdf(self, popularity: ArrayLike) -> Floats:
         with np.errstate(divide="ignore"):

@@ -3,7 +3,7 @@
 import math
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, final
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from shareability.derivation.popularity import Family
 
 
+@final
 @dataclass(frozen=True)
 class Bimodal(Prior):
     """Many small vendors, a gap, and a few big ones.
@@ -65,18 +66,18 @@ class Bimodal(Prior):
     def pdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         big = _formulas.big_pdf(np.maximum(rates, self.z2), self.c, self.d)
-        return np.where(rates > self.z2, big, _small_pdf(rates, self.a, self.b, self.z1))
+        return np.where(rates > self.z2, big, _small_pdf(rates, self.a, self.b, self.z1))[()]
 
     def cdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         small = _formulas.small_cdf(np.clip(rates, 0, self.z1), self.a, self.b)
-        return np.where(rates > self.z2, 1 - self.ccdf(rates), small)
+        return np.where(rates > self.z2, 1 - self.ccdf(rates), small)[()]
 
     def ccdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         small = _formulas.small_ccdf(np.clip(rates, 0, self.z1), self.a, self.b)
         big = _formulas.big_ccdf(np.maximum(rates, self.z2), self.c, self.d)
-        return np.where(rates > self.z2, big, small)
+        return np.where(rates > self.z2, big, small)[()]
 
     def quantile(self, share: ArrayLike) -> Floats:
         shares = as_shares(share)
@@ -84,7 +85,7 @@ class Bimodal(Prior):
             level = -np.log1p(-shares)
             small = np.minimum(_formulas.small_quantile(level, self.a, self.b), self.z1)
         big = np.maximum(_formulas.big_quantile(level, self.c, self.d), self.z2)
-        return np.where((shares <= self.cdf(self.z1)) & (shares < 1), small, big)
+        return np.where((shares <= self.cdf(self.z1)) & (shares < 1), small, big)[()]
 
     def scaled(self, factor: float) -> "Bimodal":
         factor = checks.positive("factor", factor)
@@ -108,6 +109,7 @@ class Bimodal(Prior):
         return np.concatenate([small[0], big[0]]), np.concatenate([small[1], big[1]])
 
 
+@final
 @dataclass(frozen=True)
 class TruncatedLomax(Prior):
     """A density in proportion to (aλ + 1)^(−b−1) up to `z1`, and 0 beyond.
@@ -168,6 +170,8 @@ class TruncatedLomax(Prior):
 
     def _vendor_rule(self) -> tuple[Floats, Floats]:
         rates, shares = _small_rule(self.a, self.b, self.z1)
+        if self.z1 == math.inf:
+            return quadrature.with_tail(self.pdf, rates, shares)
         return rates, shares / self._kept
 
 
@@ -176,13 +180,13 @@ _DECAYS = (0.0, 4.0, 12.0, 26.0, 48.0)  # panel edges along an exponential tail,
 
 def _small_pdf(rates: Floats, a: float, b: float, z1: float) -> Floats:
     density = _formulas.small_pdf(np.maximum(rates, 0), a, b)
-    return np.where((rates >= 0) & (rates <= z1), density, 0.0)
+    return np.where((rates >= 0) & (rates <= z1), density, 0.0)[()]
 
 
 def _small_rule(a: float, b: float, z1: float) -> tuple[Floats, Floats]:
     # Orders per unit of log λ fall as λ² below the knee, and E[λ²] has converged at the top.
     knee = min(z1, 1 / (a * max(b, 1.0)))
-    top = min(z1, quadrature.HIGHEST)
+    top = quadrature.HIGHEST if z1 == math.inf else z1
     if b > 3:
         top = min(top, _formulas.small_quantile(_DECAYS[-1], a, b - 2))
     edges = quadrature.edges_between([1e-7 * knee, top])

@@ -56,7 +56,7 @@ class Prior(ABC):
             middle = (low + high) / 2
             reached = self.cdf(np.exp(middle)) >= shares
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.where(shares > 0, np.exp(high), 0.0)
+        return np.where(shares > 0, np.exp(high), 0.0)[()]
 
     @property
     def mean(self) -> float:
@@ -68,7 +68,7 @@ class Prior(ABC):
         rates = as_rates(popularity)
         with np.errstate(invalid="ignore"):
             density = rates * self.pdf(rates) / self.mean
-        return np.where((rates > 0) & np.isfinite(rates), density, 0.0)
+        return np.where((rates > 0) & np.isfinite(rates), density, 0.0)[()]
 
     def quadrature(self) -> tuple[Floats, Floats]:
         """Rates λᵢ > 0 and weights wᵢ such that Σ wᵢ g(λᵢ) is the mean of g over orders."""
@@ -99,16 +99,14 @@ class Prior(ABC):
     def _vendor_rule(self) -> tuple[Floats, Floats]:
         """Rates, and the share of vendors that each stands for."""
         edges, _ = self._cumulative
-        return quadrature.masses(self._checked_pdf, edges[:-1], edges[1:])
+        rule = quadrature.masses(self._checked_pdf, edges[:-1], edges[1:])
+        return quadrature.with_tail(self._checked_pdf, *rule)
 
     @cached_property
     def _orders(self) -> tuple[Floats, Floats]:
         """Rates, and what each adds to E[λ]."""
         rates, shares = (np.ravel(values) for values in self._vendor_rule())
         orders = rates * shares
-        if rates[-1] > HIGHEST / 2:
-            beyond = quadrature.orders_beyond_highest(self._checked_pdf, orders.sum())
-            rates, orders = np.append(rates, HIGHEST), np.append(orders, beyond)
         kept = orders > 1e-40 * orders.sum()
         if not kept.any():
             raise TheoryError("The prior gives no vendor any orders; check its parameters.")
@@ -136,7 +134,7 @@ class Prior(ABC):
                 "make it 0 outside its support."
             )
         # Far out, a sound formula can give ∞ × 0. Real mass lost here fails the test of the total.
-        return np.where(np.isfinite(density), density, 0.0)
+        return np.where(np.isfinite(density), density, 0.0)[()]
 
 
 @dataclass(frozen=True)

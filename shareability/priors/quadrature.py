@@ -69,7 +69,13 @@ def fitted_edges(pdf: Pdf, breaks: Sequence[float]) -> Floats:
     return np.sort(edges)
 
 
-def orders_beyond_highest(pdf: Pdf, below: float) -> float:
+def with_tail(pdf: Pdf, rates: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """A rule that ends at HIGHEST, with one more rate there for the orders of all vendors above."""
+    beyond = _orders_beyond_highest(pdf, float((rates * shares).sum()))
+    return np.append(rates, HIGHEST), np.append(shares, beyond / HIGHEST)
+
+
+def _orders_beyond_highest(pdf: Pdf, below: float) -> float:
     """∫λf above HIGHEST, given its value `below`. Only a power law can leave any."""
     rates = HIGHEST * np.exp([-20.0, -10.0, 0.0])
     orders = rates**2 * pdf(rates)

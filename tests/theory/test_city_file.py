@@ -1,0 +1,171 @@
+import copy
+import json
+import os
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from shareability import (
+    DUBAI,
+    City,
+    Empirical,
+    Gamma,
+    Geometry,
+    Lognormal,
+    TheoryError,
+    TruncatedLomax,
+)
+from shareability.city_file import MOST_BYTES
+from shareability.curve import SHARES
+
+PRIORS = [
+    DUBAI.popularity,
+    TruncatedLomax(90, 0.8, 0.5),
+    TruncatedLomax(90, 1.5),
+    Gamma(0.5, 0.02),
+    Lognormal(-5, 1),
+    Empirical([0, 0.1 / 3, 0.1 / 3, 0.7]),
+]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "city.json"
+
+
+@pytest.mark.parametrize("prior", PRIORS, ids=repr)
+def test_a_city_comes_back_exactly(prior, path):
+    city = City('Medellín "北"\n', prior, 12.5, Geometry(3), synthetic=True, notes=["a", "b"])
+    city.save(path)
+    assert City.load(path) == city
+    assert json.loads(path.read_text(encoding="utf-8")) == city.to_dict()
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_very_many_vendors_make_a_small_file_with_the_same_predictions(weighted, path):
+    rng = np.random.default_rng(0)
+    rates = rng.lognormal(-6, 2, 200_000)
+    city = City("A", Empirical(rates, rng.random(len(rates)) if weighted else None), len(rates))
+    city.save(path)
+    loaded = City.load(path)
+    assert path.stat().st_size < 40_000
+    assert "200,000 distinct rates were merged" in loaded.popularity.source
+    assert loaded.orders_per_day == pytest.approx(city.orders_per_day, rel=1e-12)
+    before, after = (each.predict(batch=[1, 5, 20]) for each in (city, loaded))
+    np.testing.assert_allclose(after.bundled, before.bundled, atol=1e-5)
+    assert City.from_dict(loaded.to_dict()) == loaded
+
+
+def test_a_newer_format_asks_for_an_upgrade(path):
+    path.write_text(json.dumps(DUBAI.to_dict() | {"format": 2, "new": 1}))
+    with pytest.raises(TheoryError, match=r"city\.json.*format 2.*Upgrade"):
+        City.load(path)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"",
+        b"[]",
+        b"{}",
+        b"order_id,lat\n1,2\n",
+        b"\x80\x04\x95\xff",
+        b"[" * 100_000,
+        b"9" * 10_000,
+        json.dumps(DUBAI.to_dict()).encode()[:-40],
+        json.dumps(DUBAI.to_dict()).replace("1455", "NaN").encode(),
+        json.dumps(DUBAI.to_dict()).replace("1455", "1e999").encode(),
+        json.dumps(DUBAI.to_dict()).replace("1455", '1, "vendors": 2').encode(),
+        json.dumps(DUBAI.to_dict()).replace("Dubai", r"\ud800").encode(),
+    ],
+    ids=lambda content: f"{len(content)} bytes",
+)
+def test_a_damaged_file_gets_an_error_that_names_it(content, path):
+    path.write_bytes(content)
+    with pytest.raises(TheoryError, match=r"city\.json"):
+        City.load(path)
+
+
+def places(values, parents=()):
+    for key, value in values.items():
+        yield (*parents, key)
+        if isinstance(value, dict):
+            yield from places(value, (*parents, key))
+
+
+def parent_of(values, place):
+    for key in place[:-1]:
+        values = values[key]
+    return values
+
+
+def test_no_key_may_be_missing_or_unknown():
+    for place in places(DUBAI.to_dict()):
+        for damage in (lambda part, key: part.pop(key), lambda part, _: part.update(extra=1)):
+            values = DUBAI.to_dict()
+            damage(parent_of(values, place), place[-1])
+            with pytest.raises(TheoryError):
+                City.from_dict(values)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
+@pytest.mark.parametrize("prior", PRIORS, ids=repr)
+def test_any_value_in_any_place_gives_an_error_or_possible_shares(prior):
+    original = replace(DUBAI, popularity=prior).to_dict()
+    oddities = [None, True, "x", -1, 0, 1e-99, 1e99, 1e308, 10**400, [], [[1]], [1, "x"], {"x": 1}]
+    for place in places(original):
+        for oddity in oddities:
+            values = copy.deepcopy(original)
+            parent_of(values, place)[place[-1]] = oddity
+            try:
+                curve = City.from_dict(values).predict(batch=[1, 20])
+            except TheoryError:
+                continue
+            shares = np.array([getattr(curve, name) for name in SHARES])
+            assert ((shares >= 0) & (shares <= 1)).all(), (place, oddity)
+
+
+def test_text_in_a_file_is_never_run(path, tmp_path):
+    code = f"open({str(tmp_path / 'ran')!r}, 'w')"
+    for place in places(DUBAI.to_dict()):
+        values = DUBAI.to_dict()
+        parent_of(values, place)[place[-1]] = code
+        path.write_text(json.dumps(values))
+        if place[-1] in ("name", "notes", "source"):
+            assert code in repr(City.load(path))
+        else:
+            with pytest.raises(TheoryError):
+                City.load(path)
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_file_over_the_limit_is_refused(path):
+    path.write_bytes(json.dumps(DUBAI.to_dict()).encode() + b" " * MOST_BYTES)
+    with pytest.raises(TheoryError, match="over 5 MB"):
+        City.load(path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_saved_by_a_text_editor_opens(encoding, path):
+    path.write_text(json.dumps(DUBAI.to_dict(), ensure_ascii=False, indent=4), encoding=encoding)
+    assert City.load(path) == DUBAI
+
+
+def test_a_missing_file_and_a_folder_are_clear_errors(path, tmp_path):
+    for act in (lambda: City.load(path), lambda: City.load(tmp_path), lambda: DUBAI.save(tmp_path)):
+        with pytest.raises(TheoryError, match=r"city\.json"):
+            act()
+
+
+def test_a_failed_save_leaves_the_old_file_and_nothing_else(path, monkeypatch):
+    DUBAI.save(path)
+
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(TheoryError, match="No space left"):
+        replace(DUBAI, name="Other").save(path)
+    assert City.load(path) == DUBAI
+    assert list(path.parent.iterdir()) == [path]
