@@ -120,11 +120,13 @@ _SMALL_LAPLACE = (
     * (sp.uppergamma(-b, s / a) - sp.uppergamma(-b, s * (z1 + 1 / a)))
 )
 
+_BIMODAL_CCDF = sp.Piecewise((SMALL_CCDF, lam <= z1), (BIG_SHARE, lam <= z2), (BIG_CCDF, True))
+
 BIMODAL = Family(
     pieces=((SMALL_DENSITY, sp.S.Zero, z1), (BIG_DENSITY, z2, sp.oo)),
     mean=_SMALL_MEAN + (z2 + 1 / c) * BIG_CCDF.subs(lam, z2),
     laplace=_SMALL_LAPLACE + c * d * sp.exp(-(c + s) * z2) / (c + s),
-    ccdf=sp.Piecewise((SMALL_CCDF, lam <= z1), (BIG_SHARE, lam <= z2), (BIG_CCDF, True)),
+    ccdf=_BIMODAL_CCDF,
 )
 LOMAX = Family(
     pieces=((SMALL_DENSITY / (1 - BIG_SHARE), sp.S.Zero, z1),),
@@ -162,7 +164,7 @@ def bimodal_steps() -> list[Step]:
             "The bimodal prior",
             "Small vendors follow a power law up to z1. None lies between z1 and z2, and big "
             "vendors follow an exponential tail.",
-            equation(sp.Function("F")(lam), sp.piecewise_fold(1 - BIMODAL.ccdf)),
+            equation(sp.Function("F")(lam), sp.piecewise_fold(1 - _BIMODAL_CCDF)),
         ),
         Step(
             "big_share",
