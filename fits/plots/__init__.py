@@ -1,0 +1,25 @@
+"""A study's figures. Each draws on `ax`, or on a new figure, and returns the axes."""
+
+from fits.plots.decision import (
+    plot_bundle_size_effect,
+    plot_bundle_sizes,
+    plot_density_effect,
+    plot_frontier,
+)
+from fits.plots.demand import plot_clustering, plot_demand
+from fits.plots.popularity import plot_popularity, plot_posterior
+from fits.plots.validation import plot_residuals, plot_saving_by_patience, plot_validation
+
+__all__ = [
+    "plot_bundle_size_effect",
+    "plot_bundle_sizes",
+    "plot_clustering",
+    "plot_demand",
+    "plot_density_effect",
+    "plot_frontier",
+    "plot_popularity",
+    "plot_posterior",
+    "plot_residuals",
+    "plot_saving_by_patience",
+    "plot_validation",
+]

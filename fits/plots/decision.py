@@ -1,0 +1,107 @@
+"""What delay buys."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fits.plots.style import (
+    BLUE,
+    GREY,
+    INK,
+    VERMILION,
+    legend,
+    nothing_to_show,
+    prepared,
+    series,
+)
+from fits.study.result import Study
+from sim.sweeps import Sweep, frontier
+from sim.sweeps.rows import Row
+
+_SAVED = {"mileage": "All km", "co2": "CO2", "fleet": "Fleet", "cost": "Cost"}
+
+
+def plot_frontier(
+    result: Study | Sweep, ax: Axes | None = None, objective: str | None = None
+) -> Axes:
+    """Saving against extra mean delay for every policy, and the frontiers with and without bundles.
+
+    The objective is by default the study's, or mileage.
+    """
+    study, swept = (result, result.sweep) if isinstance(result, Study) else (None, result)
+    objective = objective or (study.plan.objective if study else "mileage")
+    front = frontier(swept, objective)
+    labels = ("Mean delay beyond the baseline's (min)", f"{_SAVED[objective]} saved (%)")
+    axes = prepared(ax, *labels, swept.synthetic)
+
+    def draw(rows: Sequence[Row], label: str, **style: Any) -> None:
+        if rows:
+            savings = [100 * row[front.saving_column] for row in rows]
+            axes.plot([row["extra_delay_min"] for row in rows], savings, label=label, **style)
+
+    beaten = [row for row in swept.distinct_rows() if row["eligible"]]
+    draw(front.bundled, "with bundling", drawstyle="steps-post", zorder=3, **series(0))
+    draw(front.unbundled, "slack alone, k = 1", drawstyle="steps-post", zorder=3, **series(1))
+    draw(beaten, "other policies", linestyle="", marker=".", color=GREY, alpha=0.6)
+    if beaten:
+        axes.set_ylim(
+            axes.get_ylim()
+        )  # a spawned fleet is many times the others, and would dwarf them
+    draw(front.excluded, "ruled out", linestyle="", marker="x", markersize=5, color=VERMILION)
+    if study:
+        axes.axvline(study.plan.budget, color=GREY, linewidth=1, linestyle=":")
+        ring = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": INK, "zorder": 4}
+        draw([study.answer.row] if study.answer.row else [], "the answer", linestyle="", **ring)
+    axes.legend(
+        fontsize="small",
+        frameon=False,
+        ncols=3,
+        loc="upper center",
+        bbox_to_anchor=(0.45, -0.2),
+        columnspacing=1,
+        handletextpad=0.4,
+    )
+    return axes
+
+
+def plot_bundle_size_effect(result: Study, ax: Axes | None = None) -> Axes:
+    """Distance saved against patience, for each largest bundle size k."""
+    return _family(result, ax, result.by_bundle_size, "max_bundle", lambda size: f"k = {size}")
+
+
+def plot_density_effect(result: Study, ax: Axes | None = None) -> Axes:
+    """Distance saved against patience, for random shares of the orders."""
+    return _family(result, ax, result.by_density, "density", lambda d: f"{100 * d:g}% of orders")
+
+
+def plot_bundle_sizes(result: Study, ax: Axes | None = None) -> Axes:
+    """The share of orders that travel in bundles of each size, under the featured policy."""
+    ax = prepared(ax, "Bundle size (orders on the trip)", "Orders (%)", result.city.synthetic)
+    sizes = np.arange(1, len(result.bundle_sizes) + 1)
+    orders = sizes * np.array(result.bundle_sizes)
+    bars = ax.bar(sizes, 100 * orders / orders.sum(), width=0.65, color=BLUE)
+    ax.bar_label(bars, fmt="%.1f", padding=2, fontsize="small")
+    ax.set_xticks(sizes)
+    ax.margins(y=0.1)
+    ax.grid(visible=False, axis="x")
+    return ax
+
+
+def _family(
+    result: Study, ax: Axes | None, rows: Sequence[Row], key: str, label: Callable[[Any], str]
+) -> Axes:
+    ax = prepared(ax, "Patience θ (min)", "All km saved (%)", result.city.synthetic)
+    sound = [row for row in rows if row["eligible"] and row["saved_mileage"] is not None]
+    if not sound:
+        return nothing_to_show(ax, "No run gives a saving that can be trusted")
+    for index, value in enumerate(sorted({row[key] for row in sound}, reverse=True)):
+        line = [row for row in sound if row[key] == value]
+        savings = [100 * row["saved_mileage"] for row in line]
+        ax.plot([row["patience_min"] for row in line], savings, label=label(value), **series(index))
+    ax.set_xlim(left=0)
+    if ax.dataLim.y0 > 0:
+        ax.set_ylim(bottom=0)
+    legend(ax)
+    return ax

@@ -1,0 +1,62 @@
+"""Every figure of a study as an image file, drawn with no window and the same on every run."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fits import plots
+from fits.errors import FitError
+from fits.plots.style import SIZE_IN
+from fits.study.result import Study
+from shareability.curve import SHARES
+
+IMAGE_FORMATS = ("svg", "png")
+_DPI = 200
+
+
+def _alone(plot: Callable[[Study, Axes], Axes], study: Study, taller: float = 1.0) -> Figure:
+    figure = Figure((SIZE_IN[0], SIZE_IN[1] * taller), layout="constrained")
+    plot(study, figure.subplots())
+    return figure
+
+
+def _with_residuals(quantity: str, study: Study) -> Figure:
+    figure = Figure((SIZE_IN[0], SIZE_IN[1] * 1.25), layout="constrained")
+    above, below = figure.subplots(2, sharex=True, height_ratios=(2.4, 1))
+    plots.plot_validation(study, above, quantity).set_xlabel("")
+    plots.plot_residuals(study, below, quantity)
+    figure.align_ylabels()
+    return figure
+
+
+FIGURES: dict[str, Callable[[Study], Figure]] = {
+    **{name: partial(_with_residuals, name) for name in (*SHARES, "patience_min")},
+    "saving_by_patience": partial(_alone, plots.plot_saving_by_patience, taller=1.25),
+    "popularity": partial(_alone, plots.plot_popularity),
+    "posterior": partial(_alone, plots.plot_posterior),
+    "frontier": partial(_alone, plots.plot_frontier, taller=1.2),
+    "by_bundle_size": partial(_alone, plots.plot_bundle_size_effect),
+    "by_density": partial(_alone, plots.plot_density_effect),
+    "bundle_sizes": partial(_alone, plots.plot_bundle_sizes),
+    "demand": partial(_alone, plots.plot_demand, taller=1.15),
+    "clustering": partial(_alone, plots.plot_clustering, taller=1.15),
+}
+
+
+def render_figures(study: Study, image_format: str = "svg") -> dict[str, bytes]:
+    """The contents of each figure's file, by its name."""
+    if image_format not in IMAGE_FORMATS:
+        raise FitError(f"The image format is {image_format!r}; choose svg or png.")
+    # Left alone, an SVG holds the date and random ids, and follows the user's matplotlibrc.
+    metadata = dict.fromkeys(("Date", "Creator", "Format", "Type")) if image_format == "svg" else {}
+    images = {}
+    with style.context(["default", {"svg.hashsalt": "shareability", "font.size": 10.5}]):
+        for name, draw in FIGURES.items():
+            file = io.BytesIO()
+            draw(study).savefig(file, format=image_format, dpi=_DPI, metadata=metadata)
+            images[name] = file.getvalue()
+    return images

@@ -1,0 +1,120 @@
+"""Each model of the theory beside the simulation."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from fits.agreement import Comparison, compare
+from fits.calibration import Calibration, calibrate
+from fits.errors import FitError
+from fits.study.conditions import Conditions
+from shareability import CappedWarning, City, Curve, ExtrapolationWarning, TheoryError
+from sim.policy import Policy
+from sim.travel.model import Travel
+
+BASES = {
+    "paper": "This city's popularity with Dubai's other constants. Not calibrated on these values.",
+    "calibrated": "The paper's model, calibrated on these same simulated values, so its agreement "
+    "is no test.",
+    "refined": "Not calibrated on these values. Its profile comes from the same log, so this does "
+    "not test a prediction for another day.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class ModelCheck:
+    """A model's curve and its score. `basis` says what it was fitted to."""
+
+    curve: Curve
+    comparison: Comparison
+    basis: str
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "curve": self.curve.rows(),
+            **self.comparison.to_dict(),
+            "basis": self.basis,
+            "notes": list(self.notes),
+            "assumptions": list(self.curve.assumptions),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """The curve simulated under `policy`, and the models beside it.
+
+    Attributes:
+        left_out: For each model that could not be evaluated, the reason.
+    """
+
+    policy: Policy
+    simulated: Curve
+    models: Mapping[str, ModelCheck]
+    left_out: Mapping[str, str]
+    calibration: Calibration | None
+
+    @classmethod
+    def of(
+        cls, city: City, simulated: Curve, policy: Policy, travel: Travel, conditions: Conditions
+    ) -> Self:
+        models, left_out, calibration = {}, {}, None
+        with warnings.catch_warnings():
+            # Each curve's assumptions repeat these.
+            warnings.simplefilter("ignore", ExtrapolationWarning)
+            warnings.simplefilter("ignore", CappedWarning)
+            models["paper"] = _paper(city, simulated, policy)
+            try:
+                calibration = calibrate(city, simulated, policy, travel)
+                models["calibrated"] = ModelCheck(
+                    calibration.curve,
+                    calibration.comparison,
+                    BASES["calibrated"],
+                    calibration.notes,
+                )
+            except FitError as error:
+                left_out["calibrated"] = str(error)
+            try:
+                models["refined"] = _refined(city, simulated, policy, conditions)
+            except (FitError, TheoryError) as error:
+                left_out["refined"] = str(error)
+        return cls(policy, simulated, models, left_out, calibration)
+
+
+def _paper(city: City, simulated: Curve, policy: Policy) -> ModelCheck:
+    curve = city.predict(batch=simulated.batch_min)
+    own = {"max_bundle": 2, "vendor_radius": 0, "customer_radius": city.geometry.customer_radius}
+    own |= {"prep": city.constants.policy.prep, "pickup_delay": city.constants.policy.pickup_delay}
+    differing = [f"{k} {value:g}" for k, value in own.items() if getattr(policy, k) != value]
+    note = (
+        f"It stands as published, for {' and '.join(differing).replace('_', ' ')}. The simulation "
+        "differs, so part of the gap is no error of the model."
+    )
+    comparison = compare(curve, simulated, calibrated=False)
+    return ModelCheck(curve, comparison, BASES["paper"], (note,) if differing else ())
+
+
+def _refined(city: City, simulated: Curve, policy: Policy, conditions: Conditions) -> ModelCheck:
+    if city.profile is None:
+        raise FitError("The log is too small for a profile, which this model needs.")
+    curve = city.predict(
+        model="refined",
+        batch=simulated.batch_min,
+        max_bundle=policy.max_bundle,
+        vendor_radius=policy.vendor_radius,
+        customer_radius=policy.customer_radius,
+        pickup_delay=policy.pickup_delay,
+        prep=conditions.prep,
+        speed=conditions.speed,
+        detour=conditions.detour,
+    )
+    notes = []
+    if policy.prep == "log":
+        notes.append(
+            f"It takes every order to need the mean preparation, {conditions.prep:.1f} min."
+        )
+    if policy.bundler != Policy().bundler:
+        notes.append(f"It does not know that the {policy.bundler} bundler was simulated.")
+    comparison = compare(curve, simulated, calibrated=False)
+    return ModelCheck(curve, comparison, BASES["refined"], tuple(notes))

@@ -1,0 +1,131 @@
+"""What a study is asked, and the policies that follow from it."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Integral
+from typing import Any
+
+from fits.errors import FitError
+from fits.validation import VALIDATION
+from sim.impact import Impact
+from sim.impact.checks import amount
+from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
+from sim.sweeps import OBJECTIVES, Grid, default_baseline
+from sim.sweeps.grid import POLICY_AXES
+from sim.totals import RUSH_MIN
+
+BUNDLE_SIZES = (2, 4)
+LONG_BATCHES = (25.0, 30.0, 40.0, 50.0, 60.0)
+# Minutes that the first order of a batch has left for a vehicle to come: just enough, and ample.
+SLACKS_MIN = (RUSH_MIN, 2 * RUSH_MIN)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyPlan:
+    """A study has two parts: it *validates* the theory, and *decides* on a policy.
+
+    Attributes:
+        policy: `Policy` settings by name. One value holds in both parts. Several values are the
+            decision's choices, and the validation keeps the paper's setting; but both run every
+            `batch`. No model has `max_delay`, so it holds in the decision alone.
+        budget: Minutes of mean delay that the answer may add to the baseline's.
+        objective: What the answer saves most of: "mileage", "co2", "fleet" or "cost".
+        baseline: Settings by name that differ from k = 1, Δ = 1 and pickup delay 5.
+        densities: Shares of the orders at which the effect of density is measured.
+        seed: Decides which orders a lower density keeps.
+        max_days: Most days to simulate. By default, as many as take a few minutes.
+    """
+
+    policy: Mapping[str, Any] = field(default_factory=dict)
+    budget: float = 5.0
+    objective: str = "mileage"
+    baseline: Mapping[str, Any] = field(default_factory=dict)
+    impact: Impact = field(default_factory=Impact)
+    densities: tuple[float, ...] = (0.1, 0.25, 0.5, 1.0)
+    seed: int = 0
+    max_days: int | None = None
+
+    def __post_init__(self) -> None:
+        known = [setting.name for setting in fields(Policy)]
+        if unknown := sorted({*self.policy, *self.baseline} - set(known)):
+            raise FitError(f"A policy has no {', '.join(unknown)}; it has {', '.join(known)}.")
+        object.__setattr__(self, "policy", {k: _values(k, v) for k, v in self.policy.items()})
+        object.__setattr__(self, "budget", amount("budget (--budget)", self.budget, most=DAY_MIN))
+        thinned = Grid(density=self.densities, seed=self.seed)
+        object.__setattr__(self, "densities", tuple(sorted(point.density for point in thinned)))
+        Grid(**self._choices())
+        self.baseline_policy()
+        self._check_objective()
+        days = self.max_days
+        if days is not None and not (isinstance(days, Integral) and days >= 1):
+            raise FitError(f"max_days (--max-days) is {days!r}; give a whole number from 1.")
+        if max(self.policy.get("max_bundle", BUNDLE_SIZES)) < 2:
+            raise FitError(
+                "A study compares bundling with none, so max_bundle (--max-bundle) needs a value "
+                "of 2 or more. The unbundled policies are always run."
+            )
+
+    @property
+    def batches(self) -> tuple[float, ...]:
+        return tuple(sorted(self.policy.get("batch", PAPER_BATCHES)))
+
+    def validation_policy(self) -> Policy:
+        """Its `batch` stands for each of `batches`."""
+        fixed = self._fixed()
+        return replace(VALIDATION, **{k: fixed[k] for k in fixed.keys() - {"batch", "max_delay"}})
+
+    def baseline_policy(self) -> Policy:
+        return replace(default_baseline(Policy(**self._fixed())), **self.baseline)
+
+    def grids(self, prep: float) -> list[Grid]:
+        """The decision's candidates, for orders that are ready `prep` minutes after being placed.
+
+        Unless pickup delays are given they follow the batch: any shorter would spawn vehicles, and
+        any longer would add delay and save almost no distance.
+        """
+        base = Policy(**self._fixed())
+        choices = {"max_bundle": BUNDLE_SIZES} | self._choices()
+        grids = []
+        for batch in self._decision_batches(prep):
+            overdue = round(max(batch - prep, 0.0), 1)
+            delays = sorted({min(overdue + slack, DAY_MIN) for slack in SLACKS_MIN})
+            axes: dict[str, Any] = {"pickup_delay": delays} | choices | {"batch": batch}
+            grids.append(Grid(base=base, **axes))
+        return grids
+
+    def _decision_batches(self, prep: float) -> tuple[float, ...]:
+        if "batch" in self.policy:
+            return self.batches
+        # The mean wait for the batch alone must fit the budget, give or take the baseline's delay.
+        affordable = itertools.takewhile(
+            lambda batch: max(batch - prep, 0.0) ** 2 / (2 * batch) <= self.budget + 2, LONG_BATCHES
+        )
+        return (*PAPER_BATCHES, *affordable)
+
+    def _fixed(self) -> dict[str, Any]:
+        return {name: values[0] for name, values in self.policy.items() if len(values) == 1}
+
+    def _choices(self) -> dict[str, Any]:
+        return {name: values for name, values in self.policy.items() if name in POLICY_AXES}
+
+    def _check_objective(self) -> None:
+        if self.objective not in OBJECTIVES:
+            raise FitError(
+                f"objective (--objective) is {self.objective!r}; choose {', '.join(OBJECTIVES)}."
+            )
+        for name in (self.impact.vehicle, self.impact.vehicle_before):
+            if self.objective == "cost" and not self.impact.vehicles[name].priced:
+                raise FitError(
+                    f"There are no prices for a {name}; give them in an impact file (--impact), "
+                    "or choose another objective."
+                )
+
+
+def _values(name: str, given: Any) -> tuple[Any, ...]:
+    listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    values = tuple(dict.fromkeys(getattr(Policy(**{name: value}), name) for value in listed))
+    if not values or (len(values) > 1 and name not in POLICY_AXES):
+        wanted = "at least one" if name in POLICY_AXES else "one"
+        raise FitError(f"{name} has {len(values)} values; give {wanted}.")
+    return values

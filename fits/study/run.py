@@ -1,0 +1,115 @@
+"""Run a study."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+
+from fits.city import fit
+from fits.clustering import customer_clustering
+from fits.errors import FitError
+from fits.study.conditions import Conditions
+from fits.study.days import representative_days
+from fits.study.demand import DemandMap
+from fits.study.models import Validation
+from fits.study.plan import StudyPlan
+from fits.study.result import Study
+from fits.study.runs import run_points
+from fits.study.sensitivity import Variations
+from fits.validation import baseline_policy, curve_from_totals
+from sim.executors import Executor
+from sim.executors.days import Progress
+from sim.orders.table import Orders
+from sim.policy import Policy
+from sim.sweeps import Sweep, best_policy, sweep
+from sim.sweeps.grid import Point
+from sim.sweeps.keys import canonical
+from sim.sweeps.rows import policy_of
+from sim.travel.model import Travel
+from sim.travel.straight import StraightLine
+
+Stages = Callable[[str], AbstractContextManager[Progress]]
+
+
+def _unwatched(_title: str) -> AbstractContextManager[Progress]:
+    return nullcontext(lambda _done, _total: None)
+
+
+def run_study(
+    orders: Orders,
+    plan: StudyPlan | None = None,
+    *,
+    name: str = "city",
+    travel: Travel | None = None,
+    executor: Executor | None = None,
+    stages: Stages = _unwatched,
+) -> Study:
+    """Fit the city, find the best policy for the plan's budget, and check the theory.
+
+    The city is fitted to the whole log. Of a long log, only some days are simulated.
+
+    Args:
+        travel: Straight lines by default.
+        executor: By default local processes, or the calling process for a small job.
+        stages: Called with each stage's title. It gives a context manager, whose value is called
+            with the runs done and the runs in all.
+    """
+    if not len(orders):
+        raise FitError("There are no orders to study; give a log with at least one.")
+    plan, travel = plan or StudyPlan(), travel or StraightLine()
+    sample = representative_days(orders, plan.max_days)
+    checked = plan.validation_policy()
+    with stages("Fitting the city"):
+        conditions = Conditions.of(sample, checked, travel)
+        fitted = fit(orders, name=name)
+        # The models must describe the very days that the simulator sees.
+        sample_city = fitted.city if sample is orders else fit(sample, name=name).city
+        clustering, demand = customer_clustering(orders), DemandMap.of(orders)
+    with stages("Trying policies") as progress:
+        swept = sweep(
+            sample,
+            plan.grids(conditions.quick_prep),
+            travel=travel,
+            executor=executor,
+            baseline=plan.baseline_policy(),
+            impact=plan.impact,
+            progress=progress,
+        )
+    featured = _featured(swept, plan)
+    variations = Variations.around(featured, swept, plan.densities)
+    curve = [Point(replace(checked, batch=batch)) for batch in plan.batches]
+    yardstick = Point(baseline_policy(checked))
+    wanted = [yardstick, *curve, *variations.points]
+    with stages("Checking the theory") as progress:
+        totals = {p: swept.totals(*p) for p in wanted if canonical(p) in swept.outcomes}
+        totals |= run_points(
+            sample,
+            (point for point in wanted if point not in totals),
+            travel=travel,
+            seed=plan.seed,
+            executor=executor,
+            progress=progress,
+        )
+        simulated = curve_from_totals(plan.batches, [totals[p] for p in curve], totals[yardstick])
+        validation = Validation.of(sample_city, simulated, checked, travel, conditions)
+    return Study(
+        plan=plan,
+        fit=fitted,
+        quality=orders.quality,
+        conditions=conditions,
+        validation=validation,
+        sweep=swept,
+        featured=featured,
+        by_bundle_size=variations.rows(variations.by_size, totals, plan.impact),
+        by_density=variations.rows(variations.by_density, totals, plan.impact),
+        clustering=clustering,
+        demand=demand,
+    )
+
+
+def _featured(swept: Sweep, plan: StudyPlan) -> Policy:
+    """The answer if it bundles; otherwise the candidate that bundles most."""
+    answer = best_policy(swept, plan.budget, plan.objective).policy
+    if answer is not None and answer.max_bundle > 1:
+        return answer
+    bundling = (row for row in swept.rows(added=False) if row["max_bundle"] > 1)
+    return policy_of(max(bundling, key=lambda row: (row["eligible"], row["bundled"])))

@@ -1,0 +1,64 @@
+"""A study's results as tidy tables."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fits.study.result import Study
+from sim.policy import DAY_MIN
+from sim.sweeps.rows import frame
+
+
+def _curves(study: Study) -> pd.DataFrame:
+    curves = {"simulated": study.validation.simulated}
+    curves |= {name: model.curve for name, model in study.validation.models.items()}
+    return pd.DataFrame({"source": name} | row for name in curves for row in curves[name].rows())
+
+
+def _scores(study: Study) -> Iterator[dict[str, Any]]:
+    for name, model in study.validation.models.items():
+        scored = model.comparison
+        others = {"patience_min": scored.patience, "saving_by_patience": scored.saving_by_patience}
+        for quantity, score in {**scored.shares, **others}.items():
+            yield {
+                "model": name,
+                "quantity": quantity,
+                "r2": score.r2,
+                "max_error": score.max_error,
+                "points": score.points,
+                "calibrated": scored.calibrated,
+                "basis": model.basis,
+            }
+
+
+def _popularity(study: Study) -> pd.DataFrame:
+    rates, vendors = np.unique(study.fit.counts.rates, return_counts=True)
+    return pd.DataFrame({"orders_per_day": rates * DAY_MIN, "vendors": vendors})
+
+
+def _bundle_sizes(study: Study) -> pd.DataFrame:
+    sizes = np.arange(1, len(study.bundle_sizes) + 1)
+    trips = np.array(study.bundle_sizes)
+    return pd.DataFrame({"size": sizes, "trips": trips, "orders": sizes * trips})
+
+
+def _clustering(study: Study) -> pd.DataFrame:
+    found = study.clustering
+    return pd.DataFrame(
+        {"radius_km": found.radii_km, "customers": found.mean, "uniform": found.uniform}
+    )
+
+
+TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
+    "curves": _curves,
+    "agreement": lambda study: pd.DataFrame(_scores(study)),
+    "policies": lambda study: study.sweep.table(),
+    "frontier": lambda study: study.frontier.table(),
+    "by_bundle_size": lambda study: frame(list(study.by_bundle_size)),
+    "by_density": lambda study: frame(list(study.by_density)),
+    "bundle_sizes": _bundle_sizes,
+    "popularity": _popularity,
+    "clustering": _clustering,
+}

@@ -1,0 +1,64 @@
+"""`shareability derive`: the derivation, step by step."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from shareability_cli import terminal
+from shareability_cli.errors import UsageError
+from shareability_cli.options.groups import Json
+
+if TYPE_CHECKING:
+    from shareability.derivation import Step
+
+
+def derive(
+    *,
+    model: Annotated[
+        str, typer.Option(metavar="paper|refined|all", help="Which model to derive.")
+    ] = "all",
+    step: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this step. May be repeated.")
+    ] = None,
+    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Show the derivation, step by step."""
+    steps = _steps(model)
+    names = list(dict.fromkeys(one.name for _, one in steps))
+    if unknown := [name for name in step or () if name not in names]:
+        raise UsageError(f"There is no step {unknown[0]!r}; choose from {', '.join(names)}.")
+    chosen = [(owner, one) for owner, one in steps if not step or one.name in step]
+    if as_json:
+        terminal.show_json({"steps": [_record(owner, one) for owner, one in chosen]})
+        return
+    for number, (owner, one) in enumerate(chosen, start=1):
+        heading = f"{number}. {one.title} ({owner}: {one.name})"
+        if latex:
+            # The prose has Greek letters and underscores, which only a comment takes as they are.
+            prose = [f"% {heading}", terminal.wrap(one.explanation, "% ", "% ")]
+            terminal.show(*prose, r"\begin{equation}", one.latex(), r"\end{equation}", "")
+        else:
+            explanation = terminal.wrap(one.explanation, "   ", "   ")
+            terminal.show(heading, explanation, "", f"   {one.text()}", "")
+
+
+def _steps(model: str) -> list[tuple[str, "Step"]]:
+    from importlib import import_module
+
+    modules = {"paper": "shareability.derivation", "refined": "shareability.refined.derivation"}
+    if model not in (*modules, "all"):
+        raise UsageError(f"--model is {model!r}; choose paper, refined or all.")
+    owners = list(modules) if model == "all" else [model]
+    return [(owner, step) for owner in owners for step in import_module(modules[owner]).steps()]
+
+
+def _record(model: str, step: "Step") -> dict[str, str]:
+    return {
+        "model": model,
+        "name": step.name,
+        "title": step.title,
+        "explanation": step.explanation,
+        "expression": step.text(),
+        "latex": step.latex(),
+    }

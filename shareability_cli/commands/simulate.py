@@ -1,0 +1,119 @@
+"""`shareability simulate`: one policy, replayed over the days of a log."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from shareability_cli import outputs, terminal
+from shareability_cli.options.decision import ImpactOptions
+from shareability_cli.options.groups import Json, flag, given, option
+from shareability_cli.options.policy import PolicyOptions, refuse_lists
+from shareability_cli.options.reading import Logs, ReadingOptions
+from shareability_cli.options.travel import Routed, TravelOptions
+from shareability_cli.options.workers import WorkerOptions
+from shareability_cli.wording import count, fixed, percent, rounded
+
+if TYPE_CHECKING:
+    from sim.executors import Executor
+    from sim.policy import Policy
+    from sim.totals import Totals
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Each name is that of a table of `sim.result.Result`."""
+
+    deliveries: Annotated[
+        Path | None, option("Options", "--deliveries", "FILE.csv", "Write a row an order.")
+    ] = None
+    vehicles: Annotated[
+        Path | None, option("Options", "--vehicles", "FILE.csv", "Write a row a vehicle and day.")
+    ] = None
+    legs: Annotated[
+        Path | None, option("Options", "--legs", "FILE.csv", "Write a row a stop, with its place.")
+    ] = None
+
+
+def simulate(
+    *,
+    orders: Logs,
+    tables: TableOptions,
+    as_json: Json = False,
+    policy: PolicyOptions,
+    travel: TravelOptions,
+    impact: ImpactOptions,
+    reading: ReadingOptions,
+    workers: WorkerOptions,
+) -> None:
+    """Replay an order log under one policy.
+
+    Each service day starts from an empty fleet. The defaults are --batch 5 --max-bundle 4
+    --pickup-delay 10 --vendor-radius 0.5.
+    """
+    settings = refuse_lists(policy.axes(), " `shareability sweep` compares several.")
+    files = given(tables)
+    inputs = [*orders, reading.vendors, policy.policy_file, impact.impact_file, *travel.files]
+    outputs.check_files({flag(name): path for name, path in files.items()}, inputs)
+    from sim.policy import Policy
+    from sim.totals import Totals
+
+    chosen, prices, executor = Policy(**settings), impact.impact(), workers.executor()
+    log = reading.orders(orders, ready_times=chosen.prep == "log")
+    with travel.open(log, reading.drop_invalid) as routed:
+        days = _run(routed, chosen, executor, files)
+    totals = Totals.combine(days.values())
+    document = totals.to_dict() | {
+        "synthetic": log.synthetic,
+        "policy": chosen.to_dict(),
+        "travel": routed.travel.describe(),
+        **routed.measured_json(),
+        "impact": prices.footprint(totals).to_dict() | {"currency": prices.currency},
+        "daily": [{"day": label} | day.to_dict() for label, day in days.items()],
+        "quality": routed.orders.quality.to_dict(),
+    }
+    if as_json:
+        terminal.show_json(document)
+        return
+    _show(document)
+    routed.show_measured()
+    for path in files.values():
+        terminal.show(f"Wrote {path}")
+
+
+def _run(
+    routed: Routed, policy: "Policy", executor: "Executor | None", files: dict[str, Path]
+) -> dict[str, "Totals"]:
+    from shareability_cli.replay import replay
+
+    with terminal.progress_bar("Simulating") as progress:
+        return replay(routed.orders, policy, routed.travel, executor, files, progress)
+
+
+def _show(run: dict[str, Any]) -> None:
+    policy, impact = run["policy"], run["impact"]
+    kind = "synthetic order" if run["synthetic"] else "order"
+    sizes = ", ".join(f"{trips:,} of {size}" for size, trips in run["bundle_sizes"].items())
+    cost = f"{rounded(impact['cost_per_year'])} {impact['currency']} a year"
+    lines = {
+        "Orders": f"{percent(run['shareable'])} shareable, {percent(run['bundled'])} bundled, "
+        f"{count(run['late_pickups'], 'late pickup')}",
+        "Trips": f"{run['bundles']:,}: {sizes}",
+        "Delivering": f"{fixed(run['delivery_km'])} km, {percent(run['saved_delivery'])} less "
+        "than one order a trip",
+        "Empty": f"{fixed(run['service_km'])} km",
+        "In all": f"{fixed(run['total_km'])} km",
+        "Fleet": f"{run['fleet']:,}"
+        + (f" on the peak day, {fixed(run['mean_fleet'])} on average" if run["days"] > 1 else ""),
+        "Patience": f"{fixed(run['patience_min'], 2)} min",
+        "Delay": f"mean {fixed(run['mean_delay_min'], 2)} min, 95th percentile "
+        f"{fixed(run['p95_delay_min'])} min",
+        "CO2": f"{rounded(impact['co2_kg_per_day'])} kg a day by {impact['vehicle']}",
+        "Cost": "no prices for this vehicle" if impact["cost_per_year"] is None else cost,
+    }
+    terminal.show(
+        f"{count(run['orders'], kind)} over {count(run['days'], 'day')}: batches of "
+        f"{policy['batch']:g} min, bundles up to {policy['max_bundle']}, pickup delay "
+        f"{policy['pickup_delay']:g} min",
+        "",
+    )
+    terminal.show_table(None, lines.items(), left=2)

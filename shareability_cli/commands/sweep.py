@@ -1,0 +1,141 @@
+"""`shareability sweep`: a grid of policies, its frontier, and the best policy for a budget."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from shareability_cli import outputs, tables, terminal
+from shareability_cli.errors import UsageError
+from shareability_cli.options.decision import DecisionOptions
+from shareability_cli.options.groups import Json
+from shareability_cli.options.policy import PolicyOptions
+from shareability_cli.options.reading import Logs, ReadingOptions
+from shareability_cli.options.travel import TravelOptions
+from shareability_cli.options.workers import WorkerOptions
+from shareability_cli.wording import count
+
+if TYPE_CHECKING:
+    from sim.sweeps import Frontier, Grid, Recommendation, Sweep
+
+FILES = ("table.csv", "daily.csv", "frontier.csv", "sweep.json")
+_MOST_ROWS = 40
+
+
+def sweep(
+    *,
+    orders: Logs,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Folder for the runs and the tables.")],
+    paper_grid: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Start from one of the paper's sensitivity studies: bundle_size, pickup_delay, "
+            "radius or density.",
+        ),
+    ] = None,
+    as_json: Json = False,
+    policy: PolicyOptions,
+    decision: DecisionOptions,
+    travel: TravelOptions,
+    reading: ReadingOptions,
+    workers: WorkerOptions,
+) -> None:
+    """Run a grid of policies, and find its frontier.
+
+    --batch, --max-bundle, --pickup-delay, --max-delay, both radii, --bundler and --density take
+    lists such as 1,2,5 or 1:7, and every combination runs. The defaults are --batch 1:6,8:20:2
+    --max-bundle 4 --pickup-delay 10 --vendor-radius 0.5. A sweep that was stopped resumes when you
+    repeat it with the same --out.
+    """
+    axes = policy.axes()
+    inputs = [*orders, reading.vendors, policy.policy_file, decision.impact_file, *travel.files]
+    outputs.check_folder(out, FILES, inputs)
+    from sim import sweeps
+    from sim.files import write_csv
+
+    grid = _grid(axes, paper_grid, decision)
+    baseline = replace(sweeps.default_baseline(grid.base), **decision.baseline())
+    impact, executor = decision.impact(), workers.executor()
+    log = reading.orders(orders, ready_times=grid.base.prep == "log")
+    with (
+        travel.open(log, reading.drop_invalid) as routed,
+        terminal.progress_bar("Sweeping") as progress,
+    ):
+        swept = sweeps.sweep(
+            routed.orders,
+            grid,
+            travel=routed.travel,
+            out=out,
+            executor=executor,
+            baseline=baseline,
+            impact=impact,
+            progress=progress,
+        )
+    if swept.reused:
+        terminal.say(f"Reused {count(swept.reused, 'finished run')} from {out}.")
+    front = sweeps.frontier(swept, decision.objective)
+    best = sweeps.best_policy(swept, decision.budget, decision.objective)
+    write_csv(out / "daily.csv", swept.daily_table())
+    write_csv(out / "frontier.csv", front.table())
+    if as_json:
+        quality = {"quality": routed.orders.quality.to_dict()}
+        terminal.show_json(_document(swept, front, best) | routed.measured_json() | quality)
+        return
+    _show(swept, front, best)
+    routed.show_measured()
+    terminal.show("", f"Wrote {', '.join(FILES)} to {out}")
+
+
+def _grid(axes: dict[str, tuple[Any, ...]], name: str | None, decision: DecisionOptions) -> "Grid":
+    from sim.policy import PAPER_BATCHES, Policy
+    from sim.sweeps import Grid, paper_grids
+    from sim.sweeps.grid import POLICY_AXES
+
+    base = Policy(**{setting: values[0] for setting, values in axes.items() if len(values) == 1})
+    starts = {None: Grid(base=base, batch=PAPER_BATCHES), **paper_grids(base)}
+    start = starts.get(name and name.replace("-", "_"))
+    if start is None:
+        raise UsageError(f"--paper-grid is {name!r}; choose {', '.join(paper_grids())}.")
+    chosen: dict[str, Any] = {key: values for key, values in axes.items() if key in POLICY_AXES}
+    density = decision.densities() or start.density
+    return replace(start, **chosen, density=density, seed=decision.seed)
+
+
+def _document(swept: "Sweep", front: "Frontier", best: "Recommendation") -> dict[str, Any]:
+    return swept.to_dict() | {
+        "objective": front.objective,
+        "frontier": front.overall,
+        "bundled_frontier": front.bundled,
+        "unbundled_frontier": front.unbundled,
+        "best": best.to_dict(),
+    }
+
+
+def _show(swept: "Sweep", front: "Frontier", best: "Recommendation") -> None:
+    runs, base = swept.rows(added=False), swept.baseline
+    groups = {
+        f"Frontier of {front.objective}, with bundling": front.bundled,
+        f"Frontier of {front.objective}, with none": front.unbundled,
+    }
+    if len(runs) <= _MOST_ROWS:
+        groups = {
+            "Runs": tuple(row for row in runs if row["eligible"]),
+            "Runs that spawn vehicles or pick up late, and are never recommended": tuple(
+                row for row in runs if not row["eligible"]
+            ),
+        } | groups
+    terminal.show(
+        terminal.wrap(
+            f"{count(len(runs), 'point')} over {count(len(swept.source.days), 'day')}. Times are "
+            f"in minutes. Extra delay and savings are against k = {base.max_bundle}, batch "
+            f"{base.batch:g}, pickup delay {base.pickup_delay:g}."
+        )
+    )
+    for title, rows in groups.items():
+        if rows:
+            terminal.show("", title)
+            terminal.show_table(*tables.policies(rows))
+    terminal.show("", terminal.wrap(best.summary()))
+    terminal.show_notes("Notes", swept.notes)

@@ -1,0 +1,126 @@
+"""Options for the policy. Each is text, because a sweep takes a list where a run takes a value."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from shareability_cli import lists
+from shareability_cli.errors import UsageError
+from shareability_cli.options.groups import flag, given, option
+
+_LISTABLE = {"batch", "max_bundle", "pickup_delay", "vendor_radius", "customer_radius"}
+_LISTABLE |= {"max_delay", "bundler"}
+
+
+def _option(name: str, metavar: str, text: str) -> Any:
+    return option("Policy", name, metavar, text)
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """The settings that the theory shares with the simulator."""
+
+    batch: Annotated[str | None, _option("--batch", "MIN", "Batch duration.")] = None
+    max_bundle: Annotated[
+        str | None, _option("--max-bundle", "K", "Most orders in a bundle, up to 8.")
+    ] = None
+    pickup_delay: Annotated[
+        str | None,
+        _option("--pickup-delay", "MIN", "Longest that a ready order may wait to be loaded."),
+    ] = None
+    prep: Annotated[
+        str | None,
+        _option(
+            "--prep",
+            "MIN",
+            "Time from order to ready; in a simulation, `log` takes the log's ready times. "
+            "[default: 5]",
+        ),
+    ] = None
+    vendor_radius: Annotated[
+        str | None,
+        _option("--vendor-radius", "KM", "Farthest apart a bundle's vendors; 0 is one vendor."),
+    ] = None
+    customer_radius: Annotated[
+        str | None,
+        _option("--customer-radius", "KM", "Farthest apart a bundle's customers. [default: 2]"),
+    ] = None
+
+    def axes(self) -> dict[str, tuple[Any, ...]]:
+        """The values of each setting that the user gave, by its name in `Policy`."""
+        texts = {name: text for name, text in given(self).items() if isinstance(text, str)}
+        axes = {name: _parse(name, text) for name, text in texts.items()}
+        refuse_lists({name: axes[name] for name in axes if name not in _LISTABLE}, "")
+        return axes
+
+
+@dataclass(frozen=True)
+class PolicyOptions(ModelOptions):
+    max_delay: Annotated[
+        str | None,
+        _option("--max-delay", "MIN", "Cap on a bundled order's forced delay. [default: none]"),
+    ] = None
+    bundler: Annotated[
+        str | None,
+        _option("--bundler", "NAME", "clique, the paper's, or savings. [default: clique]"),
+    ] = None
+    return_beyond: Annotated[
+        str | None,
+        _option(
+            "--return-beyond",
+            "MIN",
+            "A vehicle farther out than this returns at once. [default: 10]",
+        ),
+    ] = None
+    return_after: Annotated[
+        str | None,
+        _option("--return-after", "MIN", "Any other returns after idling this long. [default: 10]"),
+    ] = None
+    return_share: Annotated[
+        str | None,
+        _option(
+            "--return-share",
+            "SHARE",
+            "Vehicles return to the busiest vendors that take this share of the orders; 0 for "
+            "no repositioning. [default: 0.5]",
+        ),
+    ] = None
+    policy_file: Annotated[
+        Path | None,
+        _option("--policy", "FILE", "These settings in TOML. Options override the file."),
+    ] = None
+
+    def axes(self) -> dict[str, tuple[Any, ...]]:
+        return self._from_file() | super().axes()
+
+    def _from_file(self) -> dict[str, tuple[Any, ...]]:
+        from sim.policy import Policy
+
+        if self.policy_file is None:
+            return {}
+        checked = Policy.from_toml(self.policy_file)
+        names = tomllib.loads(self.policy_file.read_text(encoding="utf-8-sig"))
+        return {name: (getattr(checked, name),) for name in names}
+
+
+def refuse_lists(axes: dict[str, tuple[Any, ...]], hint: str) -> dict[str, Any]:
+    """The one value of each setting."""
+    for name, values in axes.items():
+        if len(values) > 1:
+            raise UsageError(f"{flag(name)} has {len(values)} values; give it one.{hint}")
+    return {name: values[0] for name, values in axes.items()}
+
+
+def _parse(name: str, text: str) -> tuple[Any, ...]:
+    words = [word.strip().lower() for word in text.split(",")]
+    if name == "bundler":
+        return tuple(dict.fromkeys(words))
+    if name == "max_bundle":
+        return lists.whole_numbers(text, flag(name))
+    if name == "prep" and words == ["log"]:
+        return ("log",)
+    if name == "max_delay" and "none" in words:
+        caps = ",".join(word for word in words if word != "none")
+        return (None, *(lists.numbers(caps, flag(name)) if caps else ()))
+    return lists.numbers(text, flag(name))

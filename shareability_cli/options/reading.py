@@ -1,0 +1,145 @@
+"""Options for reading an order log, or a list of orders per vendor."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from shareability_cli import terminal
+from shareability_cli.errors import UsageError
+from shareability_cli.options.groups import flag, given, option
+
+if TYPE_CHECKING:
+    from sim.orders import VendorCounts
+    from sim.orders.quality import Quality
+    from sim.orders.table import Orders
+
+_FOR_LISTS_TOO = {"columns", "drop_invalid", "decimal", "encoding", "sheet"}
+
+Logs = Annotated[
+    list[Path], typer.Argument(metavar="ORDERS", help="Order logs, which count as one.")
+]
+Name = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="The city's name. [default: the first file's]")
+]
+
+
+def _option(name: str, metavar: str | None, text: str) -> Any:
+    return option("Input", name, metavar, text)
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    columns: Annotated[
+        list[str] | None,
+        _option("--column", "ROLE=NAME", "Use this column for this role. May be repeated."),
+    ] = None
+    vendors: Annotated[
+        Path | None, _option("--vendors", "FILE", "A second table with the vendors' locations.")
+    ] = None
+    drop_invalid: Annotated[
+        bool, _option("--drop-invalid", None, "Leave out bad rows, and record which.")
+    ] = False
+    timezone: Annotated[
+        str | None, _option("--timezone", "ZONE", "The city's time zone, such as America/Bogota.")
+    ] = None
+    source_timezone: Annotated[
+        str | None,
+        _option("--source-timezone", "ZONE", "The zone of times written with no offset."),
+    ] = None
+    day_start: Annotated[
+        str | None,
+        _option("--day-start", "HOUR", "When a service day starts: 4 or 04:30. [default: 0]"),
+    ] = None
+    date_order: Annotated[
+        str | None, _option("--date-order", "ORDER", "dmy, mdy or ymd, where dates do not tell.")
+    ] = None
+    time_unit: Annotated[
+        str | None,
+        _option("--time-unit", "UNIT", "Of times that are numbers: s, ms, min, h, excel or hhmm."),
+    ] = None
+    xy_unit: Annotated[
+        str | None, _option("--xy-unit", "UNIT", "Of x and y columns: m, km, ft, mi or deg.")
+    ] = None
+    decimal: Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: . or ,")] = None
+    encoding: Annotated[
+        str | None, _option("--encoding", "NAME", "The text's encoding, such as cp1252.")
+    ] = None
+    sheet: Annotated[str | None, _option("--sheet", "NAME", "The sheet of a workbook.")] = None
+    covers: Annotated[
+        str | None,
+        _option("--covers", "SPAN", "What the log covers: full, 11:00-14:00 or DATE/DATE."),
+    ] = None
+    max_trip_km: Annotated[
+        float | None,
+        _option("--max-trip-km", "KM", "A longer trip is a bad row. [default: 100]"),
+    ] = None
+
+    def orders(self, paths: Sequence[Path], ready_times: bool = False) -> "Orders":
+        """Read the logs, and say on standard error how they were understood."""
+        from sim.orders import read_orders
+
+        keywords = self._keywords()
+        with _as_notes(), terminal.progress_bar("Reading orders") as progress:
+            orders = read_orders(paths, ready_times=ready_times, progress=progress, **keywords)
+        say_findings(orders.quality)
+        return orders
+
+    def lists_vendors(self, path: Path) -> bool:
+        """Whether `path` holds orders per vendor rather than orders."""
+        from sim.orders import holds_vendor_counts
+
+        form = {k: v for k, v in self._keywords().items() if k in ("columns", "encoding", "sheet")}
+        return holds_vendor_counts(path, **form)
+
+    def counts(self, path: Path, days: float | None) -> "VendorCounts":
+        from sim.orders import read_vendor_counts
+
+        keywords = self._keywords()
+        if unused := sorted(keywords.keys() - _FOR_LISTS_TOO):
+            raise UsageError(
+                f"{path} lists orders per vendor, and {flag(unused[0])} is for order logs; "
+                "leave it out."
+            )
+        with _as_notes():
+            counts = read_vendor_counts(path, days=days, **keywords)
+        say_findings(counts.quality)
+        return counts
+
+    def _keywords(self) -> dict[str, Any]:
+        columns: dict[str, str] = {}
+        for pair in self.columns or ():
+            role, equals, name = pair.partition("=")
+            if not (equals and role.strip()):
+                raise UsageError(f"--column is {pair!r}; write ROLE=NAME, as in time=created_at.")
+            if columns.setdefault(role.strip(), name) != name:
+                raise UsageError(f"--column gives the role {role!r} two columns; keep one.")
+        return given(self) | {"columns": columns}
+
+
+def city_name(paths: Sequence[Path]) -> str:
+    # A file name need not be valid Unicode, and a city file must be.
+    first = Path(paths[0].name.removesuffix(".gz")).stem.encode(errors="replace").decode()
+    return first if len(paths) == 1 else f"{first} and {len(paths) - 1} more"
+
+
+def say_findings(quality: "Quality", known: "Quality | None" = None) -> None:
+    """Print the mapping, dropped rows and notes, apart from those in `known`."""
+    said = known.summary().splitlines() if known else []
+    for line in quality.summary().splitlines():
+        if line not in said:
+            terminal.say(line)
+
+
+@contextmanager
+def _as_notes() -> Iterator[None]:
+    """The readers keep each of their warnings as a note too, and once is enough."""
+    from sim.errors import DataWarning
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        yield

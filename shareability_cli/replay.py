@@ -1,0 +1,82 @@
+"""One policy over many days on an executor, with the tables that were asked for."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from sim.errors import SlackWarning
+from sim.executors import Executor
+from sim.executors.days import (
+    Progress,
+    compile_for,
+    default_executor,
+    light_days,
+    require_results_version,
+)
+from sim.files import atomic_path, guard_formulas
+from sim.orders.table import Orders
+from sim.policy import Policy
+from sim.run import simulate, warn_of_slack
+from sim.totals import RESULTS_VERSION, Totals
+from sim.travel.model import Travel
+
+
+class _Day(NamedTuple):
+    totals: Totals
+    csv: dict[str, str]
+
+
+def replay(
+    orders: Orders,
+    policy: Policy,
+    travel: Travel,
+    executor: Executor | None,
+    files: Mapping[str, Path],
+    progress: Progress,
+) -> dict[str, Totals]:
+    """Each day's totals. `files` maps tables of `Result` to paths, written a day at a time."""
+    days = list(light_days(orders))
+    executor = executor or default_executor(len(days), len(orders))
+    compile_for(executor, days[0], policy)
+    run = partial(_simulate, RESULTS_VERSION, policy, travel, tuple(files))
+    totals: dict[str, Totals] = {}
+    with ExitStack() as stack:
+        drafts = {name: stack.enter_context(atomic_path(path)) for name, path in files.items()}
+        streams = {
+            name: stack.enter_context(draft.open("w", encoding="utf-8", newline=""))
+            for name, draft in drafts.items()
+        }
+        work = ((day, [index]) for index, day in enumerate(days))
+        finished = stack.enter_context(closing(executor.run(run, work)))
+        for day, outcome in zip(days, _in_order(finished), strict=True):
+            totals[day.days[0]] = outcome.totals
+            for name, stream in streams.items():
+                stream.write(outcome.csv[name])
+            progress(len(totals), len(days))
+    warn_of_slack(Totals.combine(totals.values()), policy)
+    return totals
+
+
+def _simulate(
+    version: int, policy: Policy, travel: Travel, tables: tuple[str, ...], day: Orders, index: int
+) -> _Day:
+    require_results_version(version)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SlackWarning)  # given once, for all days together
+        result = simulate(day, policy, travel)
+    frames = {name: guard_formulas(getattr(result, name)()) for name in tables}
+    form = {"index": False, "header": index == 0, "lineterminator": "\r\n"}
+    return _Day(result.totals, {name: frame.to_csv(**form) for name, frame in frames.items()})
+
+
+def _in_order(finished: Iterator[tuple[int, _Day]]) -> Iterator[_Day]:
+    early: dict[int, _Day] = {}
+    due = 0
+    for index, outcome in finished:
+        early[index] = outcome
+        while due in early:
+            yield early.pop(due)
+            due += 1

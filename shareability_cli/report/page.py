@@ -1,0 +1,110 @@
+"""Fill the report's template. The template escapes every value, so users' text stays text."""
+
+import base64
+import shlex
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from fits.plots.gallery import render_figures
+from fits.study import Study
+from fits.study.demand import MIN_ADDRESSES
+from shareability_cli import tables, wording
+from shareability_cli.report import answer
+from shareability_cli.report.assumptions import assumptions
+from shareability_cli.report.slider import slider_data
+from shareability_cli.tables import Table
+from sim.files import write_text
+from sim.policy import Policy
+
+
+def write_report(study: Study, path: str | Path, command: str | None = None) -> None:
+    """Write the page. `command` is shown as the way to reproduce it."""
+    write_text(path, render_page(study, render_figures(study), command))
+
+
+def render_page(study: Study, figures: Mapping[str, bytes], command: str | None = None) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for name in ("count", "fixed", "percent", "policy_words", "rounded"):
+        environment.filters[name] = getattr(wording, name)
+    page = environment.get_template("page.html").render(
+        study=study,
+        images={name: _data_uri(image) for name, image in figures.items()},
+        command=command,
+        version=version("shareability"),
+        **_words(study),
+        **_tables(study),
+    )
+    # A file name that is not valid Unicode cannot be written as it is.
+    return page.encode(errors="backslashreplace").decode()
+
+
+def _words(study: Study) -> dict[str, Any]:
+    settings = study.answer.row or study.baseline
+    return {
+        "opening": answer.Opening.of(study),
+        "noun": answer.NOUNS[study.plan.objective],
+        "settings": settings,
+        "options": shlex.join(tables.policy_options(settings, Policy().to_dict())),
+        "verdict": answer.verdict(study.validation),
+        "scores": answer.scores(study.validation),
+        "slider": slider_data(study),
+        "share_names": wording.SHARE_NAMES,
+        "min_addresses": MIN_ADDRESSES,
+        "assumptions": assumptions(study),
+    }
+
+
+def _tables(study: Study) -> dict[str, Any]:
+    checked = study.validation
+    return {
+        "impact_table": tables.impact(study),
+        "agreement_table": tables.agreement(checked),
+        "value_tables": {
+            t: tables.side_by_side(checked, s) for s, t in wording.SHARE_NAMES.items()
+        },
+        "frontier_table": tables.policies(study.frontier.overall),
+        "unbundled_table": tables.policies(study.frontier.unbundled),
+        "excluded_table": tables.policies(study.frontier.excluded),
+        "projection_table": _projections(study),
+        "family_table": _families(study),
+    }
+
+
+def _projections(study: Study) -> Table:
+    rows = [
+        [
+            str(year.year),
+            *map(wording.rounded, (year.co2_mt, year.trees_million, year.social_cost_billion_usd)),
+        ]
+        for year in study.projections
+    ]
+    return Table(["Year", "Mt of CO₂", "Million trees", "Billion USD"], rows, left=1)
+
+
+def _families(study: Study) -> Table:
+    ranking = study.fit.popularity
+    rows = [
+        [
+            fit.family.replace("_lomax", " Lomax"),
+            ", ".join(f"{name} = {value}" for name, value in fit.parameters.items()),
+            " ".join(fit.problems) or "Usable.",
+            wording.fixed(fit.aic),
+        ]
+        for fit in (ranking.fits if ranking else ())
+    ]
+    return Table(["Family", "Parameters, with λ per minute", "Verdict", "AIC"], rows, left=3)
+
+
+def _data_uri(image: bytes) -> str:
+    kind = "png" if image.startswith(b"\x89PNG") else "svg+xml"
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
