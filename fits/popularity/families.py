@@ -78,7 +78,12 @@ def _lomax_starts(data: OrderCounts) -> list[Start]:
 
 def _split_at(data: OrderCounts, z1: float, z2: float) -> Start:
     excess = float(np.mean(data.counts[data.counts >= z2] - z2))
-    return {"typical": _median(data), "b": 1.0, "z1": z1, "steepness": z2 / (excess + 0.01 * z2)}
+    return {
+        "typical": min(_median(data), z1),
+        "b": 1.0,
+        "z1": z1,
+        "steepness": z2 / (excess + 0.01 * z2),
+    }
 
 
 def _bimodal_starts(data: OrderCounts) -> list[Start]:

@@ -19,15 +19,16 @@ class Gap:
 
 
 def widest_gaps(data: OrderCounts) -> list[Gap]:
-    """Every gap that leaves at most half of the vendors above it, the most surprising first.
+    """Every gap with a few vendors on each side, the most surprising first.
 
     Under a power law of exponent b, k·ln(above/below) at the k-th busiest vendor is exponential
-    with mean 1/b whatever k is, so that score compares gaps fairly along the whole ranking.
+    with mean 1/b whatever k is, so that score compares gaps fairly along the ranking. The same
+    holds from the quiet end, so k counts the smaller side.
     """
     counts = data.counts[data.counts > 0][::-1]
-    big = np.arange(MIN_BIG, len(counts) // 2 + 1)
+    big = np.arange(MIN_BIG, len(counts) - MIN_BIG + 1)
     above, below = counts[big - 1], counts[big]
-    score = big * np.log(above / (below + 1))
+    score = np.minimum(big, len(counts) - big) * np.log(above / (below + 1))
     return [
         Gap(int(below[i]), int(above[i]), int(big[i]))
         for i in np.argsort(-score, kind="stable")

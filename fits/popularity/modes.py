@@ -52,6 +52,6 @@ def second_mode(
         )
         return SecondMode(True, gain, needed, statement), gap
     if gain > needed:
-        evidence = f"no gap in the counts sets {MIN_BIG} or more apart from the majority"
+        evidence = f"no gap in the counts has {MIN_BIG} or more vendors on each side"
     statement = f"The data shows no second mode of big vendors: {evidence}."
     return SecondMode(False, gain, needed, statement), None

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from numbers import Integral
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from sim.arrays import Floats, Indices
 from sim.errors import InputError
@@ -77,7 +77,7 @@ class _City:
 
 def _fill(
     city: _City,
-    counts: Sequence[Indices],
+    counts: Sequence[NDArray[np.int64]],
     streams: Sequence[np.random.Generator],
     progress: Callable[[int, int], None] | None,
 ) -> Orders:
@@ -89,11 +89,11 @@ def _fill(
     places = city.area.coordinates(city.sites)
     # As in a log that was read: only vendors with an order, numbered by their coordinates.
     seen = np.flatnonzero(sum(counts))
-    seen = seen[np.lexsort((places[seen, 1], places[seen, 0]))].astype(np.int32)
+    seen = seen[np.lexsort((places[seen, 1], places[seen, 0]))]
     minutes, vendor, dropoff = np.empty(total), np.empty(total, np.int32), np.empty((total, 2))
     for day, end in enumerate(np.cumsum(sizes)):
         index = np.repeat(np.arange(len(seen)), counts[day][seen])
-        time, home = city.draw_day(streams[day], seen[index])
+        time, home = city.draw_day(streams[day], seen[index].astype(np.int32))
         rows, part = np.lexsort((home[:, 1], home[:, 0], index, time)), slice(end - sizes[day], end)
         minutes[part], vendor[part], dropoff[part] = time[rows], index[rows], home[rows]
         if progress:
