@@ -42,7 +42,9 @@ def resident_bytes(process: psutil.Process) -> int:
     """Of a process and all its children. Pages that they share count once for each."""
     total = 0
     with contextlib.suppress(psutil.Error):
-        for member in (process, *process.children(recursive=True)):
+        # Until a new child starts its own program, it reports the memory of its parent.
+        children = [child for child in process.children() if child.cmdline() != process.cmdline()]
+        for member in (process, *children):
             total += member.memory_info().rss
     return total
 

@@ -7,7 +7,8 @@ the vendor, having driven nowhere. A policy that leans on this shows savings tha
 from sim.totals import Totals
 
 MAX_LATE_SHARE = 0.01
-MAX_FLEET_GROWTH = 0.10
+SUSPECT_FLEET_GROWTH = 0.10
+MAX_FLEET_GROWTH = 0.50
 
 
 def own_objections(totals: Totals) -> list[str]:
@@ -39,14 +40,16 @@ def objections(totals: Totals, baseline: Totals) -> list[str]:
 
 
 def _saves_by_adding_vehicles(totals: Totals, baseline: Totals) -> bool:
-    """Whether a much larger fleet comes mostly from rushed orders, or explains most of the saving.
+    """Whether the fleet is far larger, grew mostly by rushed orders, or explains most km saved.
 
     More vehicles can shorten the empty drive before each trip; they cannot cut trips or loaded km.
     """
     extra_vehicles = totals.vehicle_days - baseline.vehicle_days
     saved_km = baseline.total_km - totals.total_km
-    if extra_vehicles <= MAX_FLEET_GROWTH * baseline.vehicle_days or saved_km <= 0:
+    if extra_vehicles <= SUSPECT_FLEET_GROWTH * baseline.vehicle_days or saved_km <= 0:
         return False
+    if extra_vehicles > MAX_FLEET_GROWTH * baseline.vehicle_days:
+        return True
     extra_rushed = totals.rushed_vehicles - baseline.rushed_vehicles
     shorter_drives_km = totals.bundles * baseline.service_km / baseline.bundles - totals.service_km
     return extra_rushed > extra_vehicles / 2 or shorter_drives_km > saved_km / 2

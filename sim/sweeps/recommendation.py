@@ -88,9 +88,11 @@ class Recommendation:
         if row["max_bundle"] == 1:
             split = "No eligible bundling policy within the budget saves more."
         elif self.unbundled:
+            # The printed figures have to add up, so round before subtracting.
+            points = round(100 * self.saving, 1) - round(100 * self.slack_saving, 1)
             split = (
                 f"Without bundling, the best of the swept settings saves {self.slack_saving:.1%}, "
-                f"so bundling adds {100 * self.bundling_saving:.1f} points."
+                f"so bundling adds {points:.1f} points."
             )
         else:
             split = "Without bundling, none of the swept settings saves any within the budget."

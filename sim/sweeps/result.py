@@ -24,6 +24,8 @@ from sim.totals import Totals
 if TYPE_CHECKING:
     import pandas as pd
 
+_FEWEST_ORDERS_A_VEHICLE = 5
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep:
@@ -59,8 +61,15 @@ class Sweep:
     def caveats(self, density: float) -> tuple[str, ...]:
         """What about the baseline or the vehicles colours every saving at this density."""
         caveats = []
-        if reasons := own_objections(self.totals(self.baseline, density)):
-            where = f" at density {density:g}" if len(self.densities) > 1 else ""
+        baseline = self.totals(self.baseline, density)
+        where = f" at density {density:g}" if len(self.densities) > 1 else ""
+        if (load := baseline.orders / baseline.vehicle_days) < _FEWEST_ORDERS_A_VEHICLE:
+            caveats.append(
+                f"The baseline's vehicles deliver only {load:.1f} orders a day each{where}, since "
+                "one is added whenever none is near enough. Each is paid for a full day, so "
+                "treat the fleet and cost figures with caution."
+            )
+        if reasons := own_objections(baseline):
             caveats.append(
                 f"The baseline is a poor yardstick{where}: {'; '.join(reasons)}. "
                 "Give it a longer pickup delay or a shorter batch."

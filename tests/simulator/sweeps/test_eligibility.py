@@ -13,8 +13,9 @@ BASELINE = made_totals(2, 2000, 100, empty_km=1000)
         (made_totals(2, 1500, 80, late=11), "1.1% of its pickups are late"),
         (made_totals(2, 1900, 150, empty_km=900), "fleet 50% larger"),
         (made_totals(2, 1400, 120, trips=600, empty_km=600, rushed=20), "fleet 20% larger"),
+        (made_totals(2, 1400, 160, trips=600, empty_km=600), "fleet 60% larger"),
     ],
-    ids=["rushed", "late", "only shorter empty drives", "grown by rushed orders"],
+    ids=["rushed", "late", "only shorter empty drives", "grown by rushed orders", "far larger"],
 )
 def test_spawning_and_late_pickups_exclude_a_policy(totals, reason):
     (objection,) = objections(totals, BASELINE)

@@ -150,6 +150,7 @@ def test_notes_tell_of_partial_days_and_of_a_baseline_that_spawns():
     assert "synthetic" in notes
     assert "part of the day on 1 of 3 days" in notes
     assert "baseline is a poor yardstick" in notes
+    assert "vehicles deliver only 1." in notes
 
 
 def test_progress_rises_to_the_number_of_runs():
