@@ -141,7 +141,7 @@ def test_only_bundling_changes_the_vehicle(swept):
         (1, "motorcycle"),
     }
     assert cars.rows()[0]["saved_co2"] < 0 < swept.rows()[0]["saved_co2"]
-    assert "change of vehicle" in cars.notes[-1]
+    assert "change of vehicle" in " ".join(cars.notes)
 
 
 def test_notes_tell_of_partial_days_and_of_a_baseline_that_spawns():
@@ -150,7 +150,11 @@ def test_notes_tell_of_partial_days_and_of_a_baseline_that_spawns():
     assert "synthetic" in notes
     assert "part of the day on 1 of 3 days" in notes
     assert "baseline is a poor yardstick" in notes
-    assert "vehicles deliver only 1." in notes
+
+
+def test_a_note_tells_of_a_baseline_whose_vehicles_are_barely_used(swept):
+    load = 180 / simulate_totals(LOG, BASELINE).vehicle_days
+    assert f"deliver only {load:.1f} orders a day each at density 1" in " ".join(swept.notes)
 
 
 def test_progress_rises_to_the_number_of_runs():
