@@ -15,7 +15,7 @@ from sim.errors import InputError
 from sim.orders import words
 from sim.orders.bad_rows import check_bad_rows
 from sim.orders.cells.numbers import read_numbers
-from sim.orders.cells.text import flags
+from sim.orders.cells.text import flags, trimmed
 from sim.orders.cells.times import guess_kind
 from sim.orders.options import Options
 from sim.orders.quality import Findings, Quality, quoted
@@ -112,8 +112,9 @@ def _map_counts(table: Table, options: Options) -> Chooser:
     plain_ids = [h for h in chooser.free() if words.words_of(h) in ({"id"}, {"name"})]
     chooser.choose("vendor_id", (chooser.ranked(words.vendor_id_rank) + plain_ids)[:1])
     if all(header.startswith("column [") for header in table.sample) and len(table.sample) <= 2:
-        numbers = [h for h in chooser.free() if guess_kind(table.sample[h]) == "number"]
-        chooser.choose("count", numbers)
+        worded = {h: pc.match_substring_regex(trimmed(c), r"\pL") for h, c in table.sample.items()}
+        numbers = [header for header in chooser.free() if not flags(worded[header]).any()]
+        chooser.choose("count", numbers or chooser.free()[-1:])
         chooser.choose("vendor_id", chooser.free()[:1])
     if "count" not in chooser.chosen:
         raise chooser.error(
@@ -134,6 +135,9 @@ def _read_counts(sheet: Sheet, days: float | None) -> Floats:
     counts = sheet.parse(lambda: read_numbers(column, header, sheet.options.decimal, whole=True))
     sheet.flag(np.isnan(counts), "missing or unreadable count", header)
     sheet.flag(counts < 0, "a negative count", header)
+    good = np.where(sheet.screen.good, counts, 0)
+    if np.count_nonzero(good) > 10:  # among fewer, one vendor may equal the rest by chance
+        sheet.flag(2 * good == good.sum(), "the total of the other rows, not a vendor", header)
     if said & words.DAILY:
         sheet.note(f"{quoted(header)} is read as orders a day, over {days or 1:g} days (--days).")
         return counts * (days or 1)

@@ -16,6 +16,7 @@ from sim.orders.table import Orders
 _DAY = 1440
 _SHORTEST_SERVICE = 420  # minutes; orders that fit in less are a cut from a day
 _USUAL_SERVICE = 720
+_LONG_SERVICE = 1080
 _EDGE = 30  # minutes at each end of the span in which the demand is measured
 _FEWEST_MISSED = 12  # orders that a day's silent start or end must be expected to hold
 _REMEDY = "To say what the log covers, pass --covers, such as full or 11:00-14:00."
@@ -94,7 +95,7 @@ def as_inferred(orders: Orders, dated: bool, findings: Findings) -> Orders:
     if orders.synthetic:
         return orders
     counts = np.bincount(_minute(orders), minlength=_DAY)
-    span = _daily_span(counts, orders.day_start_min, findings)
+    span = _daily_span(orders, counts, findings)
     observed = np.array(orders.observed_min) if span is None else np.full(len(number), float(span))
     shares = _shares_covered(orders, counts, number, findings)
     return replace(orders, observed_min=tuple(np.maximum(observed * shares, 1.0).tolist()))
@@ -115,7 +116,7 @@ def _note_missing(number: np.ndarray, findings: Findings) -> None:
         )
 
 
-def _daily_span(counts: np.ndarray, day_start_min: float, findings: Findings) -> int | None:
+def _daily_span(orders: Orders, counts: np.ndarray, findings: Findings) -> int | None:
     """The minutes that all the days' orders fit in, if those look cut from longer days."""
     busy, total = np.flatnonzero(counts), int(counts.sum())
     steps = np.diff(busy, append=busy[0] + _DAY)
@@ -125,19 +126,21 @@ def _daily_span(counts: np.ndarray, day_start_min: float, findings: Findings) ->
     even = total * _EDGE / span
     mid_rush = max(inside[:_EDGE].sum(), inside[-_EDGE:].sum()) > 1.1 * even + 4 * np.sqrt(even)
     hours = "Orders run only from {} to {}".format(
-        *(_clock(day_start_min + minute) for minute in (start, start + span))
+        *(_clock(orders.day_start_min + minute) for minute in (start, start + span))
     )
-    if (span <= _SHORTEST_SERVICE and by_chance < 1e-3) or (span < 18 * 60 and mid_rush):
+    brief = span <= _SHORTEST_SERVICE and by_chance < 1e-3
+    # A rush at the same edge of many days is more likely the opening or the closing time.
+    if brief or (mid_rush and span < _LONG_SERVICE and len(orders.days) <= 2):
         findings.note(
             f"{hours}, which looks like part of a day. Rates are taken over those {span:,} "
             f"minutes, so figures per day assume that pace all day. {_REMEDY}",
             warn=True,
         )
         return span
-    if span < 18 * 60:
+    if span < _LONG_SERVICE:
         findings.note(
             f"{hours}. The other hours count as closed, so rates are per whole day. {_REMEDY}",
-            warn=span <= _USUAL_SERVICE and by_chance < 1e-3,
+            warn=mid_rush or (span <= _USUAL_SERVICE and by_chance < 1e-3),
         )
     return None
 

@@ -32,7 +32,9 @@ def read_points(sheet: Sheet, prefix: str) -> Points:
     values = np.empty((len(sheet.cells.rows), 2))
     for axis, header in enumerate(headers):
         values[:, axis] = _coordinates(sheet, header, degrees)
-    sheet.flag(np.isnan(values[:, 0] + values[:, 1]), f"missing or unreadable {end} coordinates", *headers)
+    sheet.flag(
+        np.isnan(values[:, 0] + values[:, 1]), f"missing or unreadable {end} coordinates", *headers
+    )
     if degrees:
         sheet.flag((values[:, 0] == 0) & (values[:, 1] == 0), f"{end} at (0, 0)", *headers)
         off = ~on_globe(values)
@@ -46,9 +48,11 @@ def read_points(sheet: Sheet, prefix: str) -> Points:
 
 def _coordinates(sheet: Sheet, header: str, degrees: bool) -> Floats:
     column = sheet.cells.columns[header]
-    if degrees or sheet.options.xy_unit == "deg":
+    unit = sheet.options.xy_unit or words.unit_of(header, words.LENGTHS)
+    if degrees or unit == "deg":
         return read_degrees(column)
-    return sheet.parse(lambda: read_numbers(column, header, sheet.options.decimal))
+    whole = unit not in ("km", "mi")
+    return sheet.parse(lambda: read_numbers(column, header, sheet.options.decimal, whole=whole))
 
 
 def settle_trips(sheet: Sheet, vendor: Points, customer: Points) -> tuple[Floats, Floats, bool]:

@@ -33,6 +33,13 @@ def map_log(table: Table, options: Options, has_vendor_table: bool) -> Chooser:
 
 def _choose_points(chooser: Chooser, has_vendor_table: bool) -> None:
     """Coordinates that name no end go to the one end that has none of its own."""
+    if has_vendor_table and any(
+        role.startswith("vendor_") for role in set(chooser.chosen) - {"vendor_id"}
+    ):
+        raise chooser.error(
+            "with --vendors, the vendors' coordinates come from that table. Name them as "
+            "--column vendors.lat=NAME and vendors.lon=NAME, or leave out --vendors."
+        )
     vendor = has_vendor_table or chooser.choose_point("vendor_", "vendor", take_bare=False)
     if not chooser.choose_point("customer_", "customer", take_bare=vendor):
         if not vendor and chooser.ranked(words.vendor_id_rank):
@@ -67,7 +74,14 @@ def _choose_time(chooser: Chooser) -> None:
             f"time=NAME. {'Candidates' if likely else 'The columns'}: "
             f"{chooser.names(likely or None)}."
         )
-    if kinds[chooser.chosen["time"]] in ("datetime", "date") or {"date", "day"} & chooser.settled:
+    time = chooser.chosen["time"]
+    if {"date", "day"} & chooser.settled:
+        return
+    if time == "ordered_min" and "day" in chooser.free():  # as `write_orders` writes named days
+        chooser.chosen["day"] = "day"
+        return
+    if kinds[time] in ("datetime", "date"):
+        chooser.choose("date", [h for h in dates if kinds[h] == "date" and h != time][:1])
         return
     dates = [header for header in dates if header in chooser.free()]
     if written := [header for header in dates if "day" not in words.words_of(header)]:
@@ -95,7 +109,10 @@ def check_days_are_known(chooser: Chooser) -> None:
         or words.words_of(header) & (_CALENDAR | {"date", "day"})
     ]
     if day := chooser.chosen.get("day"):
-        named_days = trimmed(sample[day])[0].as_py().lower().startswith(_WEEKDAYS)
+        # Weekdays would fold weeks together, unless the log is one that `write_orders` wrote.
+        named_days = chooser.chosen["time"] != "ordered_min" and any(
+            label.lower().startswith(_WEEKDAYS) for label in trimmed(sample[day]).to_pylist()
+        )
         hints = [day, *hints] if hints or named_days else []
     if hints:
         raise chooser.error(

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -23,6 +24,7 @@ from sim.orders.quality import Findings, listing, quoted
 from sim.orders.roles import LOG_ROLES
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import natural_order, open_table
+from sim.orders.sources.pairs import split_points
 from sim.orders.timing import read_timing
 from sim.orders.vendors import VendorTable
 
@@ -44,7 +46,9 @@ def read_part(
     name: str, source: Any, options: Options, vendors: VendorTable | None, findings: Findings
 ) -> Part:
     with open_table(name, source, options, findings) as table:
-        chooser = map_log(table, options, vendors is not None)
+        chooser = map_log(
+            split_points(table, partial(findings.note, source=name)), options, vendors is not None
+        )
         key = vendors.choose_key(chooser) if vendors else ""
         sheet = load_sheet(chooser, options, findings)
     customer = read_points(sheet, "customer_")

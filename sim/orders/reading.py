@@ -22,6 +22,7 @@ from sim.orders.table import Orders
 from sim.orders.vendors import read_vendor_table, steady_locations
 
 _WIDEST_CITY_DEGREES = 3.0
+_LONG_TRIP_KM = 15.0
 
 
 def read_orders(
@@ -167,6 +168,13 @@ def _note_oddities(orders: Orders, findings: Findings) -> None:
                 "shorter than that hold too many orders together.",
                 warn=True,
             )
+    trip_km = np.median(orders.take(slice(None, None, 1 + len(orders) // 10_000)).trip_km)
+    if len(orders) >= 20 and not 0 < trip_km < _LONG_TRIP_KM:
+        findings.note(
+            f"The median trip is {trip_km:.3g} km, which is unusual for deliveries in a city. "
+            "Check the columns of both ends, and their unit.",
+            warn=True,
+        )
     if orders.geographic and max(map(np.ptp, orders.pickup.T)) > _WIDEST_CITY_DEGREES:
         findings.note(
             "Vendors lie hundreds of km apart. The log is treated as one city with one fleet; "

@@ -72,7 +72,8 @@ def _earliest_first(columns: Unsorted, rows: np.ndarray) -> Indices:
 
 def _overlaps(columns: Unsorted, findings: Findings) -> Flags:
     """Without ids, equal rows of one file may be two orders; of two files, they overlap."""
-    cells = (columns.day, columns.ordered_min, *columns.pickup.T, *columns.dropoff.T)
+    cells: list[np.ndarray] = [columns.day, columns.ordered_min]
+    cells += [*columns.pickup.T, *columns.dropoff.T]
     digest = np.zeros(len(columns.day), np.uint64)
     for column in cells:
         digest = _mixed(digest, (column + 0.0).view(np.uint64))

@@ -100,5 +100,5 @@ def _index(micros: Floats) -> pd.DatetimeIndex:
 
 
 def _micros(index: pd.DatetimeIndex) -> Floats:
-    stamps = index.as_unit("us").values
+    stamps = (index.tz_convert(None) if index.tz else index).as_unit("us").to_numpy()
     return np.where(np.isnat(stamps), np.nan, stamps.view(np.int64))

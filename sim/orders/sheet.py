@@ -72,7 +72,7 @@ def load_sheet(
     cells = chooser.table.load(list(dict.fromkeys([*chooser.chosen.values(), *also])))
     findings.columns[name] = chooser.chosen
     if cells.misshapen:
-        reason = "cells that do not line up with the header (is a delimiter unquoted?)"
+        reason = "cells that do not line up with the header (a cut-off row? an unquoted delimiter?)"
         rows = tuple(cells.misshapen)
         findings.bad.append(Dropped(name, reason, rows, quoted(cells.misshapen[rows[0]])))
     if not len(cells.rows):

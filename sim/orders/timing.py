@@ -37,7 +37,8 @@ def read_timing(sheet: Sheet) -> Timing:
     """Times of bad rows mean nothing. The rows are flagged in `sheet`."""
     times = _order_times(sheet)
     if times.kind == "datetime":
-        sheet.parse(lambda: sheet.options.timezone or check_one_zone(times))
+        if sheet.options.timezone is None:
+            sheet.parse(lambda: check_one_zone(times))
         moments = _locate(sheet, times, "time")
         reason = "a time that the clocks skipped (is --timezone right?)"
         sheet.flag(np.isnan(moments.steady), reason, sheet.roles["time"])
@@ -76,9 +77,14 @@ def _order_times(sheet: Sheet) -> Times:
     if times.unit and not options.time_unit and len(known):
         epoch = " since 1970" if times.offset is not None else ""
         sheet.note(f"{quoted(header)} is read as {_UNITS[times.unit]}{epoch} (--time-unit).")
+    if times.kind == "datetime" and _date_is_made_up(sheet, known):
+        sheet.note(f"{quoted(header)} stays on one date, so only its time of day is used.")
+        times = replace(times, kind="clock", micros=times.micros % DAY)
     if times.kind == "datetime":
-        for role in {"date", "day"} & set(sheet.roles):
-            sheet.note(f"{quoted(sheet.roles.pop(role))} is not used: the times have dates.")
+        for role in sorted({"date", "day"} & set(sheet.roles)):
+            unused = sheet.roles.pop(role)
+            if role in sheet.chooser.settled:
+                sheet.note(f"{quoted(unused)} is not used: the times have dates.")
     elif "date" in sheet.roles:
         times = _with_dates(sheet, times)
     elif len(known):
@@ -87,6 +93,13 @@ def _order_times(sheet: Sheet) -> Times:
         first = "day" if times.date_order == "dmy" else "month"
         sheet.note(f"dates are read with the {first} first, since some fit no other way.")
     return times
+
+
+def _date_is_made_up(sheet: Sheet, micros: Floats) -> bool:
+    """Programs that have no type for a time of day put some one date in front of every time."""
+    if "date" not in sheet.roles or not len(micros) or np.ptp(micros // DAY):
+        return False
+    return len(sheet.cells.columns[sheet.roles["date"]].unique()) > 2
 
 
 def _only_midnights(micros: Floats) -> bool:
@@ -149,9 +162,9 @@ def _undated(sheet: Sheet, times: Times) -> Timing:
         sheet.note("times have no date, so each file is one day.")
         return Timing(False, {"": 1440.0}, np.zeros(len(micros), np.int32), micros / MINUTE)
     sheet.note("times count from the start of the log, and every 1,440 minutes is a day.")
-    numbers, day = np.unique(micros // DAY, return_inverse=True)
+    numbers, index = np.unique(micros // DAY, return_inverse=True)
     days = {f"day {int(number) + 1}": 1440.0 for number in numbers}
-    return Timing(False, days, day.astype(np.int32), micros % DAY / MINUTE)
+    return Timing(False, days, index.astype(np.int32), micros % DAY / MINUTE)
 
 
 def _preparation(sheet: Sheet, ordered: Times, moments: Moments) -> Floats | None:

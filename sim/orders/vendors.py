@@ -1,6 +1,7 @@
 """Vendors' locations: from a second table, and from coordinates that wobble."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from sim.orders.quality import Findings
 from sim.orders.roles import VENDOR_TABLE_ROLES, Chooser
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import name_sources, open_table
+from sim.orders.sources.pairs import split_points
 from sim.places import Places
 
 SAME_DOOR_KM = 0.05
@@ -81,7 +83,9 @@ def read_vendor_table(source: Any, options: Options, findings: Findings) -> Vend
     name = f"{name} (vendors)"
     own = Findings(findings.columns, notes=findings.notes)
     with open_table(name, source, replace(options, sheet=None), own) as table:
-        chooser = Chooser(table, options.columns, VENDOR_TABLE_ROLES)
+        chooser = Chooser(
+            split_points(table, partial(own.note, source=name)), options.columns, VENDOR_TABLE_ROLES
+        )
         keys = [chooser.chosen["vendors.id"]] if "vendors.id" in chooser.chosen else []
         keys = keys or chooser.ranked(_key_rank)
         if not (chooser.choose_point("vendors.", "vendor", take_bare=True) and keys):

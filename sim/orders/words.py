@@ -77,8 +77,10 @@ _JOINED = {"pick up": "pickup", "drop off": "dropoff", "time stamp": "timestamp"
 def words_of(header: str) -> frozenset[str]:
     """The lower-case words, whether they are set apart by case, by punctuation or not at all."""
     plain = unicodedata.normalize("NFKD", header[:200].replace("#", " no "))
+    plain = re.sub(r" \[\d+\]$", "", plain)  # the position that tells equal headers apart
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     plain = re.sub(r"(?i)\b(yyyy|yy|mm|dd|hh|ss)\b", " ", plain)  # a hint at the format
+    plain = re.sub(r"(?i)(pick|drop|time)[\W_]+(up|off|stamp)", r"\1\2", plain)
     words: list[str] = []
     for run in re.findall(r"[^\W\d_]+|\d+", plain):
         pieces = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", run).lower().split()

@@ -1,5 +1,7 @@
 """Cells as numbers, with either decimal mark. What is not a number becomes NaN."""
 
+from functools import partial
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -10,6 +12,7 @@ from sim.orders.cells.text import as_text, flags, is_number, trimmed
 from sim.orders.quality import quoted
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_UNSURE = {mark: rf"^[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$" for mark in ".,"}
 _SPACED = r"^[+-]?\d{1,3}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?$"
 
 
@@ -27,7 +30,8 @@ def read_numbers(
     """
     if is_number(column):
         return _join([_plain(column)])
-    if decimal != "," and not whole and (plain := _try_plain(column)) is not None:
+    sure = decimal == "." or not (decimal or (whole and _matches(column, _UNSURE["."])))
+    if sure and (plain := _try_plain(column)) is not None:
         return _join([plain])
     text = _signed(trimmed(column))
     ungrouped = pc.replace_substring_regex(text, r"[^\d.,+-]", "")
@@ -41,26 +45,27 @@ def read_numbers(
 
 
 def _decimal_mark(text: pa.ChunkedArray, name: str, whole: bool) -> str:
-    def count(pattern: str) -> int:
-        return int(flags(pc.match_substring_regex(text, pattern)).sum())
-
-    unsure = {mark: rf"^[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$" for mark in ".,"}
+    count = partial(_matches, text)
     votes = {
         mark: count(rf"^[+-]?\d*[{mark}]\d+([eE][+-]?\d+)?$")
-        - count(unsure[mark])
+        - count(_UNSURE[mark])
         + count(_grouped(group, mark))
-        - count(unsure[group])
+        - count(_UNSURE[group])
         for mark, group in (".,", ",.")
     }
     if any(votes.values()):
         return max(votes, key=lambda mark: votes[mark])
     for mark in ",." if whole else ",":
-        if len(found := text.filter(pc.match_substring_regex(text, unsure[mark]))):
+        if len(found := text.filter(pc.match_substring_regex(text, _UNSURE[mark]))):
             raise InputError(
                 f"in {quoted(name)}, {quoted(found[0])} may have a thousands mark or a decimal "
                 "mark. Say which mark is the decimal one: --decimal . or --decimal ,"
             )
     return "."
+
+
+def _matches(column: pa.ChunkedArray, pattern: str) -> int:
+    return int(flags(pc.match_substring_regex(trimmed(column), pattern)).sum())
 
 
 def _grouped(group: str, mark: str) -> str:

@@ -1,6 +1,7 @@
 """Cells as text."""
 
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -63,6 +64,10 @@ def read_ids(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, Flags]:
     for mark, guarded in (("'", f"(?s)^'({FORMULA_START}.*)$"), ('="', '^="(.*)"$')):
         if pc.any(pc.starts_with(ids, mark)).as_py():
             ids = pc.replace_substring_regex(ids, guarded, r"\1")
+    if not pc.all(pc.string_is_ascii(ids), min_count=0).as_py():
+        spellings = pc.unique(ids)
+        plain = [normalize("NFC", name).replace("\xa0", " ") for name in spellings.to_pylist()]
+        ids = pa.chunked_array([plain], pa.string()).take(pc.index_in(ids, spellings))
     return ids, flags(pc.is_in(ids, pa.array(_NO_VALUE)))
 
 

@@ -149,7 +149,7 @@ def _guess_unit(known: Floats, typical: float, name: str) -> str:
     for unit in ("s", "ms", "us", "ns"):
         if _EARLIEST <= typical * _MICROS[unit] < _LATEST:
             return unit
-    top, fractional = known.max(), bool((known % 1).any())
+    top, fractional = np.percentile(known, 95, method="higher"), bool((known % 1).any())
     if _EARLIEST <= (typical - _EXCEL_1970) * DAY < _LATEST:
         low, high = np.percentile(known, [10, 90])
         if high - low < 3660 and (fractional or high - low < 400):
@@ -162,8 +162,8 @@ def _guess_unit(known: Floats, typical: float, name: str) -> str:
         if not (like_hours or like_hhmm):
             return "min"
     raise InputError(
-        f"{quoted(name)} holds numbers from {known.min():g} to {top:g}, and their unit is not "
-        f"clear. Pass --time-unit with one of {', '.join(TIME_UNITS)}."
+        f"{quoted(name)} holds numbers from {known.min():g} to {known.max():g}, and their unit is "
+        f"not clear. Pass --time-unit with one of {', '.join(TIME_UNITS)}."
     )
 
 

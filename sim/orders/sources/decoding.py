@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 
 
@@ -28,19 +29,28 @@ def text_blocks(
     """Blocks that each end with a line feed. `start` is a look at the stream's first bytes."""
     chosen = _marked_encoding(start) or encoding or "utf-8"
     errors = "surrogateescape" if chosen.startswith("utf-8") and not encoding else "strict"
-    text = io.TextIOWrapper(stream, chosen, errors, newline=None)
     legacy, size = None, 0
-    while block := _read_lines(text, _BLOCK if size else _FIRST_BLOCK, name):
-        size += len(block)
-        check_size(name, size, MAX_BYTES, "bytes")
-        try:
-            yield block.encode()
-        except UnicodeEncodeError:
-            raw = block.encode(errors="surrogateescape")
-            legacy = legacy or _guess_code_page(raw)
-            note(f"not UTF-8, so read as {legacy}. If names look wrong, pass --encoding.")
-            # Escapes keep apart the names that differ only in bytes that the code page lacks.
-            yield raw.decode(legacy, "backslashreplace").encode()
+    with io.TextIOWrapper(stream, chosen, errors, newline=None) as text:
+        while block := _read_lines(text, _BLOCK if size else _FIRST_BLOCK, name):
+            size += len(block)
+            check_size(name, size, MAX_BYTES, "bytes")
+            try:
+                encoded = block.encode()
+            except UnicodeEncodeError:
+                encoded, legacy = _recode(block, legacy)
+                note(f"not all UTF-8, so read as {legacy}. If names look wrong, pass --encoding.")
+            yield encoded
+
+
+def _recode(block: str, legacy: str | None) -> tuple[bytes, str]:
+    """A block with bytes that are not UTF-8, as UTF-8, and the code page that they were read in."""
+    raw = block.encode(errors="surrogateescape")
+    strays = len(raw) - len(block.encode(errors="ignore"))
+    if legacy is None and 4 * strays < len(raw) - len(block.encode("ascii", "ignore")):
+        return block.translate(_WESTERN).encode(), "cp1252"
+    legacy = legacy or _guess_code_page(raw)
+    # Escapes keep apart the names that differ only in bytes that the code page lacks.
+    return raw.decode(legacy, "backslashreplace").encode(), legacy
 
 
 def _read_lines(text: io.TextIOWrapper, size: int, name: str) -> str:

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -30,6 +30,9 @@ def open_delimited(
     delimiter, header = _find_layout(name, lines, named)
     reader = _Reader(name, delimiter, header, note)
     rows, _ = reader.split(lines[header.row : header.row + SAMPLE_ROWS], header.row + 1, False)
+    # Some programs leave out a row's empty last cells. Anywhere else, a short row has lost some.
+    short = sum(1 < len(cells) < len(header.written) for _, cells in rows[:-1])
+    reader = replace(reader, short_rows=short > len(rows) / 10)
     body = "".join(lines[header.row :]).encode()
 
     def load(wanted: Sequence[str]) -> Cells:
@@ -82,6 +85,7 @@ class _Reader:
     delimiter: str
     header: Header
     note: Callable[[str], None]
+    short_rows: bool = False
 
     def parts(self, blocks: Iterable[bytes], wanted: Sequence[str]) -> Iterator[Cells]:
         line, carried = self.header.row + 1, b""
@@ -93,7 +97,7 @@ class _Reader:
                 lines = _lines(block)
                 rows, count = self.split(lines, line, True)
                 carried = "".join(lines[count:]).encode()
-                cells = self.header.gather(rows, wanted)
+                cells = self.header.gather(rows, wanted, short_rows=self.short_rows)
             yield cells
             line += count
         if carried:

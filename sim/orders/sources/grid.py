@@ -29,14 +29,16 @@ class Header:
     def names(self) -> list[str]:
         return distinct_headers(self.written)
 
-    def gather(self, rows: Iterable[Row], wanted: Sequence[str]) -> Cells:
-        """The `wanted` columns of the rows below. Short rows are filled out with empty cells."""
+    def gather(
+        self, rows: Iterable[Row], wanted: Sequence[str], *, short_rows: bool = True
+    ) -> Cells:
+        """The `wanted` columns of the rows below. If `short_rows` may be, they are filled out."""
         width, names = len(self.written), self.names
         numbers, kept, misshapen = [], [], {}
         for number, cells in rows:
             if number <= self.row or not "".join(cells).strip() or self._is_repeated_in(cells):
                 continue
-            if "".join(cells[width:]).strip():
+            if "".join(cells[width:]).strip() or not (short_rows or len(cells) >= width):
                 misshapen[number] = " | ".join(cells)[:100]
             else:
                 numbers.append(number)
@@ -70,7 +72,8 @@ def find_header(rows: Sequence[Row], named: Collection[str]) -> Header | None:
 
 
 def _score(cells: Sequence[str], named_words: Collection[frozenset[str]]) -> int:
-    return sum(has_role(cell) or words_of(cell) in named_words for cell in set(cells) if cell)
+    names = {cell for cell in cells if cell and not _NUMBER.fullmatch(cell)}
+    return sum(has_role(cell) or words_of(cell) in named_words for cell in names)
 
 
 def _written(cells: Sequence[str]) -> tuple[str, ...]:
