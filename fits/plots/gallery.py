@@ -28,7 +28,8 @@ def _with_residuals(quantity: str, study: Study) -> Figure:
     figure = Figure((SIZE_IN[0], SIZE_IN[1] * 1.25), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=(2.4, 1))
     plots.plot_validation(study, above, quantity).set_xlabel("")
-    plots.plot_residuals(study, below, quantity)
+    plots.plot_residuals(study, below, quantity).set_title("", loc="right")
+    below.legend().remove()
     figure.align_ylabels()
     return figure
 

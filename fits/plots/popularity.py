@@ -23,7 +23,7 @@ def plot_popularity(result: Study | CityFit, ax: Axes | None = None) -> Axes:
     grid = _grid(rates)
     for index, family in enumerate(_families(fit)):
         expected = family.all_vendors * family.prior.ccdf(grid)
-        style = series(index) | {"marker": "", "linewidth": 1.5}
+        style = series(index, marker="", linewidth=1.5)
         ax.plot(
             grid * DAY_MIN, np.where(expected > 0, expected, np.nan), label=_name(family), **style
         )
@@ -47,7 +47,7 @@ def plot_posterior(result: Study | CityFit, ax: Axes | None = None) -> Axes:
         leading = next((family for family in families if family.success), families[0])
         grid = _grid(rates)
         density = 100 * np.log(2) * grid * leading.prior.posterior(grid)
-        style = series(families.index(leading)) | {"marker": ""}
+        style = series(families.index(leading), marker="")
         ax.plot(grid * DAY_MIN, density, label=_name(leading), zorder=3, **style)
     ax.set_xlim(DAY_MIN * edges[0] / 1.2, DAY_MIN * edges[-1] * 1.2)
     ax.set_ylim(0, min(ax.get_ylim()[1], 2 * shares.max()) * 1.1)

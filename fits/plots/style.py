@@ -3,7 +3,7 @@
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = (
@@ -22,7 +22,7 @@ _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vP"
 
 
-def series(index: int) -> dict[str, Any]:
+def series(index: int, **changes: Any) -> dict[str, Any]:
     """Keywords for the `index`th line of a plot."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],
@@ -30,6 +30,7 @@ def series(index: int) -> dict[str, Any]:
         "marker": _MARKERS[index % len(_MARKERS)],
         "markersize": 4,
         "linewidth": 1.8,
+        **changes,
     }
 
 
@@ -42,6 +43,8 @@ def prepared(ax: Axes | None, xlabel: str, ylabel: str, synthetic: bool = False)
     ax.grid(color=PALE, linewidth=0.8)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.tick_params(which="both", color=GREY)
     if synthetic:
         ax.set_title("Synthetic orders", loc="right", fontsize="small", color=GREY)

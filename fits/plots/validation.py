@@ -41,15 +41,13 @@ def plot_validation(result: Study, ax: Axes | None = None, quantity: str = "save
 def plot_residuals(result: Study, ax: Axes | None = None, quantity: str = "saved_global") -> Axes:
     """Each model's value minus the simulated one."""
     _, factor, unit = _described(quantity)
-    alone = ax is None
-    ax = prepared(ax, _BATCH, f"Error ({unit})", alone and result.city.synthetic)
+    ax = prepared(ax, _BATCH, f"Error ({unit})", result.city.synthetic)
     simulated = result.validation.simulated
     ax.axhline(0, color=GREY, linewidth=0.9)
     for name, model in result.validation.models.items():
         error = getattr(model.curve, quantity) - getattr(simulated, quantity)
         ax.plot(simulated.batch_min, factor * error, **_line(name, len(simulated)))
-    if alone:
-        legend(ax)
+    legend(ax)
     return ax
 
 

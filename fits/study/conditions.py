@@ -34,7 +34,7 @@ class Conditions:
     @classmethod
     def of(cls, orders: Orders, policy: Policy, travel: Travel) -> Self:
         prep = _prep_min(orders, policy)
-        rows = np.arange(len(orders))
+        rows = np.arange(len(orders), dtype=np.int32)
         places = Places(np.concatenate((orders.pickup, orders.dropoff)), orders.geographic)
         km, minutes = travel.legs(places, rows, rows + len(orders))
         if not np.isfinite(km).all():

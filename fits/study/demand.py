@@ -1,13 +1,16 @@
 """Where orders go, in cells too coarse to show any one customer."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sim.arrays import Floats, Indices
+from sim.arrays import Floats
 from sim.orders.table import Orders
 from sim.places import EARTH_RADIUS_KM
+
+Whole = NDArray[np.integer[Any]]
 
 MIN_ADDRESSES = 5
 CELLS_KM = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 25.0, 100.0, 500.0)
@@ -27,7 +30,7 @@ class DemandMap:
     """
 
     cell_km: float
-    cells: Indices
+    cells: Whole
     orders_per_day: Floats
     hidden_share: float
 
@@ -55,18 +58,18 @@ def _east_north_km(orders: Orders) -> Floats:
     return EARTH_RADIUS_KM * np.radians(np.column_stack([east, orders.dropoff[:, 0] - latitude]))
 
 
-def _addresses(positions: Floats) -> tuple[Floats, Indices]:
+def _addresses(positions: Floats) -> tuple[Floats, Whole]:
     squares, _, counts = _squares(positions, _ADDRESS_KM)
     return (squares + 0.5) * _ADDRESS_KM, counts
 
 
-def _crowded_cells(spots: Floats, counts: Indices, cell_km: float) -> tuple[Indices, Floats]:
+def _crowded_cells(spots: Floats, counts: Whole, cell_km: float) -> tuple[Whole, Whole]:
     cells, cell_of_spot, addresses = _squares(spots, cell_km)
     crowded = addresses >= MIN_ADDRESSES
-    return cells[crowded], np.bincount(cell_of_spot, counts)[crowded]
+    return cells[crowded], np.bincount(cell_of_spot, counts)[crowded].astype(int)
 
 
-def _squares(positions: Floats, side_km: float) -> tuple[Indices, Indices, Indices]:
+def _squares(positions: Floats, side_km: float) -> tuple[Whole, Whole, Whole]:
     """The occupied squares, the square of each position, and the positions in each square."""
     index = np.floor(positions / side_km).astype(np.int64)
     # One integer a square sorts many times faster than rows do.

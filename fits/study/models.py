@@ -84,8 +84,13 @@ class Validation:
 
 def _paper(city: City, simulated: Curve, policy: Policy) -> ModelCheck:
     curve = city.predict(batch=simulated.batch_min)
-    own = {"max_bundle": 2, "vendor_radius": 0, "customer_radius": city.geometry.customer_radius}
-    own |= {"prep": city.constants.policy.prep, "pickup_delay": city.constants.policy.pickup_delay}
+    own = {
+        "max_bundle": 2,
+        "vendor_radius": 0,
+        "customer_radius": city.geometry.customer_radius,
+        "prep": city.constants.policy.prep,
+        "pickup_delay": city.constants.policy.pickup_delay,
+    }
     differing = [f"{k} {value:g}" for k, value in own.items() if getattr(policy, k) != value]
     note = (
         f"It stands as published, for {' and '.join(differing).replace('_', ' ')}. The simulation "

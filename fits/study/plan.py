@@ -15,7 +15,6 @@ from sim.sweeps import OBJECTIVES, Grid, default_baseline
 from sim.sweeps.grid import POLICY_AXES
 from sim.totals import RUSH_MIN
 
-BUNDLE_SIZES = (2, 4)
 LONG_BATCHES = (25.0, 30.0, 40.0, 50.0, 60.0)
 # Minutes that the first order of a batch has left for a vehicle to come: just enough, and ample.
 SLACKS_MIN = (RUSH_MIN, 2 * RUSH_MIN)
@@ -60,7 +59,7 @@ class StudyPlan:
         days = self.max_days
         if days is not None and not (isinstance(days, Integral) and days >= 1):
             raise FitError(f"max_days (--max-days) is {days!r}; give a whole number from 1.")
-        if max(self.policy.get("max_bundle", BUNDLE_SIZES)) < 2:
+        if self.policy.get("max_bundle") == (1,):
             raise FitError(
                 "A study compares bundling with none, so max_bundle (--max-bundle) needs a value "
                 "of 2 or more. The unbundled policies are always run."
@@ -85,12 +84,14 @@ class StudyPlan:
         any longer would add delay and save almost no distance.
         """
         base = Policy(**self._fixed())
-        choices = {"max_bundle": BUNDLE_SIZES} | self._choices()
         grids = []
         for batch in self._decision_batches(prep):
             overdue = round(max(batch - prep, 0.0), 1)
             delays = sorted({min(overdue + slack, DAY_MIN) for slack in SLACKS_MIN})
-            axes: dict[str, Any] = {"pickup_delay": delays} | choices | {"batch": batch}
+            # While batches close before orders are ready, pairs can be the quicker choice.
+            sizes = [base.max_bundle] if overdue else [2, base.max_bundle]
+            axes: dict[str, Any] = {"pickup_delay": delays, "max_bundle": sizes}
+            axes.update(self._choices(), batch=batch)
             grids.append(Grid(base=base, **axes))
         return grids
 
@@ -123,7 +124,8 @@ class StudyPlan:
 
 
 def _values(name: str, given: Any) -> tuple[Any, ...]:
-    listed = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    listed: Iterable[Any] = given if several else [given]
     values = tuple(dict.fromkeys(getattr(Policy(**{name: value}), name) for value in listed))
     if not values or (len(values) > 1 and name not in POLICY_AXES):
         wanted = "at least one" if name in POLICY_AXES else "one"

@@ -30,11 +30,21 @@ class SketchOptions:
     ] = None
     concentration: Annotated[
         float | None,
-        option(_NO_LOG, "--concentration", "SHARE", "CONC"),
+        option(
+            _NO_LOG,
+            "--concentration",
+            "SHARE",
+            "Share of the orders that the busiest tenth of vendors take.",
+        ),
     ] = None
     peakiness: Annotated[
         float | None,
-        option(_NO_LOG, "--peakiness", "RATIO", "PEAK"),
+        option(
+            _NO_LOG,
+            "--peakiness",
+            "RATIO",
+            "Orders in the busiest hour over those in an average hour.",
+        ),
     ] = None
 
 

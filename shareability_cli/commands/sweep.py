@@ -94,8 +94,8 @@ def _grid(axes: dict[str, tuple[Any, ...]], name: str | None, decision: Decision
     from sim.sweeps.grid import POLICY_AXES
 
     base = Policy(**{setting: values[0] for setting, values in axes.items() if len(values) == 1})
-    starts = {None: Grid(base=base, batch=PAPER_BATCHES), **paper_grids(base)}
-    start = starts.get(name and name.replace("-", "_"))
+    usual = Grid(base=base, batch=PAPER_BATCHES)
+    start = usual if name is None else paper_grids(base).get(name.replace("-", "_"))
     if start is None:
         raise UsageError(f"--paper-grid is {name!r}; choose {', '.join(paper_grids())}.")
     chosen: dict[str, Any] = {key: values for key, values in axes.items() if key in POLICY_AXES}
@@ -138,4 +138,4 @@ def _show(swept: "Sweep", front: "Frontier", best: "Recommendation") -> None:
             terminal.show("", title)
             terminal.show_table(*tables.policies(rows))
     terminal.show("", terminal.wrap(best.summary()))
-    terminal.show_notes("Notes", swept.notes)
+    terminal.show_notes("Notes", (note for note in swept.notes if note not in best.caveats))

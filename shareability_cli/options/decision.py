@@ -91,9 +91,17 @@ class DecisionOptions(ImpactOptions):
 
     def baseline(self) -> dict[str, Any]:
         """The baseline's settings that the user gave, by their names in `Policy`."""
+        from sim.errors import InputError
+        from sim.policy import Policy
+
         names = ("batch", "max_bundle", "pickup_delay")
         values = {name: getattr(self, f"baseline_{name}") for name in names}
-        return {name: value for name, value in values.items() if value is not None}
+        chosen = {name: value for name, value in values.items() if value is not None}
+        try:
+            Policy(**chosen)
+        except InputError as error:
+            raise UsageError(str(error).replace("(--", "(--baseline-", 1)) from error
+        return chosen
 
     def densities(self) -> tuple[float, ...] | None:
         return None if self.density is None else lists.numbers(self.density, "--density")

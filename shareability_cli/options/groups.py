@@ -7,7 +7,7 @@ from functools import wraps
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperArgument, TyperCommand
 
 Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON document, the same on every run.")
@@ -58,10 +58,9 @@ class PanelledCommand(TyperCommand):
         panels: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
-                usual = "Options"
-                if parameter.param_type_name == "argument":
-                    usual, record = "Arguments", (parameter.metavar, parameter.help)
-                panel = getattr(parameter, "rich_help_panel", None) or usual
+                panel = getattr(parameter, "rich_help_panel", None) or "Options"
+                if isinstance(parameter, TyperArgument):
+                    panel, record = "Arguments", (str(parameter.metavar), str(parameter.help))
                 panels.setdefault(panel, []).append(record)
         for panel, records in panels.items():
             with formatter.section(panel):

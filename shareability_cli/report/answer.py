@@ -7,12 +7,13 @@ from fits.study import Study
 from fits.study.models import Validation
 from shareability_cli.tables import Row
 from shareability_cli.wording import count, fixed, percent, points, r_squared, rounded
+from sim.sweeps import best_policy
 
 NOUNS = {"mileage": "driving", "co2": "CO₂", "fleet": "the fleet", "cost": "cost"}
 _FITTED_TO = {
-    "paper": "Dubai's constants",
+    "paper": "this log, and Dubai",
     "calibrated": "these same values",
-    "refined": "the same log's profile",
+    "refined": "this log alone",
 }
 # Words for R², from the least that earns each.
 _VERDICTS = ((0.95, "closely"), (0.8, "roughly"), (float("-inf"), "poorly"))
@@ -36,7 +37,7 @@ class Opening:
         if extra < 0.05:
             headline = f"With no added mean delay, {noun} falls by {size}."
         else:
-            headline = f"Waiting {fixed(extra)} more minutes cuts {noun} by {size}."
+            headline = f"Waiting {fixed(extra)} minutes more, on average, cuts {noun} by {size}."
         return cls(headline, f"{_savings(answer.row, study.plan.impact.currency)} {_split(study)}")
 
 
@@ -49,7 +50,7 @@ def verdict(checked: Validation) -> str:
     if score.r2 is None:
         return f"{subject} is off by up to {error}; the simulated saving is too flat for an R²."
     word = next(word for least, word in _VERDICTS if score.r2 >= least)
-    return f"{subject} follows the simulated saving {word}, to within {error}."
+    return f"{subject} follows the simulated saving {word}: it is off by up to {error}."
 
 
 def scores(checked: Validation) -> list[list[str]]:
@@ -66,7 +67,9 @@ def scores(checked: Validation) -> list[list[str]]:
 
 
 def _share(saving: float) -> str:
-    return percent(saving, 0 if saving >= 0.1 else 1 if saving >= 0.001 else 3)
+    if saving < 0.001:
+        return "under 0.1%" if saving else "nothing"
+    return percent(saving, 0 if saving >= 0.1 else 1)
 
 
 def _savings(row: Row, currency: str) -> str:
@@ -97,9 +100,11 @@ def _split(study: Study) -> str:
     answer = study.answer
     if answer.policy and answer.policy.max_bundle == 1:
         return "It all comes from slack: no policy that bundles does better within the budget."
-    if answer.unbundled is None:
-        return "Without bundling, the same budget saves nothing."
-    return f"Without bundling, the same budget saves {_share(answer.slack_saving)}."
+    slack = f"Waiting with no bundling saves {_share(answer.slack_saving)}"
+    prompt = best_policy(study.sweep, 0, answer.objective)
+    if prompt.policy is None or prompt.policy.max_bundle == 1 or prompt.policy == answer.policy:
+        return f"{slack}."
+    return f"{slack}, and bundling with no added delay {_share(prompt.saving)}."
 
 
 def _next_step(study: Study) -> str:

@@ -85,6 +85,6 @@ def _choice(study: Study) -> Iterator[str]:
         f"{tried('pickup_delay')} min. It was chosen and scored on the same orders."
     )
     yield (
-        "A policy is ruled out if it leaves so little slack that vehicles spawn at vendors, or if "
-        f"over {MAX_LATE_SHARE:.0%} of its pickups are late."
+        "A policy is ruled out if its saving leans on vehicles that spawn at vendors, or if over "
+        f"{MAX_LATE_SHARE:.0%} of its pickups are late."
     )

@@ -18,6 +18,7 @@ from shareability_cli.report.assumptions import assumptions
 from shareability_cli.report.slider import slider_data
 from shareability_cli.tables import Table
 from sim.files import write_text
+from sim.impact import Impact
 from sim.policy import Policy
 
 
@@ -50,9 +51,12 @@ def render_page(study: Study, figures: Mapping[str, bytes], command: str | None 
 
 def _words(study: Study) -> dict[str, Any]:
     settings = study.answer.row or study.baseline
+    impact, paper = study.plan.impact, Impact()
     return {
         "opening": answer.Opening.of(study),
         "noun": answer.NOUNS[study.plan.objective],
+        "paper_prices": (impact.vehicles, impact.wage_per_year)
+        == (paper.vehicles, paper.wage_per_year),
         "settings": settings,
         "options": shlex.join(tables.policy_options(settings, Policy().to_dict())),
         "verdict": answer.verdict(study.validation),
