@@ -1,7 +1,7 @@
 """From an order log, or orders per vendor, to a City. Nothing here simulates."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from fits.errors import FitError
 from fits.popularity.choice import choose_prior
 from fits.popularity.counts import OrderCounts, Source, count_orders
 from fits.popularity.ranking import MIN_VENDORS, Ranking, rank_families
-from fits.profile import fit_profile
 from shareability.city import City
-from shareability.refined import Profile
 from sim.orders.table import Orders
 from sim.policy import DAY_MIN
+
+if TYPE_CHECKING:
+    from shareability.refined import Profile
 
 __all__ = ["CityFit", "fit", "fit_city"]
 
@@ -104,9 +105,11 @@ def fit_city(
     return fit(source, days=days, name=name, family=family, profile=profile).city
 
 
-def _profile(orders: Orders | None) -> tuple[Profile | None, list[str]]:
+def _profile(orders: Orders | None) -> tuple["Profile | None", list[str]]:
     if orders is None:
         return None, ["The city has no profile for the refined model, which takes an order log."]
+    from fits.profile import fit_profile  # loads the compiler, which a list of counts can spare
+
     try:
         return fit_profile(orders), []
     except FitError as error:
