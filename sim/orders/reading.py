@@ -160,7 +160,7 @@ def _note_oddities(orders: Orders, findings: Findings) -> None:
             "and customer are not swapped, and that a vendor keeps one id or one point.",
             warn=True,
         )
-    if len(orders) >= 20 and not (orders.ordered_min % 5).any():
+    if len(orders) >= 20 and not any((orders.ordered_min[:n] % 5).any() for n in (20, None)):
         step = np.gcd.reduce(orders.ordered_min.astype(np.int32))
         if step and np.ptp(orders.ordered_min):
             findings.note(

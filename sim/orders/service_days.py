@@ -63,8 +63,10 @@ def service_days(
 ) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
     """Dates, each row's index into them, and each date's steady start and length in minutes."""
     number = np.floor((moments.wall - day_start_min * MINUTE) / DAY)
-    numbers = np.sort(pd.unique(number[good]))
-    day = np.searchsorted(numbers, number).clip(max=len(numbers) - 1).astype(np.int32)
+    earliest = number.min(where=good, initial=np.inf)
+    since = np.where(good, number - earliest, 0).astype(np.int32)
+    used = np.bincount(since) > 0
+    numbers, day = earliest + np.flatnonzero(used), np.cumsum(used, dtype=np.int32)[since] - 1
     start = numbers * DAY + day_start_min * MINUTE
     end = start + DAY
     if zone is not None:

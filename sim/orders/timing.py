@@ -103,7 +103,7 @@ def _date_is_made_up(sheet: Sheet, micros: Floats) -> bool:
 
 
 def _only_midnights(micros: Floats) -> bool:
-    return len(micros) > 1 and not (micros % DAY).any()
+    return len(micros) > 1 and not (micros[0] % DAY or (micros % DAY).any())
 
 
 def _with_dates(sheet: Sheet, times: Times) -> Times:

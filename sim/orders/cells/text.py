@@ -1,5 +1,6 @@
 """Cells as text."""
 
+from contextlib import suppress
 from typing import Any
 from unicodedata import normalize
 
@@ -18,11 +19,7 @@ _NO_VALUE = ["", "-", "null", "NULL", "\\N", "NaN", "nan", "N/A", "n/a", "#N/A",
 def arrow_column(values: Any) -> pa.ChunkedArray:
     """Any sequence as a column of a plain Arrow type. Cells of mixed types become text."""
     if not isinstance(values, pa.Array | pa.ChunkedArray):
-        try:
-            values = pa.array(values, from_pandas=True)
-        except (pa.ArrowException, TypeError, ValueError, OverflowError):
-            cells = pd.Series(np.ravel(np.asarray(values, dtype=object)), dtype=object)
-            values = pa.array(cells.map(str, na_action="ignore"), pa.string(), from_pandas=True)
+        values = _convert(values)
     column = pa.chunked_array([values]) if isinstance(values, pa.Array) else values
     if pa.types.is_dictionary(column.type):
         kind = column.type.value_type
@@ -31,6 +28,16 @@ def arrow_column(values: Any) -> pa.ChunkedArray:
             column = column.cast(pa.dictionary(column.type.index_type, kind))
         column = column.cast(kind)
     return column
+
+
+def _convert(values: Any) -> pa.Array | pa.ChunkedArray:
+    with suppress(pa.ArrowException, TypeError, ValueError, OverflowError):
+        array = pa.array(values, from_pandas=True)
+        # Arrow would move loose datetime objects into the zone of the first, or into UTC.
+        if not (pa.types.is_timestamp(array.type) and pd.api.types.is_object_dtype(values)):
+            return array
+    cells = pd.Series(np.ravel(np.asarray(values, dtype=object)), dtype=object)
+    return pa.array(cells.map(str, na_action="ignore"), pa.string(), from_pandas=True)
 
 
 def is_number(column: pa.ChunkedArray) -> bool:

@@ -56,6 +56,8 @@ def read_times(
     if _mostly_numbers(column):
         numbers = read_numbers(column, name, options.decimal)
         return _tidy(_from_numbers(numbers, name, options.time_unit))
+    if (stamps := _plain_iso(column)) is not None:
+        return _tidy(_from_timestamps(stamps))
     return _tidy(_from_text(trimmed(column), options.date_order, show))
 
 
@@ -86,6 +88,17 @@ def _mostly_numbers(column: pa.ChunkedArray) -> bool:
     return bool(
         numbers and numbers >= flags(pc.match_substring_regex(text, r"\d\D+\d+\D+\d|:")).sum()
     )
+
+
+def _plain_iso(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """The commonest form, by the quickest way: every cell an ISO date and time with no offset."""
+    if not pa.types.is_string(column.type) or (pc.min(pc.binary_length(column)).as_py() or 0) < 16:
+        return None
+    try:
+        column.slice(0, 16).cast(pa.timestamp("us"))  # a cast that fails on every cell is slow
+        return column.cast(pa.timestamp("us"))
+    except pa.ArrowInvalid:
+        return None
 
 
 def _floats(column: pa.ChunkedArray) -> Floats:
@@ -119,9 +132,11 @@ def _tidy(times: Times) -> Times:
     if times.kind not in ("datetime", "date"):
         return times
     micros = times.micros
-    known = micros[~np.isnan(micros)]
-    if len(known) and known.max() < DAY and np.ptp(known) < 4 * DAY:
+    first, last = np.fmin.reduce(micros), np.fmax.reduce(micros)
+    if last < DAY and last - first < 4 * DAY:
         return replace(times, kind="clock", micros=micros % DAY)
+    if first >= _EARLIEST and last < _LATEST:
+        return times
     micros = np.where((micros >= _EARLIEST) & (micros < _LATEST), micros, np.nan)
     return replace(times, micros=micros)
 

@@ -91,7 +91,7 @@ class _Reader:
         line, carried = self.header.row + 1, b""
         for block in filter(None, blocks):
             block, carried = carried + block, b""
-            count = block.count(b"\n")
+            count = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
             cells = self._regular(block, line, count, wanted)
             if cells is None:
                 lines = _lines(block)
@@ -130,7 +130,7 @@ class _Reader:
     def _parse(self, block: bytes, names: list[str], wanted: list[str], quotes: bool) -> pa.Table:
         return pyarrow.csv.read_csv(
             pa.BufferReader(block),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 20),
             pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=quotes),
             pyarrow.csv.ConvertOptions(
                 include_columns=wanted,

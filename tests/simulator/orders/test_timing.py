@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from sim.errors import InputError
@@ -146,3 +147,9 @@ def test_a_bad_ready_time_matters_only_when_ready_times_are_asked_for(bad):
 def test_a_preparation_time_is_no_ready_time():
     with pytest.raises(InputError, match="--column ready_time=NAME"):
         read_orders(at_times(["12:00"], preparation_time="12:05"), ready_times=True)
+
+
+def test_datetime_objects_in_mixed_zones_are_not_quietly_moved_into_one():
+    times = [pd.Timestamp("2024-03-13 12:00"), pd.Timestamp("2024-03-13 12:00+04:00")]
+    with pytest.raises(InputError, match="--timezone"):
+        days_and_minutes(pd.Series(times, dtype=object))
