@@ -1,0 +1,53 @@
+"""Synthetic towns of widely varied size and shape, from which the dispatch constants are fitted.
+
+The ranges are round guesses at what a delivery market can look like. No real log enters them.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from sim.arrays import Floats
+from sim.orders.table import Orders
+
+
+def draw_town(seed: int) -> Orders:
+    """One day in a town of districts, whose customers favour near and popular vendors."""
+    rng = np.random.default_rng(seed)
+    orders = int(_log_uniform(rng, 1000, 15_000))
+    reach_km = _log_uniform(rng, 0.4, 1.5)
+    districts = rng.normal(0, reach_km * _log_uniform(rng, 2, 8), (rng.integers(4, 30), 2))
+    spread_km = reach_km * _log_uniform(rng, 0.7, 2)
+
+    def scatter(count: int, sizes: Floats) -> Floats:
+        return rng.normal(rng.choice(districts, count, p=sizes / sizes.sum()), spread_km)
+
+    sizes = rng.lognormal(0, 1, len(districts))
+    vendors = int(orders / _log_uniform(rng, 4, 20))
+    streets = scatter(max(vendors // int(_log_uniform(rng, 1, 6)), 1), sizes)
+    sites = rng.normal(rng.choice(streets, vendors), 0.1)
+    homes = scatter(orders, sizes * rng.lognormal(0, 0.5, len(sizes)))
+    vendor = _choose_vendors(rng, homes, sites, reach_km)
+    return Orders.from_arrays(
+        _minutes(rng, vendor), sites[vendor], homes, geographic=False, synthetic=True
+    )
+
+
+def _choose_vendors(
+    rng: np.random.Generator, homes: Floats, sites: Floats, reach_km: float
+) -> NDArray[np.intp]:
+    appeal = rng.normal(0, rng.uniform(0.8, 1.6), len(sites)) - cdist(homes, sites) / reach_km
+    return (appeal + rng.gumbel(size=appeal.shape)).argmax(axis=1)
+
+
+def _minutes(rng: np.random.Generator, vendor: NDArray[np.intp]) -> Floats:
+    """A steady trade, and a lunch and an evening peak that each vendor mixes in its own way."""
+    orders = len(vendor)
+    lunch = rng.random(orders) < rng.beta(1, 1, vendor.max() + 1)[vendor]
+    peaked = rng.normal(np.where(lunch, 13 * 60, 19.5 * 60), rng.uniform(45, 120))
+    steady = rng.uniform(8 * 60, 23 * 60, orders)
+    return np.where(rng.random(orders) < rng.uniform(0.3, 0.9), peaked, steady) % 1440
+
+
+def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))

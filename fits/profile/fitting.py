@@ -1,0 +1,119 @@
+"""Reduce an order log to a profile, by measuring it: no order is bundled or dispatched."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fits.errors import FitError
+from fits.profile.layout import measure_layout
+from fits.profile.log import Log
+from fits.profile.partners import nearest_partners
+from fits.profile.rates import fit_clock, fit_mixture
+from shareability.refined.neighbourhood import Neighbourhood
+from shareability.refined.options import DAY_MIN
+from shareability.refined.profile import Profile
+from shareability.refined.profile_file import CUSTOMER_RADII, LEAST_CLOSURE, VENDOR_RADII
+from shareability.refined.shape import measure_shape
+from sim.arrays import Floats, Indices
+from sim.orders.table import Orders
+
+LEAST_ORDERS = 200
+LEAST_PARTNERED = 50
+_MOST_ORDERS = 1_000_000
+# How many orders have their partners looked up. Wide radii give partners to nearly all of them,
+# so fewer are needed there.
+_FOCAL_NARROW, _FOCAL_WIDE, _WIDE_KM = 50_000, 10_000, 1.0
+_SHAPES = 2500
+
+
+def fit_profile(orders: Orders) -> Profile:
+    """The profile of a log of one or more days. The same log always gives the same profile.
+
+    Raises:
+        FitError: The log is too small or too sparse to say how often orders meet.
+    """
+    if len(orders) < LEAST_ORDERS:
+        raise FitError(
+            f"The log is too small for a profile: it has {len(orders):,} orders, and a profile "
+            f"needs at least {LEAST_ORDERS}. {_REMEDY}"
+        )
+    log = Log.of(_some_days(orders))
+    if np.linalg.norm(log.dropoff - log.pickup, axis=1).mean() < 1e-3:
+        raise FitError(
+            "The log's trips have no length, so there is nothing to save. Check that the vendor's "
+            "and the customer's coordinates come from different columns."
+        )
+    _require_partners(log)
+    table = tuple(_neighbourhoods(log, radius) for radius in VENDOR_RADII)
+    volume = len(orders) / sum(orders.observed_min) * DAY_MIN
+    measured = Profile(min(len(log), _FOCAL_NARROW), volume, measure_layout(log), table)
+    # Rounded as in its file, so that a saved profile predicts exactly as a fresh one.
+    return Profile.from_dict(measured.to_dict())
+
+
+_REMEDY = "Give more days, or predict from the orders per day, vendors and trip length alone."
+
+
+def _some_days(orders: Orders) -> Orders:
+    """All of a log, or whole days spread evenly from its quietest to its busiest."""
+    if len(orders) <= _MOST_ORDERS:
+        return orders
+    counts = np.bincount(orders.day)
+    ranked = np.argsort(counts, kind="stable")[np.count_nonzero(counts == 0) :]
+    kept = max(len(ranked) * _MOST_ORDERS // len(orders), 1)
+    days = ranked[((np.arange(kept) + 0.5) * len(ranked) / kept).astype(int)]
+    return orders.take(np.isin(orders.day, days))
+
+
+def _focal(log: Log, most: int) -> NDArray[np.int64]:
+    return np.linspace(0, len(log) - 1, min(len(log), most)).round().astype(np.int64)
+
+
+def _require_partners(log: Log) -> None:
+    focal = _focal(log, _FOCAL_WIDE)
+    partners, _ = nearest_partners(log, focal, _WIDE_KM, np.array(CUSTOMER_RADII[-1:]))
+    partnered = np.count_nonzero((partners[0] >= 0).any(axis=(1, 2)))
+    if partnered < LEAST_PARTNERED:
+        raise FitError(
+            f"The log is too small for a profile: only {partnered} orders could share a trip with "
+            f"another of their day from a vendor within {_WIDE_KM:g} km, and a profile needs "
+            f"{LEAST_PARTNERED}. {_REMEDY}"
+        )
+
+
+def _neighbourhoods(log: Log, vendor_radius: float) -> tuple[Neighbourhood, ...]:
+    focal = _focal(log, _FOCAL_NARROW if vendor_radius < _WIDE_KM else _FOCAL_WIDE)
+    partners, saved = nearest_partners(log, focal, vendor_radius, np.array(CUSTOMER_RADII))
+    return tuple(
+        _neighbourhood(log, focal, partners[column], saved[column], (vendor_radius, radius))
+        for column, radius in enumerate(CUSTOMER_RADII)
+    )
+
+
+def _neighbourhood(
+    log: Log,
+    focal: NDArray[np.int64],
+    partners: Indices,
+    saved: Floats,
+    radii: tuple[float, float],
+) -> Neighbourhood:
+    mixture = fit_mixture(log, focal, partners)
+    count = (partners >= 0).sum(axis=(1, 2))
+    pairs, wedges = (_groups(focal, partners, count, others) for others in (1, 2))
+    shape = measure_shape(log.pickup.T, log.dropoff.T, pairs, wedges, *radii)
+    return Neighbourhood(
+        rates=mixture.rates,
+        savings=mixture.class_means(saved, count),
+        clock=fit_clock(log, focal, partners, mixture.rates),
+        shape=shape._replace(closure=max(shape.closure, LEAST_CLOSURE)),
+    )
+
+
+def _groups(
+    focal: NDArray[np.int64], partners: Indices, count: NDArray[np.intp], others: int
+) -> NDArray[np.int64]:
+    """A sample of orders, in the first row, with as many `others` of their partners below."""
+    rows = np.flatnonzero(count >= others)
+    rows = rows[:: 1 + len(rows) // _SHAPES]
+    nearest = partners[rows].swapaxes(1, 2).reshape(len(rows), partners[0].size)
+    found_first = np.argsort(nearest < 0, axis=1, kind="stable")[:, :others]
+    return np.vstack([focal[rows], np.take_along_axis(nearest, found_first, axis=1).T])

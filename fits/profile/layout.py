@@ -1,0 +1,41 @@
+"""How far customers are from where vehicles are next needed."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from fits.profile.log import Log
+from shareability.refined.service import POOLS, Layout
+
+_ORDERS_PER_POOL = 4096
+_MOST_POOLS = 256
+# A stray order or a satellite town is served by vehicles of its own, not from the centre.
+_FARTHEST_HOME_TRIPS = 2.0
+
+
+def measure_layout(log: Log) -> Layout:
+    """The layout of a log whose trips are not all of zero length."""
+    trips = np.linalg.norm(log.dropoff - log.pickup, axis=1)
+    _, first, counts = np.unique(log.vendor, return_index=True, return_counts=True)
+    ranked = np.argsort(-counts, kind="stable")
+    busy = first[ranked[np.cumsum(counts[ranked]) - counts[ranked] < len(log) / 2]]
+    home, _ = cKDTree(log.pickup[busy]).query(log.dropoff)
+    transport = [_transport_share(log, min(pool, len(log))) for pool in POOLS]
+    return Layout(
+        trip_km=float(trips.mean()),
+        home_km=float(np.minimum(home, _FARTHEST_HOME_TRIPS * trips.mean()).mean()),
+        city_rate=float(log.city_rate.mean()),
+        transport_km=trips.mean() * np.minimum.accumulate(transport),
+    )
+
+
+def _transport_share(log: Log, pool: int) -> float:
+    """The earth mover's distance from customers to vendors, over the same orders' trips."""
+    least = direct = 0.0
+    samples = min(_MOST_POOLS, _ORDERS_PER_POOL // pool)
+    for start in np.unique(np.linspace(0, len(log) - pool, samples).astype(int)):
+        km = cdist(log.dropoff[start : start + pool], log.pickup[start : start + pool])
+        least += km[linear_sum_assignment(km)].sum()
+        direct += km.trace()
+    return least / direct if direct else 1.0

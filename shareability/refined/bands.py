@@ -1,0 +1,63 @@
+"""The range in which one day's replay should fall, nine times in ten.
+
+Counting noise is derived. The other terms are allowances, the same for every city;
+docs/validation.md gives the coverage that they reach.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shareability.curve import Floats
+from shareability.refined.setting import Setting
+
+LEVEL = 0.9
+_Z = 1.645
+# Standard deviations: of each closed form, relative to its value, and of the service leg.
+_FORM = {"patience_min": 0.03, "shareable": 0.01, "bundled": 0.015, "saved_delivery": 0.035}
+_LEG_SHORT, _LEG_LONG, _LONG_MIN = 0.01, 0.08, 30.0
+# The km of a pair, or of a service leg, vary about as much as their mean.
+_KM_NOISE = {"patience_min": 2.0, "shareable": 1.0, "bundled": 1.0, "saved_delivery": 2.0}
+_SERVICE_SHARE = 0.45
+
+
+class Doubt(NamedTuple):
+    """Standard deviations of the logarithm of the rate of partners, and of a pair's saving."""
+
+    rate: float
+    saving: float
+
+
+def bands(
+    setting: Setting, centre: dict[str, Floats], doubt: Doubt, orders_per_day: float
+) -> dict[str, tuple[Floats, Floats]]:
+    """Lower and upper limits on θ and the four shares."""
+    batch, shareable = centre["batch_min"], centre["shareable"]
+    ends = [setting.scaled(np.exp(side * _Z * doubt.rate)).columns(batch) for side in (-1, 1)]
+    # Orders become shareable two at a time, which doubles the binomial variance.
+    counting = 2 * (1 - shareable) / np.maximum(shareable * orders_per_day, 1.0)
+    batch_wait = np.maximum(batch - setting.options.prep, 0) ** 2 / np.maximum(2 * batch, 1e-300)
+    variance = {}
+    for name, form in _FORM.items():
+        noisy = centre[name] - batch_wait if name == "patience_min" else centre[name]
+        variance[name] = (form * centre[name]) ** 2 + noisy**2 * _KM_NOISE[name] * counting
+    variance["saved_delivery"] += (doubt.saving * centre["saved_delivery"]) ** 2
+    leg = _LEG_SHORT + (_LEG_LONG - _LEG_SHORT) * np.minimum(batch / _LONG_MIN, 1)
+    dispatch = (leg**2 + 1 / orders_per_day) * (batch > 0)
+    variance["saved_global"] = variance["saved_delivery"] + _SERVICE_SHARE**2 * dispatch
+    return {
+        name: _limits(name, centre[name], [end[name] for end in ends], _Z**2 * variance[name])
+        for name in variance
+    }
+
+
+def _limits(
+    name: str, centre: Floats, ends: list[Floats], squared: Floats
+) -> tuple[Floats, Floats]:
+    below = np.maximum(centre - np.minimum(*ends), 0)
+    above = np.maximum(np.maximum(*ends) - centre, 0)
+    low, high = centre - np.sqrt(below**2 + squared), centre + np.sqrt(above**2 + squared)
+    return (
+        low if name == "saved_global" else np.maximum(low, 0),
+        high if name == "patience_min" else np.minimum(high, 1),
+    )

@@ -1,0 +1,83 @@
+"""The distance that a bundle saves, on its delivery route and between deliveries."""
+
+import sympy as sp
+
+from shareability.derivation.step import Step, equation
+
+size, clique, largest = sp.symbols("n N k", positive=True)
+pair, triple, pair_saving, extra = sp.symbols("e_2 e_3 s_2 e", positive=True)
+batch, cycle, idle_limit = sp.symbols("Delta T T_W", positive=True)
+trip, home, transport, leg, base_leg = sp.symbols("d r E ell ell_0", positive=True)
+trips, saved_delivery, returning = sp.symbols("b F_dm rho", positive=True)
+CONSTANTS = sp.symbols("a_1:8", positive=True)
+
+_power, _time, _limit = sp.symbols("beta t x", positive=True)
+_law = pair * (size - 1) ** _power
+GROWN = _law.subs(_power, sp.solve(_law.subs(size, 3) - triple, _power)[0])
+CHOICE = sp.sqrt(sp.Min(1, largest / clique))
+
+# A route is one trip and an extra length, so a pair saves one trip less e_2.
+_member_trip = pair_saving + pair
+SAVING = sp.collect(sp.expand(size * _member_trip - (_member_trip + extra)), [pair_saving, pair])
+
+# A gamma of shape 3 has a spread of 58% of its mean, as the lengths of urban trips roughly do.
+_busy = 27 * _time**2 * sp.exp(-3 * _time) / 2
+_spare = sp.Max(0, batch - idle_limit) / cycle
+RETURNING = sp.collect(sp.integrate(_busy, (_time, 0, _limit)), sp.exp(-3 * _limit)).subs(
+    _limit, _spare
+)
+
+_a = CONSTANTS
+_direct = (_a[0] * trip + _a[1] * home + _a[2] * transport) * sp.exp(-_a[3] * batch / cycle)
+_by_return = _a[4] * home + _a[5] * trip
+LEG = ((1 - returning) * _direct + returning * _by_return) * (1 + _a[6] * (1 - trips))
+SAVED_GLOBAL = sp.factor(1 - (trip * (1 - saved_delivery) + trips * leg) / (trip + base_leg))
+
+
+def steps() -> list[Step]:
+    """F_dm and F_gm."""
+    return [
+        Step(
+            "extra",
+            "Extra length of a route of n",
+            "A route is as long as one member's trip, and an extra. The log gives the extra for "
+            "pairs and triples, and a power law extends it. Detours grow likewise.",
+            equation(sp.Function("e")(size), GROWN),
+        ),
+        Step(
+            "choice",
+            "Gain from choice",
+            "A clique of N is split into N/k bundles of near neighbours. Each covers k/N of the "
+            "area, so its extra length and its detours shrink by this factor.",
+            equation(sp.Symbol("chi"), CHOICE),
+        ),
+        Step(
+            "saving",
+            "Saving of a bundle",
+            "With e = χ e(n), and s_2 the measured saving of a pair. Where one order is left over "
+            "the bundler leaves the worst, which adds a gain measured on triples. F_dm is the sum "
+            "of savings over the sum of trips.",
+            equation(sp.Function("S")(size), SAVING),
+        ),
+        Step(
+            "returning",
+            "Vehicles that a long batch sends back",
+            "A vehicle takes one trip a batch. It is repositioned if its job, of mean length T, "
+            "ends more than T_W before the next close.",
+            equation(returning, RETURNING),
+        ),
+        Step(
+            "service_leg",
+            "Empty distance per trip",
+            "With b trips per order, d the mean trip, r the way to a busy vendor and E the "
+            "transport distance from customers to vendors, all from the log. This step is not "
+            "derived: a_1 to a_7 are fitted once, to simulations of synthetic towns.",
+            equation(leg, LEG),
+        ),
+        Step(
+            "saved_global",
+            "Share of all distance saved",
+            "Each bundle removes service legs. ℓ_0 is ℓ with no bundling and Δ = 1.",
+            equation(sp.Symbol("F_gm"), SAVED_GLOBAL),
+        ),
+    ]
