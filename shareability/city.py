@@ -13,18 +13,18 @@ from shareability.curve import Curve, Floats
 from shareability.errors import TheoryError
 from shareability.geometry import Geometry
 from shareability.priors.prior import Prior
+from shareability.sketching import DAY_MIN, active_vendors
 from shareability.target import batch_for_saving
 
 if TYPE_CHECKING:
-    from shareability.refined import Profile
+    from shareability.refined import Profile, Sketch
 
-DAY_MIN = 1440.0
 _SYNTHETIC = "The city is synthetic: it was fitted to generated orders."
 _STEADY_PAIRS = "Bundles are pairs from one vendor, and each vendor's rate is steady all day."
 _SCALED = "Every vendor is scaled alike to the orders per day asked for, with the same constants."
 _SKETCHED = (
-    "The city has no profile from an order log, so this is a sketch from its orders per day, "
-    "number of vendors and trip length."
+    "The city has no profile from an order log, so this is a sketch. Its prior gives the number "
+    "of vendors with an order on one day, and the share of the busiest tenth (at most 95%)."
 )
 
 
@@ -203,7 +203,7 @@ class City:
             prior = prior.scaled(wanted / self.orders_per_day)
         return (prior, geometry, self.constants), doubts
 
-    def _refined(self) -> Any:
+    def _refined(self) -> "Profile | Sketch":
         from shareability.refined import Sketch
 
         if self.profile is not None:
@@ -213,4 +213,5 @@ class City:
                 f"The city {checks.shown(self.name)} has no profile, which the refined model "
                 "needs. Fit it from an order log, give it a trip_km, or use the paper's model."
             )
-        return Sketch(self.orders_per_day, round(self.vendors), self.trip_km)
+        vendors, concentration = active_vendors(self.popularity, self.vendors)
+        return Sketch(self.orders_per_day, vendors, self.trip_km, concentration)

@@ -2,6 +2,7 @@ import copy
 import json
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -169,3 +170,37 @@ def test_a_failed_save_leaves_the_old_file_and_nothing_else(path, monkeypatch):
         replace(DUBAI, name="Other").save(path)
     assert City.load(path) == DUBAI
     assert list(path.parent.iterdir()) == [path]
+
+
+# Files as the first release wrote them. Never write them again: add one for each new format.
+KEPT = Path(__file__).parent / "data"
+
+
+def test_the_papers_city_in_format_1_still_opens():
+    city = City.load(KEPT / "dubai-format-1.json")
+    assert city.predict(patience=5).saved_global[0] == pytest.approx(0.21, rel=1e-10)
+
+
+def test_a_city_with_a_profile_in_format_1_still_opens(path):
+    city = City.load(KEPT / "town-format-1.json")
+    assert city.popularity == Empirical([0, 0.01, 0.2], [10, 85, 5])
+    assert (city.geometry, city.constants.count) == (Geometry(3, 2.5, 2), "corrected")
+    assert city.profile.orders == pytest.approx(3000, rel=0.1)
+    city.save(path)
+    assert City.load(path) == city
+
+
+def test_a_profile_and_a_million_vendors_fit_in_100_kb(path):
+    rates = np.random.default_rng(0).lognormal(-6, 2, 1_000_000)
+    replace(City.load(KEPT / "town-format-1.json"), popularity=Empirical(rates)).save(path)
+    assert path.stat().st_size < 100_000
+
+
+def test_a_damaged_profile_is_a_clear_error():
+    text = (KEPT / "town-format-1.json").read_text(encoding="utf-8")
+    for key in json.loads(text)["profile"]:
+        for oddity in (None, "x", [], [[-1]]):
+            values = json.loads(text)
+            values["profile"][key] = oddity
+            with pytest.raises(TheoryError):
+                City.from_dict(values)
