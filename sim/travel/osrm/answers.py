@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sim.compiled import kernel
 from sim.errors import InputError
 from sim.travel.osrm.client import Reply
 
+Singles = NDArray[np.float32]
 NO_WAY = -1
+_MOST_TENTHS = 2e9
 # Field numbers in OSRM's schema, of the tables FBResult, Table and Waypoint.
 _DATA_VERSION, _SOURCES, _TABLE = 2, 3, 5
 _DURATIONS, _DISTANCES, _DESTINATIONS = 0, 3, 4
@@ -32,10 +35,10 @@ class Table(NamedTuple):
             that stands for it, and the metres to that point.
     """
 
-    metres: NDArray[np.float32]
-    seconds: NDArray[np.float32]
-    sources: NDArray[np.float32]
-    destinations: NDArray[np.float32]
+    metres: Singles
+    seconds: Singles
+    sources: Singles
+    destinations: Singles
     data_version: str
 
 
@@ -78,15 +81,14 @@ def read_flat(reply: Reply, shape: tuple[int, int]) -> Table | None:
         table = _child(body, root, _TABLE)
         metres = _vector(body, _child(body, table, _DISTANCES), "<f4").reshape(shape)
         seconds = _vector(body, _child(body, table, _DURATIONS), "<f4").reshape(shape)
-        sources = _waypoints(body, _child(body, root, _SOURCES)).reshape(shape[0], 3)
-        destinations = _waypoints(body, _child(body, table, _DESTINATIONS)).reshape(shape[1], 3)
+        lists = _child(body, root, _SOURCES), _child(body, table, _DESTINATIONS)
+        sources, destinations = _waypoints(body, lists, shape)
         version = b""
         if _field(body, root, _DATA_VERSION):
             version = _vector(body, _child(body, root, _DATA_VERSION), "u1").tobytes()
     except (struct.error, ValueError, IndexError):
         return None
-    row, column = np.divmod(np.flatnonzero((metres == 0) & (seconds == 0)), shape[1])
-    if (sources[row, :2] != destinations[column, :2]).any():
+    if _has_doubtful_zero(metres, seconds, sources, destinations):
         return None
     return Table(metres, seconds, sources, destinations, version.decode(errors="replace"))
 
@@ -96,13 +98,43 @@ def tenths(table: Table, row: NDArray[np.intp], column: NDArray[np.intp]) -> NDA
 
     OSRM's sums can fall just below zero between neighbours; those become zero.
     """
-    cell = row * table.metres.shape[1] + column
-    values = np.column_stack([table.metres.ravel()[cell], table.seconds.ravel()[cell]])
-    values = np.rint(np.maximum(values, 0).astype(float) * 10)
-    doubtful = np.flatnonzero(~(values[:, 0] + values[:, 1] < np.iinfo(np.int32).max))
-    one_spot = table.sources[row[doubtful], :2] == table.destinations[column[doubtful], :2]
-    values[doubtful] = np.where(one_spot.all(axis=1), 0, NO_WAY)[:, None]
-    return values.astype(np.int32)
+    return _tenths(table.metres, table.seconds, table.sources, table.destinations, row, column)
+
+
+@kernel
+def _one_spot(sources: Singles, destinations: Singles, i: int, j: int) -> bool:
+    return sources[i, 0] == destinations[j, 0] and sources[i, 1] == destinations[j, 1]
+
+
+@kernel
+def _has_doubtful_zero(
+    metres: Singles, seconds: Singles, sources: Singles, destinations: Singles
+) -> bool:
+    for i in range(len(sources)):
+        for j in range(len(destinations)):
+            if metres[i, j] == 0 == seconds[i, j] and not _one_spot(sources, destinations, i, j):
+                return True
+    return False
+
+
+@kernel
+def _tenths(
+    metres: Singles,
+    seconds: Singles,
+    sources: Singles,
+    destinations: Singles,
+    row: NDArray[np.intp],
+    column: NDArray[np.intp],
+) -> NDArray[np.int32]:
+    values = np.empty((len(row), 2), np.int32)
+    for leg in range(len(row)):
+        i, j = row[leg], column[leg]
+        length, time = 10.0 * metres[i, j], 10.0 * seconds[i, j]
+        if length < _MOST_TENTHS and time < _MOST_TENTHS:
+            values[leg, 0], values[leg, 1] = round(max(length, 0.0)), round(max(time, 0.0))
+        else:
+            values[leg] = 0 if _one_spot(sources, destinations, i, j) else NO_WAY
+    return values
 
 
 def _follow(body: bytes, position: int) -> int:
@@ -127,15 +159,21 @@ def _vector(body: bytes, position: int, dtype: str) -> NDArray:
     return np.frombuffer(body, dtype, struct.unpack_from("<I", body, position)[0], position + 4)
 
 
-def _waypoints(body: bytes, position: int) -> NDArray[np.float32]:
-    """All waypoints at once; `_field` for each would take longer than the server did."""
+def _waypoints(body: bytes, lists: tuple[int, int], shape: tuple[int, int]) -> list[Singles]:
+    """Both lists of waypoints at once; `_field` for each would take longer than the server did."""
     halves = np.frombuffer(body, "<u2", len(body) // 2)
     words = np.frombuffer(body, "<i4", len(body) // 4)
-    floats = words.view("<f4")
-    offsets = _vector(body, position, "<i4")
-    table = position + 4 + 4 * np.arange(len(offsets)) + offsets
-    layout = (table - words[table // 4]) // 2
-    snap, location = halves[layout + 2 + _SNAP], halves[layout + 2 + _LOCATION]
-    longitude = (table + location) // 4
-    metres = np.where(snap > 0, floats[(table + snap) // 4], np.float32(0))
-    return np.column_stack([floats[longitude + 1], floats[longitude], metres])
+    if tuple(words[start // 4] for start in lists) != shape:
+        raise ValueError("a table of another shape")
+    pointer = np.concatenate(
+        [np.arange(start + 4, start + 4 + 4 * n, 4) for start, n in zip(lists, shape, strict=True)]
+    )
+    table = pointer + words[pointer >> 2]
+    layout = (table - words[table >> 2]) >> 1
+    snap, location = halves[layout + (2 + _SNAP)], halves[layout + (2 + _LOCATION)]
+    longitude, floats = (table + location) >> 2, words.view("<f4")
+    points = np.empty((len(table), 3), np.float32)
+    points[:, 0], points[:, 1] = floats[longitude + 1], floats[longitude]
+    # A field that is 0 is left out.
+    points[:, 2] = np.where(snap, floats[(table + snap) >> 2], 0)
+    return [points[: shape[0]], points[shape[0] :]]

@@ -2,8 +2,10 @@
 
 import hashlib
 import shutil
+import subprocess
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,9 +14,12 @@ from sim.travel.osrm.processes import LOG, complaint, guarded
 from sim.travel.osrm.programs import Programs
 
 FORMAT = 1
-# Contraction answers about three times as fast, but can take hours on a large grid of streets.
-# This much of `.osrm.ebg` is about 40,000 turns.
-CONTRACT_BELOW_BYTES = 1_000_000
+# Contracted data answers about three times as fast. But contraction takes under a second on one
+# map and minutes on a grid of the same size, so it is only tried, on small maps and for a while.
+# Sizes are those of the graph of turns, at 24 bytes a turn.
+CONTRACT_BELOW_BYTES, CONTRACT_WITHIN_S = 2_000_000, 10.0
+# Below this, a map is certain to lie in one top-level cell, which holds 2**21 stretches of road.
+_ONE_CELL_BYTES = 24 * 2**21
 _SUFFIXES = (".osm.pbf", ".pbf", ".osm", ".osm.bz2", ".osm.gz", ".osm.xml")
 _BASE = "map.osrm"
 
@@ -31,8 +36,14 @@ class RoutingData:
         return self.folder / _BASE
 
     @property
-    def contracted(self) -> bool:
-        return (self.folder / f"{_BASE}.hsgr").exists()
+    def algorithm(self) -> str:
+        """OSRM's name for contraction hierarchies, or for multi-level Dijkstra."""
+        return "CH" if (self.folder / f"{_BASE}.hsgr").exists() else "MLD"
+
+    @property
+    def searched_alike(self) -> bool:
+        """Whether the server sums a leg in one way in tall tables and in wide ones."""
+        return self.algorithm == "CH" or _graph_bytes(self.folder) < _ONE_CELL_BYTES
 
 
 def routing_data(
@@ -61,10 +72,11 @@ def routing_data(
         extract = [programs.path("extract"), source.name, "-p", str(script), "-d", digest]
         _run(extract, draft, map_file)
         source.unlink()
-        if contract is None:
-            contract = (draft / f"{_BASE}.ebg").stat().st_size < CONTRACT_BELOW_BYTES
-        for step in ["contract"] if contract else ["partition", "customize"]:
-            _run([programs.path(step), _BASE], draft, map_file)
+        if contract:
+            _run([programs.path("contract"), _BASE], draft, map_file)
+        elif contract is False or not _contracts_quickly(programs, draft):
+            for step in ("partition", "customize"):
+                _run([programs.path(step), _BASE], draft, map_file)
         (draft / LOG).unlink()
         try:
             draft.rename(data.folder)
@@ -73,6 +85,21 @@ def routing_data(
             if not data.folder.is_dir():
                 raise
     return data
+
+
+def _graph_bytes(folder: Path) -> int:
+    return (folder / f"{_BASE}.ebg").stat().st_size
+
+
+def _contracts_quickly(programs: Programs, draft: Path) -> bool:
+    if _graph_bytes(draft) >= CONTRACT_BELOW_BYTES:
+        return False
+    command = [programs.path("contract"), _BASE]
+    with guarded(command, draft) as process, suppress(subprocess.TimeoutExpired):
+        if process.wait(CONTRACT_WITHIN_S) == 0:
+            return True
+    (draft / f"{_BASE}.hsgr").unlink(missing_ok=True)
+    return False
 
 
 def _suffix(map_file: Path) -> str:

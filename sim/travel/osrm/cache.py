@@ -9,14 +9,14 @@ import numpy as np
 from sim.arrays import Floats, Indices
 from sim.compiled import kernel
 from sim.errors import InputError
-from sim.travel.osrm.index import ID, NOT_LOADED, SEEN, LegIndex, Slots, by_owner
+from sim.travel.osrm.index import ID, NOT_LOADED, SEEN, Entries, LegIndex, Slots, by_owner
 from sim.travel.osrm.plan import Rows
 from sim.travel.osrm.service import Measured
 from sim.travel.osrm.store import Store
 
 # Beyond these, memory is emptied and refilled from disk as needed. A cell takes 12 bytes.
-MOST_CELLS = 4_000_000
-MOST_PLACES = 1_000_000
+MOST_CELLS = 8_000_000
+MOST_PLACES = 500_000
 _ENTRY_BYTES = 12
 # A key packs a latitude and a longitude in millionths of a degree, which is OSRM's precision.
 _MICRO = 1_000_000
@@ -37,40 +37,46 @@ class Found(NamedTuple):
 class LegCache:
     """Calls `measure` only for legs that no process has stored. For one thread at a time."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._index = LegIndex()
+    def __init__(self, store: Store, measure: Measure) -> None:
+        self._store, self._measure = store, measure
+        self._index = LegIndex(2 * MOST_CELLS)
 
-    def find(self, places: Floats, origin: Indices, destination: Indices, ask: Measure) -> Found:
-        """The legs between rows of `places`, which holds latitudes and longitudes."""
+    def find(self, places: Floats, origin: Indices, destination: Indices, direct: bool) -> Found:
+        """The legs between rows of `places`, which holds latitudes and longitudes.
+
+        `direct` legs, the orders' own trips, are stored apart, so that those of a whole log can
+        be read without all its other legs.
+        """
         keys = _keys(places, origin, destination)
-        if (keys == _NOT_ON_EARTH).any():
+        if keys.min(initial=0) == _NOT_ON_EARTH:
             place = places[keys == _NOT_ON_EARTH][0].tolist()
             raise InputError(f"{place} is no latitude and longitude; correct that location.")
+        if len(self._index.slot_of) > MOST_PLACES:
+            self._index = LegIndex(2 * MOST_CELLS)
+        if self._index.used > MOST_CELLS:
+            self._index.forget_legs()
         try:
-            return self._find(keys, origin, destination, ask)
+            return self._find(keys, origin, destination, direct)
         except BaseException:
             # Memory may hold half of a change.
-            self._index = LegIndex()
+            self._index = LegIndex(2 * MOST_CELLS)
             raise
 
-    def _find(self, keys: Slots, origin: Indices, destination: Indices, ask: Measure) -> Found:
-        if len(self._index.slot_of) > MOST_PLACES:
-            self._index = LegIndex()
-        index = self._index
-        if index.used > MOST_CELLS:
-            index.forget_legs()
-        slots = self._slots(keys)
-        self._load(slots[index.places[slots, SEEN] == NOT_LOADED])
+    def _find(self, keys: Slots, origin: Indices, destination: Indices, direct: bool) -> Found:
+        index, slots = self._index, self._slots(keys)
+        unloaded = slots[index.places[slots, SEEN] == NOT_LOADED]
+        if direct:
+            self._read(np.unique(unloaded), NOT_LOADED, direct=True)
+        else:
+            self._load(unloaded)
         km, minutes, missing = index.find(slots, origin, destination)
-        if len(missing) and self._store.shared:
+        if len(missing) and (direct or self._store.shared):
             self._load(slots[slots > 0])
             km, minutes, missing = index.find(slots, origin, destination)
         if len(missing):
-            distinct, label = np.unique(keys, return_inverse=True)
-            self._fetch(distinct, label[origin[missing]], label[destination[missing]], ask)
-            slots = self._slots(keys)
-            km, minutes, _ = index.find(slots, origin, destination)
+            origin, destination = origin[missing], destination[missing]
+            slots = self._fetch(keys, slots, origin, destination, direct)
+            km[missing], minutes[missing], _ = index.find(slots, origin, destination)
         return Found(km, minutes, index.snap_km[slots])
 
     def _slots(self, keys: Slots) -> Slots:
@@ -79,7 +85,7 @@ class LegCache:
         slots = np.fromiter(map(slot_of.get, keys.tolist(), repeat(0)), np.int64, len(keys))
         absent = (slots == 0) & (keys != _UNUSED)
         if new := keys[absent].tolist():
-            self._index.add_places(self._store.places(list(set(new))))
+            self._index.add_places(self._store.places(list(dict.fromkeys(new))))
             slots[absent] = list(map(slot_of.get, new, repeat(0)))
         return slots
 
@@ -87,38 +93,45 @@ class LegCache:
         """Bring these places' legs up to date from disk."""
         if len(slots) == 0:
             return
-        slots, places, newest = np.unique(slots), self._index.places, self._store.newest()
-        seen = places[slots, SEEN]
+        slots, newest = np.array(list(dict.fromkeys(slots.tolist()))), self._store.newest()
+        seen = self._index.places[slots, SEEN]
         for after in set(seen.tolist()) - {newest}:
-            group = slots[seen == after]
-            if records := self._store.legs(places[group, ID].tolist(), after):
-                owners, blobs = zip(*records, strict=True)
-                lengths = np.fromiter(map(len, blobs), np.int64, len(blobs)) // _ENTRY_BYTES
-                entries = np.frombuffer(bytearray().join(blobs), "<i4").reshape(-1, 3)
-                self._index.add_legs(group[list(owners)], lengths, entries)
-        places[slots, SEEN] = newest
+            self._read(slots[seen == after], after)
+        self._index.places[slots, SEEN] = newest
 
-    def _fetch(self, keys: Slots, origin: Rows, destination: Rows, ask: Measure) -> None:
-        """Measure the legs between these distinct keys, and keep them in memory and on disk."""
-        index = self._index
-        latitude, longitude = np.divmod(keys, _ROW)
-        places = np.column_stack([latitude - 90 * _MICRO, longitude - 180 * _MICRO]) / _MICRO
-        tenths, snap_km = ask(places, origin, destination)
-        slots = self._slots(keys)
-        if (new := (slots == 0) & (keys != _UNUSED)).any():
-            self._store.add_places(
-                list(zip(keys[new].tolist(), snap_km[new].tolist(), strict=True))
-            )
-            slots = self._slots(keys)
+    def _read(self, slots: Slots, after: int, direct: bool = False) -> None:
+        if records := self._store.legs(self._index.places[slots, ID].tolist(), after, direct):
+            owners, blobs = zip(*records, strict=True)
+            lengths = np.fromiter(map(len, blobs), np.int64, len(blobs)) // _ENTRY_BYTES
+            entries = np.frombuffer(bytearray().join(blobs), "<i4").reshape(-1, 3)
+            self._index.add_legs(slots[list(owners)], lengths, entries)
+
+    def _fetch(
+        self, keys: Slots, slots: Slots, origin: Indices, destination: Indices, direct: bool
+    ) -> Slots:
+        """Measure these legs and keep them. Returns `slots` with the new places filled in."""
+        distinct, first, label = np.unique(keys, return_index=True, return_inverse=True)
+        source, target, slots = label[origin], label[destination], slots[first]
+        places = np.column_stack(np.divmod(distinct, _ROW)) - (90 * _MICRO, 180 * _MICRO)
+        tenths, snap_km = self._measure(places / _MICRO, source, target)
+        new = np.flatnonzero((slots == 0) & (distinct != _UNUSED))
+        if len(new):
+            # In the caller's order, which keeps a batch's places together on disk.
+            new = new[np.argsort(first[new])]
+            added = zip(distinct[new].tolist(), snap_km[new].tolist(), strict=True)
+            self._store.add_places(list(added))
+            slots[new] = self._slots(distinct[new])
             self._load(slots[new])
-        ids = index.places[slots, ID]
-        lengths, entries = by_owner(ids, origin, destination, tenths)
-        fresh = index.add_legs(slots, lengths, entries)
-        blob = entries[fresh].astype("<i4", copy=False).tobytes()
-        fresh_before = np.concatenate([[0], np.cumsum(fresh)])
-        ends = (_ENTRY_BYTES * fresh_before[np.cumsum(lengths)]).tolist()
-        records = zip(ids.tolist(), [0, *ends], ends, strict=False)
-        self._store.add_legs([(owner, blob[a:b]) for owner, a, b in records if a < b])
+        self._keep(slots, *by_owner(self._index.places[slots, ID], source, target, tenths), direct)
+        return slots[label]
+
+    def _keep(self, slots: Slots, lengths: Slots, entries: Entries, direct: bool) -> None:
+        """File the entries in memory, and write those that are new there to disk."""
+        kept, entries = self._index.add_legs(slots, lengths, entries)
+        blob = entries.astype("<i4", copy=False).tobytes()
+        ends = (_ENTRY_BYTES * np.cumsum(kept)).tolist()
+        records = zip(self._index.places[slots, ID].tolist(), [0, *ends], ends, strict=False)
+        self._store.add_legs([(owner, blob[a:b]) for owner, a, b in records if a < b], direct)
 
 
 @kernel

@@ -11,7 +11,7 @@ the leg arrives at the owner; 0 marks an empty cell.
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.arrays import Flags, Floats, Indices
+from sim.arrays import Floats, Indices
 from sim.compiled import kernel
 
 Entries = NDArray[np.int32]
@@ -23,13 +23,16 @@ _DECIMETRES_PER_KM, _DECISECONDS_PER_MIN = 10_000.0, 600.0
 
 
 class LegIndex:
-    """Places, each in a slot, and those of their legs that are loaded."""
+    """Places, each in a slot, and those of their legs that are loaded.
 
-    def __init__(self) -> None:
+    It starts with room for so many `cells`, which take no memory until they are used.
+    """
+
+    def __init__(self, cells: int) -> None:
         self.slot_of: dict[int, int] = {}
         self.places = np.zeros((1, 5), np.int64)
         self.snap_km = np.full(1, np.nan)
-        self._cells = np.zeros((1, 3), np.int32)
+        self._cells = np.zeros((cells, 3), np.int32)
         self.used = 1
 
     def add_places(self, places: list[tuple[int, int, float]]) -> None:
@@ -44,18 +47,23 @@ class LegIndex:
         self.snap_km[first:end] = snap_km
         self.slot_of.update(zip(keys, range(first, end), strict=True))
 
-    def add_legs(self, slots: Slots, lengths: Slots, entries: Entries) -> Flags:
-        """File `lengths[i]` entries under `slots[i]`, with equal slots together; flag new ones."""
-        held = self.places[np.unique(slots), COUNT].sum()
+    def add_legs(self, slots: Slots, lengths: Slots, entries: Entries) -> tuple[Slots, Entries]:
+        """File `lengths[i]` entries under `slots[i]`, where equal slots are next to each other.
+
+        Returns the lengths and the entries that were new, in the memory of the given ones.
+        """
+        held = self.places[slots[np.diff(slots, prepend=0) != 0], COUNT].sum()
         self._cells = _with_room(self._cells, self.used + 4 * (held + len(entries)))
-        fresh, self.used = _insert(self.places, self._cells, self.used, slots, lengths, entries)
-        return fresh
+        kept, self.used = _insert(self.places, self._cells, self.used, slots, lengths, entries)
+        return lengths, entries[:kept]
 
     def forget_legs(self) -> None:
         """Make room. The places stay."""
         self.places[:, START:SEEN], self.places[1:, SEEN], self.used = 0, NOT_LOADED, 1
 
-    def find(self, slots: Slots, origin: Indices, destination: Indices) -> tuple[Floats, ...]:
+    def find(
+        self, slots: Slots, origin: Indices, destination: Indices
+    ) -> tuple[Floats, Floats, Slots]:
         """Km and minutes of the legs between rows of `slots`, and the numbers of those not here."""
         return _find(self.places[slots], self._cells, origin, destination)
 
@@ -107,26 +115,27 @@ def _find(
 @kernel
 def _insert(
     places: Slots, cells: Entries, used: int, slots: Slots, lengths: Slots, entries: Entries
-) -> tuple[Flags, int]:
-    fresh, run, first = np.zeros(len(entries), np.bool_), 0, 0
-    while run < len(slots):
-        slot, end = slots[run], first
-        while run < len(slots) and slots[run] == slot:
-            end += lengths[run]
-            run += 1
-        needed = 2 * (places[slot, COUNT] + end - first)
-        if needed > places[slot, MASK] + 1:
-            used = _move(places[slot], cells, used, needed)
-        start, mask = places[slot, START], places[slot, MASK]
-        for entry in range(first, end):
+) -> tuple[int, int]:
+    first = kept = 0
+    for run, slot in enumerate(slots):
+        if run == 0 or slot != slots[run - 1]:
+            total, later = places[slot, COUNT], run
+            while later < len(slots) and slots[later] == slot:
+                total += lengths[later]
+                later += 1
+            if 2 * total > places[slot, MASK] + 1:
+                used = _move(places[slot], cells, used, 2 * total)
+        start, mask, before = places[slot, START], places[slot, MASK], kept
+        for entry in range(first, first + lengths[run]):
             cell = _cell(cells, start, mask, entries[entry, 0])
             if cells[cell, 0] == 0:
                 for column in range(3):
-                    cells[cell, column] = entries[entry, column]
-                places[slot, COUNT] += 1
-                fresh[entry] = True
-        first = end
-    return fresh, used
+                    cells[cell, column] = entries[kept, column] = entries[entry, column]
+                kept += 1
+        first += lengths[run]
+        lengths[run] = kept - before
+        places[slot, COUNT] += kept - before
+    return kept, used
 
 
 @kernel

@@ -5,6 +5,7 @@ import threading
 import weakref
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -51,12 +52,14 @@ class Link:
     def __reduce__(self) -> tuple[Any, ...]:
         return Link, (self._source,)
 
-    def find(self, places: Floats, origin: Indices, destination: Indices) -> Found:
-        """The legs between rows of `places`, which holds latitudes and longitudes."""
+    def find(
+        self, places: Floats, origin: Indices, destination: Indices, direct: bool = False
+    ) -> Found:
+        """As `LegCache.find`."""
         with self._lock:
             if self._cache is None:
                 self._cache = self._connect()
-            return self._cache.find(places, origin, destination, self._measure)
+            return self._cache.find(places, origin, destination, direct)
 
     def disconnect(self) -> None:
         """Close the sockets and the cache file until they are next needed."""
@@ -65,35 +68,39 @@ class Link:
             self._resources.close()
 
     def _connect(self) -> LegCache:
-        self._require_server()
         source = self._source
+        _require_server(source)
         # Another machine keeps its own cache: SQLite cannot share one over a network.
         store = Store(source.legs_file if source.scratch.is_dir() else None)
-        self._client = Client(source.service.url, self._lanes)
+        client = Client(source.service.url, self._lanes)
         self._resources.callback(store.close)
-        self._resources.callback(self._client.close)
-        return LegCache(store)
+        self._resources.callback(client.close)
+        return LegCache(store, partial(_measure, source, client))
 
-    def _measure(self, places: Floats, origin: Rows, destination: Rows) -> Measured:
-        self._require_server()
-        try:
-            return self._source.service.measure(self._client, places, origin, destination)
-        except ServerDown as error:
-            if not self._source.started:
-                raise
-            raise ServerDown(
-                f"The OSRM server for the map stopped answering: {complaint(self._source.scratch)}"
-                ". If memory ran out, use a smaller extract. Run again; the cache is kept."
-            ) from error
 
-    def _require_server(self) -> None:
-        # Whatever else has the port by now, or has it on this machine, must get no locations.
-        if self._source.started and not self._source.scratch.is_dir():
-            raise InputError(
-                "The server that --map starts serves only the machine that started it, and only "
-                "inside the `with open_roads(...)` block. For workers on other machines, run a "
-                "server that they can reach and give --osrm URL."
-            )
+def _measure(
+    source: Source, client: Client, places: Floats, origin: Rows, destination: Rows
+) -> Measured:
+    _require_server(source)
+    try:
+        return source.service.measure(client, places, origin, destination)
+    except ServerDown as error:
+        if not source.started:
+            raise
+        raise ServerDown(
+            f"The OSRM server for the map stopped answering: {complaint(source.scratch)}"
+            ". If memory ran out, use a smaller extract. Run again; the cache is kept."
+        ) from error
+
+
+def _require_server(source: Source) -> None:
+    # Whatever else has the port by now, or has it on this machine, must get no locations.
+    if source.started and not source.scratch.is_dir():
+        raise InputError(
+            "The server that --map starts serves only the machine that started it, and only "
+            "inside the `with open_roads(...)` block. For workers on other machines, run a "
+            "server that they can reach and give --osrm URL."
+        )
 
 
 def _disconnect_all() -> None:

@@ -13,6 +13,7 @@ from sim.travel.osrm.build import routing_data
 from sim.travel.osrm.client import Client, check_url
 from sim.travel.osrm.fingerprint import fingerprint, probe_digest
 from sim.travel.osrm.link import Link, Source
+from sim.travel.osrm.plan import Limits
 from sim.travel.osrm.processes import serve
 from sim.travel.osrm.programs import find_programs
 from sim.travel.osrm.roads import Roads
@@ -25,6 +26,7 @@ CACHE_SETTING = "SHAREABILITY_CACHE"
 TOP_SPEEDS = {"car": 130.0, "bicycle": 25.0}
 # 1,200 places make an address of 31 KB, within the 97 KB that this table size allows.
 _OWN_SIDE, _OWN_TABLE_SIZE = 600, 2000
+_CELLS_PER_PLACE = {"CH": 600.0, "MLD": 200.0}
 _FREE_FLOW = Traffic()
 
 Notify = Callable[[str], None]
@@ -57,7 +59,7 @@ def open_roads(
         top_speed: No leg is faster than this many km/h as the crow flies, so a vehicle farther
             away than that allows is not asked about. By default, above any road of the profile.
         contract: Whether to contract `map_file`: a longer build for quicker answers. By default
-            only small maps are.
+            a small map is, if that takes at most ten seconds.
         notify: Called with a line of news, such as the start of a build.
     """
     _check_choices(url, map_file, profile, contract)
@@ -93,11 +95,13 @@ def _own_server(
 ) -> Iterator[tuple[Source, str]]:
     programs = find_programs()
     data = routing_data(map_file.expanduser(), profile, contract, programs, cache, notify)
-    command = [programs.path("routed"), str(data.base), "-a", "CH" if data.contracted else "MLD"]
+    command = [programs.path("routed"), str(data.base), "-a", data.algorithm]
+    limits = Limits(_OWN_SIDE, _CELLS_PER_PLACE[data.algorithm], wide=not data.searched_alike)
     with serve([*command, "--max-table-size", str(_OWN_TABLE_SIZE)], scratch) as url:
         with closing(Client(url)) as client:
-            service = survey(client, side=_OWN_SIDE, contracted=data.contracted).service
-        yield Source(service, data.folder / store.FILE, scratch, started=True), data.digest
+            service = survey(client, limits).service
+        source = Source(service, data.folder / store.FILE, scratch, started=True)
+        yield source, f"{data.digest}-{data.algorithm}"
 
 
 @contextmanager

@@ -30,7 +30,7 @@ class Block(NamedTuple):
 
     def part(self, keep: NDArray[np.bool_]) -> Self:
         """The smallest table that holds the chosen legs."""
-        kept = np.flatnonzero(keep)
+        kept = keep.nonzero()[0]
         rows, row = _compact(self.row[kept], len(self.sources))
         columns, column = _compact(self.column[kept], len(self.targets))
         return type(self)(self.sources[rows], self.targets[columns], self.legs[kept], row, column)
@@ -43,8 +43,7 @@ class Limits:
     Attributes:
         side: Most sources, and most destinations.
         cells_per_place: How many cells cost as much as one place.
-        wide: Tables are padded to at least two rows and as many columns. A multi-level server
-            searches other shapes in other ways, which round a leg differently.
+        wide: Tables are padded to at least as many columns as rows.
     """
 
     side: int
@@ -52,12 +51,16 @@ class Limits:
     wide: bool
 
     def shape(self, rows: int, columns: int) -> tuple[int, int]:
-        """The shape in which a table is asked."""
-        return (max(rows, 2), max(rows, columns, 2)) if self.wide else (rows, columns)
+        """The shape in which a table is asked.
+
+        A multi-level server searches a single row or column in another way, and a tall table
+        backwards, either of which can round a leg differently.
+        """
+        return max(rows, 2), max(columns, 2, rows if self.wide else 0)
 
     def cost(self, block: Block) -> float:
         rows, columns = self.shape(len(block.sources), len(block.targets))
-        places = len(np.union1d(block.sources, block.targets))
+        places = len({*block.sources.tolist(), *block.targets.tolist()})
         searches = _SEARCH * (rows + columns)
         return _REQUEST + places + searches + rows * columns / self.cells_per_place
 
@@ -95,16 +98,24 @@ def _halve(block: Block) -> tuple[Block, Block]:
     if len(block.legs) <= 2 * (rows + columns):
         # Few legs a place: keep each place with all its legs, to and from.
         later = np.maximum(block.sources[block.row], block.targets[block.column])
-        if (earlier := later < np.median(later)).sum() >= len(later) / 4:
+        if (earlier := later < np.sort(later)[len(later) // 2]).sum() >= len(later) / 4:
             first = earlier
     return block.part(first), block.part(~first)
 
 
+@kernel
 def _compact(labels: Rows, count: int) -> tuple[Rows, Rows]:
     """As `np.unique` with the inverse, for labels below `count`, without a sort."""
-    used = np.zeros(count, np.bool_)
-    used[labels] = True
-    return np.flatnonzero(used), (np.cumsum(used) - 1)[labels]
+    position = np.zeros(count, np.intp)
+    for label in labels:
+        position[label] = 1
+    used = np.flatnonzero(position)
+    for index, label in enumerate(used):
+        position[label] = index
+    inverse = np.empty(len(labels), np.intp)
+    for index, label in enumerate(labels):
+        inverse[index] = position[label]
+    return used, inverse
 
 
 @kernel

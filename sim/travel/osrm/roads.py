@@ -15,7 +15,7 @@ from sim.places import Places, crow_km
 from sim.travel.model import Legs, Reach
 from sim.travel.osrm.link import Link
 from sim.travel.osrm.measurement import Measurement
-from sim.travel.osrm.screening import round_trips, screen
+from sim.travel.osrm.screening import require_served, round_trips, screen
 from sim.travel.traffic import Traffic
 
 CREDIT = "Routes by OSRM; map data © OpenStreetMap contributors, ODbL"
@@ -87,7 +87,7 @@ class Roads:
         """The detour factor and the speed of these orders' direct trips."""
         _require_geographic(orders.geographic)
         trips = round_trips(self._link, orders)
-        screen(orders, trips, self.max_snap, drop_invalid=False)
+        require_served(orders, trips, self.max_snap)
         km, hours, crow = trips.km.sum(), trips.minutes.sum() / 60, orders.trip_km.sum()
         if not (km > 0 and hours > 0 and crow > 0):
             raise InputError("These trips have no length on the roads; give some that have.")

@@ -1,18 +1,21 @@
 """Find the orders that a map cannot serve."""
 
+import warnings
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sim.arrays import Flags, Floats
-from sim.errors import InputError
+from sim.errors import DataWarning, InputError
 from sim.orders.bad_rows import reject
 from sim.orders.table import Orders
 from sim.travel.osrm.link import Link
 
 # A server that dies loses the answers for at most this many orders.
-_ORDERS_AT_ONCE = 10_000
+_ORDERS_AT_ONCE = 30_000
+# Many stops this far from a road suggest a map that is clipped too tightly.
+_NEAR_KM, _USUAL_FAR_SHARE = 0.1, 0.2
 
 
 class RoundTrips(NamedTuple):
@@ -31,48 +34,69 @@ def round_trips(link: Link, orders: Orders) -> RoundTrips:
     # Vendors go first and alone, so that the cache files their legs under the customers.
     _, first, vendor = np.unique(orders.vendor, return_index=True, return_inverse=True)
     each = np.arange(len(first), dtype=np.int32)
-    vendor_snap_km = link.find(orders.pickup[first], each, each).snap_km[vendor]
+    vendor_snap_km = link.find(orders.pickup[first], each, each, direct=True).snap_km[vendor]
     trips = RoundTrips(
         np.empty(count), np.empty(count), np.empty(count, bool), vendor_snap_km, np.empty(count)
     )
-    by_vendor = np.argsort(vendor, kind="stable")
     for start in range(0, count, _ORDERS_AT_ONCE):
-        rows = by_vendor[start : start + _ORDERS_AT_ONCE]
-        places, size = np.concatenate([orders.pickup[rows], orders.dropoff[rows]]), len(rows)
+        rows = slice(start, start + _ORDERS_AT_ONCE)
+        places = np.concatenate([orders.pickup[rows], orders.dropoff[rows]])
+        size = len(places) // 2
         ends = np.arange(2 * size, dtype=np.int32)
-        km, minutes, snap_km = link.find(places, ends, np.roll(ends, size))
+        km, minutes, snap_km = link.find(places, ends, np.roll(ends, size), direct=True)
         trips.km[rows], trips.minutes[rows] = km[:size], minutes[:size]
         trips.way_back[rows], trips.customer_snap_km[rows] = np.isfinite(km[size:]), snap_km[size:]
     return trips
 
 
 def screen(orders: Orders, trips: RoundTrips, max_snap: float, drop_invalid: bool) -> Orders:
-    """Reject the orders that are off the map or unreachable, and note how far the rest are moved.
+    """Reject the orders that the map cannot serve, and note how far the others are moved."""
+    faults = _faults(trips, max_snap)
+    good = ~np.logical_or.reduce(list(faults.values()))
+    kept = _reject(orders, faults, drop_invalid)
+    if not good.any():
+        return kept
+    farther_km = np.maximum(trips.vendor_snap_km, trips.customer_snap_km)[good]
+    note, far = _snap_note(farther_km), np.mean(farther_km > _NEAR_KM)
+    if note in kept.quality.notes:
+        return kept
+    if far > _USUAL_FAR_SHARE:
+        warnings.warn(note, DataWarning, stacklevel=3)
+    return replace(kept, quality=replace(kept.quality, notes=(*kept.quality.notes, note)))
 
-    An order with no way back would strand its vehicle, and so add one to the fleet.
-    """
+
+def require_served(orders: Orders, trips: RoundTrips, max_snap: float) -> None:
+    """Raise the error of `screen` if the map cannot serve every order."""
+    _reject(orders, _faults(trips, max_snap), drop_invalid=False)
+
+
+def _faults(trips: RoundTrips, max_snap: float) -> dict[str, Flags]:
     off_map = f"off the map (over {max_snap:g} km from a connected road)"
-    faults = {
+    return {
         f"vendor {off_map}": trips.vendor_snap_km > max_snap,
         f"customer {off_map}": trips.customer_snap_km > max_snap,
         "customer unreachable by road from the vendor": ~np.isfinite(trips.km),
+        # Such an order would strand its vehicle, and so add one to the fleet.
         "vendor unreachable by road from the customer": ~trips.way_back,
     }
-    good = ~np.logical_or.reduce(list(faults.values()))
+
+
+def _reject(orders: Orders, faults: dict[str, Flags], drop_invalid: bool) -> Orders:
     try:
-        kept = reject(orders, faults, drop_invalid)
+        return reject(orders, faults, drop_invalid)
     except InputError as error:
         raise InputError(
             f"{error}\nCheck that the map covers these places with a margin, and that latitude "
             "and longitude are not swapped. --max-snap sets how far a place may be from a road."
         ) from None
-    if not good.any():
-        return kept
-    metres = 1000 * np.concatenate([trips.vendor_snap_km[good], trips.customer_snap_km[good]])
-    note = (
-        f"Trips start and end on the nearest road: half of the stops are within "
-        f"{np.median(metres):.0f} m of it and all within {metres.max():.0f} m."
+
+
+def _snap_note(farther_km: Floats) -> str:
+    note = f"Trips start and end on the nearest road, up to {1000 * farther_km.max():.0f} m away."
+    if not (far := np.count_nonzero(farther_km > _NEAR_KM)):
+        return note
+    return (
+        f"{note} {far:,} of {len(farther_km):,} orders have a stop over {1000 * _NEAR_KM:.0f} m "
+        "from one. If those lie beyond the map's edge, their trips come out too short: use a "
+        f"larger map, or --max-snap {_NEAR_KM:g}."
     )
-    if note in kept.quality.notes:
-        return kept
-    return replace(kept, quality=replace(kept.quality, notes=(*kept.quality.notes, note)))

@@ -64,10 +64,11 @@ class Service:
     def path(self, text: list[str], sources: Rows, targets: Rows) -> str:
         """The request for one table. A place that is at both ends is sent, and snapped, once."""
         rows, columns = self.limits.shape(len(sources), len(targets))
-        ends = np.concatenate([np.resize(sources, rows), np.resize(targets, columns)])
-        places, index = np.unique(ends, return_inverse=True)
-        points = [*(text[place] for place in places.tolist()), *self.anchors]
-        numbers = list(map(str, index.tolist()))
+        ends = sources.tolist() + [int(sources[0])] * (rows - len(sources))
+        ends += targets.tolist() + [int(targets[0])] * (columns - len(targets))
+        number = {place: str(index) for index, place in enumerate(dict.fromkeys(ends))}
+        points = [*map(text.__getitem__, number), *self.anchors]
+        numbers = list(map(number.__getitem__, ends))
         return (
             f"/table/v1/driving/{';'.join(points)}{'.flatbuffers' if self.flat else ''}"
             f"?sources={';'.join(numbers[:rows])}&destinations={';'.join(numbers[rows:])}"

@@ -16,11 +16,13 @@ from sim.errors import InputError
 FILE = "legs-v1.sqlite"
 _BUSY_S = 120.0
 _SCHEMA = """
-    PRAGMA page_size = 16384;
     PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    PRAGMA wal_autocheckpoint = 8000;
+    PRAGMA mmap_size = 268435456;
     CREATE TABLE IF NOT EXISTS places (id INTEGER PRIMARY KEY, key INTEGER UNIQUE, snap_km REAL);
-    CREATE TABLE IF NOT EXISTS legs (id INTEGER PRIMARY KEY, owner INTEGER, entries BLOB);
-    CREATE INDEX IF NOT EXISTS legs_by_owner ON legs (owner);
+    CREATE TABLE IF NOT EXISTS legs (id INTEGER PRIMARY KEY, owner INTEGER, direct, entries BLOB);
+    CREATE INDEX IF NOT EXISTS legs_by_owner ON legs (owner, direct);
 """
 
 
@@ -59,17 +61,20 @@ class Store:
         """The number of the last record of legs."""
         return self._rows("SELECT max(id) FROM legs")[0][0] or 0
 
-    def legs(self, owners: list[int], after: int) -> list[tuple[int, bytes]]:
-        """The records numbered above `after`, each with the position of its owner in `owners`."""
+    def legs(self, owners: list[int], after: int, direct: bool = False) -> list[tuple[int, bytes]]:
+        """The records numbered above `after`, each with the position of its owner in `owners`.
+
+        With `direct`, only those that were added as such.
+        """
         query = (
             "SELECT j.key, entries FROM json_each(?) j CROSS JOIN legs "
-            "ON owner = value AND legs.id > ?"
+            "ON owner = value AND direct >= ? AND legs.id > ?"
         )
-        return self._rows(query, json.dumps(owners), after)
+        return self._rows(query, json.dumps(owners), direct, after)
 
-    def add_legs(self, records: list[tuple[int, bytes]]) -> None:
+    def add_legs(self, records: list[tuple[int, bytes]], direct: bool) -> None:
         """Add records, each the id of an owner and some of its legs."""
-        self._write("INSERT INTO legs (owner, entries) VALUES (?, ?)", records)
+        self._write(f"INSERT INTO legs (owner, direct, entries) VALUES (?, {direct:d}, ?)", records)
 
     def close(self) -> None:
         self._database.close()
@@ -85,7 +90,6 @@ class Store:
                 if "locked" not in str(error) or time.monotonic() > deadline:
                     raise
                 time.sleep(0.01)
-        self._database.execute("PRAGMA synchronous = NORMAL")
         self._version = self._rows("PRAGMA data_version")
 
     def _rows(self, query: str, *values: object) -> list:

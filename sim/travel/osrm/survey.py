@@ -13,7 +13,7 @@ from sim.travel.osrm.service import Service, as_text
 
 # OSRM's default is 100. At 250 an address takes 13 KB, which a proxy may refuse.
 _SIDES = (250, 100, 50, 25, 10, 5)
-_CELLS_PER_PLACE = {"contracted": 600.0, "flat": 150.0, "json": 50.0}
+_FLAT_CELLS_PER_PLACE, _JSON_CELLS_PER_PLACE = 150.0, 50.0
 _FAR_DEGREES = 40.0
 _LAST_LATITUDE = 85.0
 
@@ -25,9 +25,9 @@ class Survey(NamedTuple):
     bounds: tuple[float, float, float, float]
 
 
-def survey(client: Client, *, side: int | None = None, contracted: bool = False) -> Survey:
-    """`side` and `contracted` are given for a server that we started ourselves."""
-    service = Service(client.url, Limits(2, _CELLS_PER_PLACE["json"], wide=not contracted))
+def survey(client: Client, limits: Limits | None = None) -> Survey:
+    """`limits` are given for a server that we started ourselves, and found out for any other."""
+    service = Service(client.url, Limits(2, _JSON_CELLS_PER_PLACE, wide=True))
     # From far away, a point snaps to the nearest end of the network.
     ends = np.array([[-60.0, -120.0], [60.0, 120.0]])
     try:
@@ -47,9 +47,9 @@ def survey(client: Client, *, side: int | None = None, contracted: bool = False)
     service = replace(service, anchors=tuple(as_text(corners[:2])), data_version=first.data_version)
     flat = _speaks_flat(client, service, corners[:2])
     service = replace(service, flat=flat)
-    speed = "json" if not flat else "contracted" if contracted else "flat"
-    side = side or _largest_side(client, service, corners[0])
-    limits = Limits(side, _CELLS_PER_PLACE[speed], wide=not contracted)
+    if limits is None:
+        cells = _FLAT_CELLS_PER_PLACE if flat else _JSON_CELLS_PER_PLACE
+        limits = Limits(_largest_side(client, service, corners[0]), cells, wide=True)
     return Survey(replace(service, limits=limits), (south, west, north, east))
 
 

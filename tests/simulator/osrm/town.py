@@ -62,8 +62,11 @@ def write_town(path, size=5, maxspeed=30, jitter=0.0):
 
 
 def scatter(count, seed=0, size=5):
-    """Places anywhere among the streets."""
-    return at(*np.random.default_rng(seed).uniform(0, size - 1, (2, count)))
+    """Places within 30 m of a street."""
+    rng = np.random.default_rng(seed)
+    along = rng.uniform(0, size - 1, count)
+    across = rng.integers(size, size=count) + rng.uniform(-0.1, 0.1, count)
+    return at(*np.where(rng.random(count) < 0.5, (along, across), (across, along)))
 
 
 def town_orders(count=200, seed=0, size=5):

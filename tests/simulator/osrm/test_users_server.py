@@ -1,0 +1,182 @@
+"""A server that the user runs: its limits, its failures, and which map it has."""
+
+import dataclasses
+import pickle
+import socket
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from sim.errors import InputError
+from sim.places import Places
+from sim.policy import Policy
+from sim.run import simulate_totals
+from sim.travel.osrm import client, open_roads
+from sim.travel.osrm.link import Link
+from tests.simulator.osrm.servers import Relay, all_legs, ask, users_server
+from tests.simulator.osrm.town import at, needs_osrm, scatter, town_orders, write_town
+
+pytestmark = needs_osrm
+STREET = [at(1, 0.5), at(1, 3.5)]
+
+
+@pytest.fixture(autouse=True)
+def short_pauses(monkeypatch):
+    monkeypatch.setattr(client, "RETRY_PAUSES_S", (0, 0, 0.01, 0.01))
+
+
+def no_tiles(path):
+    return (404, b"") if path.startswith("/tile") else None
+
+
+def test_a_table_beyond_the_default_limits_is_asked_in_parts(url, tmp_path):
+    places = scatter(150)
+    assert ask(url, "table", places)["code"] == "TooBig"
+    with Relay(url) as relay, open_roads(url=relay.url, cache_dir=tmp_path) as roads:
+        relay.paths.clear()
+        km, minutes = all_legs(roads, places)
+        assert max(map(len, relay.paths)) < 8000
+    whole = ask(url, "table", places[40:140], "annotations=distance,duration")
+    assert np.allclose(km[40:140, 40:140] * 1000, whole["distances"], rtol=0, atol=1e-6)
+    assert np.allclose(minutes[40:140, 40:140] * 60, whole["durations"], rtol=0, atol=1e-6)
+
+
+def test_tight_limits_and_plain_json_give_the_same_legs(url, town, tmp_path):
+    def plain_and_short(path):
+        return (400, b"{}") if ".flatbuffers" in path else "drop" if len(path) > 2000 else None
+
+    places = np.concatenate([scatter(40), [at(2, 9.5), at(4, 5.5)]])
+    options = ("--max-table-size", "12", "--default-radius", "50")
+    with (
+        users_server(town, tmp_path / "tight", *options) as tight,
+        Relay(url, plain_and_short) as old,
+    ):
+        answers = []
+        for number, address in enumerate((url, tight, old.url)):
+            with open_roads(url=address, cache_dir=tmp_path / str(number)) as roads:
+                answers.append((all_legs(roads, places).tolist(), roads.describe()))
+    assert answers[0] == answers[1] == answers[2]
+
+
+def test_a_leg_is_the_same_in_a_table_of_any_shape(tmp_path):
+    places = scatter(40, size=24)
+    uneven = write_town(tmp_path / "uneven.osm", size=24, jitter=0.3)
+    with users_server(uneven, tmp_path / "server") as url:
+        with open_roads(url=url, cache_dir=tmp_path / "a") as roads:
+            together = all_legs(roads, places)
+        with open_roads(url=url, cache_dir=tmp_path / "b") as roads:
+            others = np.arange(40, dtype=np.int32)
+            for one in range(40):
+                row = roads.legs(Places(places), np.full(40, one, np.int32), others)
+                assert np.array_equal(row, together[:, one])
+
+
+def test_more_than_512_requests_need_no_retry(url, monkeypatch):
+    monkeypatch.setattr(client, "RETRY_PAUSES_S", ())
+    with closing(client.Client(url)) as connection:
+        replies = connection.get_all(["/nearest/v1/driving/10,45"] * 600)
+        assert [reply.status for reply in replies] == [200] * 600
+
+
+def test_a_second_run_asks_nothing_and_gives_the_same_result(url, tmp_path):
+    results, asked = [], []
+    for _ in range(2):
+        with Relay(url) as relay, open_roads(url=relay.url, cache_dir=tmp_path) as roads:
+            relay.paths.clear()
+            orders = roads.screen(town_orders(80))
+            results.append(simulate_totals(orders, Policy(batch=10), roads).to_dict())
+            asked.append(len(relay.paths))
+    assert results[0] == results[1]
+    assert asked[0] > asked[1] == 0
+
+
+def test_another_map_behind_the_same_address_serves_no_stale_leg(url, town, tmp_path):
+    # One new street, off every route that crosses the map.
+    edited = tmp_path / "edited.osm"
+    start, end = town.read_text().split("<way", 1)
+    middle = '<node id="99" version="1" lat="{}" lon="{}"/>'.format(*at(0.04, 0.05))
+    lane = '<way id="99"><nd ref="1"/><nd ref="99"/><tag k="highway" v="service"/></way>'
+    edited.write_text(f"{start}{middle}<way{end}".replace("</osm>", f"{lane}</osm>"))
+    answers = []
+    with users_server(edited, tmp_path / "server") as other, Relay(url) as relay:
+        for relay.target in (url, other):
+            with open_roads(url=relay.url, cache_dir=tmp_path) as roads:
+                km = all_legs(roads, [at(0.04, 0.05), at(0, 2)])[0, 0, 1]
+                answers.append((km, roads.describe()))
+    assert [km for km, _ in answers] == pytest.approx([0.585, 0.619], abs=0.001)
+    assert answers[0][1] != answers[1][1]
+
+
+def test_a_map_that_changes_during_a_run_is_an_error_and_leaves_no_leg(url, tmp_path):
+    faster = write_town(tmp_path / "faster.osm", maxspeed=60)
+
+    def run(relay, then):
+        relay.target = url
+        with open_roads(url=relay.url, cache_dir=tmp_path) as roads:
+            relay.target = then
+            return all_legs(roads, STREET)[1, 0, 1]
+
+    with users_server(faster, tmp_path / "server") as other, Relay(url) as relay:
+        with pytest.raises(InputError, match="changed during the run"):
+            run(relay, then=other)
+        assert run(relay, then=url) == pytest.approx(0.9 / 24 * 60, rel=0.01)
+
+
+def test_without_tiles_legs_are_kept_only_if_the_data_has_a_version(url, town, tmp_path):
+    with users_server(town, tmp_path / "server", extract=["--data_version", "v7"]) as versioned:
+        for target, lasting in ((url, False), (versioned, True)):
+            news, cache = [], tmp_path / str(lasting)
+            with (
+                Relay(target, no_tiles) as relay,
+                open_roads(url=relay.url, cache_dir=cache, notify=news.append) as roads,
+            ):
+                all_legs(roads, STREET)
+            assert any(cache.rglob("*.sqlite")) == lasting
+            assert ("--data_version" in "".join(news)) != lasting
+
+
+@pytest.mark.parametrize("failure", ["drop", (503, b"busy")])
+def test_a_passing_failure_is_retried_and_a_lasting_one_is_an_error(url, tmp_path, failure):
+    failures = []
+    with Relay(url, lambda path: failures.pop() if failures else None) as relay:
+        with open_roads(url=relay.url, cache_dir=tmp_path) as roads:
+            failures += [failure] * 3
+            before = all_legs(roads, STREET)
+            failures += [failure] * 100
+            with pytest.raises(InputError, match=f"{relay.url} gave no answer in 5 tries"):
+                all_legs(roads, scatter(3))
+            assert len(failures) == 95
+            assert np.array_equal(all_legs(roads, STREET), before)
+            failures.clear()
+            assert np.isfinite(all_legs(roads, scatter(3))).all()
+
+
+def test_a_server_that_is_down_or_silent_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(client, "ANSWER_S", 0.2)
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        for cause in ("refused", "timed out"):
+            opening = open_roads(url=f"127.0.0.1:{held.getsockname()[1]}", cache_dir=tmp_path)
+            with pytest.raises(InputError, match=f"{cause}.*Check that it is running"), opening:
+                pass
+            held.listen()
+
+
+def test_no_proxy_from_the_environment_sees_a_request(url, town, cache, monkeypatch):
+    with Relay(url) as proxy:
+        for name in ("http_proxy", "https_proxy", "all_proxy", "no_proxy"):
+            for spelling in (name, name.upper()):
+                monkeypatch.setenv(spelling, "" if name == "no_proxy" else proxy.url)
+        for source in ({"url": url}, {"map_file": town}):
+            with open_roads(**source, cache_dir=cache) as roads:
+                assert all_legs(roads, STREET)[0, 0, 1] > 0
+    assert proxy.paths == []
+
+
+def test_a_worker_on_another_machine_asks_the_server_and_keeps_its_own_cache(url, tmp_path):
+    with open_roads(url=url, cache_dir=tmp_path) as roads:
+        absent = tmp_path / "absent"
+        source = dataclasses.replace(roads._link._source, scratch=absent, legs_file=absent / "legs")
+        remote = pickle.loads(pickle.dumps(dataclasses.replace(roads, _link=Link(source))))
+        assert np.array_equal(all_legs(remote, STREET), all_legs(roads, STREET))
