@@ -16,7 +16,7 @@ from shareability.priors.prior import Prior
 
 MOST_PAIR_SAVING = 0.5  # a pair's route is no shorter than its longer trip
 _INSTANT = 1e-100  # stands for Δ = 0 on the lattice of logarithms
-_BLOCK = 64  # tables start and stop at multiples of this, so that similar cities share them
+_BLOCK = 16  # tables start and stop at multiples of this, so that similar cities share them
 
 
 class Shares(NamedTuple):

@@ -88,12 +88,14 @@ def _branchwise(piecewise: sp.Piecewise, variable: sp.Symbol) -> tuple[sp.Expr, 
     """A function and x times its derivative, with each power series in Horner's form."""
 
     def tidy(branch: sp.Expr) -> sp.Expr:
-        if not branch.is_polynomial(variable):
-            return branch
-        total = sp.S.Zero
-        for coefficient in sp.Poly(branch, variable).all_coeffs():
-            total = total * variable + sp.factor(coefficient)
-        return total
+        for base in (variable, 1 / variable):
+            series = branch.xreplace({variable: base})
+            if sp.expand_mul(series).is_polynomial(variable):
+                total = sp.S.Zero
+                for coefficient in sp.Poly(series, variable).all_coeffs():
+                    total = total * base + sp.factor(coefficient)
+                return total
+        return branch
 
     values = [(uncancelled(branch), when) for branch, when in piecewise.args]
     slopes = [(variable * branch.diff(variable), when) for branch, when in values]
