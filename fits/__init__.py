@@ -1,0 +1,6 @@
+"""Theory meets data: fits, calibration, validation and the whole study."""
+
+import lazy_loader
+
+# The names are in __init__.pyi. Each loads on first use, so that a fit loads no simulator.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -71,6 +71,16 @@ def cells_around(grid: Grid, xyz: Floats, i: int, radius: float) -> tuple[int, i
 
 
 @kernel
+def count_around(grid: Grid, xyz: Floats, i: int, radius: float) -> int:
+    """How many points those cells hold: the most that a search can find."""
+    top, bottom, left, right = cells_around(grid, xyz, i, radius)
+    count = 0
+    for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
+        count += grid.start[row + right] - grid.start[row + left]
+    return count
+
+
+@kernel
 def squared_chord(xyz: Floats, i: int, j: int) -> float:
     x, y, z = xyz[i, 0] - xyz[j, 0], xyz[i, 1] - xyz[j, 1], xyz[i, 2] - xyz[j, 2]
     return x * x + y * y + z * z

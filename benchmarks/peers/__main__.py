@@ -1,6 +1,6 @@
 """The simulator beside its peers, on one core, warm.
 
-Run: pip install ".[peers]", then python -m benchmarks.peers
+Run: pip install ".[benchmarks]", then python -m benchmarks.peers
 """
 
 from dataclasses import replace

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
 from sim.bundling.network import Network
@@ -55,7 +56,9 @@ def route_bundles(network: Network, groups: Indices, max_bundle: int) -> Bundles
 
 
 @kernel
-def _schedule(network: Network, orders: Indices, labels: Indices, max_bundle: int) -> Bundles:
+def _schedule(
+    network: Network, orders: NDArray[np.intp], labels: NDArray[np.int64], max_bundle: int
+) -> Bundles:
     total = len(orders)
     first, last = np.empty(total, np.int32), np.empty(total, np.int32)
     bundle, rank = np.empty(total, np.int32), np.empty((total, 2), np.int32)

@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 from sim.arrays import Flags, Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.route import Route, empty_route, route_saving
-from sim.compiled import kernel
+from sim.compiled import kernel, wide
 
 _ROUNDS_PER_ORDER = 6
-# In a small batch one poor bundle weighs more, and rounds are cheap.
-_SMALL_BATCH_ROUNDS_PER_ORDER, _SMALL_BATCH_ROUNDS = 25, 600
 _MOST_RUINED = 6
 # The most bundles routed for one insertion; bounds the work at a very busy vendor.
 _MOST_TRIED = 24
+# Passing over some choices lets an order settle for second best, which may free a better bundle.
+_PASSED_OVER = 0.2
+_GOLDEN_RATIO = 1.618033988749895
 
 
 class _Plan(NamedTuple):
@@ -49,8 +50,7 @@ def improve(network: Network, usable: Flags, groups: Indices, max_bundle: int) -
         return groups
     slots = 1 << min(len(partner).bit_length() + 5, 21)
     memo = _Memo(random.integers(1, 2**59, len(groups)), np.zeros(slots, np.int64), np.zeros(slots))
-    small_batch = min(_SMALL_BATCH_ROUNDS_PER_ORDER * len(seeds), _SMALL_BATCH_ROUNDS)
-    rounds = np.resize(random.permutation(seeds), max(_ROUNDS_PER_ORDER * len(seeds), small_batch))
+    rounds = np.tile(random.permutation(seeds), _ROUNDS_PER_ORDER)
     draws = random.random((len(rounds), 2 * _MOST_RUINED + 1))
     return _search(network, start, partner, groups, empty_route(max_bundle), memo, rounds, draws)
 
@@ -79,7 +79,7 @@ def _search(
     for label in range(total):
         for slot in range(kept.size[label]):
             route.members[slot] = kept.members[label, slot]
-        _form(network, route, memo, plan, np.int64(kept.size[label]), changed)
+        _form(network, route, memo, plan, wide(kept.size[label]), changed)
     _copy(plan, kept, changed)
 
     loose = np.empty(_MOST_RUINED * max_bundle, np.int32)
@@ -93,11 +93,11 @@ def _search(
             whole = draw[_MOST_RUINED + pick] < 0.3
             count = _release(network, route, memo, plan, order, whole, loose, count, changed)
         for turn in range(count):
-            # A stride by the golden ratio shuffles the loose orders with one draw.
-            pick = turn + int((draw[0] * (1 + turn * 161.8034)) % 1 * (count - turn))
+            pick = turn + int(_redraw(draw[0], turn) * (count - turn))
             order, loose[pick] = loose[pick], loose[turn]
             if plan.size[order] == 1:
-                _insert(network, start, partner, route, memo, plan, order, links_to, changed)
+                neighbours = partner[start[order] : start[order + 1]]
+                _insert(network, neighbours, route, memo, plan, order, draw[0], links_to, changed)
         gain = 0.0
         for order in changed[1 : changed[0] + 1]:
             gain += 0.0 if links_to[order] else plan.share[order] - kept.share[order]
@@ -135,31 +135,32 @@ def _release(
     _form(network, route, memo, plan, rest, changed)
     for member in loose[first:count]:
         route.members[0] = member
-        _form(network, route, memo, plan, np.int64(1), changed)
+        _form(network, route, memo, plan, wide(1), changed)
     return count
 
 
 @kernel
 def _insert(
     network: Network,
-    start: Indices,
-    partner: Indices,
+    neighbours: Indices,
     route: Route,
     memo: _Memo,
     plan: _Plan,
     order: int,
+    draw: float,
     links_to: Indices,
     changed: Indices,
 ) -> None:
     """Add the single `order` to the bundle, or other single order, with which it saves most."""
-    neighbours = partner[start[order] : start[order + 1]]
     for other in neighbours:
         links_to[plan.members[other, 0]] += 1
     best, best_gain, tried = -1, TOLERANCE, 0
     for turn in range(len(neighbours)):
         # Starting from a changing place gives every bundle its chance under the cap.
-        head = neighbours[(turn + changed[0] * 31) % len(neighbours)]
-        size = np.int64(plan.size[head])
+        head = neighbours[(turn + int(draw * len(neighbours))) % len(neighbours)]
+        size = plan.size[head]
+        if _redraw(draw, order + head) < _PASSED_OVER:
+            continue
         if links_to[head] == size < len(route.members) and (size == 1 or tried < _MOST_TRIED):
             tried += size > 1
             _propose(route, plan, head, order)
@@ -171,6 +172,12 @@ def _insert(
     if best >= 0:
         _propose(route, plan, best, order)
         _form(network, route, memo, plan, plan.size[best] + 1, changed)
+
+
+@kernel
+def _redraw(draw: float, index: int) -> float:
+    """Further numbers in [0, 1) from one random draw."""
+    return draw * (1 + 100 * _GOLDEN_RATIO * index) % 1
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import Flags, Floats, Indices
 from sim.compiled import kernel
 from sim.errors import InputError
-from sim.grid import build_grid, cells_around, squared_chord
+from sim.grid import build_grid, cells_around, count_around, squared_chord
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
@@ -134,7 +134,10 @@ def _link(
     """
     size = len(group)
     grid = build_grid(xyz[:size])
-    found = np.empty(min(size * size, 2 * MAX_BATCH_PAIRS) + size, np.int32)
+    room = 0
+    for i in range(size):
+        room += count_around(grid, xyz, i, vendor_chord)
+    found = np.empty(min(room, 2 * MAX_BATCH_PAIRS) + size, np.int32)
     start = np.zeros(size + 1, np.int32)
     links = 0
     for i in range(size):

@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.arrays import Flags, Indices
 from sim.bundling.components import components
-from sim.compiled import kernel
+from sim.compiled import kernel, wide
 
 
 @kernel
@@ -36,7 +36,7 @@ def partition_cliques(start: Indices, partner: Indices, usable: Flags) -> Indice
             count = _grow(start, partner, usable, degree, seed, merged, linked, shared)
             for member in merged[:count]:
                 clique[member], degree[member] = seed, 0
-                _add_to_neighbours(start, partner, usable, member, degree, np.int64(-1))
+                _add_to_neighbours(start, partner, usable, member, degree, wide(-1))
     return clique
 
 
@@ -64,7 +64,7 @@ def _grow(
             linked[merged[end]], shared[merged[end]] = 1, 0
             end += 1
     for order in merged[count:end]:
-        _add_to_neighbours(start, partner, usable, order, shared, np.int64(1))
+        _add_to_neighbours(start, partner, usable, order, shared, wide(1))
     while count < end:
         best = count
         for slot in range(count + 1, end):
@@ -72,12 +72,12 @@ def _grow(
             if (shared[b], degree[a], a) < (shared[a], degree[b], b):
                 best = slot
         merged[count], merged[best] = merged[best], merged[count]
-        _add_to_neighbours(start, partner, usable, merged[count], linked, np.int64(1))
-        _add_to_neighbours(start, partner, usable, merged[count], shared, np.int64(-1))
+        _add_to_neighbours(start, partner, usable, merged[count], linked, wide(1))
+        _add_to_neighbours(start, partner, usable, merged[count], shared, wide(-1))
         count += 1
         for slot in range(end - 1, count - 1, -1):
             if linked[merged[slot]] < count:
-                _add_to_neighbours(start, partner, usable, merged[slot], shared, np.int64(-1))
+                _add_to_neighbours(start, partner, usable, merged[slot], shared, wide(-1))
                 end -= 1
                 merged[slot] = merged[end]
     return count

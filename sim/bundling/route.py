@@ -17,7 +17,7 @@ from sim.bundling.network import (
     Network,
     find_link,
 )
-from sim.compiled import kernel
+from sim.compiled import kernel, wide
 
 
 class Route(NamedTuple):
@@ -89,12 +89,12 @@ def pair_savings(network: Network) -> Floats:
     """For each link, the km that its two orders save as a bundle; 0 if they cannot be one."""
     start, partner = network.start, network.partner
     saving = np.zeros(len(partner))
-    route = empty_route(np.int64(2))
+    route = empty_route(wide(2))
     for i in range(len(start) - 1):
         for link in range(start[i], start[i + 1]):
             if partner[link] > i:
                 route.members[0], route.members[1] = i, partner[link]
-                saving[link] = route_saving(network, route, np.int64(2))
+                saving[link] = route_saving(network, route, wide(2))
                 saving[find_link(start, partner, partner[link], i)] = saving[link]
     return saving
 
@@ -127,7 +127,7 @@ def _tabulate(route: Route, size: int) -> float:
     """Fill `to_go`, customers first, and return the shortest length with no limit on time."""
     km, to_go = route.km, route.to_go
     everyone = (1 << size) - 1
-    for first in (size, np.int64(0)):
+    for first in (size, wide(0)):
         for left in range(1, everyone + 1):
             for a in range(size):
                 if not left >> a & 1:

@@ -9,7 +9,7 @@ from sim.bundling.network import TOLERANCE
 from sim.compiled import kernel
 from sim.dispatch.matching import UNMATCHED, match
 from sim.errors import InputError
-from sim.grid import build_grid, cells_around
+from sim.grid import build_grid, cells_around, count_around
 from sim.places import Places
 from sim.travel.model import Travel
 
@@ -75,12 +75,15 @@ def _within_reach(
         x[slot], y[slot], z[slot] = xyz[v, 0], xyz[v, 1], xyz[v, 2]
         lost_km[slot] = (leave_min[v] - close_min) * km_per_min
 
-    vehicle = np.empty(min(fleet * bundles, MAX_APPROACHES) + fleet, np.int32)
+    radii, room = np.empty(bundles), 0
+    for bundle in range(bundles):
+        radii[bundle] = margin_km + (latest_min[bundle] - close_min) * km_per_min
+        room += count_around(grid, xyz, fleet + bundle, radii[bundle])
+    vehicle = np.empty(min(room, MAX_APPROACHES) + fleet, np.int32)
     count = 0
     for bundle in range(bundles):
-        door = fleet + bundle
+        door, radius = fleet + bundle, radii[bundle]
         door_x, door_y, door_z = xyz[door, 0], xyz[door, 1], xyz[door, 2]
-        radius = margin_km + (latest_min[bundle] - close_min) * km_per_min
         top, bottom, left, right = cells_around(grid, xyz, door, radius)
         for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
             for slot in range(grid.start[row + left], grid.start[row + right]):

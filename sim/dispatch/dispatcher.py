@@ -108,7 +108,7 @@ class Dispatcher:
             slowdown,
         )
         new = vehicle == UNMATCHED
-        if added := np.count_nonzero(new):
+        if added := int(np.count_nonzero(new)):
             vehicle[new] = fleet.add(added)
         served_min = np.maximum(
             arrival_min[bundles.bundle, None] + bundles.driven_min, bundles.earliest_min

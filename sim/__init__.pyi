@@ -1,0 +1,60 @@
+from .bundling.bundler import Bundler
+from .bundling.network import Network
+from .bundling.route import pair_savings
+from .dispatch import Assignments, Dispatcher, busiest_vendors
+from .errors import DataWarning, InputError, SlackWarning
+from .executors import Dask, Executor, Processes, Serial, simulate_days
+from .impact import Impact
+from .orders import Orders, read_orders, read_vendor_counts, write_orders
+from .places import Places
+from .policy import PAPER_BATCHES, Policy
+from .result import Result
+from .run import batches, simulate
+from .sweeps import Grid, Sweep, best_policy, frontier, sweep
+from .synthetic import generate
+from .totals import Totals
+from .travel.model import Legs, Reach, Travel
+from .travel.osrm import open_roads
+from .travel.straight import StraightLine
+from .travel.traffic import Traffic
+
+__all__ = [
+    "PAPER_BATCHES",
+    "Assignments",
+    "Bundler",
+    "Dask",
+    "DataWarning",
+    "Dispatcher",
+    "Executor",
+    "Grid",
+    "Impact",
+    "InputError",
+    "Legs",
+    "Network",
+    "Orders",
+    "Places",
+    "Policy",
+    "Processes",
+    "Reach",
+    "Result",
+    "Serial",
+    "SlackWarning",
+    "StraightLine",
+    "Sweep",
+    "Totals",
+    "Traffic",
+    "Travel",
+    "batches",
+    "best_policy",
+    "busiest_vendors",
+    "frontier",
+    "generate",
+    "open_roads",
+    "pair_savings",
+    "read_orders",
+    "read_vendor_counts",
+    "simulate",
+    "simulate_days",
+    "sweep",
+    "write_orders",
+]
