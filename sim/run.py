@@ -14,11 +14,12 @@ from sim.errors import InputError, SlackWarning
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.result import Result
-from sim.totals import RUSH_MIN, Totals
+from sim.totals import FEWEST_ORDERS_A_VEHICLE, RUSH_MIN, Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
 
 _DEFAULT_POLICY = Policy()
+_LARGE_FLEET = 100
 
 
 def simulate(
@@ -80,7 +81,7 @@ def batches(day: Orders, batch_min: float) -> Iterator[tuple[Orders, float]]:
 
 
 def warn_of_slack(totals: Totals, policy: Policy) -> None:
-    """Give a `SlackWarning` for each way in which the batch is too long for the policy's limits."""
+    """Give a `SlackWarning` for each sign that the policy leaves vehicles too little time."""
     remedy = (
         f"Shorten --batch ({policy.batch:g}) or raise --pickup-delay ({policy.pickup_delay:g})."
     )
@@ -98,6 +99,15 @@ def warn_of_slack(totals: Totals, policy: Policy) -> None:
         )
     if symptoms:
         warnings.warn(" ".join([*symptoms, remedy]), SlackWarning, stacklevel=3)
+    load = totals.orders / totals.vehicle_days
+    if not symptoms and totals.mean_fleet >= _LARGE_FLEET and load < FEWEST_ORDERS_A_VEHICLE:
+        warnings.warn(
+            f"Each vehicle delivers only {load:.1f} orders a day, since one is added whenever none "
+            "can come in time; the fleet is overstated. Raise --return-share "
+            f"({policy.return_share:g}) or --pickup-delay ({policy.pickup_delay:g}).",
+            SlackWarning,
+            stacklevel=3,
+        )
     if totals.over_max_delay:
         warnings.warn(
             f"{totals.over_max_delay:,} orders passed --max-delay ({policy.max_delay:g}) just by "

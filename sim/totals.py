@@ -20,6 +20,8 @@ DELAY_STEP_MIN = 0.1
 RUSH_MIN = 5.0
 # The share of the fleet, added for rushed bundles, from which savings are not to be trusted.
 SPAWNING_SHARE = 0.25
+# Under this many orders a vehicle and day, the fleet reflects its reach and not its work.
+FEWEST_ORDERS_A_VEHICLE = 5
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,3 +9,4 @@ class Outcome(NamedTuple):
     seconds: float
     km: float
     fleet: int
+    unserved: int = 0

@@ -30,14 +30,12 @@ def ours(orders: Orders, policy: Policy) -> Outcome:
 def show(title: str, orders: Orders, outcomes: dict[str, Outcome]) -> None:
     """A table whose first row is ours."""
     print(f"\n{title}, {len(orders):,} orders\n")
-    print("| Solver | Orders a second | Time against ours | Driven km | Fleet |")
-    print("|---|---|---|---|---|")
+    print("| Solver | Orders a second | Time against ours | Driven km | Fleet | Unserved |")
+    print("|---|---|---|---|---|---|")
     unit = next(iter(outcomes.values())).seconds
-    for name, (seconds, km, fleet) in outcomes.items():
-        rate = len(orders) / seconds
-        print(
-            f"| {name} | {rate:,.0f} | {seconds / unit:,.1f}× | {km:,.0f} | {fleet} |", flush=True
-        )
+    for name, (seconds, km, fleet, unserved) in outcomes.items():
+        speed = f"{len(orders) / seconds:,.0f} | {seconds / unit:,.1f}×"
+        print(f"| {name} | {speed} | {km:,.0f} | {fleet} | {unserved} |", flush=True)
 
 
 def on_a_slice(orders: Orders) -> None:
@@ -60,7 +58,7 @@ def on_a_slice(orders: Orders) -> None:
         from benchmarks.peers.insertion import run_ridepy
 
         outcomes["ridepy"] = run_ridepy(orders, policy, TRAVEL, worst, totals.fleet)
-    show("A slice of medellin-a, Δ = 5, k = 4", orders, outcomes)
+    show(f"A slice of medellin-a, Δ = 5, k = 4, delays up to {worst:.0f} min", orders, outcomes)
     for peer in ("pyvrp", "ridepy"):
         if not find_spec(peer):
             print(f"{peer} is not installed, and was left out.")

@@ -19,12 +19,10 @@ from sim.sweeps.rows import Row, frame, measures
 from sim.sweeps.source import Source
 from sim.sweeps.store import RunStore
 from sim.sweeps.tally import DAILY_COLUMNS, Outcome
-from sim.totals import Totals
+from sim.totals import FEWEST_ORDERS_A_VEHICLE, Totals
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_FEWEST_ORDERS_A_VEHICLE = 5
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -63,7 +61,7 @@ class Sweep:
         caveats = []
         baseline = self.totals(self.baseline, density)
         where = f" at density {density:g}" if len(self.densities) > 1 else ""
-        if (load := baseline.orders / baseline.vehicle_days) < _FEWEST_ORDERS_A_VEHICLE:
+        if (load := baseline.orders / baseline.vehicle_days) < FEWEST_ORDERS_A_VEHICLE:
             caveats.append(
                 f"The baseline's vehicles deliver only {load:.1f} orders a day each{where}, since "
                 "one is added whenever none is near enough. Each is paid for a full day, so "

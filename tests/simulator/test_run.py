@@ -145,6 +145,14 @@ def test_little_slack_warns_before_any_order_is_late():
         assert not simulate(orders).totals.spawning
 
 
+def test_vendors_out_of_reach_of_every_return_location_are_reported():
+    hub = [(t, (0, 0), (1, 0)) for t in range(201)]
+    orders = planar(*hub, *[(t, (30, 0), (31, 0)) for t in range(200)])
+    with pytest.warns(SlackWarning, match="--return-share"):
+        stranded = simulate(orders, Policy(max_bundle=1)).totals
+    assert simulate(orders, Policy(max_bundle=1, return_share=1)).totals.fleet < stranded.fleet / 5
+
+
 def test_a_cap_that_the_batch_wait_alone_breaks_is_reported():
     orders = planar((1, (0, 0), (3, 0)), (2, (0, 0), (3, 0)))
     with pytest.warns(SlackWarning, match="--max-delay"):
