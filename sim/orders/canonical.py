@@ -1,7 +1,6 @@
 """Number vendors and sort orders in a way that no row order of the source can change."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sim.arrays import Flags, Floats, Indices
+from sim.orders.threads import map_in_threads
 
 _SLICE = 250_000  # ids converted at a time
 
@@ -89,8 +89,8 @@ def number_vendors(pickup: Floats, vendor_id: pa.Array | None) -> tuple[Indices,
 def sort_rows(day: Indices, time: Floats, tie_breaks: list[Any]) -> Indices:
     """The rows in order of day, time and each of `tie_breaks`. One day fits in the cache."""
     rows = np.argsort(day.astype(np.uint16), kind="stable").astype(np.int32)
-    for start, end in pairwise([0, *np.cumsum(np.bincount(day)).tolist()]):
-        part = rows[start:end]
+
+    def sort_in_place(part: Indices) -> None:
         minutes = time[part]
         order = np.argsort(minutes)
         part[:], minutes = part[order], minutes[order]
@@ -98,6 +98,8 @@ def sort_rows(day: Indices, time: Floats, tie_breaks: list[Any]) -> Indices:
         if same.any():
             tied = np.append(same, False) | np.append(False, same)
             part[tied] = _sorted_by(part[tied], [time, *tie_breaks])
+
+    map_in_threads(sort_in_place, np.split(rows, np.cumsum(np.bincount(day))[:-1]))
     return rows
 
 

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from sim.arrays import Flags, Floats
 from sim.orders.canonical import text_codes
+from sim.orders.threads import map_in_threads
 
 SECOND = 1e6  # times are counted in microseconds, which a float holds exactly until 2255
 MINUTE = 60 * SECOND
@@ -85,8 +86,11 @@ def split_fields(text: pa.ChunkedArray) -> Fields:
         clock=np.full(count, np.nan),
         offset=np.full(count, np.nan, np.float32),
     )
-    for start in range(0, count, _SLICE):
+
+    def split(start: int) -> None:
         _split_slice(pa.concat_arrays(text.slice(start, _SLICE).chunks), start, fields)
+
+    map_in_threads(split, range(0, count, _SLICE))
     return fields
 
 

@@ -10,6 +10,7 @@ from sim.arrays import Floats
 from sim.errors import InputError
 from sim.orders.cells.text import as_text, flags, is_number, trimmed
 from sim.orders.quality import quoted
+from sim.orders.threads import map_in_threads
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _UNSURE = {mark: rf"^[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$" for mark in ".,"}
@@ -18,7 +19,7 @@ _SPACED = r"^[+-]?\d{1,3}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?$"
 
 def read_degrees(column: pa.ChunkedArray) -> Floats:
     """No angle has thousands, so a comma is a decimal mark. "75.5° W" is -75.5."""
-    return _join([_degrees(chunk) for chunk in column.chunks])
+    return _join(map_in_threads(_degrees, column.chunks))
 
 
 def read_numbers(
@@ -75,14 +76,23 @@ def _grouped(group: str, mark: str) -> str:
 def _degrees(chunk: pa.Array) -> Floats:
     if (plain := _try_plain(chunk)) is not None:
         return plain
-    text = pc.replace_substring(trimmed(chunk), ",", ".")
+    text = _with_points(as_text(chunk))
     if (plain := _try_plain(text)) is not None:
         return plain
-    text = _signed(text)
+    text = _signed(trimmed(text))
     if flags(pc.match_substring_regex(text, "[°NESW]$")).any():
         text = pc.replace_substring_regex(text, r"^([\d.]+)\s*°?\s*[SW]$", r"-\1")
         text = pc.replace_substring_regex(text, r"^([\d.]+)\s*°?\s*[NE]$|^(.*)°$", r"\1\2")
     return _lenient(text)
+
+
+def _with_points(text: pa.Array) -> pa.Array:
+    """Commas as points. No cell changes its length, so the bytes are swapped all at once."""
+    valid, offsets, data = text.buffers()
+    swapped = pa.py_buffer(bytes(data or b"").replace(b",", b"."))
+    return pa.Array.from_buffers(
+        text.type, len(text), [valid, offsets, swapped], offset=text.offset
+    )
 
 
 def _signed(text: pa.Array) -> pa.Array:

@@ -57,8 +57,8 @@ def as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     try:
         return column.cast(pa.string())
     except pa.ArrowException:
-        cells = column.to_pylist()
-        return pa.chunked_array([[None if c is None else str(c) for c in cells]], pa.string())
+        text = pa.array([None if c is None else str(c) for c in column.to_pylist()], pa.string())
+        return text if isinstance(column, pa.Array) else pa.chunked_array([text])
 
 
 def trimmed(column: pa.ChunkedArray) -> pa.ChunkedArray:

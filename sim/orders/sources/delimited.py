@@ -128,9 +128,14 @@ class _Reader:
         return Cells({name: table[name] for name in wanted}, rows)
 
     def _parse(self, block: bytes, names: list[str], wanted: list[str], quotes: bool) -> pa.Table:
+        # Arrow's threads get a copy of their own: one that frees Python's memory at exit aborts.
+        copy = pa.allocate_buffer(len(block))
+        memoryview(copy).cast("B")[:] = block
         return pyarrow.csv.read_csv(
-            pa.BufferReader(block),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 20),
+            pa.BufferReader(copy),
+            pyarrow.csv.ReadOptions(
+                column_names=names, use_threads=len(block) > 1 << 21, block_size=1 << 20
+            ),
             pyarrow.csv.ParseOptions(delimiter=self.delimiter, newlines_in_values=quotes),
             pyarrow.csv.ConvertOptions(
                 include_columns=wanted,

@@ -2,11 +2,21 @@
 
 import csv
 
+import pandas as pd
 import pytest
 
 from sim.errors import InputError
 from sim.orders import read_orders
-from tests.simulator.orders.logs import HEADER, at_times, contents, random_log, row, write
+from tests.simulator.orders.logs import (
+    HEADER,
+    at_times,
+    contents,
+    expected_rows,
+    random_log,
+    row,
+    rows_of,
+    write,
+)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -92,3 +102,16 @@ def test_grubhub_is_one_whole_day_on_a_plane(shared):
     assert (len(orders), len(orders.vendor_ids), orders.observed_min) == (3213, 254, (1440,))
     assert not orders.geographic
     assert orders.trip_km.max() == pytest.approx(10.5, abs=0.05)
+
+
+def test_threads_change_nothing(tmp_path, monkeypatch):
+    log = random_log(0, 400)
+    log["time"] += pd.to_timedelta(log.index % 20, "D")
+    log.to_csv(tmp_path / "log.csv", index=False, sep=";", decimal=",", date_format="%d/%m/%Y %X")
+    monkeypatch.setattr("pyarrow.cpu_count", lambda: 4)
+    monkeypatch.setattr("sim.orders.cells.layouts._SLICE", 30)
+    monkeypatch.setattr("sim.orders.sources.decoding._FIRST_BLOCK", 1000)
+    monkeypatch.setattr("sim.orders.sources.decoding._BLOCK", 1000)
+    orders = read_orders(tmp_path / "log.csv")
+    assert rows_of(orders) == expected_rows(log)
+    assert orders.order_id.tolist() == log.sort_values("time").order_id.tolist()
