@@ -10,7 +10,7 @@ from sim.arrays import Floats
 from sim.errors import InputError
 from sim.orders.table import Orders
 from sim.policy import DAY_MIN
-from sim.synthetic import generate
+from sim.synthetic.generator import AREA_KM2, generate
 
 VENDORS = 1455
 MAX_VENDORS = 1_000_000
@@ -45,7 +45,7 @@ def synthetic_dubai(
     customers: str = "clustered",
     rhythm: str | Sequence[float] = "daily",
     trip_km: float = TRIP_KM,
-    area_km2: float = 600.0,
+    area_km2: float = AREA_KM2,
     centre: Sequence[float] = (25.15, 55.3),
     bounds: Sequence[float] | None = None,
     progress: Callable[[int, int], None] | None = None,

@@ -19,6 +19,9 @@ from sim.synthetic.rhythm import draw_minutes, hourly_shares
 FIRST_DAY = date(2024, 1, 1)
 MAX_ORDERS = 100_000_000  # about 7 GB of columns
 MAX_DAYS = 3660
+# Over a much wider area, the few return locations are out of reach of most vendors, whose orders
+# then spawn a fleet far larger than real logs need.
+AREA_KM2 = 150.0
 
 
 def generate(
@@ -29,7 +32,7 @@ def generate(
     customers: str = "clustered",
     rhythm: str | Sequence[float] = "daily",
     trip_km: float = 2.5,
-    area_km2: float = 600.0,
+    area_km2: float = AREA_KM2,
     centre: Sequence[float] = (25.15, 55.3),
     bounds: Sequence[float] | None = None,
     progress: Callable[[int, int], None] | None = None,

@@ -17,7 +17,7 @@ from sim.synthetic import generate
 
 def test_the_synthetic_dubai_gives_back_the_papers_city(tmp_path):
     orders = synthetic_dubai()
-    city = fit_city(orders)
+    city = fit_city(orders, profile=False)
     assert city.popularity.family == "bimodal"
     assert city.orders_per_day == pytest.approx(len(orders))
     assert city.vendors == pytest.approx(1455, rel=0.1)
@@ -27,7 +27,6 @@ def test_the_synthetic_dubai_gives_back_the_papers_city(tmp_path):
     city.save(tmp_path / "city.json")
     loaded = City.load(tmp_path / "city.json")
     assert loaded.synthetic
-    assert loaded.profile is not None
     assert not loaded.calibrated
 
 
@@ -67,10 +66,11 @@ def test_a_family_that_cannot_be_fitted_is_named(family, cause):
         fit([3, 4], family=family)
 
 
-def test_fitting_never_loads_the_bundler_or_the_dispatcher():
+def test_a_log_gives_a_profile_without_loading_the_bundler_or_the_dispatcher():
     script = (
         "import sys, fits.city, fits.synthetic\n"
-        "fits.city.fit_city(fits.synthetic.synthetic_dubai(orders_per_day=2000, vendors=9))\n"
+        "orders = fits.synthetic.synthetic_dubai(orders_per_day=1000, vendors=9)\n"
+        "assert fits.city.fit_city(orders).profile is not None\n"
         "print([name for name in sys.modules if name.startswith(('sim.bundling', 'sim.dispatch'))])"
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
