@@ -25,7 +25,7 @@ CASES = {"as it is": (1, 1), "ten times the area": (10, 10), "ten times the dens
 
 def synthetic(size: int, area: int) -> Orders:
     return synthetic_dubai(
-        orders_per_day=size * 25_000, vendors=size * VENDORS, area_km2=area * 600
+        orders_per_day=size * 25_000, vendors=size * VENDORS, area_km2=area * 150
     )
 
 
