@@ -6,15 +6,27 @@ import numpy as np
 
 from sim.arrays import Indices
 from sim.orders.table import Orders
+from sim.travel.model import Travel
+from sim.travel.straight import StraightLine
 
 # A day costs its orders plus a fixed price for each batch, which is what a sparse day pays for.
 _ORDERS_WORTH_A_BATCH = 15
 _BATCHES_A_DAY = 200
-# About eight days of 25,000 orders, or two months of 300 a day.
-WORK_LIMIT = 225_000
+# Four days of 25,000 orders, or a month of 300 a day. The validation has far fewer runs.
+DECISION_WORK = 120_000
+VALIDATION_WORK = 6 * DECISION_WORK
+_ROADS_COST = 3
 
 
-def representative_days(orders: Orders, max_days: int | None = None) -> Orders:
+def affordable_days(orders: Orders, work: float, travel: Travel) -> int:
+    """How many of the log's mean days cost as much to simulate as `work` orders in a dense city."""
+    counts = np.bincount(orders.day)
+    counts = counts[counts > 0]
+    cost = np.mean(counts + _ORDERS_WORTH_A_BATCH * np.minimum(counts, _BATCHES_A_DAY))
+    return max(int(work / cost / (1 if isinstance(travel, StraightLine) else _ROADS_COST)), 1)
+
+
+def representative_days(orders: Orders, max_days: int) -> Orders:
     """The whole log if it is short enough, else whole days that span it from quiet to busy.
 
     The days are ranked by their orders and cut into equal groups, and each group gives its middle
@@ -22,9 +34,6 @@ def representative_days(orders: Orders, max_days: int | None = None) -> Orders:
     """
     counts = np.bincount(orders.day, minlength=len(orders.days))
     used = np.flatnonzero(counts)
-    if max_days is None:
-        work = counts + _ORDERS_WORTH_A_BATCH * np.minimum(counts, _BATCHES_A_DAY)
-        max_days = max(int(WORK_LIMIT / work[used].mean()), 1)
     if len(used) <= max_days:
         return orders
     ranked = used[np.argsort(counts[used], kind="stable")]

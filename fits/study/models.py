@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from fits.agreement import Comparison, compare
 from fits.calibration import Calibration, calibrate
+from fits.city import CityFit
 from fits.errors import FitError
 from fits.study.conditions import Conditions
 from shareability import CappedWarning, City, Curve, ExtrapolationWarning, TheoryError
@@ -43,13 +44,15 @@ class ModelCheck:
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """The curve simulated under `policy`, and the models beside it.
+    """The curve of `orders` over `days`, simulated under `policy`, and the models beside it.
 
     Attributes:
         left_out: For each model that could not be evaluated, the reason.
     """
 
     policy: Policy
+    orders: int
+    days: int
     simulated: Curve
     models: Mapping[str, ModelCheck]
     left_out: Mapping[str, str]
@@ -57,9 +60,10 @@ class Validation:
 
     @classmethod
     def of(
-        cls, city: City, simulated: Curve, policy: Policy, travel: Travel, conditions: Conditions
+        cls, fit: CityFit, simulated: Curve, policy: Policy, travel: Travel, conditions: Conditions
     ) -> Self:
-        models, left_out, calibration = {}, {}, None
+        """`fit` is of the orders that were simulated."""
+        city, models, left_out, calibration = fit.city, {}, {}, None
         with warnings.catch_warnings():
             # Each curve's assumptions repeat these.
             warnings.simplefilter("ignore", ExtrapolationWarning)
@@ -79,7 +83,15 @@ class Validation:
                 models["refined"] = _refined(city, simulated, policy, conditions)
             except (FitError, TheoryError) as error:
                 left_out["refined"] = str(error)
-        return cls(policy, simulated, models, left_out, calibration)
+        return cls(
+            policy,
+            fit.counts.orders,
+            int(fit.counts.days),
+            simulated,
+            models,
+            left_out,
+            calibration,
+        )
 
 
 def _paper(city: City, simulated: Curve, policy: Policy) -> ModelCheck:

@@ -98,6 +98,7 @@ class Study:
     def to_dict(self) -> dict[str, Any]:
         """JSON values. They hold no order and no customer's location."""
         counts, checked, source = self.fit.counts, self.validation, self.sweep.source
+        policy = {k: v for k, v in checked.policy.to_dict().items() if k != "batch"}
         return {
             "format": FORMAT,
             "city": self.city.name,
@@ -105,14 +106,11 @@ class Study:
             "orders": counts.orders,
             "vendors": len(counts),
             "days": counts.days,
-            "simulated_orders": source.orders,
-            "simulated_days": list(source.days),
+            "decision": {"orders": source.orders, "days": list(source.days)},
             "answer": self.answer.to_dict(),
             "cautions": list(self.cautions),
             "baseline": self.baseline,
-            "validation_policy": {
-                k: v for k, v in checked.policy.to_dict().items() if k != "batch"
-            },
+            "validation": {"orders": checked.orders, "days": checked.days, "policy": policy},
             "simulated": checked.simulated.rows(),
             "simulated_notes": list(checked.simulated.assumptions),
             "models": {name: model.to_dict() for name, model in checked.models.items()},
@@ -147,8 +145,9 @@ class Study:
         source, counts = self.sweep.source, self.fit.counts
         if len(source.days) < counts.days:
             yield (
-                f"{len(source.days):,} of the log's {counts.days:,} days were simulated, spread "
-                "from quiet to busy. The peak fleet is that of those days; --max-days takes more."
+                f"The answer rests on {len(source.days):,} of the log's {counts.days:,} days, "
+                "spread from quiet to busy, and the peak fleet is that of those days. "
+                "--max-days takes more."
             )
         if source.orders < FEW_ORDERS:
             yield (

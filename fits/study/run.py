@@ -8,7 +8,7 @@ from fits.city import fit
 from fits.clustering import customer_clustering
 from fits.errors import FitError
 from fits.study.conditions import Conditions
-from fits.study.days import representative_days
+from fits.study.days import DECISION_WORK, VALIDATION_WORK, affordable_days, representative_days
 from fits.study.demand import DemandMap
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
@@ -56,17 +56,20 @@ def run_study(
     if not len(orders):
         raise FitError("There are no orders to study; give a log with at least one.")
     plan, travel = plan or StudyPlan(), travel or StraightLine()
-    sample = representative_days(orders, plan.max_days)
+    decided_on, checked_on = (
+        representative_days(orders, plan.max_days or affordable_days(orders, work, travel))
+        for work in (DECISION_WORK, VALIDATION_WORK)
+    )
     checked = plan.validation_policy()
     with stages("Fitting the city"):
-        conditions = Conditions.of(sample, checked, travel)
+        conditions = Conditions.of(checked_on, checked, travel)
         fitted = fit(orders, name=name)
         # The models must describe the very days that the simulator sees.
-        sample_city = fitted.city if sample is orders else fit(sample, name=name).city
+        modelled = fitted if checked_on is orders else fit(checked_on, name=name)
         clustering, demand = customer_clustering(orders), DemandMap.of(orders)
     with stages("Trying policies") as progress:
         swept = sweep(
-            sample,
+            decided_on,
             plan.grids(conditions.quick_prep),
             travel=travel,
             executor=executor,
@@ -76,21 +79,19 @@ def run_study(
         )
     featured = _featured(swept, plan)
     variations = Variations.around(featured, swept, plan.densities)
+    known = {p: swept.totals(*p) for p in variations.points if canonical(p) in swept.outcomes}
     curve = [Point(replace(checked, batch=batch)) for batch in plan.batches]
     yardstick = Point(baseline_policy(checked))
-    wanted = [yardstick, *curve, *variations.points]
+    jobs = [
+        (checked_on, [yardstick, *curve]),
+        (decided_on, [point for point in variations.points if point not in known]),
+    ]
     with stages("Checking the theory") as progress:
-        totals = {p: swept.totals(*p) for p in wanted if canonical(p) in swept.outcomes}
-        totals |= run_points(
-            sample,
-            (point for point in wanted if point not in totals),
-            travel=travel,
-            seed=plan.seed,
-            executor=executor,
-            progress=progress,
+        runs, varied = run_points(
+            jobs, travel=travel, seed=plan.seed, executor=executor, progress=progress
         )
-        simulated = curve_from_totals(plan.batches, [totals[p] for p in curve], totals[yardstick])
-        validation = Validation.of(sample_city, simulated, checked, travel, conditions)
+        simulated = curve_from_totals(plan.batches, [runs[p] for p in curve], runs[yardstick])
+        validation = Validation.of(modelled, simulated, checked, travel, conditions)
     return Study(
         plan=plan,
         fit=fitted,
@@ -99,8 +100,8 @@ def run_study(
         validation=validation,
         sweep=swept,
         featured=featured,
-        by_bundle_size=variations.rows(variations.by_size, totals, plan.impact),
-        by_density=variations.rows(variations.by_density, totals, plan.impact),
+        by_bundle_size=variations.rows(variations.by_size, known | varied, plan.impact),
+        by_density=variations.rows(variations.by_density, known | varied, plan.impact),
         clustering=clustering,
         demand=demand,
     )

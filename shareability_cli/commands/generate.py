@@ -78,8 +78,6 @@ def generate(
 
     with terminal.progress_bar("Generating orders") as progress:
         orders = synthetic_dubai(seed=seed, days=days, progress=progress, **keywords)
-    if not len(orders):
-        raise UsageError("The draw gave no orders; raise --orders-per-day or --days.")
     with terminal.progress_bar("Writing the log"):
         write_orders(orders, out)
     summary = _summary(orders) | {"seed": seed}

@@ -127,7 +127,10 @@ def _show_validation(result: "Study") -> None:
         f"{result.city.name}: {orders} from {count(len(counts), 'vendor')} over "
         f"{count(counts.days, 'day')}",
         "",
-        terminal.wrap(f"Theory beside simulation: {policy_words(checked.policy.to_dict(), False)}"),
+        terminal.wrap(
+            f"Theory beside a simulation of {count(checked.days, 'day')}, with "
+            f"{policy_words(checked.policy.to_dict(), with_batch=False)}"
+        ),
     )
     for share, title in SHARE_NAMES.items():
         terminal.show("", title)

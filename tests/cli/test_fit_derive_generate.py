@@ -1,0 +1,53 @@
+import pandas as pd
+import pytest
+
+from shareability import City, derivation
+from sim.orders import read_orders
+
+SMALL = ["--orders-per-day", 200, "--vendors", 12]
+
+
+def test_fit_counts_the_log_and_writes_a_city_that_predicts(shell, log):
+    document = shell.json("fit", log, "--out", "new/town.json")
+    rows = pd.read_csv(log)
+    assert (document["orders"], document["days"]) == (len(rows), 2)
+    assert document["vendors"] == rows.vendor_id.nunique()
+    assert "Columns of town.csv" in shell.stderr
+    predicted = shell.json("predict", "--city", "new/town.json", "--patience", 3)
+    assert predicted["city"] == "town"
+    assert predicted["orders_per_day"] == pytest.approx(len(rows) / 2)
+
+
+def test_fit_takes_a_list_of_orders_per_vendor(shell, tmp_path):
+    (tmp_path / "list.csv").write_text("store,orders\n007,70\n7,14\nx,700\n")
+    document = shell.json("fit", "list.csv", "--days", 7, "--name", "Listed")
+    assert (document["orders"], document["vendors"], document["days"]) == (784, 3, 7)
+    city = City.load("city.json")
+    assert (city.name, city.orders_per_day) == ("Listed", pytest.approx(112))
+    assert "--timezone" in shell.mistake("fit", "list.csv", "--timezone", "UTC")
+
+
+def test_derive_shows_both_models_and_single_steps_in_latex(shell):
+    steps = shell.json("derive")["steps"]
+    assert {step["model"] for step in steps} == {"paper", "refined"}
+    first = derivation.steps()[0]
+    assert steps[0]["expression"] == first.text()
+    latex = shell.text("derive", "--latex", "--model", "paper", "--step", first.name)
+    typeset = [line for line in latex.splitlines() if line and not line.startswith("%")]
+    assert typeset == [r"\begin{equation}", first.latex(), r"\end{equation}"]
+
+
+def test_generate_depends_on_the_seed_alone(shell, tmp_path):
+    for name, seed in (("a.csv", 1), ("b.csv", 1), ("c.csv", 2)):
+        shell.text("generate", "--out", name, "--seed", seed, *SMALL)
+    first, again, other = ((tmp_path / f"{name}.csv").read_bytes() for name in "abc")
+    assert first == again != other
+
+
+def test_generate_summarises_the_log_that_it_wrote(shell):
+    box = ["--bounds", "-34,18.4,-33.9,18.5"]
+    summary = shell.json("generate", "--out", "a.parquet", "--days", 3, *box, *SMALL)
+    orders = read_orders("a.parquet")
+    assert (summary["orders"], summary["days"]) == (len(orders), len(orders.days))
+    assert summary["synthetic"] is orders.synthetic is True
+    assert -34 <= orders.dropoff[:, 0].min() < orders.dropoff[:, 0].max() <= -33.9

@@ -1,0 +1,85 @@
+import pytest
+
+from fits.city import fit_city
+from shareability.curve import COLUMNS
+from shareability.refined import Sketch
+from tests.fitting.study.example import small_log
+
+NO_LOG = ["--orders-per-day", 9000, "--vendors", 500, "--trip-km", 2]
+
+
+def test_dubai_saves_the_papers_21_percent_at_five_minutes(shell):
+    curve = shell.json("predict", "--city", "dubai", "--model", "paper", "--patience", "1:7")[
+        "curve"
+    ]
+    assert [row["patience_min"] for row in curve] == [1, 2, 3, 4, 5, 6, 7]
+    assert set(curve[4]) == set(COLUMNS)
+    assert curve[4]["saved_global"] == pytest.approx(0.21)
+    assert "21.0%" in shell.text("predict", "--patience", 5)
+
+
+def test_batch_durations_give_the_papers_patience(shell):
+    curve = shell.json("predict", "--batch", "10,2")["curve"]
+    assert [row["patience_min"] for row in curve] == pytest.approx([3.697, 1.281])
+
+
+@pytest.mark.parametrize("city", [["--orders-per-day", 40000], ["--model", "refined"], NO_LOG])
+def test_the_patience_for_a_saving_reaches_it_and_the_gain_is_the_slope(shell, city):
+    (row,) = shell.json("predict", *city, "--saving", 0.08, "--marginal")["curve"]
+    assert row["saved_global"] == pytest.approx(0.08, abs=1e-4)
+    near = f"{row['patience_min'] - 0.001},{row['patience_min'] + 0.001}"
+    below, above = shell.json("predict", *city, "--patience", near)["curve"]
+    slope = (above["saved_global"] - below["saved_global"]) / 0.002
+    assert row["marginal_gain"] == pytest.approx(slope, rel=0.05)
+
+
+def test_the_refined_model_gets_the_file_and_every_option(shell):
+    city = fit_city(small_log())
+    city.save("city.json")
+    options = {"orders_per_day": 4000, "max_bundle": 4, "vendor_radius": 0.5, "prep": 3}
+    options |= {"customer_radius": 1.5, "pickup_delay": 15, "speed": 18, "detour": 1.5}
+    words = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+    document = shell.json("predict", "--city=city.json", "--model=refined", "--batch=3,9", *words)
+    assert document["curve"] == city.predict(model="refined", batch=[3, 9], **options).rows()
+
+
+def test_a_city_with_no_log_gets_a_range_and_its_assumptions(shell):
+    document = shell.json("predict", *NO_LOG, "--patience", 3)
+    expected = Sketch(9000, 500, 2).predict(patience=[3])
+    assert document["curve"] == expected.rows()
+    row = document["curve"][0]
+    assert row["bundled_low"] < row["bundled"] < row["bundled_high"]
+    printed = " ".join(shell.text("predict", *NO_LOG, "--patience", 3).split())
+    assert expected.assumptions[0] in printed
+
+
+def test_extrapolation_is_one_warning_on_standard_error(shell):
+    assert len(shell.json("predict", "--patience", 30, "--marginal")["curve"]) == 1
+    assert shell.stderr.startswith("Warning: ")
+    assert len(set(shell.stderr.splitlines())) == len(shell.stderr.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("--patience 0.1", "patience"),
+        ("--patience 1 --batch 2", "only one"),
+        ("--saving 20", "fractions"),
+        ("--saving 0.99", "sav"),
+        ("--city paris", "no such file"),
+        ("--model best", "refined"),
+        ("--max-bundle 4", "--model refined"),
+        ("--prep log", "--prep"),
+        ("--orders-per-day -5", "orders"),
+        ("--vendors 50", "--orders-per-day and --trip-km"),
+        ("--city dubai --trip-km 2", "--city"),
+        ("--model paper --orders-per-day 900 --vendors 50 --trip-km 2", "popularity"),
+    ],
+)
+def test_what_cannot_be_predicted_is_refused(shell, line, named):
+    assert named in shell.mistake("predict", *line.split())
+
+
+def test_a_damaged_city_file_is_refused(shell, tmp_path):
+    (tmp_path / "city.json").write_text('{"format": ')
+    assert "city.json" in shell.mistake("predict", "--city", "city.json")

@@ -1,0 +1,90 @@
+import pandas as pd
+import pytest
+
+from shareability_cli.replay import _in_order
+from sim.orders import read_orders, write_orders
+from sim.policy import Policy
+from sim.run import simulate_totals
+from sim.travel.straight import StraightLine
+from tests.simulator.osrm.town import needs_osrm, town_orders, write_town
+
+KEYS = (
+    "orders bundles shareable bundled saved_delivery delivery_km service_km total_km fleet "
+    "patience_min mean_delay_min late_pickups"
+)
+HEADER = "order_id,time,vendor_x_km,vendor_y_km,customer_x_km,customer_y_km\n"
+
+
+def test_a_pair_worked_by_hand(shell, tmp_path):
+    (tmp_path / "pair.csv").write_text(HEADER + "=1+1,10:01,5,5,5,6\nb,10:04,5,5,5,7\n")
+    options = ["--speed", 30, "--detour", 1, "--xy-unit", "km", "--deliveries", "rows.csv"]
+    document = shell.json("simulate", "pair.csv", *options)
+    assert (document["bundles"], document["delivery_km"]) == (1, pytest.approx(2))
+    assert document["saved_delivery"] == pytest.approx(1 / 3)
+    rows = pd.read_csv("rows.csv")
+    assert list(rows.order_id) == ["'=1+1", "b"]
+    assert list(rows.ordered_min) == [601, 604]
+    assert list(rows.delivered_min) == pytest.approx([611, 613])
+
+
+def test_every_policy_and_travel_option_reaches_the_simulator(shell, log):
+    settings = {"batch": 8, "max_bundle": 3, "pickup_delay": 14, "max_delay": 9, "prep": 4}
+    settings |= {"vendor_radius": 1, "customer_radius": 3, "bundler": "savings"}
+    settings |= {"return_beyond": 6, "return_after": 7, "return_share": 0.3}
+    words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
+    document = shell.json("simulate", log, *words, "--speed=18", "--detour=1.5")
+    expected = simulate_totals(read_orders(log), Policy(**settings), StraightLine(18, 1.5))
+    assert document["policy"] == settings
+    assert {key: document[key] for key in KEYS.split()} == {
+        key: getattr(expected, key) for key in KEYS.split()
+    }
+
+
+def test_options_override_a_policy_file(shell, log, tmp_path):
+    (tmp_path / "policy.toml").write_text("batch = 7\nmax_bundle = 3\n")
+    policy = shell.json("simulate", log, "--policy", "policy.toml", "--batch", 9)["policy"]
+    assert (policy["batch"], policy["max_bundle"]) == (9, 3)
+
+
+def test_workers_change_neither_the_document_nor_the_tables(shell, log, tmp_path):
+    alone = shell.text("simulate", log, "--json", "--workers", 1, "--deliveries", "one.csv")
+    tables = ["--deliveries", "two.csv", "--vehicles", "vehicles.csv", "--legs", "legs.csv"]
+    assert shell.text("simulate", log, "--json", "--workers", 2, *tables) == alone
+    assert (tmp_path / "one.csv").read_bytes() == (tmp_path / "two.csv").read_bytes()
+    rows = pd.read_csv("two.csv")
+    columns = "order_id day vehicle bundle ordered_min pickup_min delivered_min"
+    assert list(rows)[:7] == columns.split()
+    assert sorted(rows.order_id) == sorted(pd.read_csv(log).order_id)
+    assert len(pd.read_csv("vehicles.csv")) == len(rows.groupby(["day", "vehicle"]))
+
+
+def test_days_that_finish_early_wait_their_turn():
+    assert list(_in_order(iter([(2, "c"), (0, "a"), (3, "d"), (1, "b")]))) == list("abcd")
+
+
+def test_too_little_slack_is_one_warning_for_all_days(shell, log):
+    assert shell.json("simulate", log, "--batch", 20)["late_pickups"] > 0
+    assert shell.stderr.count("Warning: ") == 1
+
+
+def test_bad_rows_stop_the_run_unless_dropped_and_then_are_recorded(shell, log):
+    rows = pd.read_csv(log)
+    rows.loc[3, ["customer_lat", "customer_lon"]] = 0
+    rows.to_csv("bad.csv", index=False)
+    assert "--drop-invalid" in shell.mistake("simulate", "bad.csv")
+    document = shell.json("simulate", "bad.csv", "--drop-invalid")
+    assert (document["orders"], document["quality"]["dropped_rows"]) == (len(rows) - 1, 1)
+    assert "Dropped from bad.csv" in shell.stderr
+
+
+@needs_osrm
+def test_roads_report_their_detour_and_the_theory_uses_it(shell, tmp_path):
+    write_orders(town_orders(150), "town.csv")
+    roads = ["town.csv", "--map", write_town(tmp_path / "town.osm"), "--cache", "cache"]
+    run = shell.json("simulate", *roads)
+    crow_km = read_orders("town.csv").trip_km.sum()
+    assert run["roads"]["detour"] == pytest.approx(run["direct_km"] / crow_km)
+    study = shell.json("study", *roads, "--batch", "5,10", "--density", 1)
+    for name in ("detour", "speed"):
+        assert study["conditions"][name] == pytest.approx(run["roads"][name], rel=1e-5)
+    assert "OpenStreetMap" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

@@ -1,0 +1,88 @@
+import pytest
+
+from fits.errors import FitError
+from fits.study import StudyPlan
+from sim.errors import InputError
+from sim.impact import Impact
+from sim.policy import PAPER_BATCHES, Policy
+
+
+def candidates(plan, prep=5.0):
+    return [point.policy for grid in plan.grids(prep) for point in grid]
+
+
+def test_by_default_the_validation_and_the_baseline_are_the_papers():
+    plan = StudyPlan()
+    assert plan.validation_policy() == Policy(max_bundle=2, vendor_radius=0, pickup_delay=22)
+    assert plan.batches == PAPER_BATCHES
+    assert plan.baseline_policy() == Policy(max_bundle=1, batch=1, pickup_delay=5)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("max_bundle", 3),
+        ("vendor_radius", 1.0),
+        ("customer_radius", 1.5),
+        ("pickup_delay", 15.0),
+        ("prep", 8.0),
+        ("bundler", "savings"),
+        ("return_share", 0.0),
+    ],
+)
+def test_one_value_holds_in_the_validation_and_in_the_decision(name, value):
+    plan = StudyPlan(policy={name: value})
+    assert getattr(plan.validation_policy(), name) == value
+    assert {getattr(policy, name) for policy in candidates(plan)} == {value}
+
+
+def test_several_values_are_choices_and_leave_the_validation_alone():
+    plan = StudyPlan(policy={"max_bundle": [3, 6], "pickup_delay": [8, 12], "batch": [9, 4]})
+    assert plan.validation_policy() == StudyPlan().validation_policy()
+    assert plan.batches == (4, 9)
+    tried = {(p.max_bundle, p.pickup_delay, p.batch) for p in candidates(plan)}
+    assert tried == {(k, delay, batch) for k in (3, 6) for delay in (8, 12) for batch in (4, 9)}
+
+
+def test_a_cap_on_delay_binds_the_decision_alone():
+    plan = StudyPlan(policy={"max_delay": 6})
+    assert plan.validation_policy().max_delay is None
+    assert {policy.max_delay for policy in candidates(plan)} == {6}
+
+
+@pytest.mark.parametrize("prep", [0.0, 5.0, 12.0])
+def test_default_pickup_delays_leave_every_order_slack_at_the_close(prep):
+    assert min(prep + p.pickup_delay - p.batch for p in candidates(StudyPlan(), prep)) >= 5
+
+
+def test_a_large_budget_tries_longer_batches_but_validates_the_papers():
+    assert max(policy.batch for policy in candidates(StudyPlan())) == 20
+    generous = StudyPlan(budget=15)
+    assert max(policy.batch for policy in candidates(generous)) == 40
+    assert generous.batches == PAPER_BATCHES
+
+
+def test_the_baseline_shares_the_operations_facts_and_can_be_changed():
+    plan = StudyPlan(policy={"prep": 9, "pickup_delay": 20}, baseline={"batch": 2})
+    assert plan.baseline_policy() == Policy(max_bundle=1, batch=2, pickup_delay=5, prep=9)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "named"),
+    [
+        ({"policy": {"bach": 5}}, "bach"),
+        ({"policy": {"batch": []}}, "at least one"),
+        ({"policy": {"batch": [5, -1]}}, "--batch"),
+        ({"policy": {"prep": [5, 6]}}, "give one"),
+        ({"policy": {"max_bundle": 1}}, "2 or more"),
+        ({"baseline": {"pickup_delay": -1}}, "--pickup-delay"),
+        ({"budget": float("nan")}, "--budget"),
+        ({"objective": "joy"}, "--objective"),
+        ({"objective": "cost", "impact": Impact(vehicle="van")}, "no prices"),
+        ({"densities": (2,)}, "--density"),
+        ({"max_days": 0}, "--max-days"),
+    ],
+)
+def test_a_bad_plan_is_refused_when_made(keywords, named):
+    with pytest.raises((FitError, InputError), match=named):
+        StudyPlan(**keywords)
