@@ -132,12 +132,12 @@ def _daily_span(orders: Orders, counts: np.ndarray, findings: Findings) -> int |
     # A rush at the same edge of many days is more likely the opening or the closing time.
     if brief or (mid_rush and span < _LONG_SERVICE and len(orders.days) <= 2):
         findings.note(
-            f"{hours}, which looks like part of a day. Rates are taken over those {span:,} "
-            f"minutes, so figures per day assume that pace all day. {_REMEDY}",
+            f"{hours}, which looks like part of a day. Rates are taken over that span "
+            f"({span:,} min), so figures per day assume that pace all day. {_REMEDY}",
             warn=True,
         )
         return span
-    if span < _LONG_SERVICE:
+    if span < _LONG_SERVICE or (mid_rush and span < _DAY - _EDGE):
         findings.note(
             f"{hours}. The other hours count as closed, so rates are per whole day. {_REMEDY}",
             warn=mid_rush or (span <= _USUAL_SERVICE and by_chance < 1e-3),

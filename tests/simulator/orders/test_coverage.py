@@ -105,3 +105,9 @@ def test_opening_into_a_rush_on_every_day_is_no_cut():
     log = days_of([2000] * 4)
     with pytest.warns(DataWarning, match="count as closed"):
         assert read_orders(log[log.time.dt.hour >= 12]).observed_min == (1440,) * 4
+
+
+def test_a_long_day_that_stops_in_a_rush_is_warned_of():
+    night = at_times(START + pd.to_timedelta(range(7), "h"), order_id=range(-7, 0))
+    with pytest.warns(DataWarning, match="only from 00:00 to 20:00"):
+        read_orders(pd.concat([night, between(days_of([3000]), 0, 19.999)]))
