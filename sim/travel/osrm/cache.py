@@ -48,7 +48,7 @@ class LegCache:
         be read without all its other legs.
         """
         keys = _keys(places, origin, destination)
-        if keys.min(initial=0) == _NOT_ON_EARTH:
+        if np.count_nonzero(keys == _NOT_ON_EARTH):
             place = places[keys == _NOT_ON_EARTH][0].tolist()
             raise InputError(f"{place} is no latitude and longitude; correct that location.")
         if len(self._index.slot_of) > MOST_PLACES:

@@ -15,6 +15,7 @@ from sim.places import Places, crow_km
 from sim.travel.model import Legs, Reach
 from sim.travel.osrm.link import Link
 from sim.travel.osrm.measurement import Measurement
+from sim.travel.osrm.prefetch import prefetch
 from sim.travel.osrm.screening import require_served, round_trips, screen
 from sim.travel.traffic import Traffic
 
@@ -47,11 +48,15 @@ class Roads:
         """As `Travel.legs`. A place farther than `max_snap` from a road is an error."""
         _require_geographic(places.geographic)
         coordinates = np.array(places.coordinates, float, order="C")
-        origin, destination = (_rows(end, len(coordinates)) for end in (origin, destination))
-        if len(origin) != len(destination):
-            raise InputError("Give as many origins as destinations.")
+        origin = np.ascontiguousarray(origin, np.int32)
+        destination = np.ascontiguousarray(destination, np.int32)
+        if not _are_rows(origin, destination, len(coordinates)):
+            raise InputError(
+                f"A leg lacks an end, or names a row outside the {len(coordinates)} places; give "
+                "as many origins as destinations, numbered from 0."
+            )
         km, minutes, snap_km = self._link.find(coordinates, origin, destination)
-        if (far := snap_km > self.max_snap).any():
+        if np.count_nonzero(far := snap_km > self.max_snap):
             latitude, longitude = coordinates[far][0]
             raise InputError(
                 f"The place at {latitude:.6f}, {longitude:.6f} is {snap_km[far][0]:,.2f} km from "
@@ -81,7 +86,9 @@ class Roads:
         Any other is an error with counts, or with `drop_invalid` is recorded in `quality`.
         """
         _require_geographic(orders.geographic)
-        return screen(orders, round_trips(self._link, orders), self.max_snap, drop_invalid)
+        kept = screen(orders, round_trips(self._link, orders), self.max_snap, drop_invalid)
+        prefetch(self._link, kept)
+        return kept
 
     def measure(self, orders: Orders) -> Measurement:
         """The detour factor and the speed of these orders' direct trips."""
@@ -134,12 +141,12 @@ def _too_fast(
     return fast[:count]
 
 
-def _rows(indices: Indices, count: int) -> Indices:
-    rows = np.require(indices, np.int32, ["C", "W"])
-    # Unsigned, a negative row is too large as well.
-    if len(rows) and rows.view(np.uint32).max() >= count:
-        raise InputError(f"A leg names a row outside the {count} places; number them from 0.")
-    return rows
+@kernel
+def _are_rows(origin: Indices, destination: Indices, count: int) -> bool:
+    valid = len(origin) == len(destination)
+    for leg in range(len(origin) if valid else 0):
+        valid &= (0 <= origin[leg] < count) & (0 <= destination[leg] < count)
+    return valid
 
 
 def _require_geographic(geographic: bool) -> None:

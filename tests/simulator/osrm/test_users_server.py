@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from sim.errors import InputError
+from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
 from sim.run import simulate_totals
@@ -91,6 +92,16 @@ def test_a_second_run_asks_nothing_and_gives_the_same_result(url, tmp_path):
     assert asked[0] > asked[1] == 0
 
 
+def test_a_log_of_few_places_needs_no_request_after_screening(url, tmp_path):
+    rng, places = np.random.default_rng(0), scatter(20)
+    ends = places[rng.integers(20, size=(2, 300))]
+    with Relay(url) as relay, open_roads(url=relay.url, cache_dir=tmp_path) as roads:
+        orders = roads.screen(Orders.from_arrays(rng.uniform(0, 1440, 300), *ends))
+        relay.paths.clear()
+        assert simulate_totals(orders, travel=roads).total_km > 0
+        assert relay.paths == []
+
+
 def test_another_map_behind_the_same_address_serves_no_stale_leg(url, town, tmp_path):
     # One new street, off every route that crosses the map.
     edited = tmp_path / "edited.osm"
@@ -139,17 +150,17 @@ def test_without_tiles_legs_are_kept_only_if_the_data_has_a_version(url, town, t
 @pytest.mark.parametrize("failure", ["drop", (503, b"busy")])
 def test_a_passing_failure_is_retried_and_a_lasting_one_is_an_error(url, tmp_path, failure):
     failures = []
-    with Relay(url, lambda path: failures.pop() if failures else None) as relay:
-        with open_roads(url=relay.url, cache_dir=tmp_path) as roads:
-            failures += [failure] * 3
-            before = all_legs(roads, STREET)
-            failures += [failure] * 100
-            with pytest.raises(InputError, match=f"{relay.url} gave no answer in 5 tries"):
-                all_legs(roads, scatter(3))
-            assert len(failures) == 95
-            assert np.array_equal(all_legs(roads, STREET), before)
-            failures.clear()
-            assert np.isfinite(all_legs(roads, scatter(3))).all()
+    relay = Relay(url, lambda path: failures.pop() if failures else None)
+    with relay, open_roads(url=relay.url, cache_dir=tmp_path) as roads:
+        failures += [failure] * 3
+        before = all_legs(roads, STREET)
+        failures += [failure] * 100
+        with pytest.raises(InputError, match=f"{relay.url} gave no answer in 5 tries"):
+            all_legs(roads, scatter(3))
+        assert len(failures) == 95
+        assert np.array_equal(all_legs(roads, STREET), before)
+        failures.clear()
+        assert np.isfinite(all_legs(roads, scatter(3))).all()
 
 
 def test_a_server_that_is_down_or_silent_is_an_error(tmp_path, monkeypatch):
