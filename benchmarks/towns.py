@@ -12,8 +12,34 @@ from sim.orders.table import Orders
 
 
 def draw_town(seed: int) -> Orders:
-    """One day in a town of districts, whose customers favour near and popular vendors."""
+    """One day in a town. Even and odd seeds give the two kinds."""
     rng = np.random.default_rng(seed)
+    vendor, sites, homes = _around_vendors(rng) if seed % 2 else _in_districts(rng)
+    return Orders.from_arrays(
+        _minutes(rng, vendor), sites[vendor], homes, geographic=False, synthetic=True
+    )
+
+
+def _around_vendors(rng: np.random.Generator) -> tuple[NDArray[np.intp], Floats, Floats]:
+    """Each vendor has its customers around it, more on one side than on the other."""
+    orders = int(_log_uniform(rng, 500, 12_000))
+    trip_km = _log_uniform(rng, 0.8, 3.5)
+    vendors = int(orders / _log_uniform(rng, 4, 30))
+    districts = rng.normal(0, trip_km * _log_uniform(rng, 0.5, 3), (rng.integers(2, 12), 2))
+    streets = rng.choice(districts, max(vendors // int(_log_uniform(rng, 1, 15)), 1))
+    streets = rng.normal(streets, trip_km * _log_uniform(rng, 0.3, 1))
+    popularity = rng.lognormal(0, rng.uniform(0.8, 1.6), vendors)
+    vendor = rng.choice(vendors, orders, p=popularity / popularity.sum())
+    shape = rng.uniform(2, 4)
+    length = rng.gamma(shape, trip_km / shape, orders)
+    heading = rng.vonmises(rng.uniform(-np.pi, np.pi, vendors)[vendor], rng.uniform(0, 1.5))
+    sites = rng.normal(rng.choice(streets, vendors), 0.1)
+    step = length[:, None] * np.column_stack([np.cos(heading), np.sin(heading)])
+    return vendor, sites, sites[vendor] + step
+
+
+def _in_districts(rng: np.random.Generator) -> tuple[NDArray[np.intp], Floats, Floats]:
+    """Customers live in districts, and favour near and popular vendors."""
     orders = int(_log_uniform(rng, 1000, 15_000))
     reach_km = _log_uniform(rng, 0.4, 1.5)
     districts = rng.normal(0, reach_km * _log_uniform(rng, 2, 8), (rng.integers(4, 30), 2))
@@ -27,10 +53,7 @@ def draw_town(seed: int) -> Orders:
     streets = scatter(max(vendors // int(_log_uniform(rng, 1, 6)), 1), sizes)
     sites = rng.normal(rng.choice(streets, vendors), 0.1)
     homes = scatter(orders, sizes * rng.lognormal(0, 0.5, len(sizes)))
-    vendor = _choose_vendors(rng, homes, sites, reach_km)
-    return Orders.from_arrays(
-        _minutes(rng, vendor), sites[vendor], homes, geographic=False, synthetic=True
-    )
+    return _choose_vendors(rng, homes, sites, reach_km), sites, homes
 
 
 def _choose_vendors(

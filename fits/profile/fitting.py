@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from fits.errors import FitError
 from fits.profile.layout import measure_layout
 from fits.profile.log import Log
-from fits.profile.partners import nearest_partners
+from fits.profile.partners import count_partners, nearest_partners
 from fits.profile.rates import fit_clock, fit_mixture
 from shareability.refined.neighbourhood import Neighbourhood
 from shareability.refined.options import DAY_MIN
@@ -21,8 +21,8 @@ LEAST_PARTNERED = 50
 _MOST_ORDERS = 1_000_000
 # How many orders have their partners looked up. Wide radii give partners to nearly all of them,
 # so fewer are needed there.
-_FOCAL_NARROW, _FOCAL_WIDE, _WIDE_KM = 50_000, 10_000, 1.0
-_SHAPES = 2500
+_FOCAL_NARROW, _FOCAL_WIDE, _WIDE_KM = 50_000, 6_000, 1.0
+_SHAPES = 2000
 
 
 def fit_profile(orders: Orders) -> Profile:
@@ -71,7 +71,7 @@ def _focal(log: Log, most: int) -> NDArray[np.int64]:
 def _require_partners(log: Log) -> None:
     focal = _focal(log, _FOCAL_WIDE)
     partners, _ = nearest_partners(log, focal, _WIDE_KM, np.array(CUSTOMER_RADII[-1:]))
-    partnered = np.count_nonzero((partners[0] >= 0).any(axis=(1, 2)))
+    partnered = np.count_nonzero(count_partners(partners[0]))
     if partnered < LEAST_PARTNERED:
         raise FitError(
             f"The log is too small for a profile: only {partnered} orders could share a trip with "
@@ -97,9 +97,9 @@ def _neighbourhood(
     radii: tuple[float, float],
 ) -> Neighbourhood:
     mixture = fit_mixture(log, focal, partners)
-    count = (partners >= 0).sum(axis=(1, 2))
+    count = count_partners(partners)
     pairs, wedges = (_groups(focal, partners, count, others) for others in (1, 2))
-    shape = measure_shape(log.pickup.T, log.dropoff.T, pairs, wedges, *radii)
+    shape = measure_shape(log.pickup, log.dropoff, pairs, wedges, *radii)
     return Neighbourhood(
         rates=mixture.rates,
         savings=mixture.class_means(saved, count),

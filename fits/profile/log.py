@@ -10,6 +10,8 @@ from sim.arrays import Floats, Indices
 from sim.orders.table import Orders
 from sim.places import Places
 
+Rows = tuple[NDArray[np.intp], NDArray[np.intp]]
+
 _DAYS_APART_MIN = 1e4
 
 
@@ -38,13 +40,17 @@ class Log:
         return len(self.minute)
 
     @cached_property
-    def city_rate(self) -> Floats:
-        """The city's other orders per minute in the hour around each order; at least 1/60."""
-        clock = self.day * _DAYS_APART_MIN + self.minute
-        within = np.searchsorted(clock, clock + 30, "right") - np.searchsorted(clock, clock - 30)
-        return np.maximum(within - 1, 1) / 60
+    def day_rows(self) -> Rows:
+        """The first and the last row of each order's day."""
+        return self._rows_within(_DAYS_APART_MIN / 2)
 
     @cached_property
-    def day_rows(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The first and the last row of each order's day."""
-        return np.searchsorted(self.day, self.day), np.searchsorted(self.day, self.day, "right") - 1
+    def city_rate(self) -> Floats:
+        """The city's other orders per minute in the hour around each order; at least 1/60."""
+        first, last = self._rows_within(30.0)
+        return np.maximum(last - first, 1) / 60
+
+    def _rows_within(self, minutes: float) -> Rows:
+        clock = self.day * _DAYS_APART_MIN + self.minute
+        last = np.searchsorted(clock, clock + minutes, "right") - 1
+        return np.searchsorted(clock, clock - minutes), last

@@ -30,6 +30,11 @@ def nearest_partners(
     return _scan(start, row, run, log.pickup, log.dropoff, vendor_radius, customer_radii)
 
 
+def count_partners(partners: Indices) -> NDArray[np.intp]:
+    """How many partners each focal order has, for one customer radius."""
+    return np.add.reduce([slot >= 0 for slot in partners.reshape(len(partners), -1).T], dtype=int)
+
+
 def _blocks(log: Log, vendor_radius: float) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Each order's home block, and the blocks whose orders could have it as a partner."""
     if vendor_radius == 0:

@@ -33,7 +33,7 @@ def blocked(batch: Any, prep: Any, pickup_delay: Any) -> Any:
 
 
 def delay(batch: Any, prep: Any, size: Any, gather: Any, detour: Any) -> Any:
-    return batch*(-1/2 + (size + numpy.maximum(0, 1 - (prep - numpy.minimum((1/2)*batch*gather/(batch + 3*gather), prep))/batch)*numpy.maximum(0, 1 - (prep - numpy.minimum((1/2)*batch*gather/(batch + 3*gather), prep))/batch)**size)/(size + 1)) + detour + gather - numpy.minimum((1/2)*batch*gather/(batch + 3*gather), prep)
+    return batch*(-1/2 + (size + numpy.maximum(0, 1 - (prep - numpy.minimum((1/2)*numpy.minimum(batch, gather) - 1/2*numpy.minimum(batch, gather)**2/batch + (1/6)*numpy.minimum(batch, gather)**3/batch**2, prep))/batch)*numpy.maximum(0, 1 - (prep - numpy.minimum((1/2)*numpy.minimum(batch, gather) - 1/2*numpy.minimum(batch, gather)**2/batch + (1/6)*numpy.minimum(batch, gather)**3/batch**2, prep))/batch)**size)/(size + 1)) + detour + gather - numpy.minimum((1/2)*numpy.minimum(batch, gather) - 1/2*numpy.minimum(batch, gather)**2/batch + (1/6)*numpy.minimum(batch, gather)**3/batch**2, prep)
 
 
 def grown(size: Any, pair: Any, triple: Any) -> Any:
@@ -52,8 +52,8 @@ def returning(batch: Any, cycle: Any, idle_limit: Any) -> Any:
     return (-1 - 3*numpy.maximum(0, batch - idle_limit)/cycle - 9/2*numpy.maximum(0, batch - idle_limit)**2/cycle**2)*numpy.exp(-3*numpy.maximum(0, batch - idle_limit)/cycle) + 1
 
 
-def service_leg(trip: Any, trips: Any, batch: Any, cycle: Any, returning: Any, home: Any, transport: Any, a_1: Any, a_2: Any, a_3: Any, a_4: Any, a_5: Any, a_6: Any, a_7: Any) -> Any:
-    return (a_7*(1 - trips) + 1)*(returning*(a_5*home + a_6*trip) + (1 - returning)*(a_1*trip + a_2*home + a_3*transport)*numpy.exp(-a_4*batch/cycle))
+def service_leg(trips: Any, batch: Any, cycle: Any, returning: Any, home: Any, transport: Any, a_1: Any, a_2: Any, a_3: Any, a_4: Any) -> Any:
+    return (a_4*(1 - trips) + 1)*(a_1*transport*(1 - returning)*(-a_2*(1 - numpy.exp(-batch/cycle)) + 1) + returning*(a_3*transport + home))
 
 
 def saved_global(trip: Any, trips: Any, saved_delivery: Any, leg: Any, base_leg: Any) -> Any:

@@ -34,10 +34,15 @@ class Routes(NamedTuple):
         return size * self.trip - self.length
 
 
+def positions(points: Floats, members: np.ndarray) -> Floats:
+    """Rows of `points`, picked by (member, group), as (member, coordinate, group)."""
+    return np.ascontiguousarray(points.take(members, axis=0).swapaxes(1, 2))
+
+
 def apart(a: Floats, b: Floats) -> Floats:
     """Distances between Cartesian points, whose coordinates run along the first axis."""
     step = a - b
-    return np.sqrt((step * step).sum(axis=0))
+    return np.sqrt(np.einsum("cg,cg->g", step, step))
 
 
 def shortest_routes(pickups: Floats, dropoffs: Floats) -> Routes:

@@ -12,8 +12,8 @@ POOLS = 2 ** np.arange(9)
 IDLE_LIMIT_MIN = 10.0
 # The service leg of a job, in trips. It sets only the time scale T.
 _LEG_IN_CYCLE = 0.75
-# a_1 to a_7. Fitted to synthetic towns, and to no real log: `python -m benchmarks.service_legs`.
-LEG_CONSTANTS = (0.171, 0.294, 0.72, 0.078, 1.254, 0.254, 0.338)
+# a_1 to a_4. Fitted to synthetic towns, and to no real log: `python -m benchmarks.service_legs`.
+LEG_CONSTANTS = (1.219, 0.12, 0.562, 0.239)
 
 
 class Layout(NamedTuple):
@@ -47,7 +47,7 @@ def service_leg(
     transport = np.interp(np.log(pool), np.log(POOLS), layout.transport_km)
     returning = formulas.returning(batch, cycle, IDLE_LIMIT_MIN)
     return formulas.service_leg(
-        layout.trip_km, trips, batch, cycle, returning, layout.home_km, transport, *constants
+        trips, batch, cycle, returning, layout.home_km, transport, *constants
     )
 
 

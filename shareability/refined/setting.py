@@ -14,7 +14,7 @@ from shareability.refined.service import Layout, saved_global
 
 _SHORTEST_MIN = 1e-12
 _SEARCHED = np.append(0.0, np.geomspace(0.01, DAY_MIN, 120))
-_REFINEMENTS = 3
+_REFINEMENTS = 2
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shareability.curve import Floats
-from shareability.refined.routes import LEAST_SAVING_KM, apart, shortest_routes
+from shareability.refined.routes import LEAST_SAVING_KM, apart, positions, shortest_routes
 
 # With too few triples to measure: the closure of points scattered evenly in the plane, and the
 # square-root growth of a route with its number of stops.
@@ -42,14 +42,14 @@ def measure_shape(
     vendor_radius: float,
     customer_radius: float,
 ) -> Shape:
-    """The shape of a sample of orders, whose positions are arrays of (coordinate, order).
+    """The shape of a sample of orders, whose positions are arrays of (order, coordinate).
 
     `pairs` has two rows of orders that are partners. `wedges` has three: an order, and two of
     its partners.
     """
 
     def ends(members: np.ndarray) -> tuple[Floats, Floats]:
-        return pickup[:, members].swapaxes(0, 1), dropoff[:, members].swapaxes(0, 1)
+        return positions(pickup, members), positions(dropoff, members)
 
     if not pairs.size:
         return Shape(_EVEN_CLOSURE, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)

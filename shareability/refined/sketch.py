@@ -24,7 +24,7 @@ class Sketch(Predictor):
 
     Attributes:
         orders_per_day: Orders on an ordinary day.
-        vendors: Vendor locations that have an order on such a day.
+        vendors: Vendor locations that take orders.
         trip_km: The mean trip as the crow flies.
         concentration: The share of orders taken by the busiest tenth of the vendors.
         peakiness: Orders in the busiest hour over those in an average hour of the 24.

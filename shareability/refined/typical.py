@@ -15,7 +15,7 @@ from shareability.refined.neighbourhood import (
     class_overlap,
 )
 from shareability.refined.options import DAY_MIN
-from shareability.refined.routes import LEAST_SAVING_KM, apart, shortest_routes
+from shareability.refined.routes import LEAST_SAVING_KM, apart, positions, shortest_routes
 from shareability.refined.service import POOLS, Layout
 from shareability.refined.shape import Shape, measure_shape
 
@@ -58,6 +58,7 @@ class Habits(NamedTuple):
 TYPICAL = Habits(0.55, 3.5, 1.2, 2.5, 0.4, 0.5)
 
 
+@lru_cache(maxsize=64)
 def imagine(
     figures: Figures, habits: Habits, vendor_radius: float, customer_radius: float
 ) -> tuple[Neighbourhood, Layout, float]:
@@ -146,13 +147,12 @@ def _geometry(
     length *= trip / length.mean()
     offset = vendor_radius * lattice[3] * (lattice[4] < nearby)
     offset[:_FOCAL] = 0
-    pickup = offset * _heading(lattice[5])
-    dropoff = pickup + length * _heading(lattice[6])
+    pickup = (offset * _heading(lattice[5])).T
+    dropoff = pickup + (length * _heading(lattice[6])).T
 
     pairs = np.mgrid[:_FOCAL, _FOCAL : _FOCAL + _OTHERS].reshape(2, -1)
-    pairs = pairs[:, apart(dropoff[:, pairs[0]], dropoff[:, pairs[1]]) <= customer_radius]
-    ends = (points[:, pairs].swapaxes(0, 1) for points in (pickup, dropoff))
-    saving = shortest_routes(*ends).saving(2)
+    pairs = pairs[:, apart(*positions(dropoff, pairs)) <= customer_radius]
+    saving = shortest_routes(positions(pickup, pairs), positions(dropoff, pairs)).saving(2)
     pairs, saving = pairs[:, saving > LEAST_SAVING_KM], saving[saving > LEAST_SAVING_KM]
     chance = np.bincount(pairs[0], minlength=_FOCAL) / _OTHERS
     # Partners next to each other in the lattice are not independent, so they are shuffled first.

@@ -57,8 +57,7 @@ _FUNCTIONS = {
     ),
     "service_leg": (
         mileage.LEG,
-        _TRIPS
-        | {name: getattr(mileage, name) for name in ("batch", "cycle", "returning", "home")}
+        {name: getattr(mileage, name) for name in ("trips", "batch", "cycle", "returning", "home")}
         | {"transport": mileage.transport}
         | {constant.name: constant for constant in mileage.CONSTANTS},
     ),

@@ -17,9 +17,10 @@ _leaves = sp.integrate(_early * _last, (_x, 0, _early)) + sp.integrate(
 _EARLY = sp.Max(0, 1 - prep / batch)
 WAIT = batch * (sp.factor(sp.powsimp(sp.expand(_leaves))) - sp.S.Half).subs(_early, _EARLY)
 
-# Driving between vendors overlaps the wait for the last order: by Δ/6 where the drive is the longer
-# and by V/2 where the batch is. Both limits are exact for a pair.
-OVERLAP = sp.Min(prep, sp.factor(1 / (6 / batch + 2 / gather)))
+# If the second order of a pair is ready x after the first, driving to it hides min(x, V) of the
+# wait. It is over x later with chance (1 − x/Δ)²/2.
+_hides = sp.integrate((1 - _x / batch) ** 2 / 2, (_x, 0, _y))
+OVERLAP = sp.Min(prep, _hides.subs(_y, sp.Min(gather, batch)))
 _hidden = sp.Symbol("o", positive=True)
 _DELAY = WAIT.subs(prep, prep - _hidden) - _hidden + gather + detour
 DELAY = _DELAY.subs(_hidden, OVERLAP)
@@ -53,7 +54,7 @@ def steps() -> list[Step]:
         Step(
             "overlap",
             "Preparation that the drive between vendors hides",
-            "It joins the exact limits Δ/6 and V/2, where V is that drive in minutes.",
+            "V is that drive in minutes. It is derived for a pair, and used for every n.",
             equation(_hidden, OVERLAP),
         ),
         Step(

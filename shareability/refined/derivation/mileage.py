@@ -9,7 +9,7 @@ pair, triple, pair_saving, extra = sp.symbols("e_2 e_3 s_2 e", positive=True)
 batch, cycle, idle_limit = sp.symbols("Delta T T_W", positive=True)
 trip, home, transport, leg, base_leg = sp.symbols("d r E ell ell_0", positive=True)
 trips, saved_delivery, returning = sp.symbols("b F_dm rho", positive=True)
-CONSTANTS = sp.symbols("a_1:8", positive=True)
+CONSTANTS = sp.symbols("a_1:5", positive=True)
 
 _power, _time, _limit = sp.symbols("beta t x", positive=True)
 _law = pair * (size - 1) ** _power
@@ -28,9 +28,11 @@ RETURNING = sp.collect(sp.integrate(_busy, (_time, 0, _limit)), sp.exp(-3 * _lim
 )
 
 _a = CONSTANTS
-_direct = (_a[0] * trip + _a[1] * home + _a[2] * transport) * sp.exp(-_a[3] * batch / cycle)
-_by_return = _a[4] * home + _a[5] * trip
-LEG = ((1 - returning) * _direct + returning * _by_return) * (1 + _a[6] * (1 - trips))
+# The share of the fleet that one batch matches together; matching more at once shortens each leg.
+_matched = 1 - sp.exp(-batch / cycle)
+_direct = _a[0] * transport * (1 - _a[1] * _matched)
+_by_return = home + _a[2] * transport
+LEG = ((1 - returning) * _direct + returning * _by_return) * (1 + _a[3] * (1 - trips))
 SAVED_GLOBAL = sp.factor(1 - (trip * (1 - saved_delivery) + trips * leg) / (trip + base_leg))
 
 
@@ -69,15 +71,15 @@ def steps() -> list[Step]:
         Step(
             "service_leg",
             "Empty distance per trip",
-            "With b trips per order, d the mean trip, r the way to a busy vendor and E the "
-            "transport distance from customers to vendors, all from the log. This step is not "
-            "derived: a_1 to a_7 are fitted once, to simulations of synthetic towns.",
+            "With b trips per order, and from the log r, the way to a busy vendor, and E, the "
+            "transport distance from customers to vendors. This step is not "
+            "derived: a_1 to a_4 are fitted once, to simulations of synthetic towns.",
             equation(leg, LEG),
         ),
         Step(
             "saved_global",
             "Share of all distance saved",
-            "Each bundle removes service legs. ℓ_0 is ℓ with no bundling and Δ = 1.",
+            "Each bundle removes service legs. d is the mean trip; ℓ_0 is ℓ at k = 1 and Δ = 1.",
             equation(sp.Symbol("F_gm"), SAVED_GLOBAL),
         ),
     ]

@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+import sympy as sp
+from scipy.stats import gamma
+
+from shareability.refined import _formulas as formulas
+from shareability.refined.derivation import cliques, codegen, steps
+
+
+def test_the_generated_module_is_what_the_derivation_gives():
+    assert Path(formulas.__file__).read_text(encoding="utf-8") == codegen.source()
+
+
+def test_steps_have_their_own_names_and_print():
+    derived = steps()
+    assert len({step.name for step in derived}) == len(derived)
+    assert all("=" in step.latex() and "=" in step.text() for step in derived)
+
+
+def test_pairing_agrees_with_counting_paths_and_triangles_to_second_order():
+    # Of m²/2 wedges an order, a share c close; each connected triple leaves one order out.
+    m, c = sp.Rational(1, 10**6), sp.Rational(3, 5)
+    paired = cliques.PAIRED.subs(cliques.gap, cliques.GAP).subs({cliques.m: m, cliques.closure: c})
+    assert float(((m - paired) / m**2).evalf(60)) == pytest.approx(float(1 - c / 3), rel=1e-4)
+
+
+@pytest.mark.parametrize("partners", [2, 3, 5])
+def test_the_chance_of_a_clique_is_exact_for_square_neighbourhoods(partners):
+    points = np.random.default_rng(0).uniform(-1, 1, (100_000, partners, 2))
+    seen = (np.ptp(points, axis=1) <= 1).all(axis=1).mean()
+    chance = cliques.CLIQUE_CHANCE.subs({cliques.gap: formulas.gap(9 / 16), cliques.j: partners})
+    assert float(chance) == pytest.approx(seen, abs=0.005)
+
+
+@pytest.mark.parametrize(("batch", "size"), [(3, 2), (12, 1), (12, 2), (20, 5)])
+def test_the_wait_matches_drawn_order_times(batch, size):
+    ready = np.random.default_rng(0).uniform(0, batch, (200_000, size)) + 5
+    wait = np.maximum(ready.max(axis=1, keepdims=True), batch) - ready
+    assert formulas.delay(batch, 5.0, size, 0.0, 0.0) == pytest.approx(wait.mean(), rel=0.01)
+
+
+@pytest.mark.parametrize("batch", [0.3, 2, 5, 15])
+def test_the_drive_between_vendors_overlaps_the_wait_nearly_as_drawn(batch):
+    first, second = np.random.default_rng(0).uniform(0, batch, (2, 200_000)) + 5
+    leaves = np.maximum(np.maximum(first, batch) + 1.5, second)
+    drawn = (leaves - (first + second) / 2).mean()
+    assert formulas.delay(batch, 5.0, 2, 1.5, 0.0) == pytest.approx(drawn, abs=0.08)
+
+
+@pytest.mark.parametrize(
+    ("batch", "prep", "delay"), [(8, 5, 10), (13, 5, 10), (30, 5, 10), (40, 12, 4), (3, 12, 0)]
+)
+def test_blocked_pairs_match_drawn_deadlines(batch, prep, delay):
+    ready = np.random.default_rng(0).uniform(0, batch, (200_000, 2)) + prep
+    deadline = np.where(ready + delay < batch, batch, ready) + delay
+    drawn = (ready.max(axis=1) > deadline.min(axis=1)).mean()
+    assert formulas.blocked(batch, prep, delay) == pytest.approx(drawn, abs=0.004)
+
+
+def test_returning_is_the_chance_that_a_job_ends_early():
+    batch = np.array([5.0, 10, 14, 30])
+    expected = gamma.cdf(batch - 10, 3, scale=9 / 3)
+    assert formulas.returning(batch, 9.0, 10.0) == pytest.approx(expected)
