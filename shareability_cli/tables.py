@@ -103,6 +103,7 @@ def impact(study: "Study") -> Table:
     measures: dict[str, tuple[str, Callable[[Any], str], str | None]] = {
         "Driving, km a day": ("km_per_day", rounded, "saved_mileage"),
         "Fleet on the peak day": ("fleet", lambda fleet: fixed(fleet, 0), "saved_fleet"),
+        "Fleet on the mean day": ("mean_fleet", fixed, None),
         "CO2, kg a day": ("co2_kg_per_day", rounded, "saved_co2"),
         "NOx, g a day": ("nox_kg_per_day", lambda kg: rounded(1000 * kg), "saved_nox"),
         "VOC, g a day": ("voc_kg_per_day", lambda kg: rounded(1000 * kg), "saved_voc"),
@@ -113,6 +114,8 @@ def impact(study: "Study") -> Table:
         "Late pickups": ("late_share", percent, None),
         "Vehicle": ("vehicle", str, None),
     }
+    if before["days"] == 1:
+        del measures["Fleet on the mean day"]
     rows = [
         [title, shown(before[key]), shown(after[key]), change(after[saved]) if saved else ""]
         for title, (key, shown, saved) in measures.items()

@@ -11,7 +11,7 @@ from fits.plots.style import (
     GREY,
     INK,
     VERMILION,
-    legend,
+    legend_below,
     nothing_to_show,
     prepared,
     series,
@@ -46,23 +46,14 @@ def plot_frontier(
     draw(front.unbundled, "slack alone, k = 1", drawstyle="steps-post", zorder=3, **series(1))
     draw(beaten, "other policies", linestyle="", marker=".", color=GREY, alpha=0.6)
     if beaten:
-        axes.set_ylim(
-            axes.get_ylim()
-        )  # a spawned fleet is many times the others, and would dwarf them
+        # A spawned fleet can be many times the others, and would dwarf them.
+        axes.set_ylim(axes.get_ylim())
     draw(front.excluded, "ruled out", linestyle="", marker="x", markersize=5, color=VERMILION)
     if study:
         axes.axvline(study.plan.budget, color=GREY, linewidth=1, linestyle=":")
         ring = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": INK, "zorder": 4}
         draw([study.answer.row] if study.answer.row else [], "the answer", linestyle="", **ring)
-    axes.legend(
-        fontsize="small",
-        frameon=False,
-        ncols=3,
-        loc="upper center",
-        bbox_to_anchor=(0.45, -0.2),
-        columnspacing=1,
-        handletextpad=0.4,
-    )
+    legend_below(axes, 3)
     return axes
 
 
@@ -73,7 +64,7 @@ def plot_bundle_size_effect(result: Study, ax: Axes | None = None) -> Axes:
 
 def plot_density_effect(result: Study, ax: Axes | None = None) -> Axes:
     """Distance saved against patience, for random shares of the orders."""
-    return _family(result, ax, result.by_density, "density", lambda d: f"{100 * d:g}% of orders")
+    return _family(result, ax, result.by_density, "density", lambda d: f"{100 * d:g}% kept")
 
 
 def plot_bundle_sizes(result: Study, ax: Axes | None = None) -> Axes:
@@ -103,5 +94,5 @@ def _family(
     ax.set_xlim(left=0)
     if ax.dataLim.y0 > 0:
         ax.set_ylim(bottom=0)
-    legend(ax)
+    legend_below(ax, 4)
     return ax

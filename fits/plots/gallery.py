@@ -40,9 +40,9 @@ FIGURES: dict[str, Callable[[Study], Figure]] = {
     "popularity": partial(_alone, plots.plot_popularity),
     "posterior": partial(_alone, plots.plot_posterior),
     "frontier": partial(_alone, plots.plot_frontier, taller=1.2),
-    "by_bundle_size": partial(_alone, plots.plot_bundle_size_effect),
-    "by_density": partial(_alone, plots.plot_density_effect),
-    "bundle_sizes": partial(_alone, plots.plot_bundle_sizes),
+    "by_bundle_size": partial(_alone, plots.plot_bundle_size_effect, taller=1.15),
+    "by_density": partial(_alone, plots.plot_density_effect, taller=1.15),
+    "bundle_sizes": partial(_alone, plots.plot_bundle_sizes, taller=1.15),
     "demand": partial(_alone, plots.plot_demand, taller=1.15),
     "clustering": partial(_alone, plots.plot_clustering, taller=1.15),
 }

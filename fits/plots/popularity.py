@@ -70,5 +70,5 @@ def _families(fit: CityFit) -> list[PopularityFit]:
 
 
 def _name(family: PopularityFit) -> str:
-    name = "the paper's two-part fit" if family.method == "ccdf" else family.family
+    name = "paper's fit" if family.method == "ccdf" else family.family
     return name.replace("_lomax", " Lomax") + ("" if family.success else " (not usable)")

@@ -53,7 +53,13 @@ def prepared(ax: Axes | None, xlabel: str, ylabel: str, synthetic: bool = False)
 
 def legend(ax: Axes, **placement: Any) -> None:
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small", framealpha=0.85, edgecolor="none", **placement)
+        ax.legend(fontsize="small", frameon=False, **placement)
+
+
+def legend_below(ax: Axes, columns: int) -> None:
+    """For plots whose lines leave no corner free."""
+    spacing = {"columnspacing": 1, "handletextpad": 0.4}
+    legend(ax, ncols=columns, loc="upper center", bbox_to_anchor=(0.45, -0.2), **spacing)
 
 
 def logarithmic(ax: Axes, which: str) -> None:

@@ -18,12 +18,16 @@ VALIDATION_WORK = 6 * DECISION_WORK
 _ROADS_COST = 3
 
 
-def affordable_days(orders: Orders, work: float, travel: Travel) -> int:
-    """How many of the log's mean days cost as much to simulate as `work` orders in a dense city."""
+def work_a_day(orders: Orders, travel: Travel) -> float:
+    """What one run of the log's mean day costs, in orders of a dense city on straight lines."""
     counts = np.bincount(orders.day)
     counts = counts[counts > 0]
     cost = np.mean(counts + _ORDERS_WORTH_A_BATCH * np.minimum(counts, _BATCHES_A_DAY))
-    return max(int(work / cost / (1 if isinstance(travel, StraightLine) else _ROADS_COST)), 1)
+    return float(cost) * (1 if isinstance(travel, StraightLine) else _ROADS_COST)
+
+
+def affordable_days(orders: Orders, work: float, travel: Travel) -> int:
+    return max(int(work / work_a_day(orders, travel)), 1)
 
 
 def representative_days(orders: Orders, max_days: int) -> Orders:

@@ -14,6 +14,7 @@ from shareability import CappedWarning, City, Curve, ExtrapolationWarning, Theor
 from sim.policy import Policy
 from sim.travel.model import Travel
 
+_UNMODELLED = ("bundler", "return_beyond", "return_after", "return_share")
 BASES = {
     "paper": "This city's popularity with Dubai's other constants. Not calibrated on these values.",
     "calibrated": "The paper's model, calibrated on these same simulated values, so its agreement "
@@ -131,7 +132,7 @@ def _refined(city: City, simulated: Curve, policy: Policy, conditions: Condition
         notes.append(
             f"It takes every order to need the mean preparation, {conditions.prep:.1f} min."
         )
-    if policy.bundler != Policy().bundler:
-        notes.append(f"It does not know that the {policy.bundler} bundler was simulated.")
+    if unknown := [name for name in _UNMODELLED if getattr(policy, name) != getattr(Policy, name)]:
+        notes.append(f"It assumes the default {' and '.join(unknown)}, unlike the simulation.")
     comparison = compare(curve, simulated, calibrated=False)
     return ModelCheck(curve, comparison, BASES["refined"], tuple(notes))

@@ -21,6 +21,8 @@ from sim.sweeps.rows import Row
 
 FORMAT = 1
 FEW_ORDERS = 1000
+NOTABLE_RISE = 0.01
+_NOUNS = {"mileage": "mileage", "co2": "CO2", "fleet": "the peak fleet", "cost": "cost"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -143,6 +145,13 @@ class Study:
 
     def _limits(self) -> Iterator[str]:
         source, counts = self.sweep.source, self.fit.counts
+        for objective, noun in _NOUNS.items():
+            saved = self.answer.row[f"saved_{objective}"] if self.answer.row else None
+            if saved is not None and saved <= -NOTABLE_RISE:
+                yield (
+                    f"The answer raises {noun} by {-saved:.0%}; --objective {objective} looks for "
+                    "a policy that lowers it."
+                )
         if len(source.days) < counts.days:
             yield (
                 f"The answer rests on {len(source.days):,} of the log's {counts.days:,} days, "

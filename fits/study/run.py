@@ -3,27 +3,37 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 
 from fits.city import fit
 from fits.clustering import customer_clustering
 from fits.errors import FitError
 from fits.study.conditions import Conditions
-from fits.study.days import DECISION_WORK, VALIDATION_WORK, affordable_days, representative_days
+from fits.study.days import (
+    DECISION_WORK,
+    VALIDATION_WORK,
+    affordable_days,
+    representative_days,
+    work_a_day,
+)
 from fits.study.demand import DemandMap
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
 from fits.study.result import Study
 from fits.study.runs import run_points
 from fits.study.sensitivity import Variations
+from fits.study.warm_up import compiling_aside
 from fits.validation import baseline_policy, curve_from_totals
+from shareability import Curve
 from sim.executors import Executor
-from sim.executors.days import Progress
+from sim.executors.days import Progress, default_executor
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.sweeps import Sweep, best_policy, sweep
 from sim.sweeps.grid import Point
 from sim.sweeps.keys import canonical
 from sim.sweeps.rows import policy_of
+from sim.totals import Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
 
@@ -61,8 +71,11 @@ def run_study(
         for work in (DECISION_WORK, VALIDATION_WORK)
     )
     checked = plan.validation_policy()
-    with stages("Fitting the city"):
-        conditions = Conditions.of(checked_on, checked, travel)
+    conditions = Conditions.of(checked_on, checked, travel)
+    grids = plan.grids(conditions.quick_prep)
+    day_runs = sum(map(len, grids)) * len(decided_on.days)
+    executor = executor or default_executor(day_runs, day_runs * work_a_day(decided_on, travel))
+    with stages("Fitting, and compiling once"), compiling_aside(executor):
         fitted = fit(orders, name=name)
         # The models must describe the very days that the simulator sees.
         modelled = fitted if checked_on is orders else fit(checked_on, name=name)
@@ -70,7 +83,7 @@ def run_study(
     with stages("Trying policies") as progress:
         swept = sweep(
             decided_on,
-            plan.grids(conditions.quick_prep),
+            grids,
             travel=travel,
             executor=executor,
             baseline=plan.baseline_policy(),
@@ -79,18 +92,11 @@ def run_study(
         )
     featured = _featured(swept, plan)
     variations = Variations.around(featured, swept, plan.densities)
-    known = {p: swept.totals(*p) for p in variations.points if canonical(p) in swept.outcomes}
-    curve = [Point(replace(checked, batch=batch)) for batch in plan.batches]
-    yardstick = Point(baseline_policy(checked))
-    jobs = [
-        (checked_on, [yardstick, *curve]),
-        (decided_on, [point for point in variations.points if point not in known]),
-    ]
     with stages("Checking the theory") as progress:
-        runs, varied = run_points(
-            jobs, travel=travel, seed=plan.seed, executor=executor, progress=progress
+        run = partial(
+            run_points, travel=travel, seed=plan.seed, executor=executor, progress=progress
         )
-        simulated = curve_from_totals(plan.batches, [runs[p] for p in curve], runs[yardstick])
+        simulated, varied = _remaining_runs(run, plan, checked_on, decided_on, variations, swept)
         validation = Validation.of(modelled, simulated, checked, travel, conditions)
     return Study(
         plan=plan,
@@ -100,11 +106,30 @@ def run_study(
         validation=validation,
         sweep=swept,
         featured=featured,
-        by_bundle_size=variations.rows(variations.by_size, known | varied, plan.impact),
-        by_density=variations.rows(variations.by_density, known | varied, plan.impact),
+        by_bundle_size=variations.rows(variations.by_size, varied, plan.impact),
+        by_density=variations.rows(variations.by_density, varied, plan.impact),
         clustering=clustering,
         demand=demand,
     )
+
+
+def _remaining_runs(
+    run: Callable[..., list[dict[Point, Totals]]],
+    plan: StudyPlan,
+    checked_on: Orders,
+    decided_on: Orders,
+    variations: Variations,
+    swept: Sweep,
+) -> tuple[Curve, dict[Point, Totals]]:
+    """The validation's curve and the variations' totals, together so that workers start once."""
+    checked = plan.validation_policy()
+    yardstick = Point(baseline_policy(checked))
+    curve = [Point(replace(checked, batch=batch)) for batch in plan.batches]
+    known = {p: swept.totals(*p) for p in variations.points if canonical(p) in swept.outcomes}
+    unknown = [point for point in variations.points if point not in known]
+    runs, varied = run([(checked_on, [yardstick, *curve]), (decided_on, unknown)])
+    simulated = curve_from_totals(plan.batches, [runs[point] for point in curve], runs[yardstick])
+    return simulated, known | varied
 
 
 def _featured(swept: Sweep, plan: StudyPlan) -> Policy:

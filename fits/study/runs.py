@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 
 from sim.executors import Executor
-from sim.executors.days import Progress, default_executor, light_days, require_results_version
+from sim.executors.days import Progress, light_days, require_results_version
 from sim.orders.table import Orders
 from sim.run import simulate_totals
 from sim.sweeps.grid import Point
@@ -19,7 +19,7 @@ def run_points(
     *,
     travel: Travel,
     seed: int,
-    executor: Executor | None,
+    executor: Executor,
     progress: Progress,
 ) -> list[dict[Point, Totals]]:
     """For each log and its points, each point's totals over the log's days.
@@ -31,13 +31,12 @@ def run_points(
         distinct = list(dict.fromkeys(points))
         for day in light_days(orders):
             work.append((day, [(job, p) for p in distinct if round(p.density * len(day))]))
-    sizes = [len(day) for day, tasks in work for _ in tasks]
-    executor = executor or default_executor(len(sizes), sum(sizes))
+    total = sum(len(tasks) for _, tasks in work)
     daily: list[dict[Point, list[Totals]]] = [{} for _ in jobs]
     with closing(executor.run(_runner(travel, seed), work)) as results:
         for done, ((job, point), totals) in enumerate(results, start=1):
             daily[job].setdefault(point, []).append(totals)
-            progress(done, len(sizes))
+            progress(done, total)
     return [{point: Totals.combine(days) for point, days in job.items()} for job in daily]
 
 

@@ -37,7 +37,7 @@ class CityOptions:
         _option("--rhythm", "NAME", "daily, flat, or 24 hourly weights. [default: daily]"),
     ] = None
     area_km2: Annotated[
-        float | None, _option("--area-km2", "KM2", "Of the disc with the vendors. [default: 600]")
+        float | None, _option("--area-km2", "KM2", "Of the disc with the vendors. [default: 150]")
     ] = None
     centre: Annotated[
         str | None, _option("--centre", "LAT,LON", "Of that disc. [default: 25.15,55.3]")

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from fits.plots import gallery
+from fits.study import files
 from fits.synthetic import synthetic_dubai
 from shareability_cli import main
 from sim.orders import write_orders
@@ -39,9 +41,15 @@ def shell(capsys, tmp_path, monkeypatch):
     return Shell(capsys)
 
 
+@pytest.fixture
+def no_drawing(monkeypatch):
+    blank = dict.fromkeys(gallery.FIGURES, b"<svg/>")
+    monkeypatch.setattr(files, "render_figures", lambda study, kind: blank)
+
+
 @pytest.fixture(scope="session")
 def log(tmp_path_factory):
-    """Two synthetic days of about 400 orders."""
+    """Two synthetic days of about 150 orders."""
     path = tmp_path_factory.mktemp("logs") / "town.csv"
-    write_orders(synthetic_dubai(days=2, orders_per_day=400, vendors=25, area_km2=30), path)
+    write_orders(synthetic_dubai(days=2, orders_per_day=150, vendors=6, area_km2=10), path)
     return path

@@ -78,13 +78,14 @@ def test_bad_rows_stop_the_run_unless_dropped_and_then_are_recorded(shell, log):
 
 
 @needs_osrm
+@pytest.mark.usefixtures("no_drawing")
 def test_roads_report_their_detour_and_the_theory_uses_it(shell, tmp_path):
-    write_orders(town_orders(150), "town.csv")
+    write_orders(town_orders(60), "town.csv")
     roads = ["town.csv", "--map", write_town(tmp_path / "town.osm"), "--cache", "cache"]
     run = shell.json("simulate", *roads)
     crow_km = read_orders("town.csv").trip_km.sum()
     assert run["roads"]["detour"] == pytest.approx(run["direct_km"] / crow_km)
-    study = shell.json("study", *roads, "--batch", "5,10", "--density", 1)
+    study = shell.json("study", *roads, "--batch", "5,10", "--density", 1, "--workers", 1)
     for name in ("detour", "speed"):
         assert study["conditions"][name] == pytest.approx(run["roads"][name], rel=1e-5)
     assert "OpenStreetMap" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

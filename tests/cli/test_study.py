@@ -5,7 +5,6 @@ import pytest
 
 from fits import synthetic
 from fits.plots import gallery
-from fits.study import files
 from shareability.curve import COLUMNS, SHARES
 from shareability_cli.commands.study import _command
 from tests.fitting.study.example import small_log
@@ -13,15 +12,11 @@ from tests.fitting.study.example import small_log
 QUICK = ["--batch", "4,10", "--density", 1]
 
 
-@pytest.fixture
-def no_drawing(monkeypatch):
-    blank = dict.fromkeys(gallery.FIGURES, b"<svg/>")
-    monkeypatch.setattr(files, "render_figures", lambda study, kind: blank)
-
-
 @pytest.mark.usefixtures("no_drawing")
 def test_without_a_log_it_studies_a_city_marked_synthetic(shell, tmp_path, monkeypatch):
-    monkeypatch.setattr(synthetic, "synthetic_dubai", lambda seed: small_log())
+    monkeypatch.setattr(
+        synthetic, "synthetic_dubai", lambda seed: small_log().take(slice(600, 1400))
+    )
     document = shell.json("study", "--out", "my out", *QUICK)
     assert document["synthetic"]
     assert [set(row) for row in document["simulated"]] == [set(COLUMNS)] * 2

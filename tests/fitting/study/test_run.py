@@ -9,6 +9,7 @@ from fits.study import StudyPlan, run, run_study
 from fits.synthetic import synthetic_dubai
 from fits.validation import simulate_curve
 from shareability.curve import SHARES
+from sim.impact import Impact
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.run import simulate_totals
@@ -64,6 +65,13 @@ def test_larger_bundles_save_more_where_vendors_are_busy():
     assert np.all(np.diff([row["saved_delivery"] for row in rows]) > 0)
 
 
+def test_an_answer_that_raises_emissions_says_so():
+    study = small_study()
+    in_cars = study.sweep.with_impact(Impact(vehicle="car", baseline_vehicle="motorcycle"))
+    assert "raises CO2" in replace(study, sweep=in_cars).summary()
+    assert "raises CO2" not in study.summary()
+
+
 def test_the_document_counts_dropped_rows_but_quotes_none():
     document = small_study().to_dict()
     assert document["quality"]["dropped_rows"] == 2
@@ -73,7 +81,7 @@ def test_the_document_counts_dropped_rows_but_quotes_none():
 
 def test_another_validation_policy_reaches_refined_and_is_flagged_on_the_papers_model():
     plan = StudyPlan(policy={"batch": [4, 10], "max_bundle": 3}, densities=(1,))
-    study = run_study(small_log(), plan)
+    study = run_study(small_log().take(slice(600, 1400)), plan)
     checked = study.validation
     expected = study.city.predict(model="refined", batch=[4, 10], max_bundle=3)
     assert checked.models["refined"].curve.rows() == expected.rows()
@@ -82,7 +90,7 @@ def test_another_validation_policy_reaches_refined_and_is_flagged_on_the_papers_
 
 
 def test_a_sampled_log_is_fitted_whole_and_says_what_was_simulated():
-    orders = synthetic_dubai(days=4, orders_per_day=80, vendors=5)
+    orders = synthetic_dubai(days=4, orders_per_day=30, vendors=5)
     study = run_study(orders, StudyPlan(**QUICK, max_days=2))
     document = study.to_dict()
     assert (document["orders"], len(document["decision"]["days"])) == (len(orders), 2)
@@ -92,7 +100,7 @@ def test_a_sampled_log_is_fitted_whole_and_says_what_was_simulated():
 
 def test_the_validation_takes_every_day_where_the_decision_cannot(monkeypatch):
     monkeypatch.setattr(run, "DECISION_WORK", 1)
-    orders = synthetic_dubai(days=3, orders_per_day=80, vendors=5)
+    orders = synthetic_dubai(days=3, orders_per_day=30, vendors=5)
     study = run_study(orders, StudyPlan(**QUICK))
     assert len(study.sweep.source.days) == 1
     assert study.validation.simulated.rows() == simulate_curve(orders, batches=(4, 10)).rows()
