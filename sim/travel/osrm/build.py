@@ -20,8 +20,8 @@ FORMAT = 1
 CONTRACT_BELOW_BYTES, CONTRACT_WITHIN_S = 2_000_000, 10.0
 # Below this, a map is certain to lie in one top-level cell, which holds 2**21 stretches of road.
 _ONE_CELL_BYTES = 24 * 2**21
-_SUFFIXES = (".osm.pbf", ".pbf", ".osm", ".osm.bz2", ".osm.gz", ".osm.xml")
-_BASE = "map.osrm"
+_SUFFIXES = (".osm.pbf", ".pbf", ".osm", ".osm.bz2", ".osm.xml")
+BASE = "map.osrm"
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,9 @@ class RoutingData:
     digest: str
 
     @property
-    def base(self) -> Path:
-        return self.folder / _BASE
-
-    @property
     def algorithm(self) -> str:
         """OSRM's name for contraction hierarchies, or for multi-level Dijkstra."""
-        return "CH" if (self.folder / f"{_BASE}.hsgr").exists() else "MLD"
+        return "CH" if (self.folder / f"{BASE}.hsgr").exists() else "MLD"
 
     @property
     def searched_alike(self) -> bool:
@@ -57,26 +53,19 @@ def routing_data(
     """Find the build in `cache`, or make it there. A build appears whole or not at all."""
     suffix = _suffix(map_file)
     script = programs.profile(profile)
-    digest = _digest(map_file, script, programs, contract, cache)
+    digest = _digest(map_file, script, _version(programs), contract)
     data = RoutingData(cache / f"map-{profile}-{digest}", digest)
     if data.folder.is_dir():
         return data
     notify(f"Building {profile} routing data for {map_file.name}, once, in {data.folder}")
     with tempfile.TemporaryDirectory(prefix="building-", dir=cache) as name:
         draft = Path(name)
-        source = draft / f"map{suffix}"
-        try:
-            source.symlink_to(map_file.resolve())
-        except OSError:
-            shutil.copyfile(map_file, source)
-        extract = [programs.path("extract"), source.name, "-p", str(script), "-d", digest]
-        _run(extract, draft, map_file)
-        source.unlink()
+        _extract(programs, map_file, f"map{suffix}", script, digest, draft)
         if contract:
-            _run([programs.path("contract"), _BASE], draft, map_file)
+            _run([programs.path("contract"), BASE], draft, map_file)
         elif contract is False or not _contracts_quickly(programs, draft):
             for step in ("partition", "customize"):
-                _run([programs.path(step), _BASE], draft, map_file)
+                _run([programs.path(step), BASE], draft, map_file)
         (draft / LOG).unlink()
         try:
             draft.rename(data.folder)
@@ -87,18 +76,37 @@ def routing_data(
     return data
 
 
+def _extract(
+    programs: Programs, map_file: Path, name: str, script: Path, digest: str, draft: Path
+) -> None:
+    """Read the map, as the file `name` in `draft`, with a copy of the profile beside it."""
+    try:
+        (draft / name).symlink_to(map_file.resolve())
+    except OSError:
+        shutil.copyfile(map_file, draft / name)
+    (draft / "lib").mkdir()
+    for path in _scripts(script):
+        shutil.copyfile(path, draft / path.relative_to(script.parent))
+    _run([programs.path("extract"), name, "-p", script.name, "-d", digest], draft, map_file)
+    (draft / name).unlink()
+
+
+def _scripts(profile: Path) -> list[Path]:
+    return [profile, *sorted(profile.parent.glob("lib/*.lua"))]
+
+
 def _graph_bytes(folder: Path) -> int:
-    return (folder / f"{_BASE}.ebg").stat().st_size
+    return (folder / f"{BASE}.ebg").stat().st_size
 
 
 def _contracts_quickly(programs: Programs, draft: Path) -> bool:
     if _graph_bytes(draft) >= CONTRACT_BELOW_BYTES:
         return False
-    command = [programs.path("contract"), _BASE]
-    with guarded(command, draft) as process, suppress(subprocess.TimeoutExpired):
+    command = [programs.path("contract"), BASE]
+    with guarded(command, draft, draft) as process, suppress(subprocess.TimeoutExpired):
         if process.wait(CONTRACT_WITHIN_S) == 0:
             return True
-    (draft / f"{_BASE}.hsgr").unlink(missing_ok=True)
+    (draft / f"{BASE}.hsgr").unlink(missing_ok=True)
     return False
 
 
@@ -114,19 +122,21 @@ def _suffix(map_file: Path) -> str:
     )
 
 
-def _digest(
-    map_file: Path, script: Path, programs: Programs, contract: bool | None, cache: Path
-) -> str:
-    with tempfile.TemporaryDirectory(prefix="building-", dir=cache) as name:
-        with guarded([programs.path("routed"), "--version"], Path(name)) as process:
-            if process.wait() != 0:
-                raise InputError(
-                    f"The OSRM in {programs.folder} does not run: {complaint(Path(name))}. "
-                    "Install one that is built for this machine."
-                )
-        version = (Path(name) / LOG).read_text(errors="replace").strip()
+def _version(programs: Programs) -> str:
+    command = [programs.path("routed"), "--version"]
+    try:
+        return subprocess.run(command, capture_output=True, check=True, text=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError) as error:
+        cause = str(getattr(error, "stderr", None) or error).strip()[:300]
+        raise InputError(
+            f"The OSRM in {programs.folder} does not run ({cause}). Install one that is built for "
+            "this machine."
+        ) from error
+
+
+def _digest(map_file: Path, script: Path, version: str, contract: bool | None) -> str:
     digest = hashlib.sha256(f"{FORMAT} {version} {contract}".encode())
-    for path in [map_file, script, *sorted(script.parent.glob("lib/*.lua"))]:
+    for path in [map_file, *_scripts(script)]:
         try:
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
@@ -136,7 +146,7 @@ def _digest(
 
 
 def _run(command: list[str], draft: Path, map_file: Path) -> None:
-    with guarded(command, draft) as process:
+    with guarded(command, draft, draft) as process:
         if process.wait() != 0:
             raise InputError(
                 f"Cannot build routing data from {map_file}: {complaint(draft)}. Check that it "

@@ -9,7 +9,17 @@ import numpy as np
 from sim.arrays import Floats, Indices
 from sim.compiled import kernel
 from sim.errors import InputError
-from sim.travel.osrm.index import ID, NOT_LOADED, SEEN, Entries, LegIndex, Slots, by_owner
+from sim.travel.osrm.index import (
+    ID,
+    MM_PER_KM,
+    NOT_LOADED,
+    SEEN,
+    SEEN_DIRECT,
+    Entries,
+    LegIndex,
+    Slots,
+    by_owner,
+)
 from sim.travel.osrm.plan import Rows
 from sim.travel.osrm.service import Measured
 from sim.travel.osrm.store import Store
@@ -38,7 +48,7 @@ class LegCache:
     """Calls `measure` only for legs that no process has stored. For one thread at a time."""
 
     def __init__(self, store: Store, measure: Measure) -> None:
-        self._store, self._measure = store, measure
+        self._store, self._measure, self._newest = store, measure, store.newest()
         self._index = LegIndex(2 * MOST_CELLS)
 
     def find(self, places: Floats, origin: Indices, destination: Indices, direct: bool) -> Found:
@@ -64,13 +74,11 @@ class LegCache:
 
     def _find(self, keys: Slots, origin: Indices, destination: Indices, direct: bool) -> Found:
         index, slots = self._index, self._slots(keys)
-        unloaded = slots[index.places[slots, SEEN] == NOT_LOADED]
-        if direct:
-            self._read(np.unique(unloaded), NOT_LOADED, direct=True)
-        else:
-            self._load(unloaded)
+        if len(unloaded := slots[index.places[slots, SEEN] == NOT_LOADED]):
+            self._load(unloaded, direct_only=direct)
         km, minutes, missing = index.find(slots, origin, destination)
         if len(missing) and (direct or self._store.shared):
+            self._newest = self._store.newest()
             self._load(slots[slots > 0])
             km, minutes, missing = index.find(slots, origin, destination)
         if len(missing):
@@ -89,22 +97,21 @@ class LegCache:
             slots[absent] = list(map(slot_of.get, new, repeat(0)))
         return slots
 
-    def _load(self, slots: Slots) -> None:
-        """Bring these places' legs up to date from disk."""
-        if len(slots) == 0:
-            return
-        slots, newest = np.array(list(dict.fromkeys(slots.tolist()))), self._store.newest()
-        seen = self._index.places[slots, SEEN]
-        for after in set(seen.tolist()) - {newest}:
-            self._read(slots[seen == after], after)
-        self._index.places[slots, SEEN] = newest
+    def _load(self, slots: Slots, direct_only: bool = False) -> None:
+        """Read these places' legs from disk, at least up to the newest record that we know of."""
+        slots, places = np.array(list(dict.fromkeys(slots.tolist())), np.int64), self._index.places
+        for column in (SEEN_DIRECT,) if direct_only else (SEEN_DIRECT, SEEN):
+            seen = places[slots, column]
+            for after in set(seen.tolist()) - {self._newest}:
+                self._read(slots[seen == after], after, direct=column == SEEN_DIRECT)
+            places[slots, column] = self._newest
 
-    def _read(self, slots: Slots, after: int, direct: bool = False) -> None:
+    def _read(self, slots: Slots, after: int, direct: bool) -> None:
         if records := self._store.legs(self._index.places[slots, ID].tolist(), after, direct):
-            owners, blobs = zip(*records, strict=True)
+            owners, blobs = [record[0] for record in records], [record[1] for record in records]
             lengths = np.fromiter(map(len, blobs), np.int64, len(blobs)) // _ENTRY_BYTES
             entries = np.frombuffer(bytearray().join(blobs), "<i4").reshape(-1, 3)
-            self._index.add_legs(slots[list(owners)], lengths, entries)
+            self._index.add_legs(slots[owners], lengths, entries)
 
     def _fetch(
         self, keys: Slots, slots: Slots, origin: Indices, destination: Indices, direct: bool
@@ -118,7 +125,8 @@ class LegCache:
         if len(new):
             # In the caller's order, which keeps a batch's places together on disk.
             new = new[np.argsort(first[new])]
-            added = zip(distinct[new].tolist(), snap_km[new].tolist(), strict=True)
+            snap_mm = np.rint(snap_km[new] * MM_PER_KM).astype(np.int64)
+            added = zip(distinct[new].tolist(), snap_mm.tolist(), strict=True)
             self._store.add_places(list(added))
             slots[new] = self._slots(distinct[new])
             self._load(slots[new])

@@ -8,6 +8,8 @@ An entry is (tag, decimetres, deciseconds). The tag is twice the id of the other
 the leg arrives at the owner; 0 marks an empty cell.
 """
 
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,8 +19,10 @@ from sim.compiled import kernel
 Entries = NDArray[np.int32]
 Slots = NDArray[np.int64]
 # The columns of `LegIndex.places`. A slot is a row of it; slot 0 stands for any unknown place.
-ID, START, MASK, COUNT, SEEN = range(5)
+# SEEN and SEEN_DIRECT say up to which record its two kinds of legs have been read from disk.
+ID, START, MASK, COUNT, SEEN, SEEN_DIRECT = range(6)
 NOT_LOADED = -1
+MM_PER_KM = 1e6
 _DECIMETRES_PER_KM, _DECISECONDS_PER_MIN = 10_000.0, 600.0
 
 
@@ -30,22 +34,20 @@ class LegIndex:
 
     def __init__(self, cells: int) -> None:
         self.slot_of: dict[int, int] = {}
-        self.places = np.zeros((1, 5), np.int64)
+        self.places = np.zeros((1, 6), np.int64)
         self.snap_km = np.full(1, np.nan)
         self._cells = np.zeros((cells, 3), np.int32)
         self.used = 1
 
-    def add_places(self, places: list[tuple[int, int, float]]) -> None:
-        """Give a slot to each new key, id and km to a road."""
-        if not places:
-            return
-        keys, ids, snap_km = zip(*places, strict=True)
+    def add_places(self, places: list[tuple[int, int, int]]) -> None:
+        """Give a slot to each new key, id and millimetres to a road."""
+        keys, ids, snap_mm = np.fromiter(chain.from_iterable(places), np.int64).reshape(-1, 3).T
         first = len(self.slot_of) + 1
         end = first + len(keys)
         self.places, self.snap_km = _with_room(self.places, end), _with_room(self.snap_km, end)
-        self.places[first:end, ID], self.places[first:end, SEEN] = ids, NOT_LOADED
-        self.snap_km[first:end] = snap_km
-        self.slot_of.update(zip(keys, range(first, end), strict=True))
+        self.places[first:end, ID], self.places[first:end, SEEN:] = ids, NOT_LOADED
+        self.snap_km[first:end] = snap_mm / MM_PER_KM
+        self.slot_of.update(zip(keys.tolist(), range(first, end), strict=True))
 
     def add_legs(self, slots: Slots, lengths: Slots, entries: Entries) -> tuple[Slots, Entries]:
         """File `lengths[i]` entries under `slots[i]`, where equal slots are next to each other.
@@ -59,7 +61,7 @@ class LegIndex:
 
     def forget_legs(self) -> None:
         """Make room. The places stay."""
-        self.places[:, START:SEEN], self.places[1:, SEEN], self.used = 0, NOT_LOADED, 1
+        self.places[:, START:SEEN], self.places[1:, SEEN:], self.used = 0, NOT_LOADED, 1
 
     def find(
         self, slots: Slots, origin: Indices, destination: Indices

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 from sim.travel.osrm import store
-from sim.travel.osrm.build import routing_data
+from sim.travel.osrm.build import BASE, routing_data
 from sim.travel.osrm.client import Client, check_url
 from sim.travel.osrm.fingerprint import fingerprint, probe_digest
 from sim.travel.osrm.link import Link, Source
@@ -95,9 +95,9 @@ def _own_server(
 ) -> Iterator[tuple[Source, str]]:
     programs = find_programs()
     data = routing_data(map_file.expanduser(), profile, contract, programs, cache, notify)
-    command = [programs.path("routed"), str(data.base), "-a", data.algorithm]
+    command = [programs.path("routed"), BASE, "-a", data.algorithm]
     limits = Limits(_OWN_SIDE, _CELLS_PER_PLACE[data.algorithm], wide=not data.searched_alike)
-    with serve([*command, "--max-table-size", str(_OWN_TABLE_SIZE)], scratch) as url:
+    with serve([*command, "--max-table-size", str(_OWN_TABLE_SIZE)], data.folder, scratch) as url:
         with closing(Client(url)) as client:
             service = survey(client, limits).service
         source = Source(service, data.folder / store.FILE, scratch, started=True)

@@ -18,15 +18,18 @@ _LISTENING = re.compile(r"Listening on: 127\.0\.0\.1:(\d+)\D.*running and waitin
 
 
 @contextmanager
-def guarded(command: list[str], scratch: Path) -> Iterator[subprocess.Popen[bytes]]:
-    """Run a command in `scratch`, with its output in the file `LOG` there, until the block ends."""
+def guarded(command: list[str], folder: Path, scratch: Path) -> Iterator[subprocess.Popen[bytes]]:
+    """Run a command in `folder` until the block ends, with its output in `scratch / LOG`.
+
+    OSRM refuses a path with a space in it, so commands name their files relative to `folder`.
+    """
     with (scratch / LOG).open("wb") as log:
         guard = subprocess.Popen(
             [sys.executable, "-I", "-S", _GUARD, str(os.getpid()), scratch, *command],
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
-            cwd=scratch,
+            cwd=folder,
             # The access log would hold every customer's location.
             env=os.environ | {"DISABLE_ACCESS_LOGGING": "1"},
             # Ctrl-C in a notebook or a prompt must not stop a server that is still wanted.
@@ -41,16 +44,16 @@ def guarded(command: list[str], scratch: Path) -> Iterator[subprocess.Popen[byte
 
 
 @contextmanager
-def serve(command: list[str], scratch: Path) -> Iterator[str]:
+def serve(command: list[str], folder: Path, scratch: Path) -> Iterator[str]:
     """Start `osrm-routed` on a free port of the loopback interface, and yield its URL."""
     # OSRM shares a busy port without complaint, so only the system can pick a free one.
-    with guarded([*command, "-i", "127.0.0.1", "-p", "0"], scratch) as guard:
+    with guarded([*command, "-i", "127.0.0.1", "-p", "0"], folder, scratch) as guard:
         deadline = time.monotonic() + _START_S
         while not (ready := _LISTENING.search((scratch / LOG).read_text(errors="replace"))):
             if guard.poll() is not None or time.monotonic() > deadline:
                 raise InputError(
                     f"osrm-routed did not start: {complaint(scratch)}. If its data is damaged, "
-                    f"delete {Path(command[1]).parent} and run again."
+                    f"delete {folder} and run again."
                 )
             time.sleep(0.005)
         yield f"http://127.0.0.1:{ready[1]}"

@@ -42,7 +42,7 @@ class Programs:
 def find_programs() -> Programs:
     """Look in the folder that the setting names, else in the installed package, else on PATH."""
     if setting := os.environ.get(SETTING):
-        root = Path(setting).expanduser()
+        root = Path(setting).expanduser().absolute()
         folders = [root / "osrm" / "bin", root / "bin", root]
         problem = f"{SETTING} is {setting}, and no osrm-routed is there."
     else:

@@ -13,14 +13,14 @@ from pathlib import Path
 
 from sim.errors import InputError
 
-FILE = "legs-v1.sqlite"
+FILE = "legs-v2.sqlite"
 _BUSY_S = 120.0
 _SCHEMA = """
     PRAGMA journal_mode = WAL;
     PRAGMA synchronous = NORMAL;
     PRAGMA wal_autocheckpoint = 8000;
     PRAGMA mmap_size = 268435456;
-    CREATE TABLE IF NOT EXISTS places (id INTEGER PRIMARY KEY, key INTEGER UNIQUE, snap_km REAL);
+    CREATE TABLE IF NOT EXISTS places (id INTEGER PRIMARY KEY, key INTEGER UNIQUE, snap_mm INTEGER);
     CREATE TABLE IF NOT EXISTS legs (id INTEGER PRIMARY KEY, owner INTEGER, direct, entries BLOB);
     CREATE INDEX IF NOT EXISTS legs_by_owner ON legs (owner, direct);
 """
@@ -46,29 +46,24 @@ class Store:
         """Whether another connection has written since this one was opened."""
         return self._rows("PRAGMA data_version") != self._version
 
-    def places(self, keys: list[int]) -> list[tuple[int, int, float]]:
-        """The key, id and km to a road of those places that are known."""
-        query = (
-            "SELECT p.key, p.id, snap_km FROM json_each(?) j CROSS JOIN places p ON p.key = value"
-        )
+    def places(self, keys: list[int]) -> list[tuple[int, int, int]]:
+        """The key, id and millimetres to a road of those places that are known."""
+        query = "SELECT value, p.id, snap_mm FROM json_each(?) CROSS JOIN places p ON p.key = value"
         return self._rows(query, json.dumps(keys))
 
-    def add_places(self, places: list[tuple[int, float]]) -> None:
-        """Add keys, each with its km to a road, in this order. Known ones keep their ids."""
-        self._write("INSERT OR IGNORE INTO places (key, snap_km) VALUES (?, ?)", places)
+    def add_places(self, places: list[tuple[int, int]]) -> None:
+        """Add keys with their millimetres to a road, in this order. Known ones keep their ids."""
+        self._write("INSERT OR IGNORE INTO places (key, snap_mm) VALUES (?, ?)", places)
 
     def newest(self) -> int:
         """The number of the last record of legs."""
         return self._rows("SELECT max(id) FROM legs")[0][0] or 0
 
-    def legs(self, owners: list[int], after: int, direct: bool = False) -> list[tuple[int, bytes]]:
-        """The records numbered above `after`, each with the position of its owner in `owners`.
-
-        With `direct`, only those that were added as such.
-        """
+    def legs(self, owners: list[int], after: int, direct: bool) -> list[tuple[int, bytes]]:
+        """The records of one kind above `after`, each with its owner's position in `owners`."""
         query = (
             "SELECT j.key, entries FROM json_each(?) j CROSS JOIN legs "
-            "ON owner = value AND direct >= ? AND legs.id > ?"
+            "ON owner = value AND direct = ? AND legs.id > ?"
         )
         return self._rows(query, json.dumps(owners), direct, after)
 

@@ -67,7 +67,7 @@ def _speaks_flat(client: Client, service: Service, ends: Floats) -> bool:
         # The ends of a clipped map may have no way between them; then one end must do.
         if reply and (flat := read_flat(reply, (2, 2))):
             plain = _table(client, service, places)
-            return all(np.array_equal(*both) for both in zip(flat, plain, strict=True))
+            return all(map(np.array_equal, flat[:4], plain[:4])) and flat[4] == plain[4]
     return False
 
 

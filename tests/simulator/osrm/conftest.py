@@ -15,18 +15,19 @@ def town(tmp_path_factory):
 @pytest.fixture(scope="session")
 def built(town, tmp_path_factory):
     """A cache folder that holds the town's routing data and no legs. Tests copy it."""
-    folder = tmp_path_factory.mktemp("built")
+    folder = tmp_path_factory.mktemp("built") / "with spaces"
     with open_roads(map_file=town, cache_dir=folder):
         return folder
 
 
 @pytest.fixture
 def cache(built, tmp_path):
-    return shutil.copytree(built, tmp_path / "cache")
+    return shutil.copytree(built, tmp_path / "a cache")
 
 
-@pytest.fixture
-def roads(town, cache):
+@pytest.fixture(scope="module")
+def roads(town, built, tmp_path_factory):
+    cache = shutil.copytree(built, tmp_path_factory.mktemp("roads") / "cache")
     with open_roads(map_file=town, cache_dir=cache) as opened:
         yield opened
 

@@ -21,16 +21,16 @@ def users_server(map_file, folder, *options, extract=(), profile="car"):
     """Build and serve a map by the steps in OSRM's own instructions."""
     programs = find_programs()
     folder.mkdir(exist_ok=True)
-    base = str(folder / "map.osrm")
+    base = "map.osrm"
     if not (folder / "map.osm").exists():
-        source = shutil.copy(map_file, folder / "map.osm")
+        shutil.copy(map_file, folder / "map.osm")
         for step in (
-            [programs.path("extract"), source, "-p", programs.profile(profile), *extract],
+            [programs.path("extract"), "map.osm", "-p", programs.profile(profile), *extract],
             [programs.path("partition"), base],
             [programs.path("customize"), base],
         ):
-            subprocess.run(step, check=True, capture_output=True)
-    with serve([programs.path("routed"), base, "-a", "MLD", *options], folder) as url:
+            subprocess.run(step, check=True, cwd=folder, capture_output=True)
+    with serve([programs.path("routed"), base, "-a", "MLD", *options], folder, folder) as url:
         yield url
 
 

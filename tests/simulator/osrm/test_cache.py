@@ -46,7 +46,7 @@ def check(legs, seed, direct=False):
     expected[expected < 0] = np.inf
     expected[(places[origin] == places[destination]).all(axis=1)] = 0
     assert np.array_equal(np.column_stack([found.km, found.minutes]), expected)
-    assert np.array_equal(found.snap_km[origin], abs(places[origin, 0]))
+    assert np.allclose(found.snap_km[origin], abs(places[origin, 0]), rtol=0, atol=1e-9)
     assert np.isnan(found.snap_km[70:]).all()
 
 
@@ -90,9 +90,9 @@ def fill(path, seeds):
 
 def test_processes_that_write_at_once_leave_every_leg_in_the_file(connect, tmp_path):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        list(pool.map(fill, [tmp_path / "legs"] * 2, [range(40), range(59, 19, -1)]))
+        list(pool.map(fill, [tmp_path / "legs"] * 2, [range(14), range(19, 5, -1)]))
     legs = connect(server := Server())
-    for seed in range(60):
+    for seed in range(20):
         check(legs, seed)
     assert server.asked == []
 

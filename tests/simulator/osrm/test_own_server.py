@@ -32,12 +32,23 @@ with open_roads(map_file=sys.argv[1], cache_dir=sys.argv[2]):
 """
 
 
+@pytest.fixture
+def roads(town, cache):
+    """A server for one test, which may kill it."""
+    with open_roads(map_file=town, cache_dir=cache) as opened:
+        yield opened
+
+
 def server_of(cache, parent=None):
     """The one osrm-routed below a process that serves data from this cache."""
     children = psutil.Process(parent).children(recursive=True)
     routed = [child for child in children if child.name().startswith("osrm-routed")]
-    [server] = [child for child in routed if child.cmdline()[1].startswith(str(cache))]
+    [server] = [child for child in routed if child.cwd().startswith(str(cache))]
     return server
+
+
+def log_of(server):
+    return next(Path(file.path) for file in server.open_files() if file.path.endswith("osrm.log"))
 
 
 def opening_fails(message, **settings):
@@ -49,7 +60,7 @@ def test_it_listens_on_the_loopback_interface_only_and_logs_no_location(roads, c
     server = server_of(cache)
     all_legs(roads, scatter(3))
     assert {connection.laddr.ip for connection in server.net_connections()} == {"127.0.0.1"}
-    log = (Path(server.cwd()) / "osrm.log").read_text()
+    log = log_of(server).read_text()
     assert "Listening" in log
     assert "/table" not in log
 
@@ -74,7 +85,7 @@ def test_it_stops_and_tidies_up_however_its_parent_ends(town, cache, name):
         try:
             parent.stdout.readline()
             server = server_of(cache, parent.pid)
-            scratch = Path(server.cwd())
+            scratch = log_of(server).parent
         finally:
             parent.send_signal(getattr(signal, name))
     server.wait(30)

@@ -49,6 +49,12 @@ def test_legs_are_those_of_the_route_service(roads, url):
         assert km[i, j] * 1000 == pytest.approx(route["distance"], rel=0.002, abs=0.3)
 
 
+def test_a_stop_on_the_way_can_shorten_a_trip(roads):
+    # A vehicle may leave a stop in either direction, with no time for turning.
+    minutes = all_legs(roads, [at(1, 0.5), at(1, 1), at(0.5, 1)])[1]
+    assert minutes[0, 1] + minutes[1, 2] < minutes[0, 2] - 0.01
+
+
 def test_a_leg_with_no_way_is_infinite_not_zero(roads):
     legs = all_legs(roads, [at(1, 1.5), at(2, 9.5), at(4, 5.5)])
     no_way = [[False, True, False], [True, False, True], [True, True, False]]

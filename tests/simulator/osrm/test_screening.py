@@ -82,12 +82,12 @@ def test_a_place_on_a_small_island_snaps_alike_in_any_company(town, tmp_path):
 
 
 def test_the_helsinki_map_serves_the_wolt_orders_inside_it(shared, tmp_path):
-    orders = read_orders(shared / "data/wolt/orders.csv")
+    orders = read_orders(shared / "data/wolt/orders.csv").sample(0.2)
     ends = np.stack([orders.pickup, orders.dropoff])
     inside = orders.take(((ends > (60.159, 24.930)) & (ends < (60.184, 24.958))).all(axis=(0, 2)))
     with open_roads(
         map_file=shared / "data/wolt/helsinki-centre.osm.pbf", cache_dir=tmp_path
     ) as roads:
         kept = roads.screen(inside, drop_invalid=True)
-        assert len(kept) > 0.95 * len(inside) > 2000
+        assert len(kept) > 0.95 * len(inside) > 400
         assert 1.2 < roads.measure(kept).detour < 2

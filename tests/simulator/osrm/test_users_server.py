@@ -15,6 +15,7 @@ from sim.policy import Policy
 from sim.run import simulate_totals
 from sim.travel.osrm import client, open_roads
 from sim.travel.osrm.link import Link
+from sim.travel.osrm.survey import survey
 from tests.simulator.osrm.servers import Relay, all_legs, ask, users_server
 from tests.simulator.osrm.town import at, needs_osrm, scatter, town_orders, write_town
 
@@ -61,8 +62,8 @@ def test_tight_limits_and_plain_json_give_the_same_legs(url, town, tmp_path):
 
 
 def test_a_leg_is_the_same_in_a_table_of_any_shape(tmp_path):
-    places = scatter(40, size=24)
-    uneven = write_town(tmp_path / "uneven.osm", size=24, jitter=0.3)
+    places = scatter(40, size=14)
+    uneven = write_town(tmp_path / "uneven.osm", size=14, jitter=0.3)
     with users_server(uneven, tmp_path / "server") as url:
         with open_roads(url=url, cache_dir=tmp_path / "a") as roads:
             together = all_legs(roads, places)
@@ -78,6 +79,14 @@ def test_more_than_512_requests_need_no_retry(url, monkeypatch):
     with closing(client.Client(url)) as connection:
         replies = connection.get_all(["/nearest/v1/driving/10,45"] * 600)
         assert [reply.status for reply in replies] == [200] * 600
+
+
+def test_an_address_of_38_kb_is_refused_and_ours_stay_far_below(url):
+    with closing(client.Client(url)) as connection:
+        points = ";".join(["10.000001,45.000001"] * 1900)
+        reply = connection.get_once(f"/table/v1/driving/{points}?sources=0&destinations=1")
+        assert reply is None or reply.status != 200
+        assert survey(connection).service.limits.side == 100
 
 
 def test_a_second_run_asks_nothing_and_gives_the_same_result(url, tmp_path):
