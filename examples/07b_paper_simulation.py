@@ -1,0 +1,148 @@
+"""The paper's simulation figures, redrawn on the synthetic Dubai. They are not results on Dubai."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import fits
+import sim
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--out", type=Path, default=Path("out/examples"), help="output folder")
+out = parser.parse_args().out
+out.mkdir(parents=True, exist_ok=True)
+
+# Coarser than the paper's grids, to be quick; sim.sweeps.paper_grids() has those in full.
+base = sim.Policy(batch=10, max_bundle=4, pickup_delay=22)
+batches = (3, 6, 10, 14, 18)
+grids = {
+    "k": sim.Grid(base=base, batch=batches, max_bundle=(2, 3, 4, 6)),
+    "density": sim.Grid(base=base, batch=batches, density=(0.1, 0.4, 1)),
+    "radius": sim.Grid(base=base, max_bundle=(2, 4, 6), customer_radius=(0.5, 1, 2, 4)),
+    "pickup": sim.Grid(base=base, batch=(6, 10, 18), pickup_delay=(10, 16, 22, 30)),
+    "patient": sim.Grid(base=base, batch=(26, 28), pickup_delay=35),
+}
+orders = fits.synthetic_dubai(orders_per_day=17_322)  # the volume of the paper's median day
+swept = sim.sweep(orders, grids.values(), baseline=replace(base, batch=1, max_bundle=1))
+
+LABELS = {
+    "patience_min": "Patience θ (min)",
+    "pickup_delay": "Pickup delay (min)",
+    "customer_radius": "Customer radius (km)",
+    "mean_delay_min": "Mean delay (min)",
+    "fleet": "Vehicles",
+    "saved_mileage": "All km saved (%)",
+    "saved_fleet": "Fleet saved (%)",
+    "saved_co2": "Life-cycle CO2 saved (%)",
+    "saved_nox": "Life-cycle NOx saved (%)",
+    "saved_voc": "Life-cycle VOC saved (%)",
+}
+LEGENDS = {"max_bundle": "k = {}", "density": "{:.0%} of the orders", "batch": "Δ = {:g} min"}
+
+
+def runs(grid: str, source: sim.Sweep = swept) -> pd.DataFrame:
+    """The rows of the sweep that belong to one of the grids."""
+    points = [policy.to_dict() | {"density": density} for policy, density in grids[grid]]
+    return pd.DataFrame(points).drop(columns="max_delay").merge(source.table())
+
+
+def panels(title: str, count: int) -> np.ndarray:
+    size = (max(3.8 * count, 6), 4)
+    figure, axes = plt.subplots(1, count, figsize=size, layout="constrained", squeeze=False)
+    figure.suptitle(f"Synthetic Dubai: {title}")
+    return axes[0]
+
+
+def save(name: str) -> None:
+    plt.savefig(out / f"07b_{name}.png", dpi=150)
+    plt.close()
+
+
+def draw(name: str, title: str, table: pd.DataFrame, by: str, x: str, *columns: str) -> None:
+    """A panel for each column against `x`, with a line for each value of `by`."""
+    axes = panels(title, len(columns))
+    doubtful = ~table["eligible"]
+    for ax, column in zip(axes, columns, strict=True):
+        y = table[column] * (100 if column.startswith("saved") else 1)
+        for (value, line), marker in zip(table.groupby(by), "os^D", strict=False):
+            ax.plot(line[x], y[line.index], marker=marker, ms=4, label=LEGENDS[by].format(value))
+        if doubtful.any():
+            ax.plot(
+                table[x][doubtful],
+                y[doubtful],
+                "kx",
+                ms=9,
+                label="saving not to be trusted: too many vehicles added",
+            )
+        ax.set(xlabel=LABELS[x], ylabel=LABELS[column])
+    handles, names = axes[0].get_legend_handles_labels()
+    plt.gcf().legend(handles, names, loc="outside lower center", ncols=4, frameon=False)
+    save(name)
+
+
+by_k, by_density, by_pickup = runs("k"), runs("density"), runs("pickup")
+trade_offs = ("patience_min", "saved_mileage", "saved_co2", "saved_fleet")
+draw("trade_offs", "what patience buys", by_k.query("max_bundle != 3"), "max_bundle", *trade_offs)
+draw("density", "order density, k = 4", by_density, "density", *trade_offs[:3])
+draw("bundle_limit", "the largest bundle", by_k, "max_bundle", *trade_offs[:2])
+draw("nox_voc", "air pollutants", by_k, "max_bundle", "patience_min", "saved_nox", "saved_voc")
+draw("radius", "radius, Δ = 10", runs("radius"), "max_bundle", "customer_radius", "saved_mileage")
+effects = ("saved_mileage", "saved_co2", "fleet", "mean_delay_min")
+draw("pickup_delay", "batch and pickup delay, k = 4", by_pickup, "batch", "pickup_delay", *effects)
+
+
+def trip_sizes(max_bundle: int) -> pd.DataFrame:
+    """The number of trips with 1, 2, … orders, with a row for each batch duration."""
+    policies = [replace(base, batch=batch, max_bundle=max_bundle) for batch in batches]
+    counts = [swept.totals(policy).bundle_sizes for policy in policies]
+    return pd.DataFrame(counts, index=batches, columns=range(1, max_bundle + 1))
+
+
+for ax, k in zip(panels("bundle sizes", 2), (4, 6), strict=True):
+    sizes = trip_sizes(k)
+    shares = 100 * sizes.div(sizes.sum(axis=1), axis=0)
+    shares.plot.bar(ax=ax, stacked=True, rot=0, ylim=(0, 100), title=f"k = {k}")
+    ax.set(xlabel="Batch duration Δ (min)", ylabel="Trips (%)")
+    ax.legend(title="Orders on the trip", ncols=3, loc="lower center", framealpha=1)
+save("bundle_sizes")
+
+
+def at(patience: float, table: pd.DataFrame, column: str) -> float:
+    """A column at this patience, between the two runs around it; NaN if there are none."""
+    return float(np.interp(patience, table["patience_min"], table[column], np.nan, np.nan))
+
+
+full, tenth = by_density.query("density == 1"), by_density.query("density == 0.1")
+patient = runs("patient")
+cars = sim.Impact(vehicle="car", baseline_vehicle="motorcycle")
+in_cars = runs("patient", swept.with_impact(cars))
+staying = replace(base, return_share=0)
+no_returns = sim.sweep(
+    orders,
+    replace(grids["patient"], base=staying),
+    baseline=replace(staying, batch=1, max_bundle=1),
+).table(added=False)
+km = by_pickup.set_index(["batch", "pickup_delay"])["total_km"]
+delay = by_pickup.set_index(["batch", "pickup_delay"])["mean_delay_min"]
+trips = trip_sizes(4).loc[3]
+headlines = {
+    "All km saved at θ = 5": at(5, full, "saved_mileage"),
+    "CO2 saved at θ = 5": at(5, full, "saved_co2"),
+    "CO2 saved at θ = 5, a tenth of the orders": at(5, tenth, "saved_co2"),
+    "All km saved at θ = 10": at(10, patient, "saved_mileage"),
+    "All km saved at θ = 10, no repositioning": at(10, no_returns, "saved_mileage"),
+    "Cost saved at θ = 10, motorcycles": at(10, patient, "saved_cost"),
+    "Cost saved at θ = 10, changing to cars": at(10, in_cars, "saved_cost"),
+    "Fall in km from Δ = 6 to 10, pickup delay 10": 1 - km[10, 10] / km[6, 10],
+    "Fall in km from Δ = 6 to 18, pickup delay 10": 1 - km[18, 10] / km[6, 10],
+    "Change in km from pickup delay 10 to 30, Δ = 6": km[6, 30] / km[6, 10] - 1,
+    "Bundles that are pairs at Δ = 3": trips[2] / trips.drop(1).sum(),
+}
+print("Synthetic orders, k = 4. Savings are against k = 1, Δ = 1 and pickup delay 22.")
+for claim, share in headlines.items():
+    print(f"{claim}: {share:.1%}")
+print(f"Delay added from pickup delay 10 to 16, Δ = 6: {delay[6, 16] - delay[6, 10]:.1f} min")
