@@ -14,7 +14,7 @@ from sim.travel.osrm.processes import LOG, complaint, guarded
 from sim.travel.osrm.programs import Programs
 
 FORMAT = 1
-# Contracted data answers about three times as fast. But contraction takes under a second on one
+# Contracted data answers several times as fast. But contraction takes under a second on one
 # map and minutes on a grid of the same size, so it is only tried, on small maps and for a while.
 # Sizes are those of the graph of turns, at 24 bytes a turn.
 CONTRACT_BELOW_BYTES, CONTRACT_WITHIN_S = 2_000_000, 10.0
@@ -64,6 +64,8 @@ def routing_data(
         if contract:
             _run([programs.path("contract"), BASE], draft, map_file)
         elif contract is False or not _contracts_quickly(programs, draft):
+            if contract is None:
+                notify("This map is slow to query; before a long run, consider --contract.")
             for step in ("partition", "customize"):
                 _run([programs.path(step), BASE], draft, map_file)
         (draft / LOG).unlink()

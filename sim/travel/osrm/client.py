@@ -16,6 +16,8 @@ from sim.errors import InputError
 RETRY_PAUSES_S = (0.0, 0.2, 0.8, 2.0)
 CONNECT_S = 5.0
 ANSWER_S = 60.0
+# Our own server cannot vanish unnoticed, and takes minutes over a large table on a large map.
+OWN_ANSWER_S = 1800.0
 # OSRM drops a connection after 512 requests, without saying so in the last answer.
 _REQUESTS_PER_CONNECTION = 500
 _TRANSIENT = (408, 429, 500, 502, 503, 504)
@@ -48,9 +50,9 @@ def check_url(url: str) -> str:
 class Client:
     """Sends GET requests to `url`, on up to `lanes` connections. For one thread at a time."""
 
-    def __init__(self, url: str, lanes: int = 1) -> None:
-        self.url = url
-        self.lanes = [_Lane(urlsplit(url)) for _ in range(lanes)]
+    def __init__(self, url: str, lanes: int = 1, *, own: bool = False) -> None:
+        self.url, self._answer_s = url, OWN_ANSWER_S if own else ANSWER_S
+        self.lanes = [_Lane(urlsplit(url), self._answer_s) for _ in range(lanes)]
 
     def get(self, path: str) -> Reply:
         """The answer to one request."""
@@ -105,7 +107,7 @@ class Client:
                 cause = f"HTTP {reply.status}"
             except (OSError, http.client.HTTPException) as error:
                 cause = getattr(error, "strerror", None) or str(error)[:80] or type(error).__name__
-            if tries > len(RETRY_PAUSES_S) or time.monotonic() - began > ANSWER_S:
+            if tries > len(RETRY_PAUSES_S) or time.monotonic() - began > self._answer_s:
                 raise ServerDown(
                     f"The OSRM server at {self.url} gave no answer in {tries} "
                     f"{'try' if tries == 1 else 'tries'} ({cause.strip()}). Check that it is "
@@ -119,11 +121,11 @@ class Client:
 class _Lane:
     """One connection. A failure to send is raised by `receive`, where it can be retried."""
 
-    def __init__(self, address: SplitResult) -> None:
+    def __init__(self, address: SplitResult, answer_s: float) -> None:
         secure = address.scheme == "https"
         kind = http.client.HTTPSConnection if secure else http.client.HTTPConnection
         self._connection = kind(address.netloc, timeout=CONNECT_S)
-        self._root = address.path
+        self._root, self._answer_s = address.path, answer_s
         self._requests = 0
         self._failure: Exception | None = None
 
@@ -134,7 +136,7 @@ class _Lane:
         self._failure = None
         try:
             self._connection.request("GET", self._root + path)
-            self._connection.sock.settimeout(ANSWER_S)
+            self._connection.sock.settimeout(self._answer_s)
         except (OSError, UnicodeError, http.client.HTTPException) as error:
             self._failure = OSError(str(error)) if isinstance(error, UnicodeError) else error
 

@@ -72,7 +72,7 @@ class Link:
         _require_server(source)
         # Another machine keeps its own cache: SQLite cannot share one over a network.
         store = Store(source.legs_file if source.scratch.is_dir() else None)
-        client = Client(source.service.url, self._lanes)
+        client = Client(source.service.url, self._lanes, own=source.started)
         self._resources.callback(store.close)
         self._resources.callback(client.close)
         return LegCache(store, partial(_measure, source, client))

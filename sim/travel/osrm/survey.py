@@ -73,9 +73,15 @@ def _speaks_flat(client: Client, service: Service, ends: Floats) -> bool:
 
 def _largest_side(client: Client, service: Service, place: Floats) -> int:
     """Too large a table gets `TooBig`, an HTTP error from a proxy, or a dropped connection."""
+    nowhere = np.array([place[0] - np.copysign(1, place[0]), place[1]])
     for side in _SIDES:
         ends = np.arange(2 * side)
-        path = service.path(as_text(np.tile(place, (2 * side, 1))), ends[:side], ends[side:])
-        if (reply := client.get_once(path)) and reply.status == 200:
+        text = as_text(np.tile(nowhere, (2 * side, 1)))
+        path = replace(service, flat=False, unlimited=False).path(text, ends[:side], ends[side:])
+        # OSRM checks the size first. Failing to snap then spares it the searches.
+        radius = "unlimited" if service.unlimited else ""
+        path += "&radiuses=0" + f";{radius}" * (2 * side + len(service.anchors) - 1)
+        reply = client.get_once(path)
+        if reply and (reply.status == 200 or b"NoSegment" in reply.body):
             return side
     return 2
