@@ -32,6 +32,21 @@ class Curve:
     def __len__(self) -> int:
         return len(self.batch_min)
 
+    def summary(self) -> str:
+        """A table of the points, with any bands in brackets, and then the assumptions."""
+        columns = [[name, *self._cells(name)] for name in COLUMNS]
+        padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+        lines = ["  ".join(row) for row in zip(*padded, strict=True)]
+        return "\n".join([*lines, *(f"- {assumption}" for assumption in self.assumptions)])
+
+    def _cells(self, name: str) -> list[str]:
+        form = ".1%" if name in SHARES else ".2f"
+        cells = [format(value, form) for value in getattr(self, name)]
+        if name not in self.bands:
+            return cells
+        limits = zip(cells, *self.bands[name], strict=True)
+        return [f"{cell} ({low:{form}}–{high:{form}})" for cell, low, high in limits]
+
     def rows(self) -> list[dict[str, float]]:
         """A dict a point. A band on `bundled` adds `bundled_low` and `bundled_high`."""
         columns = {name: getattr(self, name) for name in COLUMNS}
