@@ -66,7 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with terminal.plain_warnings(), _unwind_on_terminate():
+        with terminal.plain_warnings(), _unwind_on_signals():
             code = typer.main.get_command(app).main(
                 words or ["--help"], "shareability", standalone_mode=False, obj=words
             )
@@ -75,8 +75,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         context = getattr(error, "ctx", None)
         command = context.command_path if context else "shareability"
         return _refuse(f"{error.format_message().rstrip('.')}. See `{command} --help`.")
-    except (KeyboardInterrupt, typer.Abort):
-        return _SIGNALLED + signal.SIGINT
     except BrokenPipeError:
         # The reader has gone, as `head` does; Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -99,13 +97,23 @@ def _refuse(message: str) -> int:
 
 
 @contextmanager
-def _unwind_on_terminate() -> Iterator[None]:
-    """Let `kill` stop workers and the routing server, and remove unfinished files."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(_SIGNALLED + number))
+def _unwind_on_signals() -> Iterator[None]:
+    """Let Ctrl-C and `kill` stop workers and the routing server, and remove unfinished files."""
+    received: list[int] = []
+
+    def stop(number: int, _frame: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+    heeded = [number for number in numbers if signal.getsignal(number) != signal.SIG_IGN]
+    previous = {number: signal.signal(number, stop) for number in heeded}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+        # Compiled code that is interrupted raises some other error in place of the interrupt.
+        if received:
+            raise SystemExit(_SIGNALLED + received[0]) from None

@@ -94,5 +94,5 @@ def _family(
     ax.set_xlim(left=0)
     if ax.dataLim.y0 > 0:
         ax.set_ylim(bottom=0)
-    legend_below(ax, 4)
+    legend_below(ax, 2)
     return ax

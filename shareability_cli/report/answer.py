@@ -102,9 +102,10 @@ def _split(study: Study) -> str:
         return "It all comes from slack: no policy that bundles does better within the budget."
     slack = f"Waiting with no bundling saves {_share(answer.slack_saving)}"
     prompt = best_policy(study.sweep, 0, answer.objective)
-    if prompt.policy is None or prompt.policy.max_bundle == 1 or prompt.policy == answer.policy:
+    if prompt.row is None or prompt.row["max_bundle"] == 1 or prompt.row == answer.row:
         return f"{slack}."
-    return f"{slack}, and bundling with no added delay {_share(prompt.saving)}."
+    catch = " (with more vehicles)" if prompt.row["saved_vehicles"] < 0 else ""
+    return f"{slack}, and bundling with no added delay {_share(prompt.saving)}{catch}."
 
 
 def _next_step(study: Study) -> str:

@@ -1,5 +1,6 @@
 import json
 import shutil
+import signal
 import subprocess
 import sys
 from importlib.metadata import version
@@ -128,3 +129,21 @@ def test_a_bug_is_not_passed_off_as_a_mistake(shell, monkeypatch):
     monkeypatch.setattr(terminal, "show_json", lambda document: int("bug"))
     with pytest.raises(ValueError, match="bug"):
         shell.json("predict")
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_sets_the_exit_code_whatever_error_it_becomes(shell, monkeypatch, number):
+    def interrupted_in_compiled_code(document):
+        try:
+            signal.raise_signal(number)
+        except KeyboardInterrupt as interrupt:
+            raise SystemError from interrupt
+
+    monkeypatch.setattr(terminal, "show_json", interrupted_in_compiled_code)
+    outer = signal.signal(number, signal.default_int_handler)
+    try:
+        with pytest.raises(SystemExit, match=str(128 + number)):
+            shell.json("predict")
+        assert signal.getsignal(number) is signal.default_int_handler
+    finally:
+        signal.signal(number, outer)
