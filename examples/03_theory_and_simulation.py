@@ -18,7 +18,8 @@ orders = sim.read_orders(args.logs) if args.logs else fits.synthetic_dubai()
 city = fits.fit_city(orders)
 simulated = fits.simulate_curve(orders)  # pairs from one vendor, in batches of 1 to 20 min
 
-# Only the calibrated model has seen the simulated values, so its R² is no test.
+# Every model knows these orders. The calibrated one has also seen the simulated values, so its R²
+# is no test.
 curves = {
     "paper": city.predict(batch=simulated.batch_min),
     "refined": city.predict(batch=simulated.batch_min, model="refined"),
@@ -46,9 +47,9 @@ for ax, (x, xlabel, share, label) in zip(axes.flat, panels, strict=True):
         score = (
             scores[model].shares[share] if x == "batch_min" else scores[model].saving_by_patience
         )
-        r2 = "no R²" if score.r2 is None else f"R² {score.r2:.3f}"
+        r2 = "no R²" if score.r2 is None else f"R² {score.r2:.4f}"
         ax.plot(getattr(curve, x), 100 * getattr(curve, share), line, label=f"{model}: {r2}")
-        if score.points:
+        if score.max_error is not None:
             error = f"largest error {100 * score.max_error:.1f} points"
             print(f"  {model:<18} {r2}, {error}, over {score.points} values")
     ax.set(xlabel=xlabel, ylabel=f"{label} (%)", xlim=(0, None))

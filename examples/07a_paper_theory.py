@@ -36,9 +36,9 @@ by_batch = DUBAI.predict(batch=np.linspace(1, 20, 77))
 batch = by_batch.batch_min
 
 left, right = panels("Shareable orders")
-for per_day in (1000, 300, 100, 30, 10):
-    chance = DUBAI.vendor_shareable(per_day / DAY_MIN, patience=patience)
-    left.plot(patience, 100 * chance, label=f"{per_day:,}")
+for volume in (1000, 300, 100, 30, 10):
+    chance = DUBAI.vendor_shareable(volume / DAY_MIN, patience=patience)
+    left.plot(patience, 100 * chance, label=f"{volume:,}")
 left.set(xlabel=PATIENCE, ylabel="One vendor, P(λ, θ) (%)", ylim=(0, 102))
 left.legend(title="Orders a day", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 right.plot(patience, 100 * by_patience.shareable)

@@ -57,9 +57,13 @@ def assert_synthetic_figures(example, *names):
     assert all("synthetic" in words for words in example.words.values())
 
 
+def claims_page():
+    return (ROOT / "docs/paper.md").read_text(encoding="utf-8").replace("−", "-")
+
+
 def assert_claims_page_agrees(printed, tolerance):
     """Each `claim: figure` that was printed has a row on the page, with that figure as ours."""
-    page = (ROOT / "docs/paper.md").read_text(encoding="utf-8").replace("−", "-")
+    page = claims_page()
     stated = dict(re.findall(r"^\| ([^|]+) \|[^|]*\| (-?[\d.]+)(?:%| min) \|", page, re.MULTILINE))
     found = {claim: float(n) for claim, n in re.findall(r"(.+): (-?[\d.]+|nan)", printed)}
     assert found
@@ -93,15 +97,23 @@ def test_the_popularity_fit_finds_the_prior_behind_the_orders(run):
 
 def test_the_printed_r2_follows_from_the_curves_of_a_named_log(run, tmp_path_factory):
     log = tmp_path_factory.mktemp("log") / "orders.csv"
-    orders = fits.synthetic_dubai(orders_per_day=2000, vendors=60, area_km2=30)
+    orders = fits.synthetic_dubai()
     sim.write_orders(orders, log)
     example = run("03_theory_and_simulation.py", str(log))
     assert example.printed.startswith(f"{len(orders):,} synthetic orders")
     truth = example.simulated.bundled
     for model in ("paper", "refined", "paper, calibrated"):
         r2 = 1 - np.mean((example.curves[model].bundled - truth) ** 2) / truth.var()
-        assert f"{model:<18} R² {r2:.3f}" in example.printed
+        assert f"{model:<18} R² {r2:.4f}" in example.printed
         assert example.scores[model].calibrated == (model == "paper, calibrated")
+    for model, row in (
+        ("paper", "Dubai's"),
+        ("paper, calibrated", "Calibrated on that simulation"),
+    ):
+        stated = re.search(rf"^\| {row} \| (\S+) \| (\S+) \|$", claims_page(), re.MULTILINE)
+        score = example.scores[model].saving_by_patience
+        found = (score.r2, 100 * score.max_error)
+        assert tuple(map(float, stated.groups())) == pytest.approx(found, rel=0.1)
     assert_synthetic_figures(example, "03_theory_and_simulation")
 
 
