@@ -32,6 +32,9 @@ class Fleet:
 
     Every delivery leaves its vehicle with one planned return, which the next delivery replaces and
     which is used up once driven. So no vehicle is repositioned twice in a row.
+
+    An idle vehicle stays at least until the next batch closes. Work comes only then, so with
+    batches longer than T_W it would otherwise be sent back for lack of what it was never offered.
     """
 
     def __init__(self, policy: Policy, travel: Travel, return_locations: Places | None) -> None:
@@ -64,7 +67,7 @@ class Fleet:
         _move(self._vehicles, vehicle, end.coordinates, end.xyz, end_min)
         if self._locations is not None:
             site, (km, minutes) = self._locations.way_back(end, self._travel)
-            limits = self._policy.return_beyond, self._policy.return_after
+            limits = self._policy.return_beyond, self._policy.return_after, self._policy.batch
             _plan_returns(self._vehicles, vehicle, bundle, site, km, minutes * slowdown, *limits)
 
     def reposition(self, close_min: float) -> Returns:
@@ -101,12 +104,16 @@ def _plan_returns(
     minutes: Floats,
     return_beyond: float,
     return_after: float,
+    batch_min: float,
 ) -> None:
     for row, number in enumerate(vehicle):
         if km[row] == np.inf:
             continue
         state, far = vehicles[number], minutes[row] > return_beyond
-        leave_min = state["free_min"] + (0.0 if far else return_after)
+        leave_min = state["free_min"]
+        if not far:
+            next_close = (np.floor(leave_min / batch_min) + 1) * batch_min
+            leave_min = max(leave_min + return_after, next_close)
         state["last_bundle"], state["return_site"] = bundle[row], site[row]
         state["return_km"], state["return_arrival_min"] = km[row], leave_min + minutes[row]
         state["return_due_min"] = -np.inf if far else leave_min

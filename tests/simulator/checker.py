@@ -149,7 +149,9 @@ class Audit:
             assert stop.at_min >= max(before.at_min, close) + drive - EPS
             if stop.stop == "return":
                 assert before.stop == "dropoff"
-                wait = 0 if drive > self.policy.return_beyond else self.policy.return_after
+                to_close = self.policy.batch - before.at_min % self.policy.batch
+                idle = max(self.policy.return_after, to_close)
+                wait = 0 if drive > self.policy.return_beyond else idle
                 assert stop.at_min == pytest.approx(before.at_min + wait + drive)
                 returned = stop.km
             elif stop.bundle != before.bundle:

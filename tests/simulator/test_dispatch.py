@@ -106,6 +106,12 @@ def test_repositioning_follows_the_papers_two_cases(trip_km, second_order, stops
     assert result.totals.service_km == 2 * trip_km
 
 
+def test_an_idle_vehicle_is_offered_one_batch_before_it_is_sent_back():
+    orders = planar((19, (0, 0), (3, 0)), (20, (0, 0), (3, 0)), (39, (3, 0), (4, 0)))
+    policy = Policy(batch=20, pickup_delay=22)
+    assert simulate(orders, policy, UNIT).totals.service_km == 0
+
+
 def test_a_far_vehicle_is_not_offered_work_before_it_has_returned():
     orders = planar((1, (0, 0), (12, 0)), (2, (0, 0), (0, 1)), (19, (12, 0), (13, 0)))
     assert simulate(orders, Policy(pickup_delay=5), UNIT).totals.fleet == 3
