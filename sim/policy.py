@@ -41,7 +41,8 @@ class Policy:
         customer_radius: Farthest apart that a bundle's customers may be, d_c.
         bundler: "clique", the paper's heuristic, or "savings".
         return_beyond: A vehicle farther than this from a return location goes there at once, T_R.
-        return_after: Any other vehicle goes after idling this long, T_W.
+        return_after: Any other vehicle goes after idling this long, T_W, or at the next close of
+            a batch if that is later.
         return_share: The return locations are the busiest vendors that together take this share
             of the day's orders. With 0 vehicles are never repositioned.
     """
