@@ -88,7 +88,7 @@ def _family(
     if not sound:
         return nothing_to_show(ax, "No run gives a saving that can be trusted")
     for index, value in enumerate(sorted({row[key] for row in sound}, reverse=True)):
-        line = [row for row in sound if row[key] == value]
+        line = sorted((r for r in sound if r[key] == value), key=lambda r: r["patience_min"])
         savings = [100 * row["saved_mileage"] for row in line]
         ax.plot([row["patience_min"] for row in line], savings, label=label(value), **series(index))
     ax.set_xlim(left=0)

@@ -1,7 +1,7 @@
 """What a study is asked, and the policies that follow from it."""
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral
 from typing import Any
@@ -77,17 +77,21 @@ class StudyPlan:
     def baseline_policy(self) -> Policy:
         return replace(default_baseline(Policy(**self._fixed())), **self.baseline)
 
-    def grids(self, prep: float) -> list[Grid]:
+    def grids(self, prep: float, ruled_out: Collection[float] = ()) -> list[Grid]:
         """The decision's candidates, for orders that are ready `prep` minutes after being placed.
 
         Unless pickup delays are given they follow the batch: any shorter would spawn vehicles, and
-        any longer would add delay and save almost no distance.
+        any longer would add delay and save almost no distance. Ample slack is slow to simulate
+        with long batches, so they get it only where it can pay: when the objective counts vehicles,
+        or the batch is among those `ruled_out` with less.
         """
         base = Policy(**self._fixed())
         grids = []
         for batch in self._decision_batches(prep):
             overdue = round(max(batch - prep, 0.0), 1)
-            delays = sorted({min(overdue + slack, DAY_MIN) for slack in SLACKS_MIN})
+            ample = overdue <= RUSH_MIN or batch in ruled_out or self.objective in ("fleet", "cost")
+            slacks = SLACKS_MIN if ample else SLACKS_MIN[:1]
+            delays = sorted({min(overdue + slack, DAY_MIN) for slack in slacks})
             # While batches close before orders are ready, pairs can be the quicker choice.
             sizes = [base.max_bundle] if overdue else [2, base.max_bundle]
             axes: dict[str, Any] = {"pickup_delay": delays, "max_bundle": sizes}

@@ -168,5 +168,5 @@ class Study:
         if counts.exposure_min < 23 * 60 * counts.days:
             yield (
                 f"The log covers {counts.exposure_min / counts.days / 60:.3g} hours a day on "
-                "average. Figures per day and per year leave out the other hours."
+                "average. The answer's figures per day and per year leave out the other hours."
             )

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
+from tempfile import TemporaryDirectory
 
 from fits.city import fit
 from fits.clustering import customer_clustering
@@ -72,8 +73,7 @@ def run_study(
     )
     checked = plan.validation_policy()
     conditions = Conditions.of(checked_on, checked, travel)
-    grids = plan.grids(conditions.quick_prep)
-    day_runs = sum(map(len, grids)) * len(decided_on.days)
+    day_runs = sum(map(len, plan.grids(conditions.quick_prep))) * len(decided_on.days)
     executor = executor or default_executor(day_runs, day_runs * work_a_day(decided_on, travel))
     with stages("Fitting, and compiling once"), compiling_aside(executor):
         fitted = fit(orders, name=name)
@@ -81,15 +81,7 @@ def run_study(
         modelled = fitted if checked_on is orders else fit(checked_on, name=name)
         clustering, demand = customer_clustering(orders), DemandMap.of(orders)
     with stages("Trying policies") as progress:
-        swept = sweep(
-            decided_on,
-            grids,
-            travel=travel,
-            executor=executor,
-            baseline=plan.baseline_policy(),
-            impact=plan.impact,
-            progress=progress,
-        )
+        swept = _try_policies(decided_on, plan, conditions.quick_prep, travel, executor, progress)
     featured = _featured(swept, plan)
     variations = Variations.around(featured, swept, plan.densities)
     with stages("Checking the theory") as progress:
@@ -111,6 +103,32 @@ def run_study(
         clustering=clustering,
         demand=demand,
     )
+
+
+def _try_policies(
+    orders: Orders,
+    plan: StudyPlan,
+    prep: float,
+    travel: Travel,
+    executor: Executor,
+    progress: Progress,
+) -> Sweep:
+    """Sweep the candidates, and then more slack for any batch that had too little."""
+    with TemporaryDirectory() as finished_runs:
+        run = partial(
+            sweep,
+            orders,
+            travel=travel,
+            out=finished_runs,
+            executor=executor,
+            baseline=plan.baseline_policy(),
+            impact=plan.impact,
+            progress=progress,
+        )
+        swept = run(plan.grids(prep))
+        ruled_out = {row["batch"] for row in swept.rows(added=False) if not row["eligible"]}
+        wider = plan.grids(prep, ruled_out)
+        return swept if wider == plan.grids(prep) else run(wider)
 
 
 def _remaining_runs(

@@ -55,6 +55,15 @@ def test_default_pickup_delays_leave_every_order_slack_at_the_close(prep):
     assert min(prep + p.pickup_delay - p.batch for p in candidates(StudyPlan(), prep)) >= 5
 
 
+def test_long_batches_get_ample_slack_only_where_it_can_pay():
+    def delays(plan, ruled_out=()):
+        grids = plan.grids(5.0, ruled_out)
+        return {p.policy.pickup_delay for grid in grids for p in grid if p.policy.batch == 16}
+
+    assert delays(StudyPlan()) == {16}
+    assert delays(StudyPlan(), {16}) == delays(StudyPlan(objective="cost")) == {16, 21}
+
+
 def test_a_large_budget_tries_longer_batches_but_validates_the_papers():
     assert max(policy.batch for policy in candidates(StudyPlan())) == 20
     generous = StudyPlan(budget=15)

@@ -89,6 +89,16 @@ def test_another_validation_policy_reaches_refined_and_is_flagged_on_the_papers_
     assert list(checked.left_out) == ["calibrated"]
 
 
+def test_a_batch_that_spawns_vehicles_is_tried_again_with_more_slack(monkeypatch):
+    monkeypatch.setattr("fits.study.plan.SLACKS_MIN", (0.0, 10.0))
+    orders = small_log().take(slice(600, 1000))
+    rows = run_study(orders, StudyPlan(policy={"batch": 16}, densities=(1,))).sweep.rows(
+        added=False
+    )
+    assert [row["pickup_delay"] for row in rows] == [11, 21]
+    assert not rows[0]["eligible"]
+
+
 def test_a_sampled_log_is_fitted_whole_and_says_what_was_simulated():
     orders = synthetic_dubai(days=4, orders_per_day=30, vendors=5)
     study = run_study(orders, StudyPlan(**QUICK, max_days=2))
