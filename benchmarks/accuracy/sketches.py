@@ -40,7 +40,7 @@ def _sketch(name: str, habits: Habits, known: Habits | None = None) -> Sketch:
 
 
 def measure_habits(name: str) -> Habits:
-    """Affinity and crowding are those that give the profile's F_S at Δ = 10."""
+    """At Δ = 10, the sector gives the profile's F_dm/F_B, and affinity and crowding its F_S."""
     orders, profile = cases.log(name), cases.profile(name)
     counts = np.sort(np.unique(orders.vendor, return_counts=True)[1])
     hours = np.bincount((orders.ordered_min // 60).astype(int))
@@ -54,11 +54,15 @@ def measure_habits(name: str) -> Habits:
 
     def miss(value: float, habit: str, radius: float) -> float:
         sources = (_sketch(name, habits._replace(**{habit: value})), profile)
-        sketched, fitted = (s.predict(batch=10, vendor_radius=radius).shareable[0] for s in sources)
-        return sketched - fitted
+        curves = [source.predict(batch=10, vendor_radius=radius) for source in sources]
+        sketched, fitted = (
+            curve.saved_delivery / curve.bundled if habit == "sector" else curve.shareable
+            for curve in curves
+        )
+        return float(sketched[0] - fitted[0])
 
-    for habit, radius in (("affinity", 0.0), ("crowding", 0.5)):
-        habits = habits._replace(**{habit: brentq(miss, 0.05, 50, (habit, radius), xtol=1e-3)})
+    for habit, most, radius in (("sector", 1, 0.0), ("affinity", 50, 0.0), ("crowding", 50, 0.5)):
+        habits = habits._replace(**{habit: brentq(miss, 0.01, most, (habit, radius), xtol=1e-3)})
     return habits
 
 

@@ -20,19 +20,15 @@ _SAMPLES = 10
 
 
 def _predictions(case: Case, policy: Policy, replays: Replays) -> dict[str, Curve]:
-    """Only the refined model takes a policy: the paper's curve is for pairs whatever is run."""
+    """The paper's curve is for pairs whatever is run, and can be calibrated only on pairs."""
     city, volume = cases.city(case.fitted), cases.volume(cases.log(case.predicted))
     replay = replays.curve(cases.log(case.fitted), policy)
-    return {
-        "paper": city.predict(batch=_BATCHES, orders_per_day=volume),
-        "calibrated": calibrate(city, replay, policy).city.predict(
-            batch=_BATCHES, orders_per_day=volume
-        ),
-        "refined": city.predict(
-            model="refined", batch=_BATCHES, orders_per_day=volume, **cases.options(policy)
-        ),
-        "replay": replay,
-    }
+    asked: dict = {"batch": _BATCHES, "orders_per_day": volume}
+    curves = {"paper": city.predict(**asked)}
+    if policy == PAIRS:
+        curves["calibrated"] = calibrate(city, replay, policy).city.predict(**asked)
+    refined = city.predict(model="refined", **asked, **cases.options(policy))
+    return curves | {"refined": refined, "replay": replay}
 
 
 def _scores(case: Case, policy: Policy, replays: Replays) -> dict[str, Floats]:

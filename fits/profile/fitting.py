@@ -18,11 +18,12 @@ from sim.orders.table import Orders
 
 LEAST_ORDERS = 200
 LEAST_PARTNERED = 50
-_MOST_ORDERS = 1_000_000
-# How many orders have their partners looked up. Wide radii give partners to nearly all of them,
-# so fewer are needed there.
-_FOCAL_NARROW, _FOCAL_WIDE, _WIDE_KM = 50_000, 6_000, 1.0
-_SHAPES = 2000
+_MOST_ORDERS = 500_000
+# How many orders have their partners looked up, for each vendor radius. A wider radius gives
+# partners to more of them, so fewer are needed.
+_FOCAL = dict(zip(VENDOR_RADII, (50_000, 15_000, 12_000, 12_000, 4000, 3000, 2000), strict=True))
+_WIDE_KM = 1.0
+_SHAPES = 1500
 
 
 def fit_profile(orders: Orders) -> Profile:
@@ -45,7 +46,7 @@ def fit_profile(orders: Orders) -> Profile:
     _require_partners(log)
     table = tuple(_neighbourhoods(log, radius) for radius in VENDOR_RADII)
     volume = len(orders) / sum(orders.observed_min) * DAY_MIN
-    measured = Profile(min(len(log), _FOCAL_NARROW), volume, measure_layout(log), table)
+    measured = Profile(min(len(log), _FOCAL[0]), volume, measure_layout(log), table)
     # Rounded as in its file, so that a saved profile predicts exactly as a fresh one.
     return Profile.from_dict(measured.to_dict())
 
@@ -69,7 +70,7 @@ def _focal(log: Log, most: int) -> NDArray[np.int64]:
 
 
 def _require_partners(log: Log) -> None:
-    focal = _focal(log, _FOCAL_WIDE)
+    focal = _focal(log, _FOCAL[_WIDE_KM])
     partners, _ = nearest_partners(log, focal, _WIDE_KM, np.array(CUSTOMER_RADII[-1:]))
     partnered = np.count_nonzero(count_partners(partners[0]))
     if partnered < LEAST_PARTNERED:
@@ -81,7 +82,7 @@ def _require_partners(log: Log) -> None:
 
 
 def _neighbourhoods(log: Log, vendor_radius: float) -> tuple[Neighbourhood, ...]:
-    focal = _focal(log, _FOCAL_NARROW if vendor_radius < _WIDE_KM else _FOCAL_WIDE)
+    focal = _focal(log, _FOCAL[vendor_radius])
     partners, saved = nearest_partners(log, focal, vendor_radius, np.array(CUSTOMER_RADII))
     return tuple(
         _neighbourhood(log, focal, partners[column], saved[column], (vendor_radius, radius))

@@ -18,10 +18,11 @@ def measure_layout(log: Log) -> Layout:
     """The layout of a log whose trips are not all of zero length."""
     trips = np.linalg.norm(log.dropoff - log.pickup, axis=1)
     _, first, counts = np.unique(log.vendor, return_index=True, return_counts=True)
-    ranked = np.argsort(-counts, kind="stable")
+    # Vendors are numbered by position, so ties go by time: by number they would favour one side.
+    ranked = np.lexsort((first, -counts))
     busy = first[ranked[np.cumsum(counts[ranked]) - counts[ranked] < len(log) / 2]]
     home, _ = cKDTree(log.pickup[busy]).query(log.dropoff)
-    transport = [_transport_share(log, min(pool, len(log))) for pool in POOLS]
+    transport = [_transport_share(log, min(int(pool), len(log))) for pool in POOLS]
     return Layout(
         trip_km=float(trips.mean()),
         home_km=float(np.minimum(home, _FARTHEST_HOME_TRIPS * trips.mean()).mean()),

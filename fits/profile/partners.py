@@ -8,6 +8,8 @@ from shareability.refined.routes import LEAST_SAVING_KM
 from sim.arrays import Floats, Indices
 from sim.compiled import kernel
 
+Point = tuple[float, float, float]
+
 # Three on each side pin an order's rate to about 40%, and still follow a short peak.
 PER_SIDE = 3
 
@@ -27,7 +29,9 @@ def nearest_partners(
     start = np.searchsorted(keys, home[focal] * len(log) + focal)
     block, row = np.divmod(keys, len(log))
     run = np.cumsum((np.diff(block, prepend=-1) != 0) | (np.diff(log.day[row], prepend=-1) != 0))
-    return _scan(start, row, run, log.pickup, log.dropoff, vendor_radius, customer_radii)
+    ends = np.array([np.searchsorted(run, run[start]) - 1, np.searchsorted(run, run[start] + 1)])
+    points = np.hstack([log.pickup, log.dropoff]).take(row, axis=0)
+    return _scan(start, ends, row, points, vendor_radius, customer_radii)
 
 
 def count_partners(partners: Indices) -> NDArray[np.intp]:
@@ -51,51 +55,64 @@ def _blocks(log: Log, vendor_radius: float) -> tuple[NDArray[np.int64], NDArray[
 
 
 @kernel
-def _squared(a: Floats, i: int, b: Floats, j: int) -> float:
-    return (a[i, 0] - b[j, 0]) ** 2 + (a[i, 1] - b[j, 1]) ** 2 + (a[i, 2] - b[j, 2]) ** 2
-
-
-@kernel
 def _scan(
     start: NDArray[np.int64],
+    ends: NDArray[np.int64],
     row: NDArray[np.int64],
-    run: NDArray[np.int64],
-    pickup: Floats,
-    dropoff: Floats,
+    points: Floats,
     vendor_radius: float,
     customer_radii: Floats,
 ) -> tuple[Indices, Floats]:
+    """Walk from each `start` to its two `ends`. `points` rows hold a pickup, then a drop-off."""
     saved = np.zeros((len(customer_radii), len(start)))
     partners = np.full((len(customer_radii), len(start), 2, PER_SIDE), -1, np.int32)
     found = np.zeros(len(customer_radii), np.int64)
-    for focal in range(len(start)):
-        i = row[start[focal]]
-        own = _squared(pickup, i, dropoff, i)
+    for focal, here in enumerate(start):
+        vendor, customer = _point(points, here, 0), _point(points, here, 3)
         for side in range(2):
             step = 2 * side - 1
-            at = start[focal] + step
             found[:] = 0
             widest = len(customer_radii) - 1  # of the radii that still lack partners
-            while widest >= 0 and 0 <= at < len(row) and run[at] == run[start[focal]]:
-                j = row[at]
-                at += step
-                customers = _squared(dropoff, i, dropoff, j)
-                if customers > customer_radii[widest] ** 2:
+            reach = customer_radii[widest] ** 2
+            for there in range(here + step, ends[side, focal], step):
+                other_customer = _point(points, there, 3)
+                customers = _squared(customer, other_customer)
+                if customers > reach:
                     continue
-                vendors = _squared(pickup, i, pickup, j)
-                if vendors > vendor_radius**2:
+                other_vendor = _point(points, there, 0)
+                if _squared(vendor, other_vendor) > vendor_radius**2:
                     continue
-                other = _squared(pickup, j, dropoff, j)
-                crossed = min(_squared(pickup, i, dropoff, j), _squared(pickup, j, dropoff, i))
-                route = np.sqrt(vendors) + np.sqrt(min(own, other, crossed)) + np.sqrt(customers)
-                saving = np.sqrt(own) + np.sqrt(other) - route
+                saving = _pair_saving(vendor, customer, other_vendor, other_customer)
                 if saving <= LEAST_SAVING_KM:
                     continue
                 for radius in range(widest + 1):
                     if customers <= customer_radii[radius] ** 2:
-                        partners[radius, focal, side, found[radius]] = j
+                        partners[radius, focal, side, found[radius]] = row[there]
                         saved[radius, focal] += saving
                         found[radius] += 1
                 while widest >= 0 and found[widest] == PER_SIDE:
                     widest -= 1
+                if widest < 0:
+                    break
+                reach = customer_radii[widest] ** 2
     return partners, saved
+
+
+@kernel
+def _point(points: Floats, row: int, column: int) -> Point:
+    return points[row, column], points[row, column + 1], points[row, column + 2]
+
+
+@kernel
+def _squared(a: Point, b: Point) -> float:
+    return (a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2
+
+
+@kernel
+def _pair_saving(
+    vendor: Point, customer: Point, other_vendor: Point, other_customer: Point
+) -> float:
+    own, other = _squared(vendor, customer), _squared(other_vendor, other_customer)
+    link = min(own, other, _squared(vendor, other_customer), _squared(other_vendor, customer))
+    between = np.sqrt(_squared(vendor, other_vendor)) + np.sqrt(_squared(customer, other_customer))
+    return np.sqrt(own) + np.sqrt(other) - np.sqrt(link) - between

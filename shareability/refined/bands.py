@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from shareability.curve import Floats
+from shareability.refined import _formulas as formulas
 from shareability.refined.setting import Setting
 
 LEVEL = 0.9
 _Z = 1.645
-# Standard deviations: of each closed form, relative to its value, and of the service leg.
+# Relative standard deviations of each closed form.
 _FORM = {"patience_min": 0.03, "shareable": 0.01, "bundled": 0.015, "saved_delivery": 0.035}
-_LEG_SHORT, _LEG_LONG, _LONG_MIN = 0.01, 0.08, 30.0
+# And of the service leg: in any batch, and more in a long one, above all with few vehicles.
+_LEG_SHORT, _LEG_LONG, _LEG_FEW, _LONG_MIN = 0.01, 0.05, 0.2, 20.0
+# And for each unit of φ, since the pairs that a deadline blocks are not spread evenly.
+_BLOCKED = 0.25
 # The km of a pair, or of a service leg, vary about as much as their mean.
 _KM_NOISE = {"patience_min": 2.0, "shareable": 1.0, "bundled": 1.0, "saved_delivery": 2.0}
 _SERVICE_SHARE = 0.45
@@ -41,8 +45,13 @@ def bands(
     for name, form in _FORM.items():
         noisy = centre[name] - batch_wait if name == "patience_min" else centre[name]
         variance[name] = (form * centre[name]) ** 2 + noisy**2 * _KM_NOISE[name] * counting
+    options = setting.options
+    blocked = formulas.blocked(np.maximum(batch, 1e-9), options.prep, options.pickup_delay)
+    for name in ("bundled", "saved_delivery"):
+        variance[name] += (_BLOCKED * blocked * centre[name]) ** 2
     variance["saved_delivery"] += (doubt.saving * centre["saved_delivery"]) ** 2
-    leg = _LEG_SHORT + (_LEG_LONG - _LEG_SHORT) * np.minimum(batch / _LONG_MIN, 1)
+    few = _LEG_FEW / max(setting.layout.busy_vehicles(setting.options.pace), 2)
+    leg = _LEG_SHORT + (_LEG_LONG + few) * np.minimum(batch / _LONG_MIN, 1)
     dispatch = (leg**2 + 1 / orders_per_day) * (batch > 0)
     variance["saved_global"] = variance["saved_delivery"] + _SERVICE_SHARE**2 * dispatch
     return {

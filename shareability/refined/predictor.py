@@ -20,6 +20,7 @@ MOST_ORDERS = 1e9
 _STEP_MIN = 0.05
 _MOSTLY_FEASIBLE = 0.2
 _FEW_VEHICLES = 8
+_BURSTY = 4.0
 
 
 class Basis(NamedTuple):
@@ -130,10 +131,16 @@ def _cautions(setting: Setting, batch: Floats) -> list[str]:
             f"A pickup delay of {options.pickup_delay:g} min rules out many bundles, which the "
             "model only approximates. Raise it, or check with the simulator."
         )
-    if 2 * options.pace * layout.trip_km * layout.city_rate < _FEW_VEHICLES:
+    minute, ten_minutes = setting.around.partners(np.array([1.0, 10.0]))[:, -1]
+    if 10 * minute > _BURSTY * ten_minutes:
+        cautions.append(
+            "Most partners arrive in bursts, as with delivery slots or coarse timestamps. Patience "
+            "is for batches that close at any time; closing just after each burst needs far less."
+        )
+    if layout.busy_vehicles(options.pace) < _FEW_VEHICLES:
         cautions.append(
             f"Fewer than {_FEW_VEHICLES} vehicles are busy at a time. The global saving can then "
-            "be too high by several points in long batches; check it with the simulator."
+            "be too high by 5 to 15 points in long batches; check it with the simulator."
         )
     return cautions
 

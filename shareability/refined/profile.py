@@ -15,7 +15,9 @@ from shareability.refined.service import Layout
 from shareability.refined.setting import Setting
 
 # Allowances on the logarithm of the rate: from day to day, and for each e-fold of growth.
-_DAY_TO_DAY, _GROWTH = 0.05, 0.05
+_DAY_TO_DAY, _GROWTH = 0.06, 0.05
+# And on a pair's saving. It is greatest where pairs are rare, since a few vendors then make most.
+_SAVING = 0.12
 _FAR_GROWTH = 10.0
 _FEW_PARTNERED = 30
 
@@ -53,12 +55,12 @@ class Profile(Predictor):
 
     def _basis(self, options: Options, orders_per_day: float) -> Basis:
         around, growth = self._around(options), orders_per_day / self.orders_per_day
-        # The log shows a pair only where it fell within about half an hour.
+        # The rates rest on the orders that had a partner within half an hour.
         seen = -np.expm1(-around.partners(np.array([30.0]))[0]) @ CLASS_SHARES
         partnered = max(self.orders * seen, 2.0)
         doubt = Doubt(
             rate=np.sqrt(2 / partnered + _DAY_TO_DAY**2 + (_GROWTH * np.log(growth)) ** 2),
-            saving=np.sqrt(0.5 / partnered),
+            saving=np.sqrt(0.5 / partnered + (_SAVING * (1 - seen)) ** 2),
         )
         assumptions = [f"The profile comes from {self.orders:,} orders, with no simulation."]
         if not np.isclose(growth, 1):
@@ -94,7 +96,8 @@ def _between(radius: float, radii: tuple[float, ...]) -> dict[int, float]:
     upper = max(int(np.searchsorted(radii, radius)), 1)
     low, high = radii[upper - 1], radii[upper]
     if low == 0:
-        along = radius / high
+        # Vendors line streets, so their number rises at once; a power law would start too slowly.
+        along = np.sqrt(radius / high)
     elif high == CUSTOMER_RADII[-1]:
         # Partners that far away are the tail of a distribution, which dies out quickly.
         along = (low**-4 - radius**-4) / (low**-4 - high**-4)

@@ -13,7 +13,7 @@ IDLE_LIMIT_MIN = 10.0
 # The service leg of a job, in trips. It sets only the time scale T.
 _LEG_IN_CYCLE = 0.75
 # a_1 to a_4. Fitted to synthetic towns, and to no real log: `python -m benchmarks.service_legs`.
-LEG_CONSTANTS = (1.219, 0.12, 0.562, 0.239)
+LEG_CONSTANTS = (1.22, 0.121, 0.56, 0.241)
 
 
 class Layout(NamedTuple):
@@ -31,6 +31,10 @@ class Layout(NamedTuple):
     home_km: float
     city_rate: float
     transport_km: Floats
+
+    def busy_vehicles(self, pace: float) -> float:
+        """How many vehicles are at work around an average order, without bundling."""
+        return self.city_rate * pace * self.trip_km * (1 + _LEG_IN_CYCLE)
 
 
 def service_leg(

@@ -14,8 +14,8 @@ from shareability.refined.typical import TRIP_SPREAD, TYPICAL, Figures, Habits, 
 
 # Allowances on the logarithm of the rate of partners: for each figure that was left out, for what
 # no figure describes, and for how closely vendors stand together.
-_CONCENTRATION, _PEAKINESS, _UNDESCRIBED, _CROWDING = 0.3, 0.15, 0.2, 0.5
-_SAVING = 0.08
+_CONCENTRATION, _PEAKINESS, _UNDESCRIBED, _CROWDING = 0.3, 0.15, 0.2, 0.7
+_SAVING = 0.1
 
 
 @dataclass(frozen=True)
@@ -77,12 +77,12 @@ class Sketch(Predictor):
             f"The busiest hour has {habits.peakiness:.2g} times the orders of an average one "
             f"({origin(self.peakiness)}).",
             f"Trips average {self.trip_km:.3g} km as the crow flies, with a spread of "
-            f"{TRIP_SPREAD:.0%}. A vendor's orders find {habits.affinity:.2g} times the partners "
-            f"that they would if they came evenly from all sides ({origin(None)}).",
+            f"{TRIP_SPREAD:.0%}. A vendor's customers cluster, and suit each other, as "
+            "much as in the median of five public cities.",
         ]
         if options.vendor_radius:
             lines.append(
                 f"Vendors stand close enough together that {nearby:.0%} of partners come from "
-                f"another vendor (their crowding is {origin(None)})."
+                f"another vendor ({origin(None)})."
             )
         return tuple(lines)

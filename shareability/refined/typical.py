@@ -38,8 +38,10 @@ class Habits(NamedTuple):
 
     Attributes:
         concentration, peakiness: As in `Sketch`.
-        affinity: A factor on the rate of partners from the same vendor, which has its own peak
-            hours and draws customers from some sides more than others.
+        sector: The share of the compass in which a vendor's customers are placed. It stands in
+            for their clustering in neighbourhoods, and sets what a pair saves.
+        affinity: The factor on the rate of partners from the same vendor that the sector leaves
+            unexplained.
         crowding: The other vendors within a radius ρ of a vendor number this × √vendors × ρ/d,
             as along a street.
         home: r/d.
@@ -48,6 +50,7 @@ class Habits(NamedTuple):
 
     concentration: float
     peakiness: float
+    sector: float
     affinity: float
     crowding: float
     home: float
@@ -55,7 +58,7 @@ class Habits(NamedTuple):
 
 
 # Medians over five public cities: `python -m benchmarks.validation` prints them.
-TYPICAL = Habits(0.55, 3.5, 1.2, 2.5, 0.4, 0.5)
+TYPICAL = Habits(0.43, 3.47, 0.19, 0.7, 2.18, 0.38, 0.52)
 
 
 @lru_cache(maxsize=64)
@@ -70,7 +73,9 @@ def imagine(
     others = -(figures.vendors - 1) * np.expm1(-others / figures.vendors)
     own = habits.affinity * popularity
     nearby = float(vendor_shares @ (others / (others + own)))
-    fits, saving, shape = _geometry(trip, vendor_radius, customer_radius, round(nearby, 2))
+    fits, saving, shape = _geometry(
+        trip, habits.sector, vendor_radius, customer_radius, round(nearby, 2)
+    )
 
     # Some vendors stand alone and some in a mall: the number of neighbours is exponential.
     neighbours = -others * np.log1p(-_midpoints(_LEVELS))
@@ -136,7 +141,7 @@ def _totals(rates: Floats, shares: Floats) -> Floats:
 
 @lru_cache(maxsize=64)
 def _geometry(
-    trip: float, vendor_radius: float, customer_radius: float, nearby: float
+    trip: float, sector: float, vendor_radius: float, customer_radius: float, nearby: float
 ) -> tuple[tuple[Floats, Floats], float, Shape]:
     """The chance that another order suits a focal one, a pair's saving, and the shape.
 
@@ -148,7 +153,7 @@ def _geometry(
     offset = vendor_radius * lattice[3] * (lattice[4] < nearby)
     offset[:_FOCAL] = 0
     pickup = (offset * _heading(lattice[5])).T
-    dropoff = pickup + (length * _heading(lattice[6])).T
+    dropoff = pickup + (length * _heading(sector * lattice[6])).T
 
     pairs = np.mgrid[:_FOCAL, _FOCAL : _FOCAL + _OTHERS].reshape(2, -1)
     pairs = pairs[:, apart(*positions(dropoff, pairs)) <= customer_radius]

@@ -9,6 +9,7 @@ import pytest
 from fits.errors import FitError
 from fits.profile import fit_profile, fitting
 from fits.validation import VALIDATION, compare, simulate_curve
+from shareability.errors import ExtrapolationWarning
 from sim.orders import read_orders
 from sim.orders.table import Orders
 from sim.synthetic import generate
@@ -45,7 +46,9 @@ def test_orders_that_come_in_twos_are_shareable_in_short_batches():
     rng = np.random.default_rng(0)
     minute = rng.uniform(0, 1440, (1000, 1)) + np.array([0, 0.2])
     profile = fit_profile(one_address_each(minute.ravel(), rng.integers(200, size=1000).repeat(2)))
-    assert profile.predict(batch=[1, 2]).shareable == pytest.approx([0.8, 0.9], abs=0.02)
+    with pytest.warns(ExtrapolationWarning, match="bursts"):
+        curve = profile.predict(batch=[1, 2])
+    assert curve.shareable == pytest.approx([0.8, 0.9], abs=0.02)
 
 
 @pytest.mark.parametrize(("largest", "radius"), [(2, 0.0), (4, 0.5)])
@@ -111,3 +114,13 @@ def test_no_module_of_the_fit_uses_the_bundler_or_the_dispatcher():
         "print([m for m in sys.modules if m.startswith(('sim.bundling', 'sim.dispatch'))])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_equally_busy_vendors_are_not_ranked_by_position():
+    rng = np.random.default_rng(0)
+    pickup = rng.uniform(0, 10, (400, 2))
+    orders = Orders.from_arrays(
+        rng.uniform(0, 60, 400), pickup, rng.normal(pickup), geographic=False
+    )
+    # The nearest of 2 points a km² is about 0.35 km away, and a little more at the edges.
+    assert fit_profile(orders).to_dict()["home_km"] < 0.55

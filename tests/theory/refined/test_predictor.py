@@ -159,3 +159,10 @@ def test_a_prediction_loads_neither_sympy_nor_the_simulator():
         "print(sorted({'sympy', 'numba', 'sim'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_tiny_fleet_and_far_growth_are_warned_of_in_the_curve_too():
+    for volume, words in ((500, "vehicles are busy"), (1e6, "times the log's volume")):
+        with pytest.warns(ExtrapolationWarning, match=words):
+            curve = steady().predict(batch=5, orders_per_day=volume)
+        assert words in curve.assumptions[-1]

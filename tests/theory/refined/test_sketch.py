@@ -8,7 +8,8 @@ from shareability.refined.typical import TYPICAL
 
 def test_equal_vendors_on_a_flat_day_match_drawn_customers():
     rng = np.random.default_rng(0)
-    first, second = rng.gamma(3, 2 / 3, (2, 10**5)) * np.exp(2j * np.pi * rng.random((2, 10**5)))
+    turns = TYPICAL.sector * rng.random((2, 10**5))
+    first, second = rng.gamma(3, 2 / 3, (2, 10**5)) * np.exp(2j * np.pi * turns)
     suits = (abs(first - second) < np.minimum(2, np.maximum(abs(first), abs(second)))).mean()
     curve = Sketch(14_400, 100, 2, concentration=0.1, peakiness=1).predict(batch=0.01)
     assert curve.shareable == pytest.approx(0.1 * 0.01 * suits * TYPICAL.affinity, rel=0.05)
