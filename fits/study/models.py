@@ -86,7 +86,7 @@ class Validation:
                 left_out["refined"] = str(error)
         return cls(
             policy,
-            fit.counts.orders,
+            int(fit.counts.orders),
             int(fit.counts.days),
             simulated,
             models,

@@ -161,7 +161,9 @@ def _sketched(
 ) -> _Subject:
     from shareability.refined import Sketch
 
-    facts = given(sketch) | ({} if orders_per_day is None else {"orders_per_day": orders_per_day})
+    facts = given(sketch)
+    if orders_per_day is not None:
+        facts["orders_per_day"] = orders_per_day
     if missing := [flag(n) for n in ("orders_per_day", "vendors", "trip_km") if n not in facts]:
         raise UsageError(f"A city with no order log also needs {' and '.join(missing)}.")
     if model == "paper":
