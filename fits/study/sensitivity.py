@@ -12,7 +12,7 @@ from sim.sweeps.rows import Row, measures
 from sim.totals import Totals
 
 BUNDLE_SIZES = (2, 3, 4, 6)
-_MOST_BATCHES = 7
+_MOST_BATCHES = 5
 
 
 @dataclass(frozen=True)
