@@ -1,4 +1,4 @@
-"""Fit the four constants of the refined model's service leg to synthetic towns.
+"""Fit the three constants of the refined model's service leg to synthetic towns.
 
 Run `python -m benchmarks.service_legs [--cache DIR]`, and copy the constants that it prints into
 shareability/refined/service.py. It makes about 2,000 simulations.
@@ -75,7 +75,7 @@ def fit_constants(towns: Sequence[Town]) -> Floats:
         scale = [0.2 * np.log(leg / t.base_leg_km) for leg, t in zip(legs, towns, strict=True)]
         return np.concatenate([*(weight * error(town, constants) for town in towns), *scale])
 
-    start = [1.0, 0.1, 0.5, 0.3]
+    start = [1.0, 0.1, 0.3]
     return least_squares(residuals, start, bounds=(0, 2), loss="soft_l1", f_scale=0.005).x
 
 

@@ -48,7 +48,6 @@ def measure_habits(name: str) -> Habits:
     habits = TYPICAL._replace(
         concentration=counts[-round(len(counts) / 10) :].sum() / len(orders),
         peakiness=24 * hours.max() / len(orders),
-        home=layout["home_km"] / layout["trip_km"],
         transport=layout["transport_km"][-1] / layout["trip_km"],
     )
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from fits.profile.log import Log
@@ -10,22 +9,14 @@ from shareability.refined.service import POOLS, Layout
 
 _ORDERS_PER_POOL = 4096
 _MOST_POOLS = 256
-# A stray order or a satellite town is served by vehicles of its own, not from the centre.
-_FARTHEST_HOME_TRIPS = 2.0
 
 
 def measure_layout(log: Log) -> Layout:
     """The layout of a log whose trips are not all of zero length."""
     trips = np.linalg.norm(log.dropoff - log.pickup, axis=1)
-    _, first, counts = np.unique(log.vendor, return_index=True, return_counts=True)
-    # Vendors are numbered by position, so ties go by time: by number they would favour one side.
-    ranked = np.lexsort((first, -counts))
-    busy = first[ranked[np.cumsum(counts[ranked]) - counts[ranked] < len(log) / 2]]
-    home, _ = cKDTree(log.pickup[busy]).query(log.dropoff)
     transport = [_transport_share(log, min(int(pool), len(log))) for pool in POOLS]
     return Layout(
         trip_km=float(trips.mean()),
-        home_km=float(np.minimum(home, _FARTHEST_HOME_TRIPS * trips.mean()).mean()),
         city_rate=float(log.city_rate.mean()),
         transport_km=trips.mean() * np.minimum.accumulate(transport),
     )

@@ -48,12 +48,8 @@ def saving(size: Any, pair_saving: Any, pair_extra: Any, extra: Any) -> Any:
     return -extra + pair_extra*(size - 1) + pair_saving*(size - 1)
 
 
-def returning(batch: Any, cycle: Any, idle_limit: Any) -> Any:
-    return (-1 - 3*numpy.maximum(0, batch - idle_limit)/cycle - 9/2*numpy.maximum(0, batch - idle_limit)**2/cycle**2)*numpy.exp(-3*numpy.maximum(0, batch - idle_limit)/cycle) + 1
-
-
-def service_leg(trips: Any, batch: Any, cycle: Any, returning: Any, home: Any, transport: Any, a_1: Any, a_2: Any, a_3: Any, a_4: Any) -> Any:
-    return (a_4*(1 - trips) + 1)*(a_1*transport*(1 - returning)*(-a_2*(1 - numpy.exp(-batch/cycle)) + 1) + returning*(a_3*transport + home))
+def service_leg(trips: Any, batch: Any, cycle: Any, transport: Any, a_1: Any, a_2: Any, a_3: Any) -> Any:
+    return a_1*transport*(-a_2*(1 - numpy.exp(-batch/cycle)) + 1)*(a_3*(1 - trips) + 1)
 
 
 def saved_global(trip: Any, trips: Any, saved_delivery: Any, leg: Any, base_leg: Any) -> Any:

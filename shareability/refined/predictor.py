@@ -13,14 +13,13 @@ from shareability.errors import ExtrapolationWarning, TheoryError
 from shareability.refined import _formulas as formulas
 from shareability.refined.bands import LEVEL, Doubt, bands
 from shareability.refined.options import DAY_MIN, Options
-from shareability.refined.service import IDLE_LIMIT_MIN
 from shareability.refined.setting import Setting
 
 MOST_ORDERS = 1e9
 _STEP_MIN = 0.05
 _MOSTLY_FEASIBLE = 0.2
 _FEW_VEHICLES = 8
-_BURSTY = 4.0
+_BURSTY = 3.0
 
 
 class Basis(NamedTuple):
@@ -52,8 +51,8 @@ class Predictor(ABC):
 
         `orders_per_day` scales every vendor alike. The policy's keywords and their defaults are
         max_bundle=2, vendor_radius=0, customer_radius=2, prep=5, pickup_delay=22, speed=25 and
-        detour=1.3, in km, minutes and km/h. Savings are against k = 1 and Δ = 1; a long batch with
-        little bundling can make `saved_global` negative.
+        detour=1.3, in km, minutes and km/h. Savings are against k = 1 and Δ = 1, so `saved_global`
+        also counts the better matching of vehicles in a longer batch.
 
         Warns:
             ExtrapolationWarning: The question lies where the model is known to be weak.
@@ -114,8 +113,8 @@ def _policy_note(options: Options) -> str:
     return (
         f"Bundles hold up to {options.max_bundle}, with vendors {vendors} and customers within "
         f"{options.customer_radius:g} km. Travel is at {options.speed:g} km/h over "
-        f"{options.detour:g} times the straight line, and idle vehicles return to a busy vendor "
-        f"after {IDLE_LIMIT_MIN:g} min. Savings are against single orders in batches of 1 min."
+        f"{options.detour:g} times the straight line, with the default repositioning. "
+        "Savings are against single orders in batches of 1 min."
     )
 
 

@@ -26,7 +26,7 @@ _FEW_PARTNERED = 30
 class Profile(Predictor):
     """Rates and mean distances. It holds no position, time or name of any customer or vendor.
 
-    Make one with `fits.fit_profile` or `from_dict`.
+    Make one with `fits.profile.fit_profile` or `from_dict`.
 
     Attributes:
         orders: How many orders were measured.

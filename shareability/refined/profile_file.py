@@ -27,7 +27,6 @@ _KEYS: dict[str, tuple[tuple[int, ...], float, float]] = {
     "orders": ((), 1, 1e15),
     "orders_per_day": ((), 1e-6, 1e15),
     "trip_km": ((), 1e-6, _MOST_KM),
-    "home_km": ((), 0.0, _MOST_KM),
     "city_rate": ((), 1e-9, 1e12),
     "transport_km": (POOLS.shape, 0.0, _MOST_KM),
     "rates": (_CELLS + CLASS_SHARES.shape, LEAST_RATE, 1e6),
@@ -72,11 +71,10 @@ def decode(values: object) -> tuple[int, float, Layout, Table]:
     read = {key: _numbers(key, values[key], *rule) for key, rule in _KEYS.items()}
     if read["orders"] % 1 or (np.diff(read["rates"]) < -1e-3 * read["rates"][..., 1:]).any():
         raise TheoryError(f"The profile's orders or the order of its rates is damaged. {_REMEDY}")
-    trip, home, city_rate = (float(read[key]) for key in ("trip_km", "home_km", "city_rate"))
     table = tuple(
         tuple(_cell(read, (row, column)) for column in range(_CELLS[1])) for row in range(_CELLS[0])
     )
-    layout = Layout(trip, home, city_rate, read["transport_km"])
+    layout = Layout(float(read["trip_km"]), float(read["city_rate"]), read["transport_km"])
     return int(read["orders"]), float(read["orders_per_day"]), layout, table
 
 

@@ -9,11 +9,10 @@ from shareability.curve import Floats
 from shareability.refined import _formulas as formulas
 
 POOLS = 2 ** np.arange(9)
-IDLE_LIMIT_MIN = 10.0
 # The service leg of a job, in trips. It sets only the time scale T.
 _LEG_IN_CYCLE = 0.75
-# a_1 to a_4. Fitted to synthetic towns, and to no real log: `python -m benchmarks.service_legs`.
-LEG_CONSTANTS = (1.22, 0.121, 0.56, 0.241)
+# a_1 to a_3. Fitted to synthetic towns, and to no real log: `python -m benchmarks.service_legs`.
+LEG_CONSTANTS = (1.225, 0.143, 0.214)
 
 
 class Layout(NamedTuple):
@@ -21,16 +20,20 @@ class Layout(NamedTuple):
 
     Attributes:
         trip_km: The mean trip, d.
-        home_km: From a customer to the nearest of the vendors that take half of the orders, r.
         city_rate: The whole city's orders per minute at the time of an average order.
         transport_km: For each of `POOLS`, the least mean distance that takes the customers of that
             many successive orders to their vendors, any to any, E.
     """
 
     trip_km: float
-    home_km: float
     city_rate: float
     transport_km: Floats
+
+    def transport(self, pool: Floats) -> Floats:
+        """E for a pool of any size. Past the table, what chance adds to it falls as 1/√n."""
+        quarter, _, last = self.transport_km[-3:]
+        gain = min(quarter - last, last / 2) * np.maximum(1 - np.sqrt(POOLS[-1] / pool), 0)
+        return np.interp(np.log(pool), np.log(POOLS), self.transport_km) - gain
 
     def busy_vehicles(self, pace: float) -> float:
         """How many vehicles are at work around an average order, without bundling."""
@@ -47,12 +50,8 @@ def service_leg(
 ) -> Floats:
     """The empty km for each trip, ℓ."""
     cycle = pace * layout.trip_km * ((1 - saved_delivery) / trips + _LEG_IN_CYCLE)
-    pool = trips * layout.city_rate * cycle
-    transport = np.interp(np.log(pool), np.log(POOLS), layout.transport_km)
-    returning = formulas.returning(batch, cycle, IDLE_LIMIT_MIN)
-    return formulas.service_leg(
-        trips, batch, cycle, returning, layout.home_km, transport, *constants
-    )
+    transport = layout.transport(trips * layout.city_rate * cycle)
+    return formulas.service_leg(trips, batch, cycle, transport, *constants)
 
 
 def saved_global(

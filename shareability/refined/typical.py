@@ -44,7 +44,6 @@ class Habits(NamedTuple):
             unexplained.
         crowding: The other vendors within a radius ρ of a vendor number this × √vendors × ρ/d,
             as along a street.
-        home: r/d.
         transport: E/d for a large pool.
     """
 
@@ -53,12 +52,11 @@ class Habits(NamedTuple):
     sector: float
     affinity: float
     crowding: float
-    home: float
     transport: float
 
 
 # Medians over five public cities: `python -m benchmarks.validation` prints them.
-TYPICAL = Habits(0.43, 3.47, 0.19, 0.7, 2.18, 0.38, 0.52)
+TYPICAL = Habits(0.43, 3.47, 0.19, 0.7, 2.18, 0.52)
 
 
 @lru_cache(maxsize=64)
@@ -89,7 +87,7 @@ def imagine(
     # A pool of one is the trip itself, and the excess over a large pool falls as a power of it.
     transport = trip * (habits.transport + (1 - habits.transport) * _pool_excess())
     city_rate = busy * figures.orders_per_day / DAY_MIN
-    return around, Layout(trip, habits.home * trip, city_rate, transport), nearby
+    return around, Layout(trip, city_rate, transport), nearby
 
 
 def _pool_excess() -> Floats:

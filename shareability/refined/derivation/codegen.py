@@ -51,14 +51,9 @@ _FUNCTIONS = {
             "extra": mileage.extra,
         },
     ),
-    "returning": (
-        mileage.RETURNING,
-        {"batch": mileage.batch, "cycle": mileage.cycle, "idle_limit": mileage.idle_limit},
-    ),
     "service_leg": (
         mileage.LEG,
-        {name: getattr(mileage, name) for name in ("trips", "batch", "cycle", "returning", "home")}
-        | {"transport": mileage.transport}
+        {name: getattr(mileage, name) for name in ("trips", "batch", "cycle", "transport")}
         | {constant.name: constant for constant in mileage.CONSTANTS},
     ),
     "saved_global": (

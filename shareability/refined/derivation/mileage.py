@@ -6,12 +6,12 @@ from shareability.derivation.step import Step, equation
 
 size, clique, largest = sp.symbols("n N k", positive=True)
 pair, triple, pair_saving, extra = sp.symbols("e_2 e_3 s_2 e", positive=True)
-batch, cycle, idle_limit = sp.symbols("Delta T T_W", positive=True)
-trip, home, transport, leg, base_leg = sp.symbols("d r E ell ell_0", positive=True)
-trips, saved_delivery, returning = sp.symbols("b F_dm rho", positive=True)
-CONSTANTS = sp.symbols("a_1:5", positive=True)
+batch, cycle = sp.symbols("Delta T", positive=True)
+trip, transport, leg, base_leg = sp.symbols("d E ell ell_0", positive=True)
+trips, saved_delivery = sp.symbols("b F_dm", positive=True)
+CONSTANTS = sp.symbols("a_1:4", positive=True)
 
-_power, _time, _limit = sp.symbols("beta t x", positive=True)
+_power = sp.Symbol("beta", positive=True)
 _law = pair * (size - 1) ** _power
 GROWN = _law.subs(_power, sp.solve(_law.subs(size, 3) - triple, _power)[0])
 CHOICE = sp.sqrt(sp.Min(1, largest / clique))
@@ -20,19 +20,10 @@ CHOICE = sp.sqrt(sp.Min(1, largest / clique))
 _member_trip = pair_saving + pair
 SAVING = sp.collect(sp.expand(size * _member_trip - (_member_trip + extra)), [pair_saving, pair])
 
-# A gamma of shape 3 has a spread of 58% of its mean, as the lengths of urban trips roughly do.
-_busy = 27 * _time**2 * sp.exp(-3 * _time) / 2
-_spare = sp.Max(0, batch - idle_limit) / cycle
-RETURNING = sp.collect(sp.integrate(_busy, (_time, 0, _limit)), sp.exp(-3 * _limit)).subs(
-    _limit, _spare
-)
-
 _a = CONSTANTS
 # The share of the fleet that one batch matches together; matching more at once shortens each leg.
 _matched = 1 - sp.exp(-batch / cycle)
-_direct = _a[0] * transport * (1 - _a[1] * _matched)
-_by_return = home + _a[2] * transport
-LEG = ((1 - returning) * _direct + returning * _by_return) * (1 + _a[3] * (1 - trips))
+LEG = _a[0] * transport * (1 - _a[1] * _matched) * (1 + _a[2] * (1 - trips))
 SAVED_GLOBAL = sp.factor(1 - (trip * (1 - saved_delivery) + trips * leg) / (trip + base_leg))
 
 
@@ -62,18 +53,11 @@ def steps() -> list[Step]:
             equation(sp.Function("S")(size), SAVING),
         ),
         Step(
-            "returning",
-            "Vehicles that a long batch sends back",
-            "A vehicle takes one trip a batch. It is repositioned if its job, of mean length T, "
-            "ends more than T_W before the next close.",
-            equation(returning, RETURNING),
-        ),
-        Step(
             "service_leg",
             "Empty distance per trip",
-            "With b trips per order, and from the log r, the way to a busy vendor, and E, the "
+            "With b trips per order, jobs that take T, and from the log E, the "
             "transport distance from customers to vendors. This step is not "
-            "derived: a_1 to a_4 are fitted once, to simulations of synthetic towns.",
+            "derived: a_1 to a_3 are fitted once, to simulations of synthetic towns.",
             equation(leg, LEG),
         ),
         Step(

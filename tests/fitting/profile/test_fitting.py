@@ -114,13 +114,3 @@ def test_no_module_of_the_fit_uses_the_bundler_or_the_dispatcher():
         "print([m for m in sys.modules if m.startswith(('sim.bundling', 'sim.dispatch'))])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
-
-
-def test_equally_busy_vendors_are_not_ranked_by_position():
-    rng = np.random.default_rng(0)
-    pickup = rng.uniform(0, 10, (400, 2))
-    orders = Orders.from_arrays(
-        rng.uniform(0, 60, 400), pickup, rng.normal(pickup), geographic=False
-    )
-    # The nearest of 2 points a km² is about 0.35 km away, and a little more at the edges.
-    assert fit_profile(orders).to_dict()["home_km"] < 0.55

@@ -16,7 +16,6 @@ def steady_values(rate=0.1, closure=1.0, **changes):
         "orders": 20_000,
         "orders_per_day": 20_000.0,
         "trip_km": 2.0,
-        "home_km": 0.8,
         "city_rate": 25.0,
         "transport_km": np.linspace(2.0, 1.0, 9).tolist(),
         "rates": cells(rate, 11),

@@ -3,7 +3,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy as sp
-from scipy.stats import gamma
 
 from shareability.refined import _formulas as formulas
 from shareability.refined.derivation import cliques, codegen, steps
@@ -57,9 +56,3 @@ def test_blocked_pairs_match_drawn_deadlines(batch, prep, delay):
     deadline = np.where(ready + delay < batch, batch, ready) + delay
     drawn = (ready.max(axis=1) > deadline.min(axis=1)).mean()
     assert formulas.blocked(batch, prep, delay) == pytest.approx(drawn, abs=0.004)
-
-
-def test_returning_is_the_chance_that_a_job_ends_early():
-    batch = np.array([5.0, 10, 14, 30])
-    expected = gamma.cdf(batch - 10, 3, scale=9 / 3)
-    assert formulas.returning(batch, 9.0, 10.0) == pytest.approx(expected)

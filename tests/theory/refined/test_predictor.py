@@ -8,6 +8,7 @@ from scipy.stats import poisson
 from shareability.errors import ExtrapolationWarning, TheoryError
 from shareability.refined import Sketch
 from shareability.refined.derivation import cliques
+from shareability.refined.service import POOLS, Layout
 from tests.theory.refined.profiles import steady, steady_values
 
 BATCH = np.array([1e-6, 0.1, 1, 5, 20])
@@ -166,3 +167,9 @@ def test_a_tiny_fleet_and_far_growth_are_warned_of_in_the_curve_too():
         with pytest.warns(ExtrapolationWarning, match=words):
             curve = steady().predict(batch=5, orders_per_day=volume)
         assert words in curve.assumptions[-1]
+
+
+def test_the_transport_distance_follows_the_root_law_past_its_table():
+    layout = Layout(2.0, 10.0, 0.8 + 1.2 / np.sqrt(POOLS))
+    pool = np.array([1, 64, 256, 1000, 1e6])
+    assert layout.transport(pool) == pytest.approx(0.8 + 1.2 / np.sqrt(pool))
