@@ -109,9 +109,11 @@ _BANDS = (
 
 
 def _policy_note(options: Options) -> str:
-    vendors = f"within {options.vendor_radius:g} km" if options.vendor_radius else "the same"
+    vendors = (
+        f"vendors within {options.vendor_radius:g} km" if options.vendor_radius else "one vendor"
+    )
     return (
-        f"Bundles hold up to {options.max_bundle}, with vendors {vendors} and customers within "
+        f"Bundles hold up to {options.max_bundle}, with {vendors} and customers within "
         f"{options.customer_radius:g} km. Travel is at {options.speed:g} km/h over "
         f"{options.detour:g} times the straight line, with the default repositioning. "
         "Savings are against single orders in batches of 1 min."
@@ -139,7 +141,7 @@ def _cautions(setting: Setting, batch: Floats) -> list[str]:
     if layout.busy_vehicles(options.pace) < _FEW_VEHICLES:
         cautions.append(
             f"Fewer than {_FEW_VEHICLES} vehicles are busy at a time. The global saving can then "
-            "be too high by 5 to 15 points in long batches; check it with the simulator."
+            "be off by 5 points or more in long batches; check it with the simulator."
         )
     return cautions
 
