@@ -1,3 +1,4 @@
+from . import plots
 from .agreement import compare
 from .calibration import calibrate
 from .city import fit, fit_city
@@ -19,6 +20,7 @@ __all__ = [
     "fit",
     "fit_city",
     "fit_popularity",
+    "plots",
     "run_study",
     "simulate_curve",
     "synthetic_dubai",

@@ -67,7 +67,7 @@ def decode(values: object) -> dict[str, Any]:
         **{name: values[name] for name in _PLAIN},
         "popularity": _prior(values["popularity"]),
         "geometry": Geometry(**_fields("geometry", values["geometry"], Geometry)),
-        "constants": Constants(**(constants | {"policy": policy})),
+        "constants": Constants(**{**constants, "policy": policy}),
         "profile": None if values["profile"] is None else _profile(values["profile"]),
     }
 

@@ -46,7 +46,8 @@ class Stencil:
 
     def spread(self, weights: Floats) -> Floats:
         """The values' weights, moved onto the lattice."""
-        return np.bincount(self.index.ravel(), (self.blend * weights[:, None]).ravel(), self.size)
+        spread = (self.blend * weights[:, None]).ravel()
+        return np.asarray(np.bincount(self.index.ravel(), spread, self.size), dtype=float)
 
     def read(self, table: Floats) -> Floats:
         """A function at the values, from its table on the lattice."""

@@ -14,8 +14,21 @@ wide = cast(Callable[[int], int], numba.int64)
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk wherever a folder is writable."""
+    return _compile(function, _nrt=True)
+
+
+def inner(function: Function) -> Function:
+    """A kernel that allocates no array, and that only other kernels may call.
+
+    With no entry from Python and no reference counting, it compiles in about half the time.
+    """
+    return _compile(function, no_cpython_wrapper=True, _nrt=False)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
         # A read-only install with a read-only home: compile in every process instead.
-        return cast(Function, numba.njit(error_model="numpy")(function))
+        return cast(Function, numba.njit(**options)(function))

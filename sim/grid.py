@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel
+from sim.compiled import inner, kernel
 
 
 class Grid(NamedTuple):
@@ -56,7 +56,7 @@ def build_grid(xyz: Floats) -> Grid:
     return Grid(point, start, (across, along), (low[across], low[along]), cell_km, rows, columns)
 
 
-@kernel
+@inner
 def cells_around(grid: Grid, xyz: Floats, i: int, radius: float) -> tuple[int, int, int, int]:
     """Half-open ranges of the rows and columns that may hold points within `radius` of `xyz[i]`."""
     row = (xyz[i, grid.axes[0]] - grid.corner[0]) / grid.cell_km
@@ -70,7 +70,7 @@ def cells_around(grid: Grid, xyz: Floats, i: int, radius: float) -> tuple[int, i
     )
 
 
-@kernel
+@inner
 def count_around(grid: Grid, xyz: Floats, i: int, radius: float) -> int:
     """How many points those cells hold: the most that a search can find."""
     top, bottom, left, right = cells_around(grid, xyz, i, radius)
@@ -80,7 +80,7 @@ def count_around(grid: Grid, xyz: Floats, i: int, radius: float) -> int:
     return count
 
 
-@kernel
+@inner
 def squared_chord(xyz: Floats, i: int, j: int) -> float:
     x, y, z = xyz[i, 0] - xyz[j, 0], xyz[i, 1] - xyz[j, 1], xyz[i, 2] - xyz[j, 2]
     return x * x + y * y + z * z

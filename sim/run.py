@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from sim.dispatch.returns import busiest_vendors
 from sim.errors import InputError, SlackWarning
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.result import Result
 from sim.totals import FEWEST_ORDERS_A_VEHICLE, RUSH_MIN, Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
+
+if TYPE_CHECKING:
+    from sim.result import Result
 
 _DEFAULT_POLICY = Policy()
 _LARGE_FLEET = 100
@@ -29,13 +32,16 @@ def simulate(
     *,
     bundler: Bundler | None = None,
     progress: Callable[[int, int], None] | None = None,
-) -> Result:
+) -> "Result":
     """Simulate each service day by itself, from an empty fleet.
 
     `travel` is straight lines by default, and `bundler` replaces the one that the policy names.
     `progress` is called with the orders done and the orders in all. Settings that leave too little
     slack give a `SlackWarning`.
     """
+    # Imported here so that the workers of a sweep, which need only totals, never load pandas.
+    from sim.result import Result
+
     _require_orders(orders)
     travel = StraightLine() if travel is None else travel
     totals, assignments, done = {}, [], 0

@@ -101,7 +101,7 @@ class Empirical(Prior):
         # The vendors below this rate have too few orders to matter, and share the first band.
         least = self.rates[np.searchsorted(np.cumsum(orders), 1e-9 * orders.sum())]
         band = np.searchsorted(np.geomspace(least, self.rates[-1], most)[:-1], self.rates, "right")
-        weights, orders = np.bincount(band, self.weights), np.bincount(band, orders)
+        weights, orders = (np.bincount(band, each).astype(float) for each in (self.weights, orders))
         used = weights > 0
         note = f"{len(self.rates):,} distinct rates were merged into {used.sum():,}."
         return Empirical(

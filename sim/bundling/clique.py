@@ -8,7 +8,7 @@ from sim.arrays import Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.partition import partition_cliques
 from sim.bundling.route import Route, empty_route, pair_savings, route_saving
-from sim.compiled import kernel
+from sim.compiled import inner, kernel, wide
 
 # How many orders are routed as a bundle's next member; bounds the work in a very large clique.
 _SHORTLIST = 8
@@ -53,7 +53,7 @@ def _split(network: Network, saving: Floats, clique: Indices, max_bundle: int) -
                 mates[count] = partner[link]
                 count += 1
         while True:
-            first = -1
+            first = wide(-1)
             for order in mates[:count]:
                 if clique[order] == _TAKEN or best_link[order] < 0:
                     continue
@@ -73,7 +73,7 @@ def _split(network: Network, saving: Floats, clique: Indices, max_bundle: int) -
     return group
 
 
-@kernel
+@inner
 def _best_link(
     start: Indices, partner: Indices, saving: Floats, clique: Indices, order: int
 ) -> int:
@@ -84,7 +84,7 @@ def _best_link(
     return best
 
 
-@kernel
+@inner
 def _fill(
     network: Network,
     saving: Floats,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sim.arrays import Flags, Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.route import Route, empty_route, route_saving
-from sim.compiled import kernel, wide
+from sim.compiled import inner, kernel, wide
 
 _ROUNDS_PER_ORDER = 6
 _MOST_RUINED = 6
@@ -85,7 +85,7 @@ def _search(
     loose = np.empty(_MOST_RUINED * max_bundle, np.int32)
     links_to = np.zeros(total, np.int32)
     for seed, draw in zip(rounds, draws):  # noqa: B905 (numba has no `strict`)
-        changed[0] = count = 0
+        changed[0] = count = wide(0)
         for pick in range(2 + int(draw[-1] * (_MOST_RUINED - 1))):
             order = seed
             if pick > 0:
@@ -111,7 +111,7 @@ def _search(
     return kept.members[:, 0].copy()
 
 
-@kernel
+@inner
 def _release(
     network: Network,
     route: Route,
@@ -124,7 +124,7 @@ def _release(
     changed: Indices,
 ) -> int:
     """Take `order`, or its `whole` bundle, apart. Add what comes loose, and return the count."""
-    first, rest = count, 0
+    first, rest = count, wide(0)
     for member in plan.members[order, : plan.size[order]]:
         if whole or member == order or plan.size[order] == 2:
             loose[count] = member
@@ -139,7 +139,7 @@ def _release(
     return count
 
 
-@kernel
+@inner
 def _insert(
     network: Network,
     neighbours: Indices,
@@ -154,7 +154,7 @@ def _insert(
     """Add the single `order` to the bundle, or other single order, with which it saves most."""
     for other in neighbours:
         links_to[plan.members[other, 0]] += 1
-    best, best_gain, tried = -1, TOLERANCE, 0
+    best, best_gain, tried = wide(-1), TOLERANCE, 0
     for turn in range(len(neighbours)):
         # Starting from a changing place gives every bundle its chance under the cap.
         head = neighbours[(turn + int(draw * len(neighbours))) % len(neighbours)]
@@ -174,20 +174,20 @@ def _insert(
         _form(network, route, memo, plan, plan.size[best] + 1, changed)
 
 
-@kernel
+@inner
 def _redraw(draw: float, index: int) -> float:
     """Further numbers in [0, 1) from one random draw."""
     return draw * (1 + 100 * _GOLDEN_RATIO * index) % 1
 
 
-@kernel
+@inner
 def _propose(route: Route, plan: _Plan, head: int, order: int) -> None:
     for slot in range(plan.size[head]):
         route.members[slot] = plan.members[head, slot]
     route.members[plan.size[head]] = order
 
 
-@kernel
+@inner
 def _form(
     network: Network, route: Route, memo: _Memo, plan: _Plan, size: int, changed: Indices
 ) -> None:
@@ -201,7 +201,7 @@ def _form(
         changed[changed[0]] = member
 
 
-@kernel
+@inner
 def _saving(network: Network, route: Route, memo: _Memo, size: int) -> float:
     key = 0
     for place in range(size):
@@ -212,7 +212,7 @@ def _saving(network: Network, route: Route, memo: _Memo, size: int) -> float:
     return memo.saving[slot]
 
 
-@kernel
+@inner
 def _copy(source: _Plan, target: _Plan, changed: Indices) -> None:
     for order in changed[1 : changed[0] + 1]:
         target.size[order], target.share[order] = source.size[order], source.share[order]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Flags, Floats, Indices
-from sim.compiled import kernel
+from sim.compiled import inner, kernel
 from sim.errors import InputError
 from sim.grid import build_grid, cells_around, count_around, squared_chord
 from sim.orders.table import Orders
@@ -174,7 +174,7 @@ def _link(
     return start, partner, origin, destination
 
 
-@kernel
+@inner
 def find_link(start: Indices, partner: Indices, order: int, other: int) -> int:
     """The index of the link from `order` to `other`, or -1."""
     low, high = start[order], start[order + 1]

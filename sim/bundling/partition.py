@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.arrays import Flags, Indices
 from sim.bundling.components import components
-from sim.compiled import kernel, wide
+from sim.compiled import inner, kernel, wide
 
 
 @kernel
@@ -25,7 +25,7 @@ def partition_cliques(start: Indices, partner: Indices, usable: Flags) -> Indice
     orders, bounds = components(start, partner, usable)
     for part in range(len(bounds) - 1):
         while True:
-            seed = -1
+            seed = wide(-1)
             for order in orders[bounds[part] : bounds[part + 1]]:
                 if degree[order] > 0 and (
                     seed < 0 or (degree[order], order) < (degree[seed], np.int32(seed))
@@ -40,7 +40,7 @@ def partition_cliques(start: Indices, partner: Indices, usable: Flags) -> Indice
     return clique
 
 
-@kernel
+@inner
 def _grow(
     start: Indices,
     partner: Indices,
@@ -83,7 +83,7 @@ def _grow(
     return count
 
 
-@kernel
+@inner
 def _add_to_neighbours(
     start: Indices, partner: Indices, usable: Flags, order: int, counts: Indices, change: int
 ) -> None:

@@ -17,7 +17,7 @@ from sim.bundling.network import (
     Network,
     find_link,
 )
-from sim.compiled import kernel, wide
+from sim.compiled import inner, kernel, wide
 
 
 class Route(NamedTuple):
@@ -99,7 +99,7 @@ def pair_savings(network: Network) -> Floats:
     return saving
 
 
-@kernel
+@inner
 def _load(network: Network, route: Route, size: int) -> bool:
     km, minutes, leg_km, leg_min = route.km, route.minutes, network.leg_km, network.leg_min
     for a in range(size):
@@ -122,7 +122,7 @@ def _load(network: Network, route: Route, size: int) -> bool:
     return True
 
 
-@kernel
+@inner
 def _tabulate(route: Route, size: int) -> float:
     """Fill `to_go`, customers first, and return the shortest length with no limit on time."""
     km, to_go = route.km, route.to_go
@@ -146,14 +146,14 @@ def _tabulate(route: Route, size: int) -> float:
     return shortest
 
 
-@kernel
+@inner
 def _search(route: Route, size: int, close_min: float, limit: float, shortest: float) -> float:
     """The length of the best route under `limit` km that keeps every time limit, or infinity."""
     trail, trail_km, trail_min = route.trail, route.trail_km, route.trail_min
     everyone = (1 << size) - 1
     best = np.inf
     unvisited = (1 << 2 * size) - 1
-    depth, stop = 0, 0
+    depth, stop = 0, wide(0)
     while True:
         first = 0 if depth < size else size
         if stop == first + size:
@@ -189,7 +189,7 @@ def _search(route: Route, size: int, close_min: float, limit: float, shortest: f
         stop += 1
 
 
-@kernel
+@inner
 def _may_serve(route: Route, size: int, unvisited: int, stop: int, clock: float) -> bool:
     """No stop still to come has closed, and orders at one door are loaded as they get ready."""
     for other in range(2 * size):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel
+from sim.compiled import inner, kernel
 from sim.dispatch.assignments import Returns, no_assignments
 from sim.dispatch.returns import ReturnLocations
 from sim.places import Places
@@ -86,7 +86,7 @@ def _move(
         _place(vehicles[number], coordinates, xyz, row, free_min[row])
 
 
-@kernel
+@inner
 def _place(state: np.void, coordinates: Floats, xyz: Floats, row: int, free_min: float) -> None:
     state["coordinates"][0], state["coordinates"][1] = coordinates[row, 0], coordinates[row, 1]
     for axis in range(3):

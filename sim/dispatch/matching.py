@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Indices
-from sim.compiled import kernel
+from sim.compiled import kernel, wide
 
 UNMATCHED = -1
 _FAR = np.iinfo(np.int64).max
@@ -42,14 +42,15 @@ def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int
             offset = base - row_price[row]
             if offset + penalty < best:
                 best, end_row, end_edge = offset + penalty, row, UNMATCHED
-            for edge in range(start[row], start[row + 1]):
-                if cost[edge] < 0 or offset + cost[edge] >= best:
+            # Unsigned indices spare the hottest loop its checks for counting from the end.
+            for at in range(np.uint32(start[row]), np.uint32(start[row + 1])):
+                target, edge = np.uint32(column[at]), wide(at)
+                length = offset + cost[at] + discount[target]
+                if length >= min(best, distance[target]) or cost[at] < 0:
                     continue
-                target = column[edge]
-                length = offset + cost[edge] + discount[target]
                 if owner[target] == UNMATCHED:
                     best, end_row, end_edge = length, row, edge
-                elif length < min(distance[target], best):
+                else:
                     if distance[target] == _FAR:
                         reached[count] = target
                         count += 1

@@ -68,8 +68,11 @@ class Dask:
             yield self.scheduler
             return
         from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
 
         try:
+            # A Client that fails on a malformed address hangs when it is collected.
+            get_address_host_port(self.scheduler)
             client = Client(self.scheduler, timeout=self.connect_seconds, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(

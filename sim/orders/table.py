@@ -9,8 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from sim.arrays import Floats, Indices
 from sim.errors import InputError
-from sim.orders import checks
-from sim.orders.canonical import Unsorted, arrange
 from sim.orders.quality import Quality
 from sim.places import crow_km
 
@@ -90,6 +88,10 @@ class Orders:
         Raises:
             InputError: If a column has the wrong shape or a value that cannot be.
         """
+        # These need pandas, which a worker that only unpickles orders should not load.
+        from sim.orders import checks
+        from sim.orders.canonical import Unsorted, arrange
+
         time = checks.checked_minutes(ordered_min)
         count = len(time)
         index, labels = checks.checked_days(day, days, count)

@@ -8,7 +8,7 @@ from sim.totals import Totals
 
 MAX_LATE_SHARE = 0.01
 SUSPECT_FLEET_GROWTH = 0.10
-MAX_FLEET_GROWTH = 0.50
+MAX_FLEET_GROWTH = 0.25
 
 
 def own_objections(totals: Totals) -> list[str]:
@@ -35,6 +35,10 @@ def objections(totals: Totals, baseline: Totals) -> list[str]:
         reasons.append(
             f"it spawns vehicles: its saving leans on a fleet {growth:.0%} larger than the "
             "baseline's, each new vehicle appearing at a vendor's door"
+        )
+    if totals.bundles == totals.vehicle_days and baseline.service_km > 0:
+        reasons.append(
+            "it spawns vehicles: each makes one trip, so no empty driving is counted at all"
         )
     return reasons
 

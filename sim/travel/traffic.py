@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from charset_normalizer import from_bytes
-
 from sim.errors import InputError
 
 _HOURS = 24
@@ -39,6 +37,8 @@ class Traffic:
     @classmethod
     def read(cls, path: str | Path) -> Self:
         """Read a table with the columns `hour` and `factor`. Hours left out have the factor 1."""
+        from charset_normalizer import from_bytes
+
         try:
             text = str(from_bytes(Path(path).read_bytes()).best() or "")
         except OSError as error:

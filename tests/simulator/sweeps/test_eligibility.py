@@ -14,8 +14,16 @@ BASELINE = made_totals(2, 2000, 100, empty_km=1000)
         (made_totals(2, 1900, 150, empty_km=900), "fleet 50% larger"),
         (made_totals(2, 1400, 120, trips=600, empty_km=600, rushed=20), "fleet 20% larger"),
         (made_totals(2, 1400, 160, trips=600, empty_km=600), "fleet 60% larger"),
+        (made_totals(2, 1000, 105, trips=105, empty_km=0), "each makes one trip"),
     ],
-    ids=["rushed", "late", "only shorter empty drives", "grown by rushed orders", "far larger"],
+    ids=[
+        "rushed",
+        "late",
+        "only shorter empty drives",
+        "grown by rushed orders",
+        "far larger",
+        "unreused",
+    ],
 )
 def test_spawning_and_late_pickups_exclude_a_policy(totals, reason):
     (objection,) = objections(totals, BASELINE)
