@@ -23,7 +23,7 @@ SLICE = slice(12_000, 14_000)
 
 
 def ours(orders: Orders, policy: Policy) -> Outcome:
-    seconds, totals = cpu_seconds(lambda: simulate_totals(orders, policy, TRAVEL), repeats=7)
+    seconds, totals = cpu_seconds(lambda: simulate_totals(orders, policy, TRAVEL))
     return Outcome(seconds, totals.total_km - totals.start_km, totals.fleet)
 
 
@@ -51,7 +51,6 @@ def on_a_slice(orders: Orders) -> None:
             policy,
             TRAVEL,
             worst_delay_min=worst,
-            fleet=totals.fleet,
             search_seconds=60,
         )
     if find_spec("ridepy"):
@@ -72,11 +71,16 @@ def slowest_batch(orders: Orders, policy: Policy) -> float:
 
 def main() -> None:
     orders = rappi("medellin-a")
-    outcomes = {
-        "Ours": ours(orders, PAIRS),
-        "Ours, no repositioning": ours(orders, replace(PAIRS, return_share=0)),
-        "Plain NumPy and SciPy": run_plain(orders, PAIRS, TRAVEL),
-    }
+    # Taking turns gives each solver the same chance of a quiet moment on a shared machine.
+    rounds = [
+        {
+            "Ours": ours(orders, PAIRS),
+            "Ours, no repositioning": ours(orders, replace(PAIRS, return_share=0)),
+            "Plain NumPy and SciPy, no repositioning": run_plain(orders, PAIRS, TRAVEL),
+        }
+        for _ in range(3)
+    ]
+    outcomes = {name: min(turn[name] for turn in rounds) for name in rounds[0]}
     show("medellin-a, Δ = 5, k = 2, same vendor", orders, outcomes)
     show("medellin-a, Δ = 5, k = 4, default radii", orders, {"Ours": ours(orders, Policy())})
     for pickup_delay in (10, 22):

@@ -16,6 +16,9 @@ from sim.places import crow_km
 from sim.policy import Policy
 from sim.travel.straight import StraightLine
 
+# What a vehicle costs it, so that it does not save distance by starting a new one at every door.
+_VEHICLE_METRES = 10_000
+
 
 def run_pyvrp(
     orders: Orders,
@@ -23,12 +26,11 @@ def run_pyvrp(
     travel: StraightLine,
     *,
     worst_delay_min: float,
-    fleet: int,
     search_seconds: float,
 ) -> tuple[Outcome, Outcome]:
-    """Its first feasible solution, and its shortest after a search with at most `fleet` vehicles.
+    """Its first feasible solution, and its best after a search. Building matrices is not timed.
 
-    The first may use any number of vehicles, which is quickest. Building its matrices is not timed.
+    Its fleet is not capped: held to ours, it finds no feasible solution in a minute.
     """
     size = len(orders)
     points = np.concatenate((orders.pickup, orders.dropoff))
@@ -49,15 +51,16 @@ def run_pyvrp(
     ]
     locations = [pyvrp.Location(x, y) for x, y in (points[0], *points)]
 
-    def solve(vehicles: int, stop: pyvrp.stop.StoppingCriterion) -> Outcome:
-        kinds = [pyvrp.VehicleType(vehicles, [policy.max_bundle])]
-        data = pyvrp.ProblemData(
-            locations, [], [pyvrp.Depot(0)], kinds, [metres], [seconds], shipments=shipments
-        )
+    kinds = [pyvrp.VehicleType(size, [policy.max_bundle], fixed_cost=_VEHICLE_METRES)]
+    data = pyvrp.ProblemData(
+        locations, [], [pyvrp.Depot(0)], kinds, [metres], [seconds], shipments=shipments
+    )
+
+    def solve(stop: pyvrp.stop.StoppingCriterion) -> Outcome:
         started = time.process_time()
         best = pyvrp.solve(data, stop, seed=0, collect_stats=False).best
         if not best.is_feasible():
             raise RuntimeError("PyVRP found no feasible solution; give it a longer search.")
         return Outcome(time.process_time() - started, best.distance() / 1000, best.num_routes())
 
-    return solve(size, FirstFeasible()), solve(fleet, MaxRuntime(search_seconds))
+    return solve(FirstFeasible()), solve(MaxRuntime(search_seconds))

@@ -1,5 +1,6 @@
 """Number vendors and sort orders in a way that no row order of the source can change."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,11 +48,14 @@ def arrange(columns: Unsorted) -> dict[str, Any]:
     keys = [vendor, *columns.dropoff.T, columns.ready_min, columns.order_id]
     rows = sort_rows(columns.day, columns.ordered_min, [key for key in keys if key is not None])
     del keys
-    arranged: dict[str, Any] = {"vendor": vendor[rows], "vendor_ids": vendor_ids}
-    for name in ("day", "ordered_min", "ready_min", "pickup", "dropoff", "source", "row"):
-        column = vars(columns).pop(name)
-        arranged[name] = None if column is None else column.take(rows, axis=0)
-    return arranged | {"order_id": sorted_ids(columns.order_id, rows)}
+    # Gathering rows mostly waits for memory, so the ids are gathered beside the other columns.
+    with ThreadPoolExecutor(1) as beside:
+        ids = beside.submit(sorted_ids, columns.order_id, rows)
+        arranged: dict[str, Any] = {"vendor": vendor[rows], "vendor_ids": vendor_ids}
+        for name in ("day", "ordered_min", "ready_min", "pickup", "dropoff", "source", "row"):
+            column = vars(columns).pop(name)
+            arranged[name] = None if column is None else column.take(rows, axis=0)
+        return arranged | {"order_id": ids.result()}
 
 
 def text_codes(text: pa.Array | pa.ChunkedArray) -> tuple[Indices, pa.Array]:

@@ -31,7 +31,7 @@ def read_points(sheet: Sheet, prefix: str) -> Points:
     degrees = prefix + "lat" in sheet.roles
     values = np.empty((len(sheet.cells.rows), 2))
     for axis, header in enumerate(headers):
-        values[:, axis] = _coordinates(sheet, header, degrees)
+        _read_axis(sheet, header, degrees, values[:, axis])
     sheet.flag(
         np.isnan(values[:, 0] + values[:, 1]), f"missing or unreadable {end} coordinates", *headers
     )
@@ -46,13 +46,14 @@ def read_points(sheet: Sheet, prefix: str) -> Points:
     return Points(values, degrees, words.unit_of(headers[0], words.LENGTHS))
 
 
-def _coordinates(sheet: Sheet, header: str, degrees: bool) -> Floats:
+def _read_axis(sheet: Sheet, header: str, degrees: bool, out: Floats) -> None:
     column = sheet.cells.columns[header]
     unit = sheet.options.xy_unit or words.unit_of(header, words.LENGTHS)
     if degrees or unit == "deg":
-        return read_degrees(column)
+        read_degrees(column, out)
+        return
     whole = unit not in ("km", "mi")
-    return sheet.parse(lambda: read_numbers(column, header, sheet.options.decimal, whole=whole))
+    out[:] = sheet.parse(lambda: read_numbers(column, header, sheet.options.decimal, whole=whole))
 
 
 def settle_trips(sheet: Sheet, vendor: Points, customer: Points) -> tuple[Floats, Floats, bool]:

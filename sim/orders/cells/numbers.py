@@ -17,9 +17,15 @@ _UNSURE = {mark: rf"^[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$" for mark in ".,"}
 _SPACED = r"^[+-]?\d{1,3}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d+)?$"
 
 
-def read_degrees(column: pa.ChunkedArray) -> Floats:
-    """No angle has thousands, so a comma is a decimal mark. "75.5° W" is -75.5."""
-    return _join(map_in_threads(_degrees, column.chunks))
+def read_degrees(column: pa.ChunkedArray, out: Floats) -> None:
+    """Fill `out`. No angle has thousands, so a comma is a decimal mark. "75.5° W" is -75.5."""
+    chunks = column.chunks
+    ends = np.cumsum([len(chunk) for chunk in chunks])
+
+    def fill(index: int) -> None:
+        out[ends[index] - len(chunks[index]) : ends[index]] = _join([_degrees(chunks[index])])
+
+    map_in_threads(fill, range(len(chunks)))
 
 
 def read_numbers(
