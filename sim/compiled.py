@@ -10,6 +10,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Numba compiles a kernel again for each literal or integer width that it is passed; `wide(2)` is
 # a plain 64-bit integer.
 wide = cast(Callable[[int], int], numba.int64)
+# An unsigned index spares a hot loop the check for counting from the end.
+unsigned = cast(Callable[[int], int], numba.uint32)
 
 
 def kernel(function: Function) -> Function:

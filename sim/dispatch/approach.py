@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.arrays import Floats, Indices
 from sim.bundling.network import TOLERANCE
-from sim.compiled import kernel
+from sim.compiled import kernel, unsigned
 from sim.dispatch.matching import UNMATCHED, match
 from sim.errors import InputError
 from sim.grid import build_grid, cells_around, count_around
@@ -86,18 +86,18 @@ def _within_reach(
         door_x, door_y, door_z = xyz[door, 0], xyz[door, 1], xyz[door, 2]
         top, bottom, left, right = cells_around(grid, xyz, door, radius)
         for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
-            for slot in range(grid.start[row + left], grid.start[row + right]):
+            for slot in range(unsigned(grid.start[row + left]), unsigned(grid.start[row + right])):
                 squared = (x[slot] - door_x) ** 2 + (y[slot] - door_y) ** 2
                 squared += (z[slot] - door_z) ** 2
                 left_km = radius - lost_km[slot]
-                vehicle[count] = grid.point[slot]
+                vehicle[unsigned(count)] = grid.point[slot]
                 count += squared <= left_km * abs(left_km)
         if count > MAX_APPROACHES:
             return start[:0], start[:0], start[:0]
         start[bundle + 1] = count
     vendor = np.empty(count, np.int32)
     for bundle in range(bundles):
-        for edge in range(start[bundle], start[bundle + 1]):
+        for edge in range(unsigned(start[bundle]), unsigned(start[bundle + 1])):
             vendor[edge] = fleet + bundle
     return start, vehicle[:count], vendor
 
@@ -117,9 +117,9 @@ def _assign(
     cost = np.empty(len(vehicle), np.int64)
     for bundle in range(bundles):
         latest = latest_min[bundle] + TOLERANCE
-        for edge in range(start[bundle], start[bundle + 1]):
-            in_time = leave_min[vehicle[edge]] + minutes[edge] * slowdown <= latest
-            cost[edge] = int(km[edge] * _STEPS_PER_KM + 0.5) if in_time else -1
+        for at in range(unsigned(start[bundle]), unsigned(start[bundle + 1])):
+            in_time = leave_min[unsigned(vehicle[at])] + minutes[at] * slowdown <= latest
+            cost[at] = int(km[at] * _STEPS_PER_KM + 0.5) if in_time else -1
     taken = match(start, vehicle, cost, len(leave_min))
     chosen, approach_km = np.empty(bundles, np.int32), np.zeros(bundles)
     arrival_min = np.empty(bundles)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Indices
-from sim.compiled import kernel, wide
+from sim.compiled import kernel, unsigned, wide
 
 UNMATCHED = -1
 _FAR = np.iinfo(np.int64).max
@@ -42,9 +42,8 @@ def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int
             offset = base - row_price[row]
             if offset + penalty < best:
                 best, end_row, end_edge = offset + penalty, row, UNMATCHED
-            # Unsigned indices spare the hottest loop its checks for counting from the end.
-            for at in range(np.uint32(start[row]), np.uint32(start[row + 1])):
-                target, edge = np.uint32(column[at]), wide(at)
+            for at in range(unsigned(start[row]), unsigned(start[row + 1])):
+                target, edge = unsigned(column[at]), wide(at)
                 length = offset + cost[at] + discount[target]
                 if length >= min(best, distance[target]) or cost[at] < 0:
                     continue

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel
+from sim.compiled import kernel, unsigned
 from sim.grid import Grid, build_grid, cells_around
 from sim.orders.table import Orders
 from sim.places import Places
@@ -44,7 +44,7 @@ def _nearest(grid: Grid, sites: Floats, xyz: Floats) -> Indices:
             top, bottom, left, right = cells_around(grid, xyz, i, radius)
             for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
                 for slot in range(grid.start[row + left], grid.start[row + right]):
-                    site = grid.point[slot]
+                    site = unsigned(grid.point[unsigned(slot)])
                     squared = (sites[site, 0] - xyz[i, 0]) ** 2 + (sites[site, 1] - xyz[i, 1]) ** 2
                     squared += (sites[site, 2] - xyz[i, 2]) ** 2
                     if squared < least or (squared == least and site < nearest[i]):
