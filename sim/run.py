@@ -15,7 +15,7 @@ from sim.errors import InputError, SlackWarning
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.totals import FEWEST_ORDERS_A_VEHICLE, RUSH_MIN, Totals
-from sim.travel.model import Travel
+from sim.travel.model import LooksAhead, Travel
 from sim.travel.straight import StraightLine
 
 if TYPE_CHECKING:
@@ -128,7 +128,10 @@ def _steps(
 ) -> Iterator[Assignments]:
     locations = busiest_vendors(day, policy.return_share)
     dispatcher = Dispatcher(policy, travel, return_locations=locations, bundler=bundler)
-    return (dispatcher.step(*batch) for batch in batches(day, policy.batch))
+    coming = batches(day, policy.batch)
+    if isinstance(travel, LooksAhead):
+        coming = travel.look_ahead(coming, policy, locations)
+    return (dispatcher.step(*batch) for batch in coming)
 
 
 def _require_orders(orders: Orders) -> None:

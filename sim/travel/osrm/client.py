@@ -7,7 +7,7 @@ named host and nowhere else.
 import http.client
 import time
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 from urllib.parse import SplitResult, urlsplit
 
@@ -70,31 +70,31 @@ class Client:
         finally:
             self.close()
 
-    def get_all(self, paths: Iterable[str]) -> Generator[Reply, None, None]:
-        """The answers in order. The server works on the next ones while the caller reads."""
-        waiting: deque[tuple[_Lane, str]] = deque()
-        try:
-            for path in paths:
-                reply, lane = None, self.lanes[len(waiting) % len(self.lanes)]
-                if len(waiting) == len(self.lanes):
-                    lane, reply = waiting[0][0], self._finish(*waiting[0])
-                    waiting.popleft()
-                waiting.append((lane, path))
-                lane.send(path)
-                if reply is not None:
-                    yield reply
-            while waiting:
-                reply = self._finish(*waiting[0])
-                waiting.popleft()
-                yield reply
-        finally:
-            # An answer left unread would be taken for that of the next request.
-            for lane, _ in waiting:
-                lane.close()
+    def get_all(self, paths: Iterable[str]) -> Iterator[Reply]:
+        """The answers in order, to be read before the client is used again.
+
+        The first requests leave at once, and the server works on later ones while the caller reads.
+        """
+        unsent = iter(paths)
+        waiting = deque(zip(self.lanes, unsent, strict=False))
+        for lane, path in waiting:
+            lane.send(path)
+        return self._replies(waiting, unsent)
 
     def close(self) -> None:
         for lane in self.lanes:
             lane.close()
+
+    def _replies(
+        self, waiting: deque[tuple["_Lane", str]], unsent: Iterator[str]
+    ) -> Iterator[Reply]:
+        while waiting:
+            lane, path = waiting.popleft()
+            reply = self._finish(lane, path)
+            if (following := next(unsent, None)) is not None:
+                lane.send(following)
+                waiting.append((lane, following))
+            yield reply
 
     def _finish(self, lane: "_Lane", path: str) -> Reply:
         began, tries = time.monotonic(), 0
@@ -126,14 +126,15 @@ class _Lane:
         kind = http.client.HTTPSConnection if secure else http.client.HTTPConnection
         self._connection = kind(address.netloc, timeout=CONNECT_S)
         self._root, self._answer_s = address.path, answer_s
-        self._requests = 0
+        self._requests, self._unread = 0, False
         self._failure: Exception | None = None
 
     def send(self, path: str) -> None:
-        if self._requests >= _REQUESTS_PER_CONNECTION:
+        # An answer left unread would be taken for that of this request.
+        if self._unread or self._requests >= _REQUESTS_PER_CONNECTION:
             self.close()
         self._requests += 1
-        self._failure = None
+        self._failure, self._unread = None, True
         try:
             self._connection.request("GET", self._root + path)
             self._connection.sock.settimeout(self._answer_s)
@@ -144,7 +145,9 @@ class _Lane:
         if self._failure is not None:
             raise self._failure
         response = self._connection.getresponse()
-        return Reply(response.status, response.read())
+        reply = Reply(response.status, response.read())
+        self._unread = False
+        return reply
 
     def close(self) -> None:
         self._connection.close()

@@ -7,7 +7,6 @@ its speeds and, at zoom 15, every turn with its cost.
 
 import hashlib
 import math
-from contextlib import closing
 from itertools import product
 from typing import NamedTuple
 
@@ -58,12 +57,11 @@ def _tile_digest(client: Client, bounds: tuple[float, float, float, float]) -> s
     if not paths or not (first := client.get_once(paths[0])) or first.status != 200:
         return ""
     try:
-        with closing(client.get_all(paths)) as replies:
-            for reply in replies:
-                if reply.status != 200:
-                    return ""
-                digest.update(hashlib.sha256(reply.body).digest())
-                roads |= bool(reply.body)
+        for reply in client.get_all(paths):
+            if reply.status != 200:
+                return ""
+            digest.update(hashlib.sha256(reply.body).digest())
+            roads |= bool(reply.body)
     except ServerDown:
         return ""
     return digest.hexdigest() if roads else ""

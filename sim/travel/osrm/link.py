@@ -3,22 +3,30 @@
 import os
 import threading
 import weakref
-from contextlib import ExitStack
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sim.arrays import Floats, Indices
 from sim.errors import InputError
-from sim.travel.osrm.cache import Found, LegCache
+from sim.travel.osrm.cache import Found, LegCache, Question
 from sim.travel.osrm.client import Client, ServerDown
 from sim.travel.osrm.plan import Rows
 from sim.travel.osrm.processes import complaint
 from sim.travel.osrm.service import Measured, Service
 from sim.travel.osrm.store import Store
 
+_AHEAD = 2
+# A larger question keeps the server busy by itself, and is too much to hold several of.
+_MOST_LEGS_AHEAD = 1_000_000
 _LINKS: "weakref.WeakSet[Link]" = weakref.WeakSet()
+
+Step = TypeVar("Step")
 
 
 @dataclass(frozen=True)
@@ -56,10 +64,29 @@ class Link:
         self, places: Floats, origin: Indices, destination: Indices, direct: bool = False
     ) -> Found:
         """As `LegCache.find`."""
-        with self._lock:
-            if self._cache is None:
-                self._cache = self._connect()
-            return self._cache.find(places, origin, destination, direct)
+        with self._held() as cache:
+            return cache.find(places, origin, destination, direct)
+
+    def look_ahead(
+        self, steps: Iterable[Step], question_of: Callable[[Step], Question]
+    ) -> Iterator[Step]:
+        """Pass the steps on, while the server works on the questions of the next few.
+
+        That takes no thread: a request is sent early, and its answer waits in the socket. While
+        the cache has all that is asked of it, no question is even drawn up.
+        """
+        with ExitStack() as stack:
+            clients = [stack.enter_context(closing(self._client())) for _ in range(_AHEAD + 1)]
+            waiting: deque[Callable[[], Step]] = deque()
+            misses = self._misses()
+            for step, client in zip(steps, cycle(clients)):
+                before, misses = misses, self._misses()
+                question = question_of(step) if misses != before else None
+                waiting.append(self._begin(step, question, client))
+                if len(waiting) > _AHEAD:
+                    yield waiting.popleft()()
+            while waiting:
+                yield waiting.popleft()()
 
     def disconnect(self) -> None:
         """Close the sockets and the cache file until they are next needed."""
@@ -67,12 +94,46 @@ class Link:
             self._cache = None
             self._resources.close()
 
+    def _begin(self, step: Step, question: Question | None, client: Client) -> Callable[[], Step]:
+        """Ask for what the cache lacks. The result stores the answer, and returns the step."""
+        if question is None or len(question.origin) > _MOST_LEGS_AHEAD:
+            return lambda: step
+        with self._held() as cache:
+            wanted = cache.lacks(question)
+        if wanted is None:
+            return lambda: step
+        with _asking(self._source) as service:
+            collect = service.ask(client, wanted.places, wanted.origin, wanted.destination)
+
+        def finish() -> Step:
+            with _asking(self._source):
+                measured = collect()
+            with self._held() as cache:
+                cache.keep(wanted, measured)
+            return step
+
+        return finish
+
+    def _misses(self) -> int:
+        with self._held() as cache:
+            return cache.misses
+
+    @contextmanager
+    def _held(self) -> Iterator[LegCache]:
+        with self._lock:
+            if self._cache is None:
+                self._cache = self._connect()
+            yield self._cache
+
+    def _client(self) -> Client:
+        return Client(self._source.service.url, self._lanes, own=self._source.started)
+
     def _connect(self) -> LegCache:
         source = self._source
         _require_server(source)
         # Another machine keeps its own cache: SQLite cannot share one over a network.
         store = Store(source.legs_file if source.scratch.is_dir() else None)
-        client = Client(source.service.url, self._lanes, own=source.started)
+        client = self._client()
         self._resources.callback(store.close)
         self._resources.callback(client.close)
         return LegCache(store, partial(_measure, source, client))
@@ -81,9 +142,15 @@ class Link:
 def _measure(
     source: Source, client: Client, places: Floats, origin: Rows, destination: Rows
 ) -> Measured:
+    with _asking(source) as service:
+        return service.measure(client, places, origin, destination)
+
+
+@contextmanager
+def _asking(source: Source) -> Iterator[Service]:
     _require_server(source)
     try:
-        return source.service.measure(client, places, origin, destination)
+        yield source.service
     except ServerDown as error:
         if not source.started:
             raise

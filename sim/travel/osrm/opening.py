@@ -160,4 +160,5 @@ def _cache_folder(given: str | os.PathLike[str] | None) -> Path:
 
 
 def _lanes() -> int:
-    return min(os.cpu_count() or 1, 4)
+    """One more than the cores, so that a request is waiting whenever a core falls free."""
+    return min((os.cpu_count() or 1) + 1, 4)

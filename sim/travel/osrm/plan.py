@@ -16,7 +16,6 @@ Rows = NDArray[np.intp]
 # Costs are counted in snapped places.
 _REQUEST = 15.0
 _SEARCH = 0.3
-_WORTH_SHARING = 0.85
 
 
 class Block(NamedTuple):
@@ -65,8 +64,8 @@ class Limits:
         return _REQUEST + places + searches + rows * columns / self.cells_per_place
 
 
-def plan(origin: Rows, destination: Rows, limits: Limits, lanes: int = 1) -> list[Block]:
-    """Tables that hold each leg once. With several `lanes`, a lone table is shared if that pays."""
+def plan(origin: Rows, destination: Rows, limits: Limits) -> list[Block]:
+    """Tables that hold each leg once."""
     count = int(max(origin.max(), destination.max())) + 1
     order = _neighbours_together(origin, destination, count)
     rank = np.empty(count, np.intp)
@@ -75,20 +74,18 @@ def plan(origin: Rows, destination: Rows, limits: Limits, lanes: int = 1) -> lis
         _compact(rank[end], count) for end in (origin, destination)
     )
     whole = Block(sources, targets, np.arange(len(origin)), row, column)
-    blocks = _divide(whole, limits, lanes > 1)
+    blocks = _divide(whole, limits)
     return [b._replace(sources=order[b.sources], targets=order[b.targets]) for b in blocks]
 
 
-def _divide(block: Block, limits: Limits, share: bool = False) -> list[Block]:
+def _divide(block: Block, limits: Limits) -> list[Block]:
     rows, columns = len(block.sources), len(block.targets)
     fits = max(rows, columns) <= limits.side
     if fits and rows + columns <= 2 * _REQUEST:
         return [block]
     halves = _halve(block)
-    if fits:
-        whole, costs = limits.cost(block), [limits.cost(half) for half in halves]
-        if sum(costs) >= whole:
-            return list(halves) if share and max(costs) < _WORTH_SHARING * whole else [block]
+    if fits and sum(map(limits.cost, halves)) >= limits.cost(block):
+        return [block]
     return [part for half in halves for part in _divide(half, limits)]
 
 

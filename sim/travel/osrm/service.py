@@ -1,6 +1,6 @@
 """Ask a server for legs, in such a way that a leg does not depend on what was asked with it."""
 
-from contextlib import closing
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sim.arrays import Floats
 from sim.errors import InputError
 from sim.travel.osrm.answers import read_flat, read_json, tenths
-from sim.travel.osrm.client import Client
+from sim.travel.osrm.client import Client, Reply
 from sim.travel.osrm.plan import Block, Limits, Rows, plan
 
 
@@ -54,12 +54,23 @@ class Service:
 
     def measure(self, client: Client, places: Floats, origin: Rows, destination: Rows) -> Measured:
         """The legs between rows of `places`, which holds latitudes and longitudes."""
-        text = as_text(places)
-        measured = Measured(np.empty((len(origin), 2), np.int32), np.full(len(places), np.nan))
-        blocks = plan(origin, destination, self.limits, len(client.lanes))
-        if unclear := self._fill(client, text, blocks, measured):
-            replace(self, flat=False)._fill(client, text, unclear, measured)
-        return measured
+        return self.ask(client, places, origin, destination)()
+
+    def ask(
+        self, client: Client, places: Floats, origin: Rows, destination: Rows
+    ) -> Callable[[], Measured]:
+        """Set the server to work on `measure`, and return a function that waits for the result."""
+        text, blocks = as_text(places), plan(origin, destination, self.limits)
+        replies = self._send(client, text, blocks)
+
+        def collect() -> Measured:
+            measured = Measured(np.empty((len(origin), 2), np.int32), np.full(len(places), np.nan))
+            if unclear := self._fill(blocks, replies, measured):
+                plain = replace(self, flat=False)
+                plain._fill(unclear, plain._send(client, text, unclear), measured)
+            return measured
+
+        return collect
 
     def path(self, text: list[str], sources: Rows, targets: Rows) -> str:
         """The request for one table. A place that is at both ends is sent, and snapped, once."""
@@ -76,25 +87,26 @@ class Service:
             + (f"&radiuses={';'.join(['unlimited'] * len(points))}" if self.unlimited else "")
         )
 
+    def _send(self, client: Client, text: list[str], blocks: list[Block]) -> Iterator[Reply]:
+        return client.get_all(self.path(text, block.sources, block.targets) for block in blocks)
+
     def _fill(
-        self, client: Client, text: list[str], blocks: list[Block], measured: Measured
+        self, blocks: list[Block], replies: Iterator[Reply], measured: Measured
     ) -> list[Block]:
         """Write each block's answer into `measured`; return those that must be asked in JSON."""
         unclear = []
-        paths = (self.path(text, block.sources, block.targets) for block in blocks)
-        with closing(client.get_all(paths)) as replies:
-            for block, reply in zip(blocks, replies, strict=True):
-                rows, columns = len(block.sources), len(block.targets)
-                shape = self.limits.shape(rows, columns)
-                table = read_flat(reply, shape) if self.flat else read_json(reply, shape, self.url)
-                if table is None:
-                    unclear.append(block)
-                    continue
-                if self.data_version not in (None, table.data_version):
-                    raise MapChanged.at(self.url)
-                measured.tenths[block.legs] = tenths(table, block.row, block.column)
-                measured.snap_km[block.sources] = table.sources[:rows, 2] / 1000
-                measured.snap_km[block.targets] = table.destinations[:columns, 2] / 1000
+        for block, reply in zip(blocks, replies, strict=True):
+            rows, columns = len(block.sources), len(block.targets)
+            shape = self.limits.shape(rows, columns)
+            table = read_flat(reply, shape) if self.flat else read_json(reply, shape, self.url)
+            if table is None:
+                unclear.append(block)
+                continue
+            if self.data_version not in (None, table.data_version):
+                raise MapChanged.at(self.url)
+            measured.tenths[block.legs] = tenths(table, block.row, block.column)
+            measured.snap_km[block.sources] = table.sources[:rows, 2] / 1000
+            measured.snap_km[block.targets] = table.destinations[:columns, 2] / 1000
         return unclear
 
 

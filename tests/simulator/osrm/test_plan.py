@@ -15,7 +15,7 @@ def places_sent(blocks):
 def test_each_leg_is_in_one_table_that_the_server_takes(side, legs):
     origin, destination = np.random.default_rng(legs).integers(120, size=(2, legs))
     limits = Limits(side, 50, wide=True)
-    blocks = plan(origin, destination, limits, lanes=2)
+    blocks = plan(origin, destination, limits)
     assert sorted(np.concatenate([block.legs for block in blocks])) == list(range(legs))
     for block in blocks:
         assert np.array_equal(block.sources[block.row], origin[block.legs])
