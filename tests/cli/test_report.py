@@ -34,7 +34,7 @@ def opened(request, browser, report):
     page = browser.new_page(viewport=SCREENS[request.param], offline=True)
     events = []
     page.on("console", lambda message: events.append(message.text))
-    page.on("pageerror", events.append)
+    page.on("pageerror", lambda error: events.append(error))
     page.on("request", lambda asked: events.append(asked.url))
     page.goto(report.as_uri())
     yield page, events
