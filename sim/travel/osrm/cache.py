@@ -75,7 +75,7 @@ class Found(NamedTuple):
 class LegCache:
     """Calls `measure` only for legs that no process has stored. For one thread at a time.
 
-    `misses` counts the legs that were looked for and not found.
+    `measure` may itself use the cache. `misses` counts the legs looked for and not found.
     """
 
     def __init__(self, store: Store, measure: Measure) -> None:

@@ -4,7 +4,7 @@ import os
 import threading
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +19,7 @@ from sim.travel.osrm.client import Client, ServerDown
 from sim.travel.osrm.plan import Rows
 from sim.travel.osrm.processes import complaint
 from sim.travel.osrm.service import Measured, Service
+from sim.travel.osrm.spare_time import SpareTime
 from sim.travel.osrm.store import Store
 
 _AHEAD = 2
@@ -51,7 +52,8 @@ class Link:
 
     def __init__(self, source: Source, lanes: int = 1) -> None:
         self._source, self._lanes = source, lanes
-        self._lock = threading.Lock()
+        # Spare time is used in the middle of a `find`, which holds the lock.
+        self._lock, self._spare = threading.RLock(), SpareTime()
         self._cache: LegCache | None = None
         self._resources = ExitStack()
         weakref.finalize(self, self._resources.close)
@@ -73,8 +75,20 @@ class Link:
         """Pass the steps on, while the server works on the questions of the next few.
 
         That takes no thread: a request is sent early, and its answer waits in the socket. While
-        the cache has all that is asked of it, no question is even drawn up.
+        the cache has all that is asked of it, no question is even drawn up. If a step has to
+        wait for legs of its own, the next one is made ready in that time.
         """
+        return self._spare.draw(self._answered(steps, question_of))
+
+    def disconnect(self) -> None:
+        """Close the sockets and the cache file until they are next needed."""
+        with self._lock:
+            self._cache = None
+            self._resources.close()
+
+    def _answered(
+        self, steps: Iterable[Step], question_of: Callable[[Step], Question]
+    ) -> Generator[Step, None, None]:
         with ExitStack() as stack:
             clients = [stack.enter_context(closing(self._client())) for _ in range(_AHEAD + 1)]
             waiting: deque[Callable[[], Step]] = deque()
@@ -87,12 +101,6 @@ class Link:
                     yield waiting.popleft()()
             while waiting:
                 yield waiting.popleft()()
-
-    def disconnect(self) -> None:
-        """Close the sockets and the cache file until they are next needed."""
-        with self._lock:
-            self._cache = None
-            self._resources.close()
 
     def _begin(self, step: Step, question: Question | None, client: Client) -> Callable[[], Step]:
         """Ask for what the cache lacks. The result stores the answer, and returns the step."""
@@ -136,14 +144,22 @@ class Link:
         client = self._client()
         self._resources.callback(store.close)
         self._resources.callback(client.close)
-        return LegCache(store, partial(_measure, source, client))
+        return LegCache(store, partial(_measure, source, client, self._spare))
 
 
 def _measure(
-    source: Source, client: Client, places: Floats, origin: Rows, destination: Rows
+    source: Source,
+    client: Client,
+    spare: SpareTime,
+    places: Floats,
+    origin: Rows,
+    destination: Rows,
 ) -> Measured:
     with _asking(source) as service:
-        return service.measure(client, places, origin, destination)
+        collect = service.ask(client, places, origin, destination)
+    spare.use()
+    with _asking(source):
+        return collect()
 
 
 @contextmanager
