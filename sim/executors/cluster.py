@@ -33,7 +33,7 @@ class Dask:
 
     def __post_init__(self) -> None:
         if find_spec("distributed") is None:
-            raise InputError("Dask is not installed; run: pip install 'shareability[dask]'")
+            raise InputError("Dask is not installed; run: pip install 'dask[distributed]'")
         is_address = isinstance(self.scheduler, str) and self.scheduler.strip()
         if not (is_address or hasattr(self.scheduler, "nthreads")):
             raise InputError(

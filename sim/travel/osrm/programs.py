@@ -9,9 +9,10 @@ from pathlib import Path
 from sim.errors import InputError
 
 SETTING = "SHAREABILITY_OSRM"
+_PACKAGE = "osrm-bindings==26.10.0"
 _INSTALL = (
-    "On Python 3.12 or newer: pip install 'shareability[osrm]'. On 3.11: pip install --target DIR "
-    "--python-version 3.12 --only-binary :all: --no-deps osrm-bindings==26.10.0, then set "
+    f"On Python 3.12 or newer: pip install {_PACKAGE}. On 3.11: pip install --target DIR "
+    f"--python-version 3.12 --only-binary :all: --no-deps {_PACKAGE}, then set "
     f"{SETTING}=DIR. Or use a server that you run, with --osrm URL."
 )
 # From the folder of the executables: the wheel, `make install`, a build tree, the Docker image.
