@@ -74,8 +74,9 @@ def generate(
     keywords = city.keywords()
     outputs.check_files({"--out": out})
     from fits.synthetic import synthetic_dubai
-    from sim.orders import write_orders
+    from sim.orders.writing import log_form, write_orders
 
+    log_form(out)
     with terminal.progress_bar("Generating orders") as progress:
         orders = synthetic_dubai(seed=seed, days=days, progress=progress, **keywords)
     with terminal.progress_bar("Writing the log"):

@@ -84,7 +84,7 @@ class ReadingOptions:
         from sim.orders import read_orders
 
         keywords = self._keywords()
-        with _as_notes(), terminal.progress_bar("Reading orders") as progress:
+        with as_notes(), terminal.progress_bar("Reading orders") as progress:
             orders = read_orders(paths, ready_times=ready_times, progress=progress, **keywords)
         say_findings(orders.quality)
         return orders
@@ -105,7 +105,7 @@ class ReadingOptions:
                 f"{path} lists orders per vendor, and {flag(unused[0])} is for order logs; "
                 "leave it out."
             )
-        with _as_notes():
+        with as_notes():
             counts = read_vendor_counts(path, days=days, **keywords)
         say_findings(counts.quality)
         return counts
@@ -136,7 +136,7 @@ def say_findings(quality: "Quality", known: "Quality | None" = None) -> None:
 
 
 @contextmanager
-def _as_notes() -> Iterator[None]:
+def as_notes() -> Iterator[None]:
     """The readers keep each of their warnings as a note too, and once is enough."""
     from sim.errors import DataWarning
 

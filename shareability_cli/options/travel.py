@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 from shareability_cli import terminal
 from shareability_cli.errors import UsageError
 from shareability_cli.options.groups import flag, given, option
-from shareability_cli.options.reading import say_findings
+from shareability_cli.options.reading import as_notes, say_findings
 
 if TYPE_CHECKING:
     from sim.orders.table import Orders
@@ -130,7 +130,7 @@ class TravelOptions(LineOptions):
             notify=terminal.say,
             **chosen,
         ) as roads:
-            with terminal.progress_bar("Placing orders on the roads"):
+            with terminal.progress_bar("Placing orders on the roads"), as_notes():
                 served = roads.screen(orders, drop_invalid=drop_invalid)
                 measured = roads.measure(served)
             say_findings(served.quality, known=orders.quality)

@@ -29,6 +29,19 @@ def write_orders(orders: Orders, path: str | os.PathLike[str]) -> None:
     The suffix chooses the form: .csv, .tsv or .jsonl, each with .gz or without, or .parquet.
     A synthetic log has a `synthetic` column, so that it stays labelled in any tool.
     """
+    form, packed = log_form(path)
+    with atomic_path(path) as draft, draft.open("wb") as file:
+        if form == ".parquet":
+            _write_parquet(orders, file)
+        elif packed:
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as stream:
+                _write_text(orders, form, stream)
+        else:
+            _write_text(orders, form, file)
+
+
+def log_form(path: str | os.PathLike[str]) -> tuple[str, bool]:
+    """The suffix that chooses the form, and whether .gz follows it. Others are an error."""
     name = Path(path).name.lower()
     form = Path(name.removesuffix(".gz")).suffix
     if not (form in _DELIMITERS or form == ".jsonl" or name.endswith(".parquet")):
@@ -36,14 +49,7 @@ def write_orders(orders: Orders, path: str | os.PathLike[str]) -> None:
             f"Cannot write an order log as {name}. End the name with .csv, .csv.gz, .tsv, "
             ".jsonl or .parquet."
         )
-    with atomic_path(path) as draft, draft.open("wb") as file:
-        if form == ".parquet":
-            _write_parquet(orders, file)
-        elif name.endswith(".gz"):
-            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
-                _write_text(orders, form, packed)
-        else:
-            _write_text(orders, form, file)
+    return form, name.endswith(".gz")
 
 
 def _write_parquet(orders: Orders, file: Any) -> None:

@@ -86,6 +86,7 @@ def test_version_is_the_distributions(shell):
         ("generate --out a.csv --days 0", "days"),
         ("generate --out a.csv --centre 25", "--centre"),
         ("generate --out a.csv --orders-per-day 0.0001", "no order"),
+        ("generate --out a.xlsx --orders-per-day 0.0001", ".parquet"),
     ],
 )
 def test_a_mistake_exits_2_with_one_message_and_no_file(shell, log, line, named):

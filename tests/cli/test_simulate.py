@@ -6,6 +6,7 @@ from sim.orders import read_orders, write_orders
 from sim.policy import Policy
 from sim.run import simulate_totals
 from sim.travel.straight import StraightLine
+from tests.simulator.osrm.servers import users_server
 from tests.simulator.osrm.town import needs_osrm, town_orders, write_town
 
 KEYS = (
@@ -89,3 +90,17 @@ def test_roads_report_their_detour_and_the_theory_uses_it(shell, tmp_path):
     for name in ("detour", "speed"):
         assert study["conditions"][name] == pytest.approx(run["roads"][name], rel=1e-5)
     assert "OpenStreetMap" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@needs_osrm
+def test_a_users_server_gives_a_sweep_what_the_map_gives_a_simulation(shell, tmp_path):
+    write_orders(town_orders(60), "town.csv")
+    town = write_town(tmp_path / "town.osm")
+    on_map = shell.json("simulate", "town.csv", "--map", town, "--cache", "cache")
+    assert shell.stderr.count("nearest road") == 1
+    (tmp_path / "server").mkdir()
+    with users_server(town, tmp_path / "server") as url:
+        roads = ["--osrm", url, "--cache", "cache", "--workers", 1]
+        sweep = shell.json("sweep", "town.csv", *roads, "--batch", 5, "--out", "out")
+    [run] = [row for row in sweep["runs"] if row["requested"]]
+    assert run["total_km"] == pytest.approx(on_map["total_km"], rel=1e-3)
