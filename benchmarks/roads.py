@@ -25,7 +25,7 @@ from sim.travel.osrm import open_roads
 HELSINKI = Path(__file__).resolve().parents[2] / "shared/data/wolt/helsinki-centre.osm.pbf"
 BOUNDS = (60.160, 24.932, 60.180, 24.956)
 ORDERS = 25_000
-REPEATS = 3
+REPEATS = 7
 
 
 class Timing(NamedTuple):

@@ -60,7 +60,7 @@ class Footprint:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Savings:
     """A policy beside its baseline. Savings are fractions of the baseline, negative for a rise.
 
     A saving is None where a figure is unknown, or rises from zero.

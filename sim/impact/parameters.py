@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from sim.errors import InputError
 from sim.impact import checks
-from sim.impact.footprint import Activity, Comparison, Driving, Footprint, annual_cost, daily_kg
+from sim.impact.footprint import Activity, Driving, Footprint, Savings, annual_cost, daily_kg
 from sim.impact.vehicle_tables import read_vehicles, require_own_prices
 from sim.impact.vehicles import PAPER_VEHICLES, Vehicle
 from sim.impact.world import Projection, World
@@ -69,9 +69,9 @@ class Impact:
             cost_per_year=cost,
         )
 
-    def compare(self, policy: Driving | Activity, baseline: Driving | Activity) -> Comparison:
+    def compare(self, policy: Driving | Activity, baseline: Driving | Activity) -> Savings:
         """What the policy saves, each fleet with its own vehicle."""
-        return Comparison(self.footprint(policy), self.footprint(baseline, self.vehicle_before))
+        return Savings(self.footprint(policy), self.footprint(baseline, self.vehicle_before))
 
     def project(self, saved_co2: float) -> tuple[Projection, ...]:
         """The global saving if all online groceries cut their CO2 by this fraction."""

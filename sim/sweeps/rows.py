@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from sim.impact.footprint import Activity, Comparison, saving
+from sim.impact.footprint import Activity, Savings, saving
 from sim.impact.parameters import Impact
 from sim.policy import Policy
 from sim.sweeps.eligibility import objections
@@ -38,7 +38,7 @@ _MEASURED = (
 def measures(totals: Totals, baseline: Totals, impact: Impact, vehicle: str) -> Row:
     """A run's figures and its savings, each a ratio of sums over the same orders."""
     now, before = Activity.of(totals), Activity.of(baseline)
-    comparison = Comparison(
+    change = Savings(
         impact.footprint(now, vehicle), impact.footprint(before, impact.vehicle_before)
     )
     reasons = objections(totals, baseline)
@@ -48,10 +48,10 @@ def measures(totals: Totals, baseline: Totals, impact: Impact, vehicle: str) -> 
         "km_per_day": now.km_per_day,
         "extra_delay_min": totals.mean_delay_min - baseline.mean_delay_min,
         "late_share": totals.late_pickups / totals.orders,
-        **comparison.policy.to_dict(),
+        **change.policy.to_dict(),
         "saved_mileage": saving(totals.total_km, baseline.total_km),
         "saved_fleet": saving(totals.fleet, baseline.fleet),
-        **comparison.savings(),
+        **change.savings(),
         "saved_km_per_day": before.km_per_day - now.km_per_day,
         "saved_vehicles": baseline.fleet - totals.fleet,
         "eligible": not reasons,
