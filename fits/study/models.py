@@ -66,7 +66,7 @@ class Validation:
         """`fit` is of the orders that were simulated."""
         city, models, left_out, calibration = fit.city, {}, {}, None
         with warnings.catch_warnings():
-            # Each curve's assumptions repeat these.
+            # Each curve's assumptions repeat these, and so do the refined model's notes.
             warnings.simplefilter("ignore", ExtrapolationWarning)
             warnings.simplefilter("ignore", CappedWarning)
             models["paper"] = _paper(city, simulated, policy)
@@ -116,18 +116,20 @@ def _paper(city: City, simulated: Curve, policy: Policy) -> ModelCheck:
 def _refined(city: City, simulated: Curve, policy: Policy, conditions: Conditions) -> ModelCheck:
     if city.profile is None:
         raise FitError("The log is too small for a profile, which this model needs.")
-    curve = city.predict(
-        model="refined",
-        batch=simulated.batch_min,
-        max_bundle=policy.max_bundle,
-        vendor_radius=policy.vendor_radius,
-        customer_radius=policy.customer_radius,
-        pickup_delay=policy.pickup_delay,
-        prep=conditions.prep,
-        speed=conditions.speed,
-        detour=conditions.detour,
-    )
-    notes = []
+    with warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always", ExtrapolationWarning)
+        curve = city.predict(
+            model="refined",
+            batch=simulated.batch_min,
+            max_bundle=policy.max_bundle,
+            vendor_radius=policy.vendor_radius,
+            customer_radius=policy.customer_radius,
+            pickup_delay=policy.pickup_delay,
+            prep=conditions.prep,
+            speed=conditions.speed,
+            detour=conditions.detour,
+        )
+    notes = [str(caution.message) for caution in cautions]
     if policy.prep == "log":
         notes.append(
             f"It takes every order to need the mean preparation, {conditions.prep:.1f} min."

@@ -35,6 +35,14 @@ def test_r2_and_largest_error_follow_from_the_curves_beside_them():
             assert model["max_error"][share] == pytest.approx(abs(error).max())
 
 
+def test_the_refined_models_cautions_stand_beside_its_score():
+    village = synthetic_dubai(orders_per_day=300, vendors=5, area_km2=4, trip_km=1)
+    study = run_study(village, StudyPlan(**QUICK))
+    [caution] = study.validation.models["refined"].notes
+    assert "vehicles are busy" in caution
+    assert not small_study().validation.models["refined"].notes
+
+
 def test_each_model_says_what_it_was_fitted_to():
     models = small_study().to_dict()["models"]
     assert [name for name in models if models[name]["calibrated"]] == ["calibrated"]
