@@ -97,7 +97,7 @@ def _to_utc(wall: Floats, zone: str, note: Callable[[str], None]) -> Floats:
 
 def _index(micros: Floats) -> pd.DatetimeIndex:
     stamps = np.nan_to_num(micros).astype(np.int64).view("datetime64[us]")
-    stamps[np.isnan(micros)] = np.datetime64("NaT")
+    stamps[np.isnan(micros)] = np.datetime64("NaT", "us")
     return pd.DatetimeIndex(stamps)
 
 
