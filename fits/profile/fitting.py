@@ -34,8 +34,8 @@ def fit_profile(orders: Orders) -> Profile:
     """
     if len(orders) < LEAST_ORDERS:
         raise FitError(
-            f"The log is too small for a profile: it has {len(orders):,} orders, and a profile "
-            f"needs at least {LEAST_ORDERS}. {_REMEDY}"
+            f"The log is too small for a profile: that needs at least {LEAST_ORDERS} orders, "
+            f"and it has {len(orders)}. {_REMEDY}"
         )
     log = Log.of(_some_days(orders))
     if np.linalg.norm(log.dropoff - log.pickup, axis=1).mean() < 1e-3:
