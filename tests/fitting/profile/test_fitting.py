@@ -97,7 +97,9 @@ def test_days_are_not_pooled_into_one_and_a_long_log_may_be_sampled(monkeypatch)
 
 def test_logs_that_cannot_support_a_profile_say_why():
     index = np.arange(300.0)
-    with pytest.raises(FitError, match="too small for a profile: it has 20 orders"):
+    with pytest.raises(
+        FitError, match="too small for a profile: that needs at least 200 orders, and it has 20"
+    ):
         fit_profile(one_address_each(index[:20], index[:20]))
     with pytest.raises(FitError, match="too small for a profile: only 0 orders"):
         fit_profile(one_address_each(index, index))
