@@ -1,11 +1,14 @@
 """The emission and cost equations."""
 
 from dataclasses import asdict, dataclass, fields
-from typing import Any, Protocol, Self, cast
+from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
 from sim.errors import InputError
 from sim.impact import checks
 from sim.impact.vehicles import Vehicle
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Driving(Protocol):
@@ -23,11 +26,15 @@ class Driving(Protocol):
 
 @dataclass(frozen=True)
 class Activity:
-    """A fleet's mean daily distance, and its vehicles on the busiest day and on the mean day."""
+    """A fleet's mean daily distance, and its vehicles on the busiest day and on the mean day.
+
+    `paid_hours_per_day` is the length of the mean day's shifts together, or 0 if none are known.
+    """
 
     km_per_day: float
     peak_fleet: float
     mean_fleet: float
+    paid_hours_per_day: float = 0.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -40,12 +47,18 @@ class Activity:
 
     @classmethod
     def of(cls, totals: Driving) -> Self:
-        return cls(totals.total_km / max(totals.days, 1), totals.fleet, totals.mean_fleet)
+        days, paid_hours = max(totals.days, 1), getattr(totals, "paid_hours", 0.0)
+        return cls(totals.total_km / days, totals.fleet, totals.mean_fleet, paid_hours / days)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Footprint:
-    """Life-cycle emissions and direct cost. Costs are None for a vehicle that has no prices."""
+    """Life-cycle emissions and direct cost. Costs are None for a vehicle that has no prices.
+
+    `co2_driving_share` is the part of the CO2 that comes from driving, well to wheels; the rest is
+    from building and scrapping the vehicles. The nearer it is to 1, the more closely the saving in
+    CO2 follows the saving in kilometres.
+    """
 
     vehicle: str
     co2_kg_per_day: float
@@ -54,9 +67,19 @@ class Footprint:
     co2_t_per_year: float
     cost_per_day: float | None
     cost_per_year: float | None
+    co2_driving_share: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The figures as one row."""
+        import pandas as pd
+
+        return pd.DataFrame([self.to_dict()])
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().set_index("vehicle").T.to_html(float_format="{:,.2f}".format)
 
 
 @dataclass(frozen=True)
@@ -102,6 +125,18 @@ class Savings:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | self.savings()
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row a figure, with the `baseline`, the `policy` and the fraction `saved`."""
+        import pandas as pd
+
+        names = ("co2_kg_per_day", "nox_kg_per_day", "voc_kg_per_day", "cost_per_year")
+        pairs = [(getattr(self.baseline, name), getattr(self.policy, name)) for name in names]
+        rows = [(before, after, saving(after, before)) for before, after in pairs]
+        return pd.DataFrame(rows, names, ["baseline", "policy", "saved"], dtype=float)
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(float_format="{:,.3f}".format, na_rep="")
+
 
 def saving(value: float | None, baseline: float | None) -> float | None:
     """1 − value/baseline, where that has a meaning."""
@@ -120,15 +155,11 @@ def daily_kg(activity: Activity, g_per_day: float, g_per_km: float) -> float:
     return (activity.peak_fleet * g_per_day + activity.km_per_day * g_per_km) / 1000
 
 
-def annual_cost(activity: Activity, vehicle: Vehicle, wage: float, days: float) -> float | None:
-    """N_max (P_purchase − P_resale)/L + N_avg c_w + f M c_f + N_max c_o, for `days` a year."""
+def annual_cost(activity: Activity, vehicle: Vehicle, wages: float, days: float) -> float | None:
+    """N_max (P_purchase − P_resale)/L + wages + f M c_f + N_max c_o, for `days` a year."""
     if not vehicle.priced:
         return None
     lost_value = cast(float, vehicle.purchase_price) - cast(float, vehicle.resale_price)
     owning = lost_value / vehicle.lifetime_years + cast(float, vehicle.upkeep_per_year)
     fuel_per_km = cast(float, vehicle.fuel_per_100km) / 100 * cast(float, vehicle.fuel_price)
-    return (
-        activity.peak_fleet * owning
-        + activity.mean_fleet * wage
-        + activity.km_per_day * days * fuel_per_km
-    )
+    return activity.peak_fleet * owning + wages + activity.km_per_day * days * fuel_per_km

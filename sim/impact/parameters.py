@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from sim.errors import InputError
 from sim.impact import checks
@@ -13,7 +13,12 @@ from sim.impact.vehicle_tables import read_vehicles, require_own_prices
 from sim.impact.vehicles import PAPER_VEHICLES, Vehicle
 from sim.impact.world import Projection, World
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 DAYS_PER_YEAR = 365
+SHIFT_HOURS = 8
+_DUBAI_WAGE_USD = 17_900.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +29,8 @@ class Impact:
         vehicle: Name of the vehicle that the bundled fleet uses.
         baseline_vehicle: Name of the baseline's vehicle; None for the same one.
         vehicles: Vehicles by name, in addition to or in place of motorcycle, car and van.
-        wage_per_year: Wage and benefits for each vehicle of the mean fleet.
+        wage_per_year: Wage and benefits for each vehicle of the mean fleet. Where the couriers'
+            shifts are known, it pays for 8 hours on each day of the year.
         currency: A label for the prices. Nothing is converted.
         world: Inputs of the global projection.
     """
@@ -32,7 +38,7 @@ class Impact:
     vehicle: str = "motorcycle"
     baseline_vehicle: str | None = None
     vehicles: Mapping[str, Vehicle] = field(default_factory=dict)
-    wage_per_year: float = 17_900.0
+    wage_per_year: float = _DUBAI_WAGE_USD
     currency: str = "USD"
     world: World = field(default_factory=World)
 
@@ -49,16 +55,23 @@ class Impact:
         """The name of the vehicle that the baseline uses."""
         return self.vehicle if self.baseline_vehicle is None else self.baseline_vehicle
 
+    @property
+    def own_prices(self) -> bool:
+        """Whether the wage, which is most of any cost, is other than the paper's for Dubai."""
+        return (self.wage_per_year, self.currency) != (_DUBAI_WAGE_USD, "USD")
+
     def footprint(self, driving: Driving | Activity, vehicle: str | None = None) -> Footprint:
         """Emissions and cost of a simulation's `Totals`, or of an `Activity`.
 
-        A year is 365 of the mean day.
+        A year is 365 of the mean day. Wages go by paid hours where those are known, and otherwise
+        each vehicle draws a full day's.
         """
         activity = driving if isinstance(driving, Activity) else Activity.of(driving)
         name = self.vehicle if vehicle is None else vehicle
         kind = self._named(name)
         co2 = daily_kg(activity, kind.co2_g_per_day, kind.co2_g_per_km)
-        cost = annual_cost(activity, kind, self.wage_per_year, DAYS_PER_YEAR)
+        couriers = activity.paid_hours_per_day / SHIFT_HOURS or activity.mean_fleet
+        cost = annual_cost(activity, kind, couriers * self.wage_per_year, DAYS_PER_YEAR)
         return Footprint(
             vehicle=name,
             co2_kg_per_day=co2,
@@ -67,6 +80,7 @@ class Impact:
             co2_t_per_year=co2 * DAYS_PER_YEAR / 1000,
             cost_per_day=None if cost is None else cost / DAYS_PER_YEAR,
             cost_per_year=cost,
+            co2_driving_share=daily_kg(activity, 0, kind.co2_g_per_km) / co2 if co2 else None,
         )
 
     def compare(self, policy: Driving | Activity, baseline: Driving | Activity) -> Savings:
@@ -83,10 +97,24 @@ class Impact:
         return [
             *(self._describe(name) for name in used),
             f"Each vehicle of the mean fleet draws {self.wage_per_year:,.0f} {self.currency} a "
-            "year in wages. The peak day's fleet is bought, maintained and counted in the "
-            "vehicle cycle.",
-            f"A year is {DAYS_PER_YEAR} times the mean simulated day.",
+            f"year in wages; where shifts are given, that pays for {SHIFT_HOURS} hours a day. The "
+            "peak day's fleet is bought, maintained and counted in the vehicle cycle.",
+            f"A year is {DAYS_PER_YEAR} times the mean simulated day, which has only the hours "
+            "that the log covers.",
         ]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each vehicle, with its emission factors and prices."""
+        import pandas as pd
+
+        shared = {"wage_per_year": self.wage_per_year, "currency": self.currency}
+        return pd.DataFrame(
+            {"vehicle": name, **asdict(kind), **shared} for name, kind in self.vehicles.items()
+        )
+
+    def _repr_html_(self) -> str:
+        used = [*dict.fromkeys((self.vehicle, self.vehicle_before))]
+        return self.to_frame().set_index("vehicle").loc[used].T.to_html(na_rep="")
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values, such that `Impact.from_dict` gives these parameters back."""

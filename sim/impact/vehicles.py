@@ -59,8 +59,9 @@ class Vehicle:
         return self.purchase_price is not None
 
 
-# The paper gives the fuel price no unit. Its equation multiplies it by litres.
-_PETROL_USD_PER_LITRE = 2.63
+# The paper prints $2.63, with no unit. Petrol in Dubai costs about 2.63 dirhams a litre, which is
+# 0.72 USD, and 2.63 USD a US gallon is 0.69 a litre.
+_PETROL_USD_PER_LITRE = 0.70
 
 PAPER_VEHICLES: Mapping[str, Vehicle] = MappingProxyType(
     {

@@ -28,17 +28,54 @@ def test_emissions_add_the_daily_vehicle_cycle_to_the_kilometres(vehicle, co2, n
 
 def test_cost_buys_the_peak_fleet_and_pays_the_mean_fleet():
     # 18.25 million km a year burn 456,250 litres on motorcycles and 1,149,750 in cars.
-    motorcycles = 195_000 + 14_320_000 + 1_199_937.5 + 190_000
-    cars = 1_460_000 + 14_320_000 + 3_023_842.5 + 370_000
+    motorcycles = 195_000 + 14_320_000 + 319_375 + 190_000
+    cars = 1_460_000 + 14_320_000 + 804_825 + 370_000
     assert Impact().footprint(BEFORE).cost_per_year == pytest.approx(motorcycles)
     assert Impact(vehicle="car").footprint(BEFORE).cost_per_year == pytest.approx(cars)
 
 
+def test_petrol_costs_what_it_does_in_dubai():
+    dirhams_a_dollar, litres_a_gallon = 3.6725, 3.7854
+    for name in ("motorcycle", "car"):
+        assert 2.63 / litres_a_gallon < Impact().vehicles[name].fuel_price < 2.63 / dirhams_a_dollar
+
+
+def test_known_shifts_are_paid_by_the_hour():
+    half_days = SimpleNamespace(
+        days=2, total_km=100_000.0, fleet=1000, mean_fleet=800.0, paid_hours=2 * 800 * 4.0
+    )
+    assert Impact().footprint(half_days).cost_per_year == pytest.approx(15_024_375 - 7_160_000)
+
+
+def test_prices_are_the_users_own_once_the_wage_is():
+    assert Impact(wage_per_year=5000).own_prices
+    assert not Impact(vehicle="car").own_prices
+    assert not Impact.from_dict({"vehicles": {"car": {"fuel_price": 1}}}).own_prices
+
+
+def test_the_saving_in_co2_weighs_kilometres_and_fleet_by_the_share_from_driving():
+    found = Impact().compare(Activity(30_000, 900, 900), BEFORE)
+    share = found.baseline.co2_driving_share
+    assert share == pytest.approx(2910 / 3069)
+    assert found.saved_co2 == pytest.approx(share * 0.4 + (1 - share) * 0.1)
+
+
+def test_parameters_and_savings_become_tables():
+    impact = Impact(vehicle="van", baseline_vehicle="car")
+    assert impact.to_frame().set_index("vehicle").loc["car", "co2_g_per_km"] == 129.3
+    assert "van" in impact._repr_html_()
+    assert "motorcycle" not in impact._repr_html_()
+    change = Impact().compare(AFTER, BEFORE)
+    assert list(change.to_frame().loc["co2_kg_per_day"]) == pytest.approx([3069, 2148.3, 0.3])
+    assert "3,069.00" in change.baseline._repr_html_()
+    assert "3,069.00" in change._repr_html_()
+
+
 def test_each_fleet_of_a_comparison_uses_its_own_vehicle():
     found = Impact(vehicle="car", baseline_vehicle="motorcycle").compare(AFTER, BEFORE)
-    cars = 1_022_000 + 8_950_000 + 2_116_689.75 + 259_000
-    assert found.saved_cost == pytest.approx(1 - cars / 15_904_937.5)
-    assert found.saved_cost_per_year == pytest.approx(15_904_937.5 - cars)
+    cars = 1_022_000 + 8_950_000 + 563_377.5 + 259_000
+    assert found.saved_cost == pytest.approx(1 - cars / 15_024_375)
+    assert found.saved_cost_per_year == pytest.approx(15_024_375 - cars)
     assert found.saved_co2 == pytest.approx(1 - (4525.5 + 634.9) / 3069)
     assert found.saved_co2 < 0
 
@@ -48,8 +85,8 @@ def test_many_days_are_scaled_to_one_day_and_one_year():
     found = Impact().footprint(week)
     assert found.co2_kg_per_day == pytest.approx(3069)
     assert found.co2_t_per_year == pytest.approx(1120.185)
-    assert found.cost_per_year == pytest.approx(15_904_937.5)
-    assert found.cost_per_day == pytest.approx(43_575.171)
+    assert found.cost_per_year == pytest.approx(15_024_375)
+    assert found.cost_per_day == pytest.approx(41_162.671)
 
 
 def test_a_van_has_emissions_but_no_invented_cost():
