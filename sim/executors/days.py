@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from sim.errors import InputError
 from sim.executors.model import Executor, Serial
 from sim.executors.processes import Processes, usable_cores
+from sim.orders import as_orders
 from sim.orders.quality import Quality
 from sim.orders.table import Orders
 from sim.policy import Policy
@@ -51,7 +53,7 @@ def light_days(orders: Orders) -> Iterator[Orders]:
 
 
 def simulate_days(
-    orders: Orders,
+    orders: Any,
     policy: Policy | None = None,
     travel: Travel | None = None,
     *,
@@ -60,9 +62,10 @@ def simulate_days(
 ) -> dict[str, Totals]:
     """The totals of each day that has orders, by its label and in the log's order.
 
-    Days go to the workers one at a time. `progress(done, total)` counts days. Settings that leave
+    `orders` may be a path or a data frame. `progress(done, total)` counts days. Settings that leave
     too little slack give a `SlackWarning`.
     """
+    orders = as_orders(orders)
     days = list(light_days(orders))
     policy = policy or Policy()
     executor = executor or default_executor(len(days), len(orders))

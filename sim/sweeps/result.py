@@ -38,6 +38,11 @@ class Sweep:
     def __repr__(self) -> str:
         return f"<Sweep: {len(self.plan.requested)} points × {len(self.source.days)} days>"
 
+    def _repr_html_(self) -> str:
+        shown = ["extra_delay_min", "p95_delay_min", "saved_mileage", "saved_co2", "saved_fleet"]
+        table = self.to_frame()[[*self._varied, *shown, "eligible"]]
+        return table.to_html(index=False, max_rows=20, float_format="{:.3g}".format)
+
     @property
     def baseline(self) -> Policy:
         return self.plan.baseline
@@ -110,6 +115,27 @@ class Sweep:
         """`rows` as a table."""
         return frame(self.rows(added))
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each requested point, with its settings, figures and savings."""
+        return self.table(added=False)
+
+    def sensitivity(
+        self, figure: str = "saved_co2", rows: str = "batch", columns: str = "pickup_delay"
+    ) -> "pd.DataFrame":
+        """One column of the table against two settings, which must be the only two that vary.
+
+        The defaults give the paper's study of CO2 against the batch and the pickup delay.
+        """
+        table = self.to_frame()
+        if unknown := [name for name in (figure, rows, columns) if name not in table]:
+            raise InputError(f"A sweep has no column {unknown[0]!r}; see `to_frame().columns`.")
+        if others := [name for name in self._varied if name not in (rows, columns)]:
+            raise InputError(
+                f"This sweep varies {', '.join(others)} too. Select rows of `to_frame()` and "
+                "pivot those, or name other settings as `rows` and `columns`."
+            )
+        return table.pivot(index=rows, columns=columns, values=figure)
+
     def daily_table(self, added: bool = True) -> "pd.DataFrame":
         """A row for each point and day, to show how much the days differ."""
         rows = []
@@ -173,6 +199,11 @@ class Sweep:
     @cached_property
     def _requested(self) -> frozenset[Point]:
         return frozenset(self.plan.requested)
+
+    @cached_property
+    def _varied(self) -> list[str]:
+        settings = [p.policy.to_dict() | {"density": p.density} for p in self.plan.requested]
+        return [name for name in settings[0] if len({each[name] for each in settings}) > 1]
 
     def _settings(self, point: Point) -> Row:
         return point.policy.to_dict() | {

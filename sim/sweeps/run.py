@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from sim.errors import InputError
 from sim.executors.days import (
@@ -15,6 +16,7 @@ from sim.executors.days import (
 )
 from sim.executors.model import Executor
 from sim.impact.parameters import Impact
+from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.run import simulate_totals
@@ -35,7 +37,7 @@ _Task = tuple[int, Point]
 
 
 def sweep(
-    orders: Orders,
+    orders: Any,
     grid: Grid | Iterable[Grid],
     *,
     travel: Travel | None = None,
@@ -50,6 +52,7 @@ def sweep(
     The baseline and each point's unbundled twin are run too, and identical runs only once.
 
     Args:
+        orders: `Orders`, or a path or a data frame for `read_orders`.
         out: A folder. Each run is saved there as it finishes, and is reused by any later sweep
             of the same orders and settings. The whole result is saved there at the end.
         executor: By default local processes, or the calling process for a small job.
@@ -57,6 +60,7 @@ def sweep(
         progress: Called with the runs done and the runs in all. A run is one point on one day.
     """
     plan = Plan.of(grid, baseline)
+    orders = as_orders(orders)
     days = list(light_days(orders))
     _check_size(plan, days)
     travel = StraightLine() if travel is None else travel
