@@ -1,7 +1,6 @@
 """The travel model."""
 
 import warnings
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,17 +8,14 @@ import numpy as np
 
 from sim.arrays import Floats, Indices
 from sim.compiled import kernel
-from sim.dispatch.returns import ReturnLocations
 from sim.errors import DataWarning, InputError
 from sim.grid import squared_chord
 from sim.orders.table import Orders
 from sim.places import Places, crow_km
-from sim.policy import Policy
-from sim.travel.model import Batch, Legs, Reach
+from sim.travel.model import Legs, Reach
 from sim.travel.osrm.link import Link
 from sim.travel.osrm.measurement import Measurement
 from sim.travel.osrm.prefetch import prefetch
-from sim.travel.osrm.rehearsal import foreseen_legs
 from sim.travel.osrm.screening import require_served, round_trips, screen
 from sim.travel.traffic import Traffic
 
@@ -69,16 +65,6 @@ class Roads:
             )
         self._hold_to_reach(places, origin, destination, minutes)
         return Legs(km, minutes)
-
-    def look_ahead(
-        self, batches: Iterable[Batch], policy: Policy, return_locations: Places
-    ) -> Iterator[Batch]:
-        """As `LooksAhead.look_ahead`: fetches early the legs that do not depend on dispatch."""
-        _require_geographic(return_locations.geographic)
-        locations = ReturnLocations(return_locations) if return_locations else None
-        return self._link.look_ahead(
-            batches, lambda batch: foreseen_legs(*batch, policy, locations)
-        )
 
     def slowdown(self, clock_min: float) -> float:
         return self.traffic.at(clock_min)
