@@ -2,10 +2,10 @@
 
 import sympy as sp
 
+from shareability import symbols as sym
 from shareability.constants import Constants
 from shareability.derivation import geometry as region
 from shareability.derivation import pairing, savings
-from shareability.derivation import symbols as sym
 from shareability.derivation.popularity import Family
 from shareability.geometry import Geometry
 

@@ -3,11 +3,11 @@
 import sympy as sp
 
 from shareability.derivation.step import Step, equation
-from shareability.derivation.symbols import batch, near, popularity
-from shareability.derivation.symbols import catchment as U
-from shareability.derivation.symbols import cluster as V
-from shareability.derivation.symbols import customer_radius as delta
-from shareability.derivation.symbols import trip as r
+from shareability.symbols import batch, near, popularity
+from shareability.symbols import catchment as U
+from shareability.symbols import cluster as V
+from shareability.symbols import customer_radius as delta
+from shareability.symbols import trip as r
 
 eta = sp.Symbol("eta", positive=True)
 _x = sp.Symbol("x", positive=True)

@@ -4,8 +4,8 @@ import sympy as sp
 
 from shareability.derivation.geometry import MEAN_COMPATIBLE, MEAN_COMPATIBLE_DEFINITION
 from shareability.derivation.step import Step, equation
-from shareability.derivation.symbols import batch, popularity
-from shareability.derivation.symbols import partners as m
+from shareability.symbols import batch, popularity
+from shareability.symbols import partners as m
 
 n, j = sp.symbols("n j", integer=True, positive=True)
 

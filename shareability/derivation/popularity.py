@@ -6,12 +6,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from shareability.derivation.step import Step, equation
-from shareability.derivation.symbols import popularity as lam
-from shareability.derivation.symbols import s
+from shareability.symbols import a, b, c, d, mu, s, scale, shape, sigma, z1, z2
+from shareability.symbols import popularity as lam
 
-a, b, c, d, z1, z2 = sp.symbols("a b c d z_1 z_2", positive=True)
-shape, scale, sigma = sp.symbols("k beta sigma", positive=True)
-mu = sp.Symbol("nu", real=True)  # μ is the saving of a bundle
 mean = sp.Symbol("lambdahat", positive=True)
 f, phi, L = sp.Function("f"), sp.Function("phi"), sp.Function("L")
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from shareability.derivation import symbols as sym
+from shareability import symbols as sym
 from shareability.derivation.geometry import SHAREABLE, SHAREABLE_SHORT
 from shareability.derivation.popularity import Family, L, mean, phi
 from shareability.derivation.step import Step, equation
-from shareability.derivation.symbols import batch, patience, popularity, s
+from shareability.symbols import batch, patience, popularity, s
 
 P = sp.Function("P")(popularity, batch)
 PSI = sp.Function("psi")(sp.Symbol("lambda^*", positive=True) * batch)

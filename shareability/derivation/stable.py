@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from shareability.derivation.symbols import partners as m
+from shareability.symbols import partners as m
 
 _LARGE = 200  # the derivative of ψ holds exp(2m), which overflows at m = 355
 

@@ -60,7 +60,7 @@ class Density(Prior):
             return np.where((rates >= low) & (rates <= high), self._function(rates), 0.0)[()]
 
     def scaled(self, factor: float) -> "Density":
-        from shareability.derivation.symbols import popularity
+        from shareability.symbols import popularity
 
         factor = checks.positive("factor", factor)
         stretched = self._density.xreplace({popularity: popularity / factor}) / factor
@@ -81,7 +81,7 @@ class Density(Prior):
 
     @cached_property
     def _density(self) -> Any:
-        from shareability.derivation.symbols import popularity
+        from shareability.symbols import popularity
 
         return self.expression.xreplace(dict.fromkeys(self.expression.free_symbols, popularity))
 
@@ -89,7 +89,7 @@ class Density(Prior):
     def _function(self) -> Callable[[Floats], Floats]:
         import sympy as sp
 
-        from shareability.derivation.symbols import popularity
+        from shareability.symbols import popularity
 
         try:
             function = sp.lambdify(popularity, self._density, ["scipy", "numpy"])

@@ -81,7 +81,8 @@ class Prior(ABC):
 
     def formulas(self) -> "Family":
         """The density, mean and Laplace transform in sympy; here, of an unnamed density f."""
-        from shareability.derivation import popularity, symbols
+        from shareability import symbols
+        from shareability.derivation import popularity
 
         return popularity.integrated(popularity.f(symbols.popularity))
 

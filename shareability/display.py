@@ -1,0 +1,67 @@
+"""Tables and axes for results in a notebook. pandas and matplotlib load only when they are used."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from importlib import import_module
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+Cells = Mapping[str, Sequence[str]]
+
+MOST_ROWS = 12
+
+
+def text_table(columns: Cells) -> str:
+    """Columns of text under their names, aligned to the right."""
+    padded = [
+        [cell.rjust(max(map(len, [name, *cells]))) for cell in (name, *cells)]
+        for name, cells in columns.items()
+    ]
+    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
+
+
+def html_table(
+    columns: Cells, caption: str = "", notes: Iterable[str] = (), most_rows: int = MOST_ROWS
+) -> str:
+    """The same for Jupyter. All text is escaped, and a long table shows only its two ends."""
+    rows = list(zip(*columns.values(), strict=True))
+    if len(rows) > most_rows:
+        notes = [f"{len(rows):,} rows; to_frame() has them all.", *notes]
+        rows = [*rows[: most_rows // 2], ("…",) * len(columns), *rows[-(most_rows // 2) :]]
+    head = _tags("tr", [_tags("th", map(_text, columns))])
+    body = _tags("tr", (_tags("td", map(_text, row)) for row in rows))
+    title = _tags("caption", [_text(caption)] if caption else [])
+    table = f"<table>{title}<thead>{head}</thead><tbody>{body}</tbody></table>"
+    return table + _tags("div", (f"<small>{_text(note)}</small>" for note in notes))
+
+
+def frame(data: Any, **options: Any) -> Any:
+    """A pandas data frame."""
+    return import_module("pandas").DataFrame(data, **options)
+
+
+def axes(ax: Any, xlabel: str, ylabel: str, **settings: Any) -> Any:
+    """The user's matplotlib axes, or new ones if `ax` is None, labelled and otherwise unstyled."""
+    if ax is None:
+        ax = import_module("matplotlib.pyplot").subplots(layout="constrained")[1]
+    ax.set(xlabel=xlabel, ylabel=ylabel, **settings)
+    return ax
+
+
+def line(
+    ax: Any, x: ArrayLike, y: ArrayLike, band: Sequence[ArrayLike] | None = None, **style: Any
+) -> None:
+    """Draw a line, and shade its `band` of (low, high) in the same colour."""
+    (drawn,) = ax.plot(x, y, **style)
+    if band is not None:
+        ax.fill_between(x, *band, color=drawn.get_color(), alpha=0.2, linewidth=0)
+
+
+def _text(text: str) -> str:
+    # Jupyter would set what lies between two dollar signs as mathematics.
+    return escape(text).replace("$", "<span>$</span>")
+
+
+def _tags(name: str, contents: Iterable[str]) -> str:
+    return "".join(f"<{name}>{content}</{name}>" for content in contents)

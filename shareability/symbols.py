@@ -1,0 +1,32 @@
+"""The sympy symbols of every model's formulas. Times are in minutes, and lengths in km.
+
+A symbol has the name of the argument or field that it stands for. `batch` is Δ, the one symbol
+of a bound formula: `sympy.lambdify(symbols.batch, city.formulas()["saved_global"])`.
+"""
+
+import sympy as sp
+
+batch = sp.Symbol("Delta", positive=True)
+patience = sp.Symbol("theta", positive=True)
+popularity = sp.Symbol("lambda", positive=True)  # a vendor's orders per minute
+
+# The paper's geometry.
+trip = sp.Symbol("r", positive=True)
+catchment = sp.Symbol("U", positive=True)
+cluster = sp.Symbol("V", positive=True)
+customer_radius = sp.Symbol("delta_c", positive=True)
+near = sp.Symbol("R", positive=True)  # min(U, δ_c)
+partners = sp.Symbol("m", positive=True)  # λ*Δ, the mean number of compatible orders
+
+# The paper's constants. It writes w for two things, and leaves the laws' coefficients unnamed.
+correction = sp.Symbol("C_b", nonnegative=True)
+global_factor = sp.Symbol("w", nonnegative=True)
+saving_slope, saving_intercept = sp.symbols("mu_1 mu_0", real=True)
+patience_slope = sp.Symbol("theta_1", positive=True)
+patience_intercept = sp.Symbol("theta_0", real=True)
+
+# The parameters of the priors.
+a, b, c, d, z1, z2 = sp.symbols("a b c d z_1 z_2", positive=True)
+shape, scale, sigma = sp.symbols("k beta sigma", positive=True)
+mu = sp.Symbol("nu", real=True)  # μ is the saving of a bundle
+s = sp.Symbol("s", positive=True)  # argument of the Laplace transform
