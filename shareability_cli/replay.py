@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from sim.errors import SlackWarning
+from sim.errors import MarketsWarning, ReadyTimesWarning, RepositioningWarning, SlackWarning
 from sim.executors import Executor
 from sim.executors.days import (
     Progress,
@@ -17,9 +17,10 @@ from sim.executors.days import (
     require_results_version,
 )
 from sim.files import atomic_path, guard_formulas
+from sim.markets import Markets, find_markets
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.run import simulate, warn_of_slack
+from sim.run import simulate
 from sim.totals import RESULTS_VERSION, Totals
 from sim.travel.model import Travel
 
@@ -41,7 +42,7 @@ def replay(
     days = list(light_days(orders))
     executor = executor or default_executor(len(days), len(orders))
     compile_for(executor, days[0], policy)
-    run = partial(_simulate, RESULTS_VERSION, policy, travel, tuple(files))
+    run = partial(_simulate, RESULTS_VERSION, policy, travel, find_markets(orders), tuple(files))
     totals: dict[str, Totals] = {}
     with ExitStack() as stack:
         drafts = {name: stack.enter_context(atomic_path(path)) for name, path in files.items()}
@@ -56,17 +57,24 @@ def replay(
             for name, stream in streams.items():
                 stream.write(outcome.csv[name])
             progress(len(totals), len(days))
-    warn_of_slack(Totals.combine(totals.values()), policy)
     return totals
 
 
 def _simulate(
-    version: int, policy: Policy, travel: Travel, tables: tuple[str, ...], day: Orders, index: int
+    version: int,
+    policy: Policy,
+    travel: Travel,
+    markets: Markets,
+    tables: tuple[str, ...],
+    day: Orders,
+    index: int,
 ) -> _Day:
     require_results_version(version)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SlackWarning)  # given once, for all days together
-        result = simulate(day, policy, travel)
+        # The command gives these once, for all days together.
+        for kind in (MarketsWarning, ReadyTimesWarning, RepositioningWarning, SlackWarning):
+            warnings.simplefilter("ignore", kind)
+        result = simulate(day, policy, travel, markets=markets)
     frames = {name: guard_formulas(getattr(result, name)()) for name in tables}
     form = {"index": False, "header": index == 0, "lineterminator": "\r\n"}
     return _Day(result.totals, {name: frame.to_csv(**form) for name, frame in frames.items()})

@@ -2,9 +2,17 @@ from .bundling.bundler import Bundler
 from .bundling.network import Network
 from .bundling.route import pair_savings
 from .dispatch import Assignments, Dispatcher, busiest_vendors
-from .errors import DataWarning, InputError, SlackWarning
+from .errors import (
+    DataWarning,
+    InputError,
+    MarketsWarning,
+    ReadyTimesWarning,
+    RepositioningWarning,
+    SlackWarning,
+)
 from .executors import Dask, Executor, Processes, Serial, simulate_days
 from .impact import Impact
+from .markets import split_markets
 from .orders import Orders, read_orders, read_vendor_counts, write_orders
 from .places import Places
 from .policy import PAPER_BATCHES, Policy
@@ -30,12 +38,15 @@ __all__ = [
     "Impact",
     "InputError",
     "Legs",
+    "MarketsWarning",
     "Network",
     "Orders",
     "Places",
     "Policy",
     "Processes",
     "Reach",
+    "ReadyTimesWarning",
+    "RepositioningWarning",
     "Result",
     "Serial",
     "SlackWarning",
@@ -55,6 +66,7 @@ __all__ = [
     "read_vendor_counts",
     "simulate",
     "simulate_days",
+    "split_markets",
     "sweep",
     "write_orders",
 ]

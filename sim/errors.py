@@ -11,3 +11,15 @@ class DataWarning(UserWarning):
 
 class SlackWarning(UserWarning):
     """Orders are so near their pickup deadline when a batch closes that they spawn vehicles."""
+
+
+class ReadyTimesWarning(DataWarning):
+    """The log has ready times, and the policy's default preparation time is used in their place."""
+
+
+class MarketsWarning(DataWarning):
+    """The log holds towns too far apart to share vehicles, and each gets a fleet of its own."""
+
+
+class RepositioningWarning(UserWarning):
+    """Sending idle vehicles back makes up a large part of the driving."""

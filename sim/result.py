@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sim.arrays import Floats
+from sim.cautions import describe_markets
 from sim.dispatch.assignments import Assignments
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.totals import Totals, start_penalty_km
+from sim.totals import Totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,8 @@ class Result:
         travel: The travel model's description.
         days: The totals of each service day that has orders, by its label.
         assignments: Each of those days' decisions.
+        start_km: For each of those days, the start penalty of each vehicle.
+        warnings: The text of each warning that the run gave.
     """
 
     orders: Orders = field(repr=False)
@@ -30,6 +34,8 @@ class Result:
     travel: Mapping[str, Any] = field(repr=False)
     days: Mapping[str, Totals] = field(repr=False)
     assignments: tuple[Assignments, ...] = field(repr=False)
+    start_km: tuple[Floats, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def totals(self) -> Totals:
@@ -41,7 +47,8 @@ class Result:
 
     def vehicles(self) -> pd.DataFrame:
         """A row a vehicle and day. Its `service_km` includes the start penalty."""
-        return self._table(_vehicles)
+        days = zip(self.orders.by_day(), self.assignments, self.start_km, strict=True)
+        return pd.concat([_vehicles(*day) for day in days], ignore_index=True)
 
     def legs(self) -> pd.DataFrame:
         """A row a stop, in each vehicle's sequence, with the `km` driven to it from the last."""
@@ -52,6 +59,7 @@ class Result:
             "synthetic": self.orders.synthetic,
             "policy": self.policy.to_dict(),
             "travel": dict(self.travel),
+            "warnings": list(self.warnings),
         }
 
     def summary(self) -> str:
@@ -66,10 +74,10 @@ class Result:
             f"{totals.late_pickups:,} late pickups\n"
             f"Distance   {totals.total_km:,.0f} km: {totals.delivery_km:,.0f} delivering "
             f"({totals.saved_delivery:.1%} saved), {totals.service_km:,.0f} empty\n"
-            f"Fleet      {totals.fleet:,} at the peak\n"
+            f"Fleet      {totals.fleet:,} at the peak, {totals.vehicle_hours:,.1f} vehicle hours\n"
             f"Delay      patience {totals.patience_min:.2f} min, mean "
             f"{totals.mean_delay_min:.2f} min, 95th percentile {totals.p95_delay_min:.1f} min"
-        )
+        ) + (f"\nMarkets    {describe_markets(totals)}" if totals.markets else "")
 
     def _table(self, of_day: Callable[[Orders, Assignments], pd.DataFrame]) -> pd.DataFrame:
         days = zip(self.orders.by_day(), self.assignments, strict=True)
@@ -97,15 +105,16 @@ def _deliveries(orders: Orders, day: Assignments) -> pd.DataFrame:
     )
 
 
-def _vehicles(orders: Orders, day: Assignments) -> pd.DataFrame:
+def _vehicles(orders: Orders, day: Assignments, start_km: Floats) -> pd.DataFrame:
     done, trips, returns = day.deliveries, day.trips, day.returns
     fleet = int(trips.new.sum())
     delivery_km = np.bincount(done.vehicle, done.leg_km.sum(axis=1))
     service_km = (
         np.bincount(trips.vehicle, trips.approach_km)
         + np.bincount(returns.vehicle, returns.km, minlength=fleet)
-        + start_penalty_km(day)
+        + start_km
     )
+    busy_min = np.bincount(trips.vehicle, trips.busy_min)
     return pd.DataFrame(
         {
             "day": orders.days[0],
@@ -117,6 +126,7 @@ def _vehicles(orders: Orders, day: Assignments) -> pd.DataFrame:
             "total_km": delivery_km + service_km,
             "first_pickup_min": pd.Series(done.pickup_min).groupby(done.vehicle).min(),
             "last_delivery_min": pd.Series(done.delivered_min).groupby(done.vehicle).max(),
+            "hours": (busy_min + np.bincount(returns.vehicle, returns.minutes, fleet)) / 60,
         }
     )
 

@@ -1,139 +1,173 @@
-"""Replay an order log: each service day is a loop over the dispatcher's step."""
+"""Replay an order log: each market's service day is a loop over the dispatcher's step."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from sim.arrays import Floats, Indices
 from sim.bundling.bundler import Bundler
+from sim.bundling.network import ready_times
+from sim.cautions import cautions, little_slack, warn
 from sim.dispatch.assignments import Assignments
 from sim.dispatch.dispatcher import Dispatcher
 from sim.dispatch.returns import busiest_vendors
-from sim.errors import InputError, SlackWarning
+from sim.errors import InputError
+from sim.markets import Markets, find_markets
+from sim.orders.given import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.totals import FEWEST_ORDERS_A_VEHICLE, RUSH_MIN, Totals
-from sim.travel.model import LooksAhead, Travel
+from sim.totals import Totals, start_penalty_km
+from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
 
 if TYPE_CHECKING:
     from sim.result import Result
 
 _DEFAULT_POLICY = Policy()
-_LARGE_FLEET = 100
 
 
 def simulate(
-    orders: Orders,
+    orders: Any,
     policy: Policy = _DEFAULT_POLICY,
     travel: Travel | None = None,
     *,
     bundler: Bundler | None = None,
     progress: Callable[[int, int], None] | None = None,
+    markets: Markets | None = None,
 ) -> "Result":
-    """Simulate each service day by itself, from an empty fleet.
+    """Simulate each service day of each market by itself, from an empty fleet.
 
-    `travel` is straight lines by default, and `bundler` replaces the one that the policy names.
-    `progress` is called with the orders done and the orders in all. Settings that leave too little
-    slack give a `SlackWarning`.
+    It warns of unused ready times, separate markets, heavy repositioning and too little slack.
+
+    Args:
+        orders: `Orders`, a path or a data frame.
+        travel: By default, straight lines.
+        bundler: Replaces the one that the policy names.
+        progress: Called with the orders done and the orders in all.
+        markets: Those of the whole log, where `orders` is only a part of it.
     """
     # Imported here so that the workers of a sweep, which need only totals, never load pandas.
     from sim.result import Result
 
-    _require_orders(orders)
+    log = _read(orders, policy)
     travel = StraightLine() if travel is None else travel
-    totals, assignments, done = {}, [], 0
-    for day in orders.by_day():
-        steps = []
-        for step in _steps(day, policy, travel, bundler):
-            steps.append(step)
-            done += len(step.deliveries.bundle)
-            if progress is not None:
-                progress(done, len(orders))
-        assignments.append(Assignments.join(steps))
-        totals[day.days[0]] = Totals.of_day(assignments[-1], policy)
-    result = Result(orders, policy, travel.describe(), totals, tuple(assignments))
-    warn_of_slack(result.totals, policy)
-    return result
+    markets, done = markets or find_markets(log), 0
+
+    def count(step: Assignments) -> None:
+        nonlocal done
+        done += len(step.deliveries.bundle)
+        if progress is not None:
+            progress(done, len(log))
+
+    totals, assignments, start_km = {}, [], []
+    for day in log.by_day():
+        fleets = _fleets(day, policy, travel, markets, bundler, count)
+        totals[day.days[0]] = _totals(fleets, policy, markets)
+        joined = Assignments.side_by_side([fleet.assignments for fleet in fleets])
+        assignments.append(joined.in_order_of(np.concatenate([fleet.rows for fleet in fleets])))
+        start_km.append(np.concatenate([fleet.start_km for fleet in fleets]))
+    said = warn(cautions(log, policy, Totals.combine(totals.values())))
+    return Result(log, policy, travel.describe(), totals, tuple(assignments), tuple(start_km), said)
 
 
 def simulate_totals(
-    orders: Orders, policy: Policy = _DEFAULT_POLICY, travel: Travel | None = None
+    orders: Any,
+    policy: Policy = _DEFAULT_POLICY,
+    travel: Travel | None = None,
+    markets: Markets | None = None,
 ) -> Totals:
     """The totals of `simulate`, with no warnings and only one day's rows in memory at a time."""
-    _require_orders(orders)
+    log = _read(orders, policy)
+    markets = markets or find_markets(log)
     return Totals.combine(
-        Totals.of_day(Assignments.join(list(_steps(day, policy, travel, None))), policy)
-        for day in orders.by_day()
+        _totals(_fleets(day, policy, travel, markets), policy, markets) for day in log.by_day()
     )
 
 
-def batches(day: Orders, batch_min: float) -> Iterator[tuple[Orders, float]]:
+def batches(day: Any, batch_min: float | Policy) -> Iterator[tuple[Orders, float]]:
     """Each batch of one service day that has orders, with the minute at which it closes.
 
-    Batch h holds the orders placed in ((h − 1)Δ, hΔ].
+    `day` is `Orders`, a path or a data frame. Batch h holds the orders placed in ((h − 1)Δ, hΔ].
+    With a `Policy` in place of Δ, orders join when its `batch_on` says.
     """
-    if len(day) == 0:
-        return
-    if day.day[0] != day.day[-1]:
+    day = as_orders(day)
+    if len(day) and day.day[0] != day.day[-1]:
         raise InputError("These orders span several days; take them from `orders.by_day()`.")
-    # The margin keeps an order placed at the very close in its batch despite rounding.
-    number = np.ceil(day.ordered_min / batch_min - 1e-10).astype(np.int64)
-    edges = [0, *(np.flatnonzero(np.diff(number)) + 1).tolist(), len(day)]
-    for first, end in pairwise(edges):
-        yield day.take(slice(first, end)), float(number[first] * batch_min)
+    if len(day):
+        yield from ((day.take(rows), close_min) for rows, close_min in _batch_rows(day, batch_min))
 
 
 def warn_of_slack(totals: Totals, policy: Policy) -> None:
     """Give a `SlackWarning` for each sign that the policy leaves vehicles too little time."""
-    remedy = (
-        f"Shorten --batch ({policy.batch:g}) or raise --pickup-delay ({policy.pickup_delay:g})."
+    warn(little_slack(totals, policy))
+
+
+class _FleetDay(NamedTuple):
+    """One market's day. `rows` holds the day's row of each of its deliveries."""
+
+    market: str
+    rows: Indices
+    assignments: Assignments
+
+    @property
+    def start_km(self) -> Floats:
+        return np.full(self.assignments.trips.new.sum(), start_penalty_km(self.assignments))
+
+
+def _fleets(
+    day: Orders,
+    policy: Policy,
+    travel: Travel | None,
+    markets: Markets,
+    bundler: Bundler | None = None,
+    after_step: Callable[[Assignments], None] = lambda step: None,
+) -> list[_FleetDay]:
+    fleets = []
+    for name, rows in markets.rows(day).items():
+        orders = day if len(rows) == len(day) else day.take(rows)
+        by_paper = policy.reposition == "paper"
+        locations = busiest_vendors(orders, policy.return_share if by_paper else 0)
+        dispatcher = Dispatcher(policy, travel, return_locations=locations, bundler=bundler)
+        plan = _batch_rows(orders, policy)
+        steps = []
+        for part, close_min in plan:
+            steps.append(dispatcher.step(orders.take(part), close_min))
+            after_step(steps[-1])
+        served = np.concatenate([rows[part] for part, _ in plan])
+        fleets.append(_FleetDay(name, served, Assignments.join(steps)))
+    return fleets
+
+
+def _totals(fleets: list[_FleetDay], policy: Policy, markets: Markets) -> Totals:
+    parts = {fleet.market: Totals.of_day(fleet.assignments, policy) for fleet in fleets}
+    return Totals.of_markets(parts) if len(markets.names) > 1 else parts[markets.names[0]]
+
+
+def _batch_rows(day: Orders, rule: float | Policy) -> list[tuple[Any, float]]:
+    """The rows of each batch, as a slice or as rising indices, and the minute of its close."""
+    batch_min = rule.batch if isinstance(rule, Policy) else rule
+    joins_min, on_ready = day.ordered_min, False
+    if isinstance(rule, Policy) and (on_ready := rule.batch_on == "ready"):
+        joins_min = np.maximum(joins_min, ready_times(day, rule) - rule.ready_lead)
+    # The margin keeps an order that joins at the very close in its batch despite rounding.
+    number = np.ceil(joins_min / batch_min - 1e-10).astype(np.int64)
+    rows = number.argsort(kind="stable")
+    number = number[rows]
+    edges = [0, *(np.flatnonzero(np.diff(number)) + 1).tolist(), len(day)]
+    return [
+        (rows[first:end] if on_ready else slice(first, end), float(number[first] * batch_min))
+        for first, end in pairwise(edges)
+    ]
+
+
+def _read(orders: Any, policy: Policy) -> Orders:
+    log = (
+        orders
+        if isinstance(orders, Orders)
+        else as_orders(orders, ready_times=policy.prep == "log")
     )
-    symptoms = []
-    if totals.late_pickups:
-        symptoms.append(
-            f"{totals.late_pickups:,} orders were past their pickup delay when their batch "
-            "closed; they count as late pickups."
-        )
-    if totals.spawning:
-        symptoms.append(
-            f"{totals.rushed_vehicles / totals.vehicle_days:.0%} of the vehicles were added for "
-            f"orders left with under {RUSH_MIN:g} min of slack, which inflates the fleet and "
-            "understates empty driving."
-        )
-    if symptoms:
-        warnings.warn(" ".join([*symptoms, remedy]), SlackWarning, stacklevel=3)
-    load = totals.orders / totals.vehicle_days
-    if not symptoms and totals.mean_fleet >= _LARGE_FLEET and load < FEWEST_ORDERS_A_VEHICLE:
-        warnings.warn(
-            f"Each vehicle delivers only {load:.1f} orders a day, since one is added whenever none "
-            "can come in time; the fleet is overstated. Raise --return-share "
-            f"({policy.return_share:g}) or --pickup-delay ({policy.pickup_delay:g}).",
-            SlackWarning,
-            stacklevel=3,
-        )
-    if totals.over_max_delay:
-        warnings.warn(
-            f"{totals.over_max_delay:,} orders passed --max-delay ({policy.max_delay:g}) just by "
-            f"waiting for their batch, and travelled alone. Shorten --batch ({policy.batch:g}).",
-            SlackWarning,
-            stacklevel=3,
-        )
-
-
-def _steps(
-    day: Orders, policy: Policy, travel: Travel | None, bundler: Bundler | None
-) -> Iterator[Assignments]:
-    locations = busiest_vendors(day, policy.return_share)
-    dispatcher = Dispatcher(policy, travel, return_locations=locations, bundler=bundler)
-    coming = batches(day, policy.batch)
-    if isinstance(travel, LooksAhead):
-        coming = travel.look_ahead(coming, policy, locations)
-    return (dispatcher.step(*batch) for batch in coming)
-
-
-def _require_orders(orders: Orders) -> None:
-    if len(orders) == 0:
+    if len(log) == 0:
         raise InputError("There are no orders to simulate; give a log with at least one.")
+    return log

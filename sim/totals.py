@@ -1,10 +1,10 @@
 """What a run adds up to. Totals of separate days combine into those of the whole log."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, fields, replace
 from itertools import zip_longest
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from sim.errors import InputError
 from sim.policy import Policy
 
 # Raise this with any change that alters simulated results: stored runs are keyed by it.
-RESULTS_VERSION = 1
+RESULTS_VERSION = 2
 DELAY_STEP_MIN = 0.1
 # A bundle with less slack than this can be reached only by a vehicle that is already close by.
 RUSH_MIN = 5.0
@@ -24,12 +24,22 @@ SPAWNING_SHARE = 0.25
 FEWEST_ORDERS_A_VEHICLE = 5
 
 
+class MarketTotals(NamedTuple):
+    """One market's part of the totals. `fleet` is that of its own busiest day."""
+
+    name: str
+    orders: int
+    total_km: float
+    fleet: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Totals:
     """Sums over `days` service days; shares and means are ratios of those sums.
 
     Attributes:
-        fleet: The vehicles of the day that needed most.
+        fleet: The vehicles of the day that needed most; with several markets, the sum of each
+            market's own.
         vehicle_days: Each day's fleet, added up.
         direct_km: Every order delivered by itself.
         delivery_km: From each bundle's first pickup to its last drop-off.
@@ -41,6 +51,11 @@ class Totals:
         rushed_vehicles: Vehicles added for bundles with under 5 minutes of slack at the close.
         bundle_sizes: How many trips carried 1, 2, … k orders.
         delay_counts: How many orders had a delay of 0, 0.1, 0.2, … minutes, to the nearest.
+        vehicle_hours: Time spent driving, loaded or not, waiting at a vendor, or handing over.
+            None for a stored run that did not count it, as is `one_vendor_bundles`.
+        one_vendor_bundles: Trips of two or more orders that all come from one vendor.
+        undelivered: Orders that no vehicle took. A fleet that grows as needed leaves none.
+        markets: Each market's part, busiest first, if the log has several.
     """
 
     days: int
@@ -60,6 +75,10 @@ class Totals:
     rushed_vehicles: int
     bundle_sizes: tuple[int, ...]
     delay_counts: tuple[int, ...]
+    vehicle_hours: float | None = None
+    one_vendor_bundles: int | None = None
+    undelivered: int = 0
+    markets: tuple[MarketTotals, ...] = ()
 
     @classmethod
     def of_day(cls, day: Assignments, policy: Policy) -> Self:
@@ -67,7 +86,11 @@ class Totals:
         deliveries, trips = day.deliveries, day.trips
         fleet = int(trips.new.sum())
         cap = math.inf if policy.max_delay is None else policy.max_delay
-        sizes = np.bincount(np.bincount(deliveries.bundle), minlength=policy.max_bundle + 1)
+        loads = np.bincount(deliveries.bundle)
+        sizes = np.bincount(loads, minlength=policy.max_bundle + 1)
+        a_vendor = np.empty(len(loads), np.int32)
+        a_vendor[deliveries.bundle] = deliveries.vendor
+        others = np.bincount(deliveries.bundle, deliveries.vendor != a_vendor[deliveries.bundle])
         delays = np.rint(np.maximum(deliveries.delay_min, 0) / DELAY_STEP_MIN).astype(int)
         return cls(
             days=1,
@@ -87,7 +110,18 @@ class Totals:
             rushed_vehicles=int((trips.new & (trips.slack_min < RUSH_MIN)).sum()),
             bundle_sizes=tuple(sizes[1:].tolist()),
             delay_counts=tuple(np.bincount(delays).tolist()),
+            vehicle_hours=float(trips.busy_min.sum() + day.returns.minutes.sum()) / 60,
+            one_vendor_bundles=int(((loads > 1) & (others == 0)).sum()),
         )
+
+    @classmethod
+    def of_markets(cls, markets: Mapping[str, Self]) -> Self:
+        """One day's totals, from those of its markets by name."""
+        named = (
+            replace(part, markets=(MarketTotals(name, part.orders, part.total_km, part.fleet),))
+            for name, part in markets.items()
+        )
+        return replace(cls.combine(named), days=1)
 
     @classmethod
     def combine(cls, parts: Iterable[Self]) -> Self:
@@ -98,12 +132,18 @@ class Totals:
         values: dict[str, Any] = {}
         for field in fields(cls):
             column = [getattr(part, field.name) for part in parts]
-            if field.type is float:
-                values[field.name] = math.fsum(column)
-            elif field.type is int:
-                values[field.name] = max(column) if field.name == "fleet" else sum(column)
-            else:
+            if None in column:
+                values[field.name] = None
+            elif field.name == "markets":
+                values[field.name] = _by_market(market for day in column for market in day)
+            elif isinstance(column[0], tuple):
                 values[field.name] = tuple(map(sum, zip_longest(*column, fillvalue=0)))
+            else:
+                whole = field.type in (int, int | None)
+                values[field.name] = sum(column) if whole else math.fsum(column)
+        values["fleet"] = max(
+            sum(market.fleet for market in values["markets"]), *(part.fleet for part in parts)
+        )
         return cls(**values)
 
     @property
@@ -122,6 +162,14 @@ class Totals:
         return (self.orders - self.bundle_sizes[0]) / self.orders
 
     @property
+    def one_vendor_share(self) -> float | None:
+        """The share of the trips with two or more orders that load at one vendor; None if none."""
+        shared = self.bundles - self.bundle_sizes[0]
+        if self.one_vendor_bundles is None or shared == 0:
+            return None
+        return self.one_vendor_bundles / shared
+
+    @property
     def saved_delivery(self) -> float:
         """F_dm: the share of the direct distance that bundling saves."""
         return 1 - self.delivery_km / self.direct_km if self.direct_km > 0 else 0.0
@@ -134,6 +182,11 @@ class Totals:
     @property
     def total_km(self) -> float:
         return self.delivery_km + self.service_km
+
+    @property
+    def repositioning_share(self) -> float:
+        """The share of all kilometres that is driven to return locations."""
+        return self.return_km / self.total_km if self.return_km else 0.0
 
     @property
     def mean_fleet(self) -> float:
@@ -168,21 +221,38 @@ class Totals:
         names = (
             "days orders bundles shareable bundled saved_delivery direct_km delivery_km "
             "service_km total_km approach_km return_km start_km fleet mean_fleet patience_min "
-            "mean_delay_min p95_delay_min late_pickups over_max_delay rushed_vehicles spawning"
+            "mean_delay_min p95_delay_min late_pickups over_max_delay rushed_vehicles spawning "
+            "vehicle_hours one_vendor_share repositioning_share undelivered"
         )
         sizes = {str(size): count for size, count in enumerate(self.bundle_sizes, start=1)}
-        return {name: getattr(self, name) for name in names.split()} | {"bundle_sizes": sizes}
+        return {name: getattr(self, name) for name in names.split()} | {
+            "bundle_sizes": sizes,
+            "markets": [market._asdict() for market in self.markets],
+        }
 
     def to_state(self) -> dict[str, Any]:
         """JSON values from which `from_state` restores the totals exactly."""
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+        state = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+        return state | {"markets": [list(market) for market in self.markets]}
 
     @classmethod
     def from_state(cls, state: dict[str, Any]) -> Self:
         values: dict[str, Any] = {
             k: tuple(v) if isinstance(v, list) else v for k, v in state.items()
         }
+        values["markets"] = tuple(MarketTotals(*market) for market in state.get("markets", ()))
         return cls(**values)
+
+
+def _by_market(days: Iterable[MarketTotals]) -> tuple[MarketTotals, ...]:
+    found: dict[str, list[MarketTotals]] = {}
+    for day in days:
+        found.setdefault(day.name, []).append(day)
+    markets = []
+    for name, parts in found.items():
+        _, orders, km, fleets = zip(*parts, strict=True)
+        markets.append(MarketTotals(name, sum(orders), math.fsum(km), max(fleets)))
+    return tuple(sorted(markets, key=lambda market: (-market.orders, market.name)))
 
 
 def start_penalty_km(day: Assignments) -> float:

@@ -54,6 +54,7 @@ def simulate(
     files = given(tables)
     inputs = [*orders, reading.vendors, policy.policy_file, impact.impact_file, *travel.files]
     outputs.check_files({flag(name): path for name, path in files.items()}, inputs)
+    from sim.cautions import cautions, warn
     from sim.policy import Policy
     from sim.totals import Totals
 
@@ -70,6 +71,7 @@ def simulate(
         "impact": prices.footprint(totals).to_dict() | {"currency": prices.currency},
         "daily": [{"day": label} | day.to_dict() for label, day in days.items()],
         "quality": routed.orders.quality.to_dict(),
+        "warnings": warn(cautions(routed.orders, chosen, totals)),
     }
     if as_json:
         terminal.show_json(document)
@@ -94,16 +96,19 @@ def _show(run: dict[str, Any]) -> None:
     kind = "synthetic order" if run["synthetic"] else "order"
     sizes = ", ".join(f"{trips:,} of {size}" for size, trips in run["bundle_sizes"].items())
     cost = f"{rounded(impact['cost_per_year'])} {impact['currency']} a year"
+    one_vendor = run["one_vendor_share"]
     lines = {
         "Orders": f"{percent(run['shareable'])} shareable, {percent(run['bundled'])} bundled, "
         f"{count(run['late_pickups'], 'late pickup')}",
-        "Trips": f"{run['bundles']:,}: {sizes}",
+        "Trips": f"{run['bundles']:,}: {sizes}"
+        + ("" if one_vendor is None else f"; {percent(one_vendor)} of bundles from one vendor"),
         "Delivering": f"{fixed(run['delivery_km'])} km, {percent(run['saved_delivery'])} less "
         "than one order a trip",
         "Empty": f"{fixed(run['service_km'])} km",
         "In all": f"{fixed(run['total_km'])} km",
         "Fleet": f"{run['fleet']:,}"
         + (f" on the peak day, {fixed(run['mean_fleet'])} on average" if run["days"] > 1 else ""),
+        "Working": f"{fixed(run['vehicle_hours'])} vehicle hours",
         "Patience": f"{fixed(run['patience_min'], 2)} min",
         "Delay": f"mean {fixed(run['mean_delay_min'], 2)} min, 95th percentile "
         f"{fixed(run['p95_delay_min'])} min",
@@ -117,3 +122,15 @@ def _show(run: dict[str, Any]) -> None:
         "",
     )
     terminal.show_table(None, lines.items(), left=2)
+    if run["markets"]:
+        terminal.show("")
+        rows = (
+            (
+                market["name"],
+                f"{market['orders']:,}",
+                fixed(market["total_km"]),
+                f"{market['fleet']:,}",
+            )
+            for market in run["markets"]
+        )
+        terminal.show_table(("Market", "Orders", "km", "Fleet"), rows, left=1)

@@ -10,7 +10,8 @@ from shareability_cli.errors import UsageError
 from shareability_cli.options.groups import flag, given, option
 
 _LISTABLE = {"batch", "max_bundle", "pickup_delay", "vendor_radius", "customer_radius"}
-_LISTABLE |= {"max_delay", "bundler"}
+_NAMED = {"bundler", "batch_on", "reposition"}
+_LISTABLE |= _NAMED | {"max_delay", "pickup_handover", "dropoff_handover", "ready_lead"}
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -65,6 +66,47 @@ class PolicyOptions(ModelOptions):
         str | None,
         _option("--bundler", "NAME", "clique, the paper's, or savings. [default: clique]"),
     ] = None
+    pickup_handover: Annotated[
+        str | None,
+        _option(
+            "--pickup-handover",
+            "MIN",
+            "Time at a vendor, once for all the orders loaded there. [default: 0]",
+        ),
+    ] = None
+    dropoff_handover: Annotated[
+        str | None,
+        _option(
+            "--dropoff-handover",
+            "MIN",
+            "Time at a door, once for all the orders left there. [default: 0]",
+        ),
+    ] = None
+    batch_on: Annotated[
+        str | None,
+        _option(
+            "--batch-on",
+            "WHEN",
+            "An order joins a batch when it is `placed`, or nearly `ready`. [default: placed]",
+        ),
+    ] = None
+    ready_lead: Annotated[
+        str | None,
+        _option(
+            "--ready-lead",
+            "MIN",
+            "With --batch-on ready, how long before it is ready an order joins. [default: 5]",
+        ),
+    ] = None
+    reposition: Annotated[
+        str | None,
+        _option(
+            "--reposition",
+            "RULE",
+            "Where idle vehicles go: `paper`, back to the busiest vendors; `nearby`, only to a "
+            "nearby vendor that is short of vehicles; or `none`. [default: paper]",
+        ),
+    ] = None
     return_beyond: Annotated[
         str | None,
         _option(
@@ -114,7 +156,7 @@ def refuse_lists(axes: dict[str, tuple[Any, ...]], hint: str) -> dict[str, Any]:
 
 def _parse(name: str, text: str) -> tuple[Any, ...]:
     words = [word.strip().lower() for word in text.split(",")]
-    if name == "bundler":
+    if name in _NAMED:
         return tuple(dict.fromkeys(words))
     if name == "max_bundle":
         return lists.whole_numbers(text, flag(name))

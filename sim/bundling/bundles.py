@@ -17,7 +17,7 @@ PICKUP, DROPOFF = range(2)
 class Bundles(NamedTuple):
     """The trips of one batch, single orders included.
 
-    A vehicle that reaches a bundle's first vendor at time t serves a stop at
+    A vehicle that reaches a bundle's first vendor at time t starts the handover at a stop at
     max(t + `driven_min`, `earliest_min`).
 
     Attributes:
@@ -26,7 +26,7 @@ class Bundles(NamedTuple):
         bundle: For each order, its bundle.
         rank: For each order's pickup and drop-off, its place in the route.
         leg_km: Likewise, the distance from the stop before.
-        driven_min: Likewise, the driving time from the first stop.
+        driven_min: Likewise, the time from the first stop, driving and handing over.
         earliest_min: Likewise, its time with a vehicle at the door when the batch closes.
     """
 

@@ -24,12 +24,13 @@ class Network(NamedTuple):
     """The orders of a batch, numbered by their rows, and the links between those within both radii.
 
     Order i links to the orders `partner[start[i]:start[i + 1]]`, in rising order. Every link is
-    stored in both directions, since its legs may differ.
+    stored in both directions, since its legs may differ. A time at a stop is when its handover
+    starts, so a leg's minutes include the handover at the stop that it leaves.
 
     Attributes:
         close_min: When the batch closes.
         ready_min, deadline_min: Between these, each order is to be loaded.
-        due_min: The latest delivery that the cap on forced delay allows; infinite without a cap.
+        due_min: The latest arrival that the cap on forced delay allows; infinite without a cap.
         late: The order was overdue at the close, so its deadline counts from there.
         direct_km, direct_min: Each order's own trip.
         leg_km, leg_min: For each link, the legs vendor to vendor, vendor to customer, and
@@ -82,7 +83,9 @@ def build_network(
             f"No way leads from vendor to customer for order {stranded[0]!r}. Screen the log "
             "against the map first, or use --drop-invalid."
         )
-    ready = _ready_times(batch, policy)
+    if policy.pickup_handover or policy.dropoff_handover:
+        minutes += _handovers(places, origin, destination, policy)
+    ready = ready_times(batch, policy)
     late = ready < close_min - policy.pickup_delay - TOLERANCE
     return Network(
         close_min=float(close_min),
@@ -99,7 +102,17 @@ def build_network(
     )
 
 
-def _ready_times(batch: Orders, policy: Policy) -> Floats:
+def _handovers(places: Places, origin: Indices, destination: Indices, policy: Policy) -> Floats:
+    """The handover before each leg. Two pickups, or two drop-offs, at one place share one."""
+    size = len(places) // 2
+    place = np.ascontiguousarray(places.coordinates).view(complex).ravel()
+    from_vendor = origin < size
+    leaves = (place[origin] != place[destination]) | (from_vendor & (destination >= size))
+    return leaves * np.where(from_vendor, policy.pickup_handover, policy.dropoff_handover)
+
+
+def ready_times(batch: Orders, policy: Policy) -> Floats:
+    """When each order is ready, by the policy's preparation time or by the log."""
     if policy.prep != "log":
         return batch.ordered_min + policy.prep
     if batch.ready_min is None:

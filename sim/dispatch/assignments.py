@@ -1,7 +1,7 @@
 """What the dispatcher decides for a batch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self, TypeVar
 
 import numpy as np
@@ -15,10 +15,11 @@ class Deliveries:
 
     Attributes:
         vehicle, bundle: Numbered from 0 through the day.
+        pickup_min, delivered_min: When each handover ends.
         rank: The places of the order's pickup and drop-off in its bundle's route; two columns.
         leg_km: The distance to each of those from the route's stop before; two columns.
         direct_km: The order's own trip.
-        delay_min: Delivery time − (ready time + direct travel time).
+        delay_min: Delivery time − (ready time + both handovers + direct travel time).
         forced_min: The delay with a vehicle at the door. Its mean is the patience.
         shareable: Some other order of the batch would save distance with it.
         late: It was already past its pickup delay when the batch closed.
@@ -36,6 +37,7 @@ class Deliveries:
     forced_min: Floats
     shareable: Flags
     late: Flags
+    vendor: Indices
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -46,12 +48,14 @@ class Trips:
         new: No vehicle could come in time, so this one was added at the first vendor.
         approach_km: The drive from the vehicle's last known position to the first vendor.
         slack_min: How long after the close a vehicle could still arrive.
+        busy_min: From setting off for the first vendor to the end of the last handover.
     """
 
     vehicle: Indices
     new: Flags
     approach_km: Floats
     slack_min: Floats
+    busy_min: Floats
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -63,6 +67,7 @@ class Returns:
     location: Floats
     km: Floats
     arrival_min: Floats
+    minutes: Floats
 
 
 Table = TypeVar("Table", Deliveries, Trips, Returns)
@@ -85,6 +90,27 @@ class Assignments:
             stack([step.returns for step in steps]),
         )
 
+    @classmethod
+    def side_by_side(cls, fleets: Sequence[Self]) -> Self:
+        """The days of separate fleets as one, with vehicles and bundles numbered right through."""
+        parts, vehicles, bundles = [], 0, 0
+        for fleet in fleets:
+            done, trips, returns = fleet.deliveries, fleet.trips, fleet.returns
+            done = replace(done, vehicle=done.vehicle + vehicles, bundle=done.bundle + bundles)
+            trips = replace(trips, vehicle=trips.vehicle + vehicles)
+            returns = replace(
+                returns, vehicle=returns.vehicle + vehicles, after=returns.after + bundles
+            )
+            parts.append(cls(done, trips, returns))
+            vehicles, bundles = vehicles + int(trips.new.sum()), bundles + len(trips.new)
+        return cls.join(parts)
+
+    def in_order_of(self, rows: Indices) -> Self:
+        """The same, with the deliveries sorted by `rows`, which holds a number for each."""
+        order = rows.argsort()
+        columns = (getattr(self.deliveries, column.name)[order] for column in fields(Deliveries))
+        return replace(self, deliveries=Deliveries(*columns))
+
 
 def stack(tables: Sequence[Table]) -> Table:
     """The rows of several tables, one table after the other."""
@@ -101,8 +127,20 @@ def no_assignments() -> Assignments:
     ranks, pairs = np.empty((0, 2), np.int32), np.empty((0, 2))
     return Assignments(
         Deliveries(
-            index, index, number, number, number, ranks, pairs, number, number, number, flag, flag
+            index,
+            index,
+            number,
+            number,
+            number,
+            ranks,
+            pairs,
+            number,
+            number,
+            number,
+            flag,
+            flag,
+            index,
         ),
-        Trips(index, flag, number, number),
-        Returns(index, index, pairs, number, number),
+        Trips(index, flag, number, number, number),
+        Returns(index, index, pairs, number, number, number),
     )

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from sim.arrays import Indices
 from sim.bundling.bundler import Bundler
 from sim.bundling.bundles import DROPOFF, PICKUP, Bundles, route_bundles
 from sim.bundling.clique import CliqueBundler
@@ -67,7 +68,9 @@ class Dispatcher:
         self._close_min = close_min
         returns = self._fleet.reposition(close_min)
         slowdown = self._travel.slowdown(batch.day_start_min + close_min)
-        return Assignments(*self._dispatch(stops, network, bundles, slowdown), returns)
+        return Assignments(
+            *self._dispatch(stops, batch.vendor, network, bundles, slowdown), returns
+        )
 
     def _check(self, batch: Orders, close_min: float) -> None:
         if not (math.isfinite(close_min) and close_min >= self._close_min):
@@ -96,7 +99,7 @@ class Dispatcher:
         return route_bundles(network, groups, max_bundle)
 
     def _dispatch(
-        self, stops: Places, network: Network, bundles: Bundles, slowdown: float
+        self, stops: Places, vendor: Indices, network: Network, bundles: Bundles, slowdown: float
     ) -> tuple[Deliveries, Trips]:
         fleet, close_min = self._fleet, network.close_min
         vehicle, approach_km, arrival_min = choose_vehicles(
@@ -110,31 +113,35 @@ class Dispatcher:
         new = vehicle == UNMATCHED
         if added := int(np.count_nonzero(new)):
             vehicle[new] = fleet.add(added)
+        set_off_min = np.where(new, close_min, np.maximum(fleet.free_min[vehicle], close_min))
         served_min = np.maximum(
             arrival_min[bundles.bundle, None] + bundles.driven_min, bundles.earliest_min
         )
-        delivered_min = served_min[:, DROPOFF]
+        delivered_min = served_min[:, DROPOFF] + self._policy.dropoff_handover
+        end_min = delivered_min[bundles.last]
         numbers = np.arange(self._bundles, self._bundles + len(vehicle), dtype=np.int32)
         self._bundles += len(vehicle)
         ends = stops.take(bundles.last + len(delivered_min))
-        fleet.deliver(vehicle, numbers, ends, delivered_min[bundles.last], slowdown)
+        fleet.deliver(vehicle, numbers, ends, end_min, slowdown)
         soonest_min = network.ready_min + network.direct_min
         deliveries = Deliveries(
             vehicle=vehicle[bundles.bundle],
             bundle=numbers[bundles.bundle],
             ready_min=network.ready_min,
-            pickup_min=served_min[:, PICKUP],
+            pickup_min=served_min[:, PICKUP] + self._policy.pickup_handover,
             delivered_min=delivered_min,
             rank=bundles.rank,
             leg_km=bundles.leg_km,
             # A view would keep all of the batch's legs in memory.
             direct_km=network.direct_km.copy(),
-            delay_min=delivered_min - soonest_min,
+            delay_min=served_min[:, DROPOFF] - soonest_min,
             forced_min=bundles.earliest_min[:, DROPOFF] - soonest_min,
             shareable=shareable_orders(network),
             late=network.late,
+            vendor=vendor,
         )
-        return deliveries, Trips(vehicle, new, approach_km, bundles.latest_min - close_min)
+        slack_min = bundles.latest_min - close_min
+        return deliveries, Trips(vehicle, new, approach_km, slack_min, end_min - set_off_min)
 
 
 def _named_bundler(name: str) -> Bundler:

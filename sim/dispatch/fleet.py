@@ -22,6 +22,7 @@ _VEHICLE = np.dtype(
         ("return_site", np.int32),
         ("return_due_min", float),
         ("return_km", float),
+        ("return_min", float),
         ("return_arrival_min", float),
     ]
 )
@@ -39,7 +40,8 @@ class Fleet:
 
     def __init__(self, policy: Policy, travel: Travel, return_locations: Places | None) -> None:
         self._policy, self._travel = policy, travel
-        self._locations = ReturnLocations(return_locations) if return_locations else None
+        wanted = return_locations if policy.reposition != "none" else None
+        self._locations = ReturnLocations(wanted) if wanted else None
         self._vehicles = self._room = np.zeros(0, _VEHICLE)
 
     def __len__(self) -> int:
@@ -116,25 +118,26 @@ def _plan_returns(
             leave_min = max(leave_min + return_after, next_close)
         state["last_bundle"], state["return_site"] = bundle[row], site[row]
         state["return_km"], state["return_arrival_min"] = km[row], leave_min + minutes[row]
-        state["return_due_min"] = -np.inf if far else leave_min
+        state["return_min"], state["return_due_min"] = minutes[row], -np.inf if far else leave_min
 
 
 @kernel
 def _send_back(
     vehicles: NDArray[np.void], close_min: float, coordinates: Floats, xyz: Floats
-) -> tuple[Indices, Indices, Floats, Floats, Floats]:
+) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
     count = 0
     for state in vehicles:
         count += state["return_due_min"] < close_min
     vehicle, after = np.empty(count, np.int32), np.empty(count, np.int32)
     location, km, arrival_min = np.empty((count, 2)), np.empty(count), np.empty(count)
-    row = 0
+    minutes, row = np.empty(count), 0
     for number in range(len(vehicles)):
         state = vehicles[number]
         if state["return_due_min"] < close_min:
             vehicle[row], after[row] = number, state["last_bundle"]
             km[row], arrival_min[row] = state["return_km"], state["return_arrival_min"]
+            minutes[row] = state["return_min"]
             _place(state, coordinates, xyz, state["return_site"], arrival_min[row])
             location[row, 0], location[row, 1] = state["coordinates"][0], state["coordinates"][1]
             row += 1
-    return vehicle, after, location, km, arrival_min
+    return vehicle, after, location, km, arrival_min, minutes

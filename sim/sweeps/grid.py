@@ -12,6 +12,11 @@ from sim.policy import PAPER_BATCHES, Policy
 
 MAX_POINTS = 20_000
 POLICY_AXES = (
+    "pickup_handover",
+    "dropoff_handover",
+    "reposition",
+    "batch_on",
+    "ready_lead",
     "bundler",
     "vendor_radius",
     "customer_radius",
@@ -49,6 +54,11 @@ class Grid:
     customer_radius: Axis = None
     max_delay: float | Iterable[float | None] | None = None
     bundler: str | Iterable[str] | None = None
+    pickup_handover: Axis = None
+    dropoff_handover: Axis = None
+    batch_on: str | Iterable[str] | None = None
+    ready_lead: Axis = None
+    reposition: str | Iterable[str] | None = None
     density: Axis = None
     seed: int = 0
 

@@ -32,6 +32,10 @@ _MEASURED = (
     "late_pickups",
     "rushed_vehicles",
     "spawning",
+    "vehicle_hours",
+    "return_km",
+    "one_vendor_share",
+    "repositioning_share",
 )
 
 

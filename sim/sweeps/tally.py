@@ -56,4 +56,4 @@ def empty_day() -> Totals:
     zeros: dict[str, Any] = {
         field.name: field.type() if callable(field.type) else () for field in fields(Totals)
     }
-    return replace(Totals(**zeros), days=1)
+    return replace(Totals(**zeros), days=1, vehicle_hours=0.0, one_vendor_bundles=0)

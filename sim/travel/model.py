@@ -1,17 +1,9 @@
 """What the simulator asks of a travel model."""
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, NamedTuple, Protocol
 
 from sim.arrays import Floats, Indices
 from sim.places import Places
-
-if TYPE_CHECKING:
-    from sim.orders.table import Orders
-    from sim.policy import Policy
-
-# A batch's orders, and the minute at which it closes.
-Batch = tuple["Orders", float]
 
 
 class Legs(NamedTuple):
@@ -49,13 +41,3 @@ class Travel(Protocol):
 
     def describe(self) -> dict[str, Any]:
         """JSON values that differ between any two models that could give different legs."""
-
-
-@runtime_checkable
-class LooksAhead(Protocol):
-    """An optional part of a travel model that gains by knowing the batches to come."""
-
-    def look_ahead(
-        self, batches: Iterable[Batch], policy: "Policy", return_locations: Places
-    ) -> Iterator[Batch]:
-        """Pass on one day's batches unchanged; each is dispatched before the next is taken."""

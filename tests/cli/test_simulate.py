@@ -65,7 +65,7 @@ def test_days_that_finish_early_wait_their_turn():
 
 def test_too_little_slack_is_one_warning_for_all_days(shell, log):
     assert shell.json("simulate", log, "--batch", 20)["late_pickups"] > 0
-    assert shell.stderr.count("Warning: ") == 1
+    assert shell.stderr.count("Shorten --batch") == 1
 
 
 def test_bad_rows_stop_the_run_unless_dropped_and_then_are_recorded(shell, log):

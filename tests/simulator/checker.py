@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, groupby, pairwise, permutations
 
 import pytest
 
@@ -25,8 +25,9 @@ class Audit:
         self.orders = {}
         for i, name in enumerate(day.order_id.tolist()):
             placed = float(day.ordered_min[i])
-            close = math.ceil(round(placed / policy.batch, 9)) * policy.batch
             ready = float(day.ready_min[i]) if policy.prep == "log" else placed + policy.prep
+            joins = max(placed, ready - policy.ready_lead) if policy.batch_on == "ready" else placed
+            close = math.ceil(round(joins / policy.batch, 9)) * policy.batch
             late = ready + policy.pickup_delay < close - 1e-9
             self.orders[name] = {
                 "from": tuple(day.pickup[i]),
@@ -40,6 +41,7 @@ class Audit:
         for order in self.orders.values():
             order["direct"] = road(order["from"], order["to"])
             order["soonest"] = order["ready"] + order["direct"] * pace(order["close"])
+            order["soonest"] += policy.pickup_handover + policy.dropoff_handover
 
     def near(self, a, b):
         if self.policy.vendor_radius == 0 and a["vendor"] != b["vendor"]:
@@ -50,17 +52,31 @@ class Audit:
             and crow(a["to"], b["to"], self.geographic) <= self.policy.customer_radius + 1e-9
         )
 
+    def drive(self, loads, drops, arrival):
+        """Each order at each of its ends, with the km to it and the end of its handover."""
+        visits = [(o, "from") for o in loads] + [(o, "to") for o in drops]
+        here, leaves = loads[0]["from"], arrival
+        for (place, end), group in groupby(visits, lambda visit: (visit[0][visit[1]], visit[1])):
+            km = self.road(here, place)
+            there = leaves + km * self.pace(loads[0]["close"])
+            for order, _ in group:
+                if end == "from":
+                    there = max(there, order["ready"])
+                    leaves = there + self.policy.pickup_handover
+                else:
+                    leaves = there + self.policy.dropoff_handover
+                yield order, end, km, leaves
+                here, km = place, 0.0
+
     def walk(self, loads, drops):
         """A route's km, its orders' forced delays, and whether it keeps the time limits."""
-        clock, here, km, ok, forced = loads[0]["close"], loads[0]["from"], 0.0, True, []
-        for order, end in [(o, "from") for o in loads] + [(o, "to") for o in drops]:
-            leg = self.road(here, order[end])
-            km, here, clock = km + leg, order[end], clock + leg * self.pace(order["close"])
+        km, ok, forced = 0.0, True, []
+        for order, end, leg, done in self.drive(loads, drops, loads[0]["close"]):
+            km += leg
             if end == "from":
-                clock = max(clock, order["ready"])
-                ok &= clock <= order["deadline"] + 1e-9
+                ok &= done - self.policy.pickup_handover <= order["deadline"] + 1e-9
             else:
-                forced.append(clock - order["soonest"])
+                forced.append(done - order["soonest"])
         if self.policy.max_delay is not None and len(loads) > 1:
             ok &= max(forced) <= self.policy.max_delay + 1e-9
         return km, forced, ok
@@ -84,13 +100,16 @@ class Audit:
     def check(self, deliveries, legs, vehicles, totals):
         rows = {row.order_id: row for row in deliveries.itertuples()}
         assert sorted(deliveries.order_id) == sorted(self.orders)
-        forced, sizes = [], Counter()
+        forced, sizes, one_vendor = [], Counter(), 0
         for _, stops in legs[legs.stop != "return"].groupby("bundle"):
             forced += self.check_bundle(list(stops.itertuples(index=False)), rows)
             sizes[len(stops) // 2] += 1
-        between = []
+            vendors = {self.orders[name]["vendor"] for name in stops.order_id}
+            one_vendor += len(stops) > 2 and len(vendors) == 1
+        between, hours = [], []
         for _, stops in legs.groupby("vehicle"):
             between += self.check_vehicle(list(stops.itertuples(index=False)))
+            hours.append(self.check_times(list(stops.itertuples(index=False))) / 60)
         orders, fleet = self.orders, legs.vehicle.nunique()
         penalty = sum(between) / len(between) if between else 0.0
         delays = [rows[name].delivered_min - order["soonest"] for name, order in orders.items()]
@@ -104,6 +123,7 @@ class Audit:
             "delivery_km": legs.km[~legs["empty"]].sum(),
             "service_km": legs.km[legs["empty"]].sum() + fleet * penalty,
             "total_km": vehicles.total_km.sum(),
+            "vehicle_hours": sum(hours),
             "patience_min": sum(forced) / len(orders),
             "mean_delay_min": sum(delays) / len(orders),
             "late_pickups": sum(order["late"] for order in orders.values()),
@@ -111,6 +131,9 @@ class Audit:
         assert {name: totals[name] for name in expected} == pytest.approx(expected, abs=EPS)
         assert {int(k): n for k, n in totals["bundle_sizes"].items() if n} == sizes
         p95 = sorted(delays)[math.ceil(0.95 * len(delays)) - 1]
+        shared = sizes.total() - sizes[1]
+        assert totals["one_vendor_share"] == (one_vendor / shared if shared else None)
+        assert vehicles.hours.tolist() == pytest.approx(hours, abs=EPS)
         assert totals["p95_delay_min"] == pytest.approx(max(p95, 0), abs=0.051)
 
     def check_bundle(self, stops, rows):
@@ -124,8 +147,10 @@ class Audit:
             assert (row.vehicle, row.bundle) == (stop.vehicle, stop.bundle)
             if stop.stop == "pickup":
                 assert (stop[5:7], stop.at_min) == (order["from"], row.pickup_min)
-                assert max(order["ready"], order["close"]) - EPS <= stop.at_min
-                assert stop.at_min <= order["deadline"] + EPS
+                starts = stop.at_min - self.policy.pickup_handover
+                assert (
+                    max(order["ready"], order["close"]) - EPS <= starts <= order["deadline"] + EPS
+                )
             else:
                 assert (stop[5:7], stop.at_min) == (order["to"], row.delivered_min)
         members = [self.orders[stop.order_id] for stop in stops]
@@ -149,6 +174,7 @@ class Audit:
             assert stop.at_min >= max(before.at_min, close) + drive - EPS
             if stop.stop == "return":
                 assert before.stop == "dropoff"
+                assert self.policy.reposition != "none"
                 to_close = self.policy.batch - before.at_min % self.policy.batch
                 idle = max(self.policy.return_after, to_close)
                 wait = 0 if drive > self.policy.return_beyond else idle
@@ -158,3 +184,20 @@ class Audit:
                 between.append(returned + stop.km)
                 returned = 0.0
         return between
+
+    def check_times(self, stops):
+        """Drive one vehicle's trips anew, check every time, and return its minutes at work."""
+        free, worked, pace = -math.inf, 0.0, None
+        for (_, returning), trip in groupby(stops, lambda s: (s.bundle, s.stop == "return")):
+            trip = list(trip)
+            if returning:
+                worked += trip[0].km * pace
+            else:
+                members = [self.orders[stop.order_id] for stop in trip]
+                size, pace = len(trip) // 2, self.pace(members[0]["close"])
+                sets_off = max(free, members[0]["close"])
+                route = self.drive(members[:size], members[size:], sets_off + trip[0].km * pace)
+                assert [s.at_min for s in trip] == pytest.approx([at for *_, at in route], abs=EPS)
+                worked += trip[-1].at_min - sets_off
+            free = trip[-1].at_min
+        return worked

@@ -17,7 +17,7 @@ from sim.travel.traffic import Traffic
 from tests.simulator.checker import Audit, crow
 from tests.simulator.towns import UNIT, Windy, planar, town, windy_km
 
-quiet = pytest.mark.filterwarnings("ignore::sim.errors.SlackWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def random_policy(random):
@@ -36,6 +36,11 @@ def random_policy(random):
         return_beyond=pick(3, 10),
         return_after=pick(2, 10),
         return_share=pick(0, 0.5, 1),
+        pickup_handover=pick(0, 2, 4),
+        dropoff_handover=pick(0, 3),
+        batch_on=pick("placed", "ready"),
+        ready_lead=pick(0, 3, 5),
+        reposition=pick("paper", "paper", "nearby", "none"),
     )
 
 
@@ -45,7 +50,6 @@ def audit(result, road, pace):
     Audit(day, result.policy, road, pace).check(*tables, result.totals.to_dict())
 
 
-@quiet
 @pytest.mark.parametrize("seed", range(24))
 def test_straight_line_runs_pass_an_independent_audit(seed):
     random = np.random.default_rng(seed)
@@ -59,7 +63,6 @@ def test_straight_line_runs_pass_an_independent_audit(seed):
     )
 
 
-@quiet
 @pytest.mark.parametrize("seed", range(100, 108))
 def test_runs_on_asymmetric_roads_pass_an_independent_audit(seed):
     result = simulate(town(seed, orders=90), random_policy(np.random.default_rng(seed)), Windy())
@@ -141,13 +144,13 @@ def test_little_slack_warns_before_any_order_is_late():
     orders = town(4, orders=1500, minutes=600)
     with pytest.warns(SlackWarning, match="slack"):
         assert simulate(orders, Policy(batch=15)).totals.late_pickups == 0
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(action="error", category=SlackWarning):
         assert not simulate(orders).totals.spawning
 
 
 def test_vendors_out_of_reach_of_every_return_location_are_reported():
     hub = [(t, (0, 0), (1, 0)) for t in range(201)]
-    orders = planar(*hub, *[(t, (30, 0), (31, 0)) for t in range(200)])
+    orders = planar(*hub, *[(t, (15, 0), (16, 0)) for t in range(200)])
     with pytest.warns(SlackWarning, match="--return-share"):
         stranded = simulate(orders, Policy(max_bundle=1)).totals
     assert simulate(orders, Policy(max_bundle=1, return_share=1)).totals.fleet < stranded.fleet / 5

@@ -142,4 +142,4 @@ def test_simulated_figures_change_only_with_the_results_version():
     grid = Grid(max_bundle=[2, 4], bundler=["clique", "savings"], batch=8)
     table = sweep(small_log(), grid).table()
     found = [keys.RESULTS_VERSION, *table[["total_km", "fleet", "mean_delay_min"]].sum()]
-    assert found == pytest.approx([1, 3064.466827, 116.0, 22.392165])
+    assert found == pytest.approx([2, 3064.466827, 116.0, 22.392165])

@@ -1,0 +1,118 @@
+"""The warnings that go with a run's figures."""
+
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+
+from sim.errors import MarketsWarning, ReadyTimesWarning, RepositioningWarning, SlackWarning
+from sim.orders.table import Orders
+from sim.policy import Policy
+from sim.totals import FEWEST_ORDERS_A_VEHICLE, RUSH_MIN, Totals
+
+# The share of all kilometres from which repositioning is a large part of the driving.
+LARGE_REPOSITIONING = 0.15
+_LARGE_FLEET = 100
+_MARKETS_NAMED = 6
+
+
+def cautions(orders: Orders, policy: Policy, totals: Totals) -> list[Warning]:
+    """All that a reader of these totals should be warned of."""
+    return [
+        *unused_ready_times(orders, policy),
+        *separate_markets(totals),
+        *heavy_repositioning(totals, policy),
+        *little_slack(totals, policy),
+    ]
+
+
+def warn(found: Iterable[Warning]) -> tuple[str, ...]:
+    """Give each warning on behalf of the caller's caller, and return their texts."""
+    found = list(found)
+    for warning in found:
+        warnings.warn(warning, stacklevel=3)
+    return tuple(map(str, found))
+
+
+def unused_ready_times(orders: Orders, policy: Policy) -> list[Warning]:
+    if policy.prep_chosen or orders.ready_min is None:
+        return []
+    waits = orders.ready_min - orders.ordered_min
+    if len(waits := waits[waits >= 0]) == 0:
+        return []
+    return [
+        ReadyTimesWarning(
+            f"The log's ready times are not used: every order is taken to be ready after "
+            f"{policy.prep:g} min, and the log's median is {np.median(waits):.1f}. Use them with "
+            f'--prep log (prep="log"), or give --prep {policy.prep:g} to keep this.'
+        )
+    ]
+
+
+def separate_markets(totals: Totals) -> list[Warning]:
+    if len(totals.markets) < 2:
+        return []
+    return [
+        MarketsWarning(
+            f"The log holds {len(totals.markets):,} separate markets, too far apart to share "
+            f"vehicles. Each has its own fleet, and the figures are their sum: "
+            f"{describe_markets(totals)}."
+        )
+    ]
+
+
+def describe_markets(totals: Totals) -> str:
+    named = [
+        f"{market.name} ({market.orders:,} order{'s' * (market.orders != 1)})"
+        for market in totals.markets[:_MARKETS_NAMED]
+    ]
+    rest = len(totals.markets) - len(named)
+    return "; ".join(named) + (f"; and {rest:,} more" if rest else "")
+
+
+def heavy_repositioning(totals: Totals, policy: Policy, whose: str = "the") -> list[Warning]:
+    if totals.repositioning_share < LARGE_REPOSITIONING:
+        return []
+    others = "nearby or none" if policy.reposition == "paper" else "none"
+    return [
+        RepositioningWarning(
+            f"Repositioning idle vehicles is {totals.repositioning_share:.0%} of {whose} driving "
+            f"({totals.return_km:,.0f} of {totals.total_km:,.0f} km), so the kilometres depend "
+            f"much on that rule. Compare with --reposition {others}."
+        )
+    ]
+
+
+def little_slack(totals: Totals, policy: Policy) -> list[Warning]:
+    """The signs that the policy leaves vehicles too little time."""
+    found = []
+    remedy = (
+        f"Shorten --batch ({policy.batch:g}) or raise --pickup-delay ({policy.pickup_delay:g})."
+    )
+    symptoms = []
+    if totals.late_pickups:
+        symptoms.append(
+            f"{totals.late_pickups:,} orders were past their pickup delay when their batch "
+            "closed; they count as late pickups."
+        )
+    if totals.spawning:
+        symptoms.append(
+            f"{totals.rushed_vehicles / totals.vehicle_days:.0%} of the vehicles were added for "
+            f"orders left with under {RUSH_MIN:g} min of slack, which inflates the fleet and "
+            "understates empty driving."
+        )
+    load = totals.orders / totals.vehicle_days
+    if symptoms:
+        found.append(" ".join([*symptoms, remedy]))
+    elif totals.mean_fleet >= _LARGE_FLEET and load < FEWEST_ORDERS_A_VEHICLE:
+        found.append(
+            f"Each vehicle delivers only {load:.1f} orders a day, since one is added whenever none "
+            "can come in time; the fleet is overstated. Raise --return-share "
+            f"({policy.return_share:g}) or --pickup-delay ({policy.pickup_delay:g})."
+        )
+    if totals.over_max_delay:
+        found.append(
+            f"{totals.over_max_delay:,} orders passed --max-delay ({policy.max_delay:g}) just by "
+            f"waiting for their batch, and travelled alone. Shorten --batch ({policy.batch:g})."
+        )
+    return [SlackWarning(text) for text in found]
