@@ -32,6 +32,8 @@ def test_every_policy_and_travel_option_reaches_the_simulator(shell, log):
     settings = {"batch": 8, "max_bundle": 3, "pickup_delay": 14, "max_delay": 9, "prep": 4}
     settings |= {"vendor_radius": 1, "customer_radius": 3, "bundler": "savings"}
     settings |= {"return_beyond": 6, "return_after": 7, "return_share": 0.3}
+    settings |= {"pickup_handover": 1, "dropoff_handover": 2, "reposition": "nearby"}
+    settings |= {"batch_on": "ready", "ready_lead": 2}
     words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
     document = shell.json("simulate", log, *words, "--speed=18", "--detour=1.5")
     expected = simulate_totals(read_orders(log), Policy(**settings), StraightLine(18, 1.5))
