@@ -1,8 +1,6 @@
 """Where independent runs are carried out: here, in local processes, or on a Dask cluster."""
 
-from sim.executors.cluster import Dask
-from sim.executors.days import simulate_days
-from sim.executors.model import Executor, Serial, WorkerLostError
-from sim.executors.processes import Processes
+import lazy_loader
 
-__all__ = ["Dask", "Executor", "Processes", "Serial", "WorkerLostError", "simulate_days"]
+# A new worker imports `worker` first, and must not wait for the simulator to do so.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -12,6 +12,7 @@ from typing import Any
 
 from sim.errors import InputError
 from sim.executors.model import Day, Outcome, Task, WorkerLostError, pack
+from sim.executors.warned import with_warnings
 
 _TASKS_A_THREAD = 4
 _LEAST_TASKS = 8
@@ -104,7 +105,7 @@ class Dask:
             if not running:
                 return
             for future in _finished(running):
-                outcome = pickle.loads(future.result())
+                outcome = pickle.loads(future.result()).unwrap()
                 yield running.pop(future), outcome
 
 
@@ -149,4 +150,4 @@ def _key(name: str) -> str:
 
 
 def _call(function: Callable[[Any, Any], object], day: object, task: bytes) -> bytes:
-    return pack(function(day, pickle.loads(task)))
+    return pack(with_warnings(function, day, pickle.loads(task)))

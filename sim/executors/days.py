@@ -25,7 +25,7 @@ _ORDERS_WORTH_WORKERS = 200_000
 
 def default_executor(runs: int, orders: float) -> Executor:
     """Local processes, unless the calling process would be done before they were of use."""
-    if min(runs, usable_cores()) < 2 or orders < _ORDERS_WORTH_WORKERS:
+    if runs < 2 or orders < _ORDERS_WORTH_WORKERS or usable_cores() < 2:
         return Serial()
     return Processes()
 

@@ -26,8 +26,8 @@ class Executor(Protocol):
     ) -> Generator[tuple[Task, Outcome], None, None]:
         """Yield (task, `function(day, task)`) for each task of each day, as they finish.
 
-        Days are drawn from `work` only as workers need them, and no worker is sent a day twice.
-        An error in `function` is raised here. Closing the generator ends the work.
+        Days are drawn from `work` only as workers need them. An error or a warning in `function`
+        is raised here. Closing the generator ends the work.
         """
 
 

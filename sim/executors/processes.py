@@ -1,52 +1,36 @@
-"""Worker processes on this machine.
+"""Worker processes on this machine, from loky: they need no `__main__` guard and never fork."""
 
-The standard pools do not serve. Forking is unsafe in a process with threads, spawning runs the
-user's script again unless it has a `__main__` guard, their workers outlive a killed parent, and
-they cannot leave a day with the worker that has it.
-"""
-
-import contextlib
 import os
-import pickle
-import queue
-import subprocess
 import sys
-import threading
-from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from dataclasses import dataclass
+from itertools import islice
 from numbers import Integral
-from typing import IO, Any, cast
+from typing import Any
 
 from sim.errors import InputError
+from sim.executors import worker
 from sim.executors.model import Day, Outcome, Task, WorkerLostError, pack
-from sim.executors.worker import messages
 
 ATTEMPTS = 3
-
-# Replies get a copy of standard output, and whatever else prints is sent to standard error.
-_START = """
-import os, sys
-replies = os.fdopen(os.dup(1), "wb")
-os.dup2(2, 1)
-sys.path[:] = sys.argv[1:]
-from sim.executors.worker import serve
-serve(sys.stdin.buffer, replies)
-"""
+_IDLE_S = 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use, within any limit of its container."""
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 @dataclass(frozen=True)
 class Processes:
-    """Up to `workers` local processes, one a core by default, which last for one `run`.
+    """Up to `workers` local processes, one a core by default.
 
-    A worker that dies is replaced, and its task is tried again.
+    If one dies, the unfinished tasks are tried again. Idle workers stay for ten seconds, so that
+    a following call finds them ready; an error or Ctrl-C ends them at once.
     """
 
     workers: int | None = None
@@ -61,20 +45,31 @@ class Processes:
         function: Callable[[Day, Task], Outcome],
         work: Iterable[tuple[Day, Sequence[Task]]],
     ) -> Generator[tuple[Task, Outcome], None, None]:
-        pool = _Pool(pack(function), _jobs(work), self.workers or usable_cores())
-        try:
-            while pool.fill():
-                if (finished := pool.wait()) is not None:
-                    yield finished
-        finally:
-            pool.close()
+        packed, jobs = pack(function), _jobs(work)
+        size = int(self.workers or usable_cores())
+        unfinished = list(islice(jobs, 2 * size))
+        while unfinished:
+            pool = _pool(min(size, len(unfinished)))
+            try:
+                yield from _drain(pool, packed, unfinished, jobs)
+            except BrokenExecutor as error:
+                # The pool does not say which task it was, but the oldest was surely running.
+                unfinished[0].failures += 1
+                if unfinished[0].failures == ATTEMPTS:
+                    raise WorkerLostError(
+                        f"Worker processes died {ATTEMPTS} times during one run. If memory is "
+                        "short, use fewer workers; to see the cause, run serially."
+                    ) from error
+            finally:
+                if unfinished:
+                    pool.shutdown(kill_workers=True)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class _Job:
     day: bytes
     task: Any
-    attempt: int = 1
+    failures: int = 0
 
 
 def _jobs(work: Iterable[tuple[Any, Sequence[Any]]]) -> Iterator[_Job]:
@@ -84,102 +79,30 @@ def _jobs(work: Iterable[tuple[Any, Sequence[Any]]]) -> Iterator[_Job]:
             yield from (_Job(packed, task) for task in tasks)
 
 
-class _Worker:
-    """One process. Its replies go on `replies`, followed by None once it has ended."""
+def _pool(size: int) -> Any:
+    from loky import get_reusable_executor
 
-    def __init__(self, function: bytes, replies: "queue.SimpleQueue[Any]") -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=_ONE_THREAD | dict(os.environ),
-            # Ctrl-C then reaches the parent alone, which stops its workers without tracebacks.
-            start_new_session=True,
-        )
-        self._requests = cast(IO[bytes], self._process.stdin)
-        self._held = {"function": b"", "day": b""}
-        self._function = function
-        self._outbox: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()
-        # A full pipe blocks its writer, so one slow worker would hold up the others.
-        threading.Thread(target=self._write, daemon=True).start()
-        threading.Thread(target=self._read, args=(replies,), daemon=True).start()
-
-    def start(self, job: _Job) -> None:
-        for kind, payload in (("function", self._function), ("day", job.day)):
-            if self._held[kind] is not payload:
-                self._held[kind] = payload
-                self._outbox.put((kind, payload))
-        self._outbox.put(("task", pack(job.task)))
-
-    def stop(self) -> int:
-        """End the process if it still runs, and return its exit status."""
-        self._process.kill()
-        self._outbox.put(None)
-        return self._process.wait()
-
-    def _write(self) -> None:
-        with contextlib.suppress(OSError), self._requests:
-            while (message := self._outbox.get()) is not None:
-                pickle.dump(message, self._requests)
-                self._requests.flush()
-
-    def _read(self, replies: "queue.SimpleQueue[Any]") -> None:
-        try:
-            with cast(IO[bytes], self._process.stdout) as stream:
-                for reply in messages(stream):
-                    replies.put((self, reply))
-        finally:
-            replies.put((self, None))
+    # Workers are reused only while these arguments stay the same.
+    return get_reusable_executor(
+        size,
+        timeout=_IDLE_S,
+        initializer=worker.start,
+        initargs=(os.getpid(), os.getcwd(), *sys.path),
+        env=_ONE_THREAD | dict(os.environ),
+    )
 
 
-class _Pool:
-    """Workers, started as jobs call for them. Each has at most one job at a time."""
-
-    def __init__(self, function: bytes, jobs: Iterator[_Job], size: int) -> None:
-        self._function, self._jobs, self._size = function, jobs, size
-        self._retries: deque[_Job] = deque()
-        self._workers: dict[_Worker, _Job | None] = {}
-        self._replies: queue.SimpleQueue[tuple[_Worker, bytes | None]] = queue.SimpleQueue()
-
-    def fill(self) -> bool:
-        """Hand out jobs until every worker is busy. False once all are done."""
-        idle = [worker for worker, job in self._workers.items() if job is None]
-        while idle or len(self._workers) < self._size:
-            job = self._retries.popleft() if self._retries else next(self._jobs, None)
-            if job is None:
-                break
-            worker = idle.pop() if idle else _Worker(self._function, self._replies)
-            self._workers[worker] = job
-            worker.start(job)
-        return any(self._workers.values())
-
-    def wait(self) -> tuple[Any, Any] | None:
-        """The next (task, outcome), or None if a worker ended or none answered for a while."""
-        try:
-            # Windows delivers Ctrl-C only between waits.
-            worker, reply = self._replies.get(timeout=1.0)
-        except queue.Empty:
-            return None
-        if reply is None:
-            self._bury(worker)
-            return None
-        succeeded, outcome = pickle.loads(reply)
-        if not succeeded:
-            raise outcome
-        job, self._workers[worker] = cast(_Job, self._workers[worker]), None
-        return job.task, outcome
-
-    def close(self) -> None:
-        for worker in self._workers:
-            worker.stop()
-
-    def _bury(self, worker: _Worker) -> None:
-        status = worker.stop()
-        if (job := self._workers.pop(worker)) is None:
-            return
-        if job.attempt == ATTEMPTS:
-            raise WorkerLostError(
-                f"One run ended {ATTEMPTS} worker processes in turn, the last with status "
-                f"{status}. If memory is short, use fewer workers; to see the cause, run serially."
-            )
-        self._retries.append(replace(job, attempt=job.attempt + 1))
+def _drain(
+    pool: Any, function: bytes, unfinished: list[_Job], jobs: Iterator[_Job]
+) -> Iterator[tuple[Any, Any]]:
+    """Run the `unfinished` jobs, and put the next of `jobs` in the place of each that ends."""
+    running: dict[Future[Any], _Job] = {}
+    while unfinished:
+        for job in unfinished[len(running) :]:
+            running[pool.submit(worker.call, function, job.day, pack(job.task))] = job
+        # Windows delivers Ctrl-C only between waits.
+        for future in wait(running, timeout=1.0, return_when=FIRST_COMPLETED).done:
+            outcome, job = future.result().unwrap(), running.pop(future)
+            unfinished.extend(islice(jobs, 1))
+            unfinished.remove(job)
+            yield job.task, outcome

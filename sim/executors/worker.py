@@ -1,62 +1,31 @@
-"""The program that a local worker process runs.
-
-Standard input carries (kind, pickled value) pairs: a "function", then any number of "day" and
-"task". Each task is answered on standard output with the pickle of (succeeded, outcome or error).
-"""
+"""What runs in a local worker process."""
 
 import os
 import pickle
-import queue
+import signal
 import threading
-import traceback
-from collections.abc import Iterator
-from typing import IO, Any
+import time
+from functools import lru_cache
+from typing import Any
 
-import cloudpickle
+from sim.executors.warned import Warned, with_warnings
 
-
-def messages(stream: IO[bytes]) -> Iterator[Any]:
-    """Each pickle in a pipe, until its other end closes or dies."""
-    try:
-        while True:
-            yield pickle.load(stream)
-    except (EOFError, OSError, pickle.UnpicklingError):
-        return
+# The same function and day come with many tasks. Kept, the function keeps its cache of road legs.
+_function, _day = (lru_cache(maxsize=1)(pickle.loads) for _ in range(2))
 
 
-def serve(requests: IO[bytes], replies: IO[bytes]) -> None:
-    inbox: queue.SimpleQueue[tuple[str, bytes]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
-    held: dict[str, Any] = {}
-    while True:
-        kind, payload = inbox.get()
-        try:
-            held[kind] = pickle.loads(payload)
-            if kind != "task":
-                continue
-            reply = cloudpickle.dumps((True, held["function"](held["day"], held["task"])))
-        except Exception as error:
-            reply = _failure(error)
-        try:
-            pickle.dump(reply, replies)
-            replies.flush()
-        except OSError:
-            os._exit(0)
+def start(parent: int, *_surroundings: object) -> None:
+    # Ctrl-C is for the parent, which stops its workers without tracebacks.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)  # Whatever prints must not spoil the parent's JSON.
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
-def _listen(requests: IO[bytes], inbox: "queue.SimpleQueue[tuple[str, bytes]]") -> None:
-    for message in messages(requests):
-        inbox.put(message)
-    # The pipe closes however the parent ends, SIGKILL included, so no worker outlives it.
-    os._exit(0)
+def call(function: bytes, day: bytes, task: bytes) -> Warned[Any]:
+    return with_warnings(_function(function), _day(day), pickle.loads(task))
 
 
-def _failure(error: Exception) -> bytes:
-    trace = "".join(traceback.format_exception(error))
-    error.add_note(f"Raised in a worker process:\n{trace}")
-    try:
-        reply: bytes = cloudpickle.dumps((False, error))
-        pickle.loads(reply)
-    except Exception:
-        return pickle.dumps((False, RuntimeError(f"A worker process failed:\n{trace}")))
-    return reply
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)

@@ -3,11 +3,19 @@
 import os
 import signal
 import time
+import warnings
 from pathlib import Path
+
+from sim.errors import DataWarning
 
 
 def multiply(day, task):
     return day * task
+
+
+def doubt(day, task):
+    warnings.warn(f"doubt {task}", DataWarning, stacklevel=1)
+    return task
 
 
 def refuse(day, task):

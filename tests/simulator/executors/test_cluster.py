@@ -8,7 +8,7 @@ from functools import partial
 import psutil
 import pytest
 
-from sim.errors import InputError
+from sim.errors import DataWarning, InputError
 from sim.executors import Dask, Serial, WorkerLostError
 from sim.sweeps import Grid, sweep
 from tests.simulator.executors import jobs
@@ -77,6 +77,11 @@ def test_days_are_streamed_and_stopping_early_leaves_nothing_on_the_cluster(clie
 def test_an_error_on_the_cluster_is_raised_as_itself(client):
     with pytest.raises(LookupError, match="no luck"):
         list(Dask(client).run(jobs.refuse, [(1, ["luck"])]))
+
+
+def test_a_warning_on_the_cluster_is_given_here(client):
+    with pytest.warns(DataWarning, match="doubt 7"):
+        assert list(Dask(client).run(jobs.doubt, [(1, [7])])) == [(7, 7)]
 
 
 def test_a_cluster_without_workers_is_not_waited_on_for_ever():

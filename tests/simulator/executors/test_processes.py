@@ -7,11 +7,10 @@ from collections import Counter
 from contextlib import closing
 from functools import partial
 
-import psutil
 import pytest
 
-from sim.errors import InputError
-from sim.executors import Processes, WorkerLostError, processes
+from sim.errors import DataWarning, InputError
+from sim.executors import Processes, WorkerLostError
 from tests.simulator.executors import jobs
 
 INTERRUPTED_SCRIPT = """
@@ -29,18 +28,7 @@ except KeyboardInterrupt:
 """
 
 
-def children():
-    return {child.pid for child in psutil.Process().children()}
-
-
-@pytest.fixture(autouse=True)
-def no_worker_is_left():
-    before = children()
-    yield
-    assert children() <= before
-
-
-def test_workers_share_a_day_receive_it_once_and_draw_days_only_as_needed(tmp_path):
+def test_workers_share_a_day_unpack_it_once_and_draw_days_only_as_needed(tmp_path):
     log, drawn = tmp_path / "log", []
 
     def work():
@@ -49,12 +37,27 @@ def test_workers_share_a_day_receive_it_once_and_draw_days_only_as_needed(tmp_pa
             yield jobs.TracedDay(log, name), range(5)
 
     with closing(Processes(2).run(partial(jobs.meet, tmp_path), work())) as results:
-        for _ in range(12):
-            next(results)
+        workers = {next(results)[1] for _ in range(12)}
     events = Counter(log.read_text().splitlines())
-    assert drawn == [0, 1, 2]
+    assert len(drawn) <= 4
     assert set(events.values()) == {1}
     assert sum(event.startswith("received 0 ") for event in events) == 2
+    assert all(map(jobs.has_ended, workers))
+
+
+def test_a_following_run_finds_the_workers_ready_unless_their_surroundings_changed(monkeypatch):
+    def worker():
+        [(_, found)] = Processes(1).run(lambda *_: (os.getpid(), os.getenv("MARK")), [(0, [0])])
+        return found
+
+    assert worker() == worker()
+    monkeypatch.setenv("MARK", "new")
+    assert worker()[1] == "new"
+
+
+def test_a_warning_in_a_worker_is_given_here():
+    with pytest.warns(DataWarning, match="doubt 7"):
+        assert list(Processes(1).run(jobs.doubt, [(1, [7])])) == [(7, 7)]
 
 
 def test_a_worker_killed_midway_loses_nothing(tmp_path):
@@ -64,18 +67,16 @@ def test_a_worker_killed_midway_loses_nothing(tmp_path):
     assert (tmp_path / "killed").exists()
 
 
-def test_a_task_that_kills_every_worker_ends_in_an_error(monkeypatch):
-    monkeypatch.setattr(processes, "ATTEMPTS", 2)
-    monkeypatch.setattr(processes, "_START", "raise SystemExit(7)")
-    with pytest.raises(WorkerLostError, match=r"2 worker processes.*status 7"):
-        list(Processes(1).run(jobs.multiply, [(1, [1])]))
+def test_a_task_that_kills_every_worker_ends_in_an_error():
+    with pytest.raises(WorkerLostError, match="died 3 times"):
+        list(Processes(1).run(jobs.die, [(1, [1])]))
 
 
 def test_an_error_in_a_worker_is_raised_as_itself():
     with pytest.raises(LookupError) as raised:
         list(Processes(1).run(jobs.refuse, [(1, ["luck"])]))
     assert str(raised.value) == "no luck"
-    assert "in refuse" in raised.value.__notes__[0]
+    assert "in refuse" in str(raised.value.__cause__)
 
 
 def test_ctrl_c_stops_a_busy_worker_quietly():
