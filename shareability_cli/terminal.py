@@ -13,6 +13,7 @@ from typing import Any
 
 # Control characters but newline, and the marks that reverse the direction of text.
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_warned: set[str] = set()
 
 
 def inert(text: str) -> str:
@@ -76,14 +77,19 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def warned() -> list[str]:
+    """The warnings shown since `plain_warnings` began, in an order that does not vary."""
+    return sorted(_warned)
+
+
 @contextmanager
 def plain_warnings() -> Iterator[None]:
     """Show each warning once, as a sentence with no source line."""
-    seen: set[str] = set()
+    _warned.clear()
 
     def show_warning(message: Warning | str, *_origin: Any, **_more: Any) -> None:
-        if str(message) not in seen:
-            seen.add(str(message))
+        if str(message) not in _warned:
+            _warned.add(str(message))
             say(f"Warning: {message}")
 
     with warnings.catch_warnings():

@@ -54,6 +54,7 @@ def sweep(
     outputs.check_folder(out, FILES, inputs)
     from sim import sweeps
     from sim.files import write_csv
+    from sim.folders import mark_unfinished, replacing
 
     grid = _grid(axes, paper_grid, decision)
     baseline = replace(sweeps.default_baseline(grid.base), **decision.baseline())
@@ -77,8 +78,9 @@ def sweep(
         terminal.say(f"Reused {count(swept.reused, 'finished run')} from {out}.")
     front = sweeps.frontier(swept, decision.objective)
     best = sweeps.best_policy(swept, decision.budget, decision.objective)
-    write_csv(out / "daily.csv", swept.daily_table())
-    write_csv(out / "frontier.csv", front.table())
+    mark_unfinished(out)  # until the last of its files is there
+    with replacing(out, ["frontier.csv"]) as draft:
+        write_csv(draft / "frontier.csv", front.table())
     if as_json:
         quality = {"quality": routed.orders.quality.to_dict()}
         terminal.show_json(_document(swept, front, best) | routed.measured_json() | quality)

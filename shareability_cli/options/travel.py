@@ -32,7 +32,9 @@ class Routed(NamedTuple):
     measured: "Measurement | None" = None
 
     def measured_json(self) -> dict[str, Any]:
-        return {"roads": self.measured.to_dict()} if self.measured else {}
+        """What the roads measure, and the warnings of the run if it gave any."""
+        found = {"roads": self.measured and self.measured.to_dict(), "warnings": terminal.warned()}
+        return {key: value for key, value in found.items() if value}
 
     def show_measured(self) -> None:
         if self.measured:

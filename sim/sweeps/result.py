@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from sim.errors import InputError
 from sim.files import write_csv, write_text
+from sim.folders import replacing
 from sim.impact.parameters import Impact
 from sim.policy import Policy
 from sim.sweeps import document
@@ -17,12 +18,13 @@ from sim.sweeps.keys import canonical
 from sim.sweeps.plan import Plan
 from sim.sweeps.rows import Row, frame, measures
 from sim.sweeps.source import Source
-from sim.sweeps.store import RunStore
 from sim.sweeps.tally import DAILY_COLUMNS, Outcome
 from sim.totals import FEWEST_ORDERS_A_VEHICLE, Totals
 
 if TYPE_CHECKING:
     import pandas as pd
+
+FILES = ("table.csv", "daily.csv", "frontier.csv", document.FILE_NAME)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -167,13 +169,15 @@ class Sweep:
         }
 
     def save(self, folder: str | Path) -> None:
-        """Write sweep.json, which `load` reads, and table.csv."""
+        """Write sweep.json, which `load` reads, with table.csv and daily.csv.
+
+        They replace an earlier sweep's files together, and its frontier.csv is removed.
+        """
         text = document.encode(self.plan, self.outcomes, self.source, self.impact)
-        store = RunStore(Path(folder))
-        store.begin()
-        write_csv(store.folder / "table.csv", self.table())
-        write_text(store.folder / document.FILE_NAME, text)
-        store.end()
+        with replacing(Path(folder), FILES) as draft:
+            write_csv(draft / "table.csv", self.table())
+            write_csv(draft / "daily.csv", self.daily_table())
+            write_text(draft / document.FILE_NAME, text)
 
     @classmethod
     def load(cls, folder: str | Path) -> Self:

@@ -1,7 +1,7 @@
 """Run a sweep."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,8 @@ from sim.executors.days import (
     require_results_version,
 )
 from sim.executors.model import Executor
+from sim.executors.warned import Warned, with_warnings
+from sim.folders import mark_unfinished
 from sim.impact.parameters import Impact
 from sim.orders import as_orders
 from sim.orders.table import Orders
@@ -25,7 +27,7 @@ from sim.sweeps.keys import day_digest, run_key, settings_digest
 from sim.sweeps.plan import Plan
 from sim.sweeps.result import Sweep
 from sim.sweeps.source import Source
-from sim.sweeps.store import RunStore
+from sim.sweeps.store import RunStore, data_warnings
 from sim.sweeps.tally import Tally, empty_day
 from sim.totals import RESULTS_VERSION, Totals
 from sim.travel.model import Travel
@@ -54,7 +56,8 @@ def sweep(
     Args:
         orders: `Orders`, or a path or a data frame for `read_orders`.
         out: A folder. Each run is saved there as it finishes, and is reused by any later sweep
-            of the same orders and settings. The whole result is saved there at the end.
+            of the same orders and settings, unless they ran on a server whose map cannot be
+            identified. The whole result is saved there at the end.
         executor: By default local processes, or the calling process for a small job.
         baseline: By default `default_baseline` of the first grid's base.
         progress: Called with the runs done and the runs in all. A run is one point on one day.
@@ -64,22 +67,36 @@ def sweep(
     days = list(light_days(orders))
     _check_size(plan, days)
     travel = StraightLine() if travel is None else travel
-    store = None if out is None else RunStore(Path(out))
-    if store:
-        store.begin()
+    store = None if out is None else _open_store(Path(out), travel)
     ledger = _Ledger(plan, days, travel, store, progress)
     reused = ledger.recall()
-    _run_pending(ledger, _Runner(RESULTS_VERSION, travel, plan.seed), days, executor)
+    try:
+        _run_pending(ledger, _Runner(RESULTS_VERSION, travel, plan.seed), days, executor)
+    except BaseException:
+        if store:
+            with suppress(InputError):  # The first error says more.
+                store.flush()
+        raise
+    if store:
+        store.flush()
     result = Sweep(
         plan=plan,
         outcomes={point: tally.outcome() for point, tally in ledger.tallies.items()},
-        source=Source.of(orders, travel),
+        source=Source.of(orders, travel, sorted(ledger.warnings)),
         impact=impact or Impact(),
         reused=reused,
     )
-    if store:
-        result.save(store.folder)
+    if out is not None:
+        result.save(out)
     return result
+
+
+def _open_store(folder: Path, travel: Travel) -> RunStore | None:
+    """None for a travel model that cannot tell whether it is the one of an earlier sweep."""
+    mark_unfinished(folder)
+    if not travel.describe().get("identified", True):
+        return None
+    return RunStore(folder, getattr(travel, "confirm", None))
 
 
 @dataclass(frozen=True)
@@ -90,11 +107,13 @@ class _Runner:
     travel: Travel
     seed: int
 
-    def __call__(self, day: Orders, task: _Task) -> Totals:
+    def __call__(self, day: Orders, task: _Task) -> Warned[Totals]:
         require_results_version(self.results_version)
         policy, density = task[1]
         kept = day if density == 1 else day.sample(density, self.seed)
-        return simulate_totals(kept, policy, self.travel) if len(kept) else empty_day()
+        if len(kept) == 0:
+            return Warned(empty_day(), ())
+        return with_warnings(simulate_totals, kept, policy, self.travel)
 
 
 class _Ledger:
@@ -115,25 +134,30 @@ class _Ledger:
         self._done, self._total = 0, len(days) * len(plan.runs)
         self.tallies = {run: Tally() for run in plan.runs}
         self.pending: list[list[Point]] = [[] for _ in days]
+        self.warnings: set[str] = set()
 
     def recall(self) -> int:
         """Take in the runs that the store holds, and return how many there are."""
         for day, pending in enumerate(self.pending):
-            for point, tally in self.tallies.items():
-                if self._store and (totals := self._store.get(self._key(day, point))):
-                    tally.add(day, totals)
-                    self._done += 1
+            for point in self.tallies:
+                if self._store and (run := self._store.get(self._key(day, point))):
+                    self._add(day, point, run)
                 else:
                     pending.append(point)
         self._report()
         return self._done
 
-    def record(self, day: int, point: Point, totals: Totals) -> None:
+    def record(self, day: int, point: Point, run: Warned[Totals]) -> None:
         if self._store:
-            self._store.put(self._key(day, point), totals)
-        self.tallies[point].add(day, totals)
-        self._done += 1
+            self._store.put(self._key(day, point), run)
+        self._add(day, point, run)
         self._report()
+
+    def _add(self, day: int, point: Point, run: Warned[Totals]) -> None:
+        news = tuple(each for each in run.warnings if each[0] not in self.warnings)
+        self.warnings.update(data_warnings(run))
+        self.tallies[point].add(day, Warned(run.outcome, news).unwrap())
+        self._done += 1
 
     def _key(self, day: int, point: Point) -> str:
         return run_key(self._days[day], self._settings[point])
@@ -161,8 +185,8 @@ def _run_pending(
             yield days[index], [(index, point) for point in points]
 
     with closing(executor.run(runner, work())) as results:
-        for (day, point), totals in results:
-            ledger.record(day, point, totals)
+        for (day, point), run in results:
+            ledger.record(day, point, run)
 
 
 def _check_size(plan: Plan, days: list[Orders]) -> None:

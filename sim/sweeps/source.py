@@ -1,6 +1,7 @@
 """What a sweep was run on."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -26,7 +27,8 @@ class Source:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, orders: Orders, travel: Travel) -> Self:
+    def of(cls, orders: Orders, travel: Travel, warnings: Iterable[str] = ()) -> Self:
+        """`warnings` are those that the runs gave."""
         used = np.flatnonzero(np.bincount(orders.day)).tolist()
         return cls(
             days=tuple(orders.days[day] for day in used),
@@ -34,7 +36,7 @@ class Source:
             synthetic=orders.synthetic,
             travel=json.loads(json.dumps(travel.describe())),
             results_version=RESULTS_VERSION,
-            notes=_notes(orders, used),
+            notes=(*_notes(orders, used), *warnings),
         )
 
 

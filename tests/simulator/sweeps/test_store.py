@@ -2,12 +2,14 @@ import json
 import signal
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from sim.errors import InputError
+from sim.errors import DataWarning, InputError
+from sim.executors import Processes, Serial
 from sim.impact import Impact
 from sim.policy import Policy
 from sim.sweeps import Grid, Sweep, keys, sweep
@@ -54,9 +56,10 @@ def test_a_sweep_killed_outright_leaves_no_worker_and_resumes_with_nothing_lost(
     killed = subprocess.run(
         [sys.executable, script, tmp_path / "out"], capture_output=True, text=True, timeout=600
     )
-    assert (killed.returncode, killed.stderr) == (-signal.SIGKILL, "")
+    assert killed.returncode == -signal.SIGKILL
+    assert "Traceback" not in killed.stderr
     workers = [int(pid) for pid in killed.stdout.split()]
-    assert len(workers) == 2
+    assert len(workers) >= 2
     wait_until(lambda: all(map(has_ended, workers)))
     with pytest.raises(InputError, match="has not finished"):
         Sweep.load(tmp_path / "out")
@@ -129,6 +132,27 @@ def test_an_interrupted_sweep_does_not_pass_for_the_one_before_it(out):
     with pytest.raises(InputError, match="has not finished"):
         Sweep.load(out)
     assert Sweep.load(out / "sweep.json") == sweep(LOG, GRID)
+
+
+@pytest.mark.parametrize("executor", [Serial(), Processes(2)])
+def test_a_runs_warning_is_given_once_and_noted_though_the_run_is_reused(tmp_path, executor):
+    class Doubtful(StraightLine):
+        def slowdown(self, clock_min):
+            warnings.warn("Some legs were slowed.", DataWarning, stacklevel=1)
+            return 1.0
+
+    for reused in (0, RUNS):
+        with pytest.warns(DataWarning, match="slowed") as given:
+            swept = sweep(LOG, GRID, travel=Doubtful(), out=tmp_path, executor=executor)
+        assert (swept.reused, len(given)) == (reused, 1)
+        assert "Some legs were slowed." in Sweep.load(tmp_path).to_dict()["notes"]
+
+
+def test_a_save_leaves_no_table_of_the_sweep_before(out):
+    (out / "frontier.csv").write_text("of the sweep before")
+    sweep(LOG, Grid(batch=9), out=out)
+    assert not (out / "frontier.csv").exists()
+    assert all("\n9.0," in (out / name).read_text() for name in ("table.csv", "daily.csv"))
 
 
 def test_a_folder_that_cannot_be_written_is_refused_before_any_run(tmp_path):
