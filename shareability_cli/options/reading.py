@@ -78,14 +78,23 @@ class ReadingOptions:
         float | None,
         _option("--max-trip-km", "KM", "A longer trip is a bad row. [default: 100]"),
     ] = None
+    lead: Annotated[
+        float | None,
+        _option(
+            "--lead",
+            "MIN",
+            "A scheduled order becomes available this long before its promise. [default: 45]",
+        ),
+    ] = None
 
     def orders(self, paths: Sequence[Path], ready_times: bool = False) -> "Orders":
         """Read the logs, and say on standard error how they were understood."""
         from sim.orders import read_orders
 
         keywords = self._keywords()
+        keywords["ready_times"] = "fill" if ready_times else False
         with as_notes(), terminal.progress_bar("Reading orders") as progress:
-            orders = read_orders(paths, ready_times=ready_times, progress=progress, **keywords)
+            orders = read_orders(paths, progress=progress, **keywords)
         say_findings(orders.quality)
         return orders
 

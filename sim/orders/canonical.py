@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sim.arrays import Flags, Floats, Indices
+from sim.orders.table import OPTIONAL_MINUTES
 from sim.orders.threads import map_in_threads
 
 _SLICE = 250_000  # ids converted at a time
@@ -22,11 +23,16 @@ class Unsorted:
 
     day: Indices
     ordered_min: Floats
-    ready_min: Floats | None
     pickup: Floats
     dropoff: Floats
     vendor_id: pa.Array | None
     order_id: pa.Array | None
+    courier: pa.Array | None = None
+    ready_min: Floats | None = None
+    placed_min: Floats | None = None
+    picked_up_min: Floats | None = None
+    delivered_min: Floats | None = None
+    due_min: Floats | None = None
     source: Indices | None = None
     row: Indices | None = None
 
@@ -45,14 +51,19 @@ def arrange(columns: Unsorted) -> dict[str, Any]:
     Every column is a key of the sort, so two rows tie only where they are the same.
     """
     vendor, vendor_ids = number_vendors(columns.pickup, columns.vendor_id)
-    keys = [vendor, *columns.dropoff.T, columns.ready_min, columns.order_id]
+    keys = [vendor, *columns.dropoff.T, columns.ready_min, columns.order_id, columns.courier]
+    keys += [getattr(columns, name) for name in OPTIONAL_MINUTES[1:]]
     rows = sort_rows(columns.day, columns.ordered_min, [key for key in keys if key is not None])
     del keys
     # Gathering rows mostly waits for memory, so the ids are gathered beside the other columns.
     with ThreadPoolExecutor(1) as beside:
         ids = beside.submit(sorted_ids, columns.order_id, rows)
         arranged: dict[str, Any] = {"vendor": vendor[rows], "vendor_ids": vendor_ids}
-        for name in ("day", "ordered_min", "ready_min", "pickup", "dropoff", "source", "row"):
+        if columns.courier is not None:
+            names = pc.unique(columns.courier).drop_null().sort()
+            courier = pc.index_in(columns.courier, names).fill_null(-1).to_numpy()
+            arranged |= {"courier": courier[rows], "courier_ids": tuple(names.to_pylist())}
+        for name in ("day", "ordered_min", *OPTIONAL_MINUTES, "pickup", "dropoff", "source", "row"):
             column = vars(columns).pop(name)
             arranged[name] = None if column is None else column.take(rows, axis=0)
         return arranged | {"order_id": ids.result()}

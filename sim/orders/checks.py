@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sim.arrays import Flags, Floats, Indices
 from sim.errors import InputError
-from sim.orders.cells.text import arrow_column, as_text
+from sim.orders.cells.text import arrow_column, as_text, read_couriers
 from sim.orders.limits import MAX_DAYS, check_size
 
 LONGEST_DAY_MIN = 1560.0  # a day on which the clocks go back two hours
@@ -29,8 +29,26 @@ def checked_minutes(ordered_min: ArrayLike) -> Floats:
 def checked_ready(ready_min: ArrayLike, time: Floats) -> Floats:
     ready = _floats("ready_min", ready_min)
     _check_shape("ready_min", ready, time.shape)
-    _require(np.isfinite(ready) & (ready >= time), "ready_min must not precede ordered_min", ready)
+    rule = "ready_min must be known and not precede ordered_min (fill it in, or give none)"
+    _require(np.isfinite(ready) & (ready >= time), rule, ready)
     return ready
+
+
+def checked_record(name: str, values: ArrayLike | None, count: int) -> Floats | None:
+    """Recorded minutes, of which any may be missing or impossible."""
+    if values is None:
+        return None
+    minutes = _floats(name, values)
+    _check_shape(name, minutes, (count,))
+    return np.where(np.isinf(minutes), np.nan, minutes)
+
+
+def checked_couriers(values: ArrayLike | None, count: int) -> pa.Array | None:
+    if values is None:
+        return None
+    if len(ids := read_couriers(arrow_column(values))) != count:
+        raise InputError(f"courier has {len(ids):,} values for {count:,} orders; give one each.")
+    return ids
 
 
 def checked_points(name: str, values: ArrayLike, count: int, geographic: bool) -> Floats:

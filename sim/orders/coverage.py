@@ -69,7 +69,7 @@ def uncovered(orders: Orders, covers: Covers) -> Flags:
     """The orders that lie outside what the log is said to cover. The closing minute is inside."""
     open_at = covers.minutes(orders.day_start_min)
     minute = _minute(orders)
-    inside = open_at[minute] | (open_at[minute - 1] & (orders.ordered_min == minute))
+    inside = open_at[minute] | (open_at[minute - 1] & (_clock_minutes(orders) == minute))
     if covers.dates:
         inside &= np.isin(orders.days, covers.dates)[orders.day]
     return ~inside
@@ -82,8 +82,13 @@ def as_stated(orders: Orders, covers: Covers) -> Orders:
     position = {label: index for index, label in enumerate(days)}
     moved = np.array([position.get(label, 0) for label in orders.days], np.int32)
     hours = covers.hours[1] if covers.hours and covers.hours[1] < _DAY else None
-    observed = tuple(float(hours or lengths.get(label, _DAY)) for label in days)
-    return replace(orders, day=moved[orders.day], days=days, observed_min=observed)
+    observed = [float(hours or lengths.get(label, _DAY)) for label in days]
+    open_at = covers.minutes(orders.day_start_min)
+    for label, (_, change, shift) in orders.clocks.items():
+        if hours and shift and label in position:  # the hour that is skipped, or comes twice
+            moving = open_at[int(change + min(shift, 0)) : int(change + max(shift, 0))].sum()
+            observed[position[label]] = max(1.0, hours - float(np.sign(shift) * moving))
+    return replace(orders, day=moved[orders.day], days=days, observed_min=tuple(observed))
 
 
 def as_inferred(orders: Orders, dated: bool, findings: Findings) -> Orders:
@@ -102,7 +107,14 @@ def as_inferred(orders: Orders, dated: bool, findings: Findings) -> Orders:
 
 
 def _minute(orders: Orders) -> np.ndarray:
-    return np.minimum(orders.ordered_min, _DAY - 1).astype(np.int16)
+    return np.clip(_clock_minutes(orders), 0, _DAY - 1).astype(np.int16)
+
+
+def _clock_minutes(orders: Orders) -> Floats:
+    """From the start of the service day as the clock counts, on a day when it changes too."""
+    if not orders.clocks:
+        return orders.ordered_min
+    return orders.clock_min(orders.ordered_min) - orders.day_start_min
 
 
 def _note_missing(number: np.ndarray, findings: Findings) -> None:
@@ -132,8 +144,9 @@ def _daily_span(orders: Orders, counts: np.ndarray, findings: Findings) -> int |
     # A rush at the same edge of many days is more likely the opening or the closing time.
     if brief or (mid_rush and span < _LONG_SERVICE and len(orders.days) <= 2):
         findings.note(
-            f"{hours}, which looks like part of a day. Rates are taken over that span "
-            f"({span:,} min), so figures per day assume that pace all day. {_REMEDY}",
+            f"{hours}, which looks like part of a day. Rates of ordering are taken over that span "
+            f"({span:,} min). Kilometres, CO2 and cost per day and per year count these hours "
+            f"only. {_REMEDY}",
             warn=True,
         )
         return span
@@ -154,7 +167,8 @@ def _shares_covered(
     """
     edges = np.searchsorted(orders.day, np.arange(len(number) + 1))
     minute, sizes = _minute(orders).astype(np.int32), np.diff(edges)
-    first, end = minute[edges[:-1]], minute[edges[1:] - 1] + 1
+    first = np.minimum.reduceat(minute, edges[:-1])
+    end = np.maximum.reduceat(minute, edges[:-1]) + 1
     follows = np.diff(number) == 1
     start = np.where(np.append(False, follows), 0, first)
     stop = np.where(np.append(follows, False), _DAY, end)

@@ -1,24 +1,28 @@
 """The roles of an order log's columns."""
 
+from functools import partial
+
 from sim.orders import words
-from sim.orders.cells.text import trimmed
-from sim.orders.cells.times import guess_kind
+from sim.orders.cells.text import read_ids, trimmed
 from sim.orders.options import Options
 from sim.orders.quality import quoted
 from sim.orders.roles import LOG_ROLES, Chooser
 from sim.orders.sources.table import Table
 
 _CALENDAR = frozenset({"year", "month", "week", "weekday", "dow"})
+_WRITTEN = ("ordered_min", "available_min")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 def map_log(table: Table, options: Options, has_vendor_table: bool) -> Chooser:
     """Fill every role that the log has, or raise an error that says what to name."""
     chooser = Chooser(table, options.columns, LOG_ROLES)
+    _choose_events(chooser)
     _choose_time(chooser)
     _choose_points(chooser, has_vendor_table)
     chooser.choose("vendor_id", chooser.ranked(words.vendor_id_rank)[:1])
     chooser.choose("order_id", chooser.ranked(words.order_id_rank)[:1])
+    chooser.choose("courier", chooser.ranked(words.courier_rank)[:1])
     chooser.choose("synthetic", [h for h in chooser.free() if h.lower() == "synthetic"])
     ready = [header for header in chooser.free() if words.is_ready_time(header)]
     if options.ready_times or len(ready) == 1:
@@ -29,6 +33,27 @@ def map_log(table: Table, options: Options, has_vendor_table: bool) -> Chooser:
             f"give --prep a number of minutes. The columns are {chooser.names()}."
         )
     return chooser
+
+
+def _choose_events(chooser: Chooser) -> None:
+    """The recorded and promised times. None is needed, so the surest header is taken."""
+    for role in words.EVENT_ROLES:
+        headers = chooser.ranked(partial(words.event_rank, role))
+        chooser.choose(role, [h for h in headers if _may_be_event(chooser, h, role)][:1])
+    if "due" in chooser.chosen:  # as `write_orders` writes scheduled orders
+        names = ("available_at", "available_min")
+        chooser.choose("available", [h for h in chooser.free() if h in names][:1])
+
+
+def _may_be_event(chooser: Chooser, header: str, role: str) -> bool:
+    kind, said = chooser.kinds[header], words.words_of(header)
+    ids, missing = read_ids(chooser.table.sample[header])
+    if kind == "number":  # not a flag, a slot's number or an amount that is due
+        timed = said & (words.TIME | words.LASTING) - words.DATE
+        return bool(timed) and not set(ids.to_pylist()) <= {"0", "1", ""}
+    if kind is None:
+        return bool(missing.all()) or (role == "delivered" and "min" in ids[0].as_py())
+    return kind != "date"
 
 
 def _choose_points(chooser: Chooser, has_vendor_table: bool) -> None:
@@ -59,7 +84,7 @@ def _no_point(chooser: Chooser, end: str) -> Exception:
 
 
 def _choose_time(chooser: Chooser) -> None:
-    kinds = {header: guess_kind(sample) for header, sample in chooser.table.sample.items()}
+    kinds = chooser.kinds
     spelled = [header for header in chooser.free() if words.is_order_time(header)]
     dates = [h for h in spelled if kinds[h] == "date" or _is_day(h, kinds[h])]
     times = [header for header in spelled if header not in dates]
@@ -67,17 +92,21 @@ def _choose_time(chooser: Chooser) -> None:
     if "time" not in chooser.chosen and len(dates) == 1 and "time" not in chooser.settled:
         lone = kinds[dates[0]] == "number" and "day" not in words.words_of(dates[0])
         chooser.choose("time", dates if lone or "clock" not in kinds.values() else [])
-    if "time" not in chooser.chosen:
+    unexplained = [h for h in chooser.free() if kinds[h] in ("datetime", "clock")]
+    unexplained = [header for header in unexplained if not words.is_ready_time(header)]
+    by_promise = "due" in chooser.chosen and (not unexplained or "time" in chooser.settled)
+    if "time" not in chooser.chosen and not (by_promise or "available" in chooser.chosen):
         likely = [header for header, kind in kinds.items() if kind not in (None, "number")]
         raise chooser.error(
             "no column is clearly the time at which orders were placed. Name it with --column "
             f"time=NAME. {'Candidates' if likely else 'The columns'}: "
             f"{chooser.names(likely or None)}."
+            + (" To work from the promise alone, pass --column time=." * ("due" in chooser.chosen))
         )
-    time = chooser.chosen["time"]
+    time = chooser.chosen[anchor_role(chooser)]
     if {"date", "day"} & chooser.settled:
         return
-    if time == "ordered_min" and "day" in chooser.free():  # as `write_orders` writes named days
+    if time in _WRITTEN and "day" in chooser.free():  # as `write_orders` writes named days
         chooser.chosen["day"] = "day"
         return
     if kinds[time] in ("datetime", "date"):
@@ -92,6 +121,11 @@ def _choose_time(chooser: Chooser) -> None:
     chooser.choose(role, dates)
 
 
+def anchor_role(chooser: Chooser) -> str:
+    """The role of the time that places each order in its day."""
+    return next(role for role in ("available", "time", "due") if role in chooser.chosen)
+
+
 def _is_day(header: str, kind: str | None) -> bool:
     said = words.words_of(header) & words.TIME
     return kind in ("number", None) and bool(said) and said <= words.DATE
@@ -101,22 +135,22 @@ def check_days_are_known(chooser: Chooser) -> None:
     """For times with no date: ask, if some other column suggests that they span several days."""
     if {"date", "day"} & chooser.settled:
         return
-    sample = chooser.table.sample
+    sample, time = chooser.table.sample, chooser.chosen[anchor_role(chooser)]
     hints = [
         header
-        for header in chooser.free()
-        if guess_kind(sample[header]) in ("date", "datetime")
+        for header in [*chooser.free(), *filter(None, map(chooser.chosen.get, words.EVENT_ROLES))]
+        if chooser.kinds[header] in ("date", "datetime")
         or words.words_of(header) & (_CALENDAR | {"date", "day"})
     ]
     if day := chooser.chosen.get("day"):
         # Weekdays would fold weeks together, unless the log is one that `write_orders` wrote.
-        named_days = chooser.chosen["time"] != "ordered_min" and any(
+        named_days = time not in _WRITTEN and any(
             label.lower().startswith(_WEEKDAYS) for label in trimmed(sample[day]).to_pylist()
         )
         hints = [day, *hints] if hints or named_days else []
     if hints:
         raise chooser.error(
-            f"{quoted(chooser.chosen['time'])} has no date, and the day may be in "
+            f"{quoted(time)} has no date, and the day may be in "
             f"{chooser.names(hints)}. Pass --column date=NAME for a column of dates, --column "
             "day=NAME for one that gives each day a label of its own, or --column date= to read "
             "the file as one day. If the order time is another column, pass --column time=NAME."

@@ -11,6 +11,9 @@ from sim.errors import InputError
 
 KM_PER_UNIT = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 TIME_UNITS = ("s", "ms", "min", "h", "excel", "hhmm")
+# The median promise to Ele.me's customers who order for now. Its couriers are given scheduled
+# orders about as long before those are due.
+LEAD_MIN = 45.0
 _DATE_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 
 
@@ -29,7 +32,8 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     max_trip_km: float = 100.0
-    ready_times: bool = False
+    ready_times: bool | str = False
+    lead_min: float = LEAD_MIN
 
     def __post_init__(self) -> None:
         if self.date_order is not None:
@@ -46,6 +50,10 @@ class Options:
             raise InputError("--source-timezone needs --timezone, the city's zone, to convert to.")
         if not (isinstance(self.max_trip_km, Real) and self.max_trip_km > 0):
             raise InputError(f"--max-trip-km is {self.max_trip_km!r}; give a distance above 0.")
+        if not (isinstance(self.lead_min, Real) and 0 <= self.lead_min <= 720):
+            raise InputError(f"--lead is {self.lead_min!r}; give minutes from 0 to 720.")
+        if self.ready_times != "fill":
+            object.__setattr__(self, "ready_times", bool(self.ready_times))
 
 
 def clock_minutes(text: str) -> float | None:

@@ -15,7 +15,8 @@ from sim.arrays import Flags
 from sim.errors import InputError
 from sim.orders import words
 from sim.orders.canonical import Unsorted
-from sim.orders.cells.text import flags, trimmed
+from sim.orders.cells.text import flags, read_couriers, trimmed
+from sim.orders.clocks import DayClock
 from sim.orders.limits import MAX_DAYS, check_size
 from sim.orders.locations import read_points, settle_trips
 from sim.orders.mapping import map_log
@@ -25,6 +26,7 @@ from sim.orders.roles import LOG_ROLES
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import natural_order, open_table
 from sim.orders.sources.pairs import split_points
+from sim.orders.table import OPTIONAL_MINUTES
 from sim.orders.timing import read_timing
 from sim.orders.vendors import VendorTable
 
@@ -33,10 +35,10 @@ _PACKED = (".gz", ".bz2", ".xz", ".zip")
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """The good rows of one source or more. `days` maps labels to lengths in minutes."""
+    """The good rows of one source or more. `days` holds each day's clock by its label."""
 
     columns: Unsorted
-    days: dict[str, float]
+    days: dict[str, DayClock]
     dated: bool
     geographic: bool
     synthetic: bool
@@ -59,21 +61,23 @@ def read_part(
         vendor = vendors.locate(sheet, key, vendor_id)
     assert vendor is not None
     synthetic = _is_synthetic(sheet)
+    named = sheet.roles.get("courier")
+    courier = read_couriers(sheet.cells.columns[named]) if named else None
     sheet.release(*sheet.roles.values())
     pickup, dropoff, geographic = settle_trips(sheet, vendor, customer)
     _note_unused(sheet)
     findings.columns[name] = {role: sheet.roles[role] for role in LOG_ROLES if role in sheet.roles}
     columns = Unsorted(
         day=timing.day,
-        ordered_min=timing.ordered_min,
-        ready_min=timing.ready_min,
+        **timing.minutes,
+        courier=courier,
         pickup=pickup,
         dropoff=dropoff,
         vendor_id=vendor_id,
         order_id=order_id,
         row=sheet.cells.rows,
     )
-    del vendor, customer, pickup, dropoff, vendor_id, order_id  # so that keep() frees them
+    del vendor, customer, pickup, dropoff, vendor_id, order_id, courier  # so that keep() frees them
     columns.keep(sheet.screen.good)
     return Part(columns, timing.days, timing.dated, geographic, synthetic)
 
@@ -105,12 +109,12 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
     _check_alike(filled, "geographic", "latitude and longitude", "x and y")
     _check_alike(filled, "dated", "dates", "times with no date")
     labels = _labels(parts)
-    lengths = {
-        label: length
+    clocks = {
+        label: clock
         for name, part in parts.items()
-        for label, length in zip(labels[name], part.days.values(), strict=True)
+        for label, clock in zip(labels[name], part.days.values(), strict=True)
     }
-    days = {label: lengths[label] for label in sorted(lengths, key=natural_order)}
+    days = {label: clocks[label] for label in sorted(clocks, key=natural_order)}
     check_size("The log", len(days), MAX_DAYS, "days")
     position = {label: index for index, label in enumerate(days)}
     for index, (name, part) in enumerate(parts.items()):
@@ -118,9 +122,23 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
         part.columns.day = moved[part.columns.day]
         part.columns.source = np.full(len(part.columns.day), index, np.int32)
     first = next(iter(filled.values()))
+    _fill_in_optional([part.columns for part in filled.values()])
     columns = {field: _join(filled, field, findings) for field in list(vars(first.columns))}
     synthetic = any(part.synthetic for part in filled.values())
     return Part(Unsorted(**columns), days, first.dated, first.geographic, synthetic)
+
+
+def _fill_in_optional(parts: list[Unsorted]) -> None:
+    """Give a source that lacks one of the others' optional columns a column of missing values."""
+    for field in (*OPTIONAL_MINUTES, "courier"):
+        lacking = [part for part in parts if getattr(part, field) is None]
+        for part in lacking if len(lacking) < len(parts) else ():
+            if field == "courier":
+                part.courier = pa.nulls(len(part.day), pa.string())
+            elif field == "placed_min":
+                part.placed_min = part.ordered_min
+            else:
+                setattr(part, field, np.full(len(part.day), np.nan))
 
 
 def _check_alike(parts: dict[str, Part], trait: str, having: str, lacking: str) -> None:
@@ -153,8 +171,7 @@ def _join(parts: dict[str, Part], field: str, findings: Findings) -> Any:
     pieces = {name: vars(part.columns).pop(field) for name, part in parts.items()}
     lacking = [name for name, piece in pieces.items() if piece is None]
     if lacking and len(lacking) < len(pieces):
-        role = field.replace("_min", "_time")
-        findings.note(f"No {role} in {listing(lacking)}, so that of the other files is not used.")
+        findings.note(f"No {field} in {listing(lacking)}, so that of the other files is not used.")
     return None if lacking else _concatenate(list(pieces.values()))
 
 

@@ -21,20 +21,20 @@ class Dropped:
 
     def summary(self) -> str:
         """One line with the count, the first row numbers and the example."""
-        shown = ", ".join(map(str, self.rows[:_ROWS_SHOWN]))
-        more = ", ..." if len(self.rows) > _ROWS_SHOWN else ""
-        noun = "row" if len(self.rows) == 1 else "rows"
-        line = f"{self.source}: {self.reason} in {len(self.rows):,} {noun} ({noun} {shown}{more})"
-        return f"{line}; for example {self.example}" if self.example else line
+        return f"{self.source}: {self.reason} in {rows_text(self.rows, self.example)}"
 
 
 @dataclass(frozen=True)
 class Quality:
-    """`columns` maps each source to the column that it uses for each role."""
+    """`columns` maps each source to the column that it uses for each role.
+
+    `ready_filled` counts the orders whose ready time is the log's median, for want of their own.
+    """
 
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
     dropped: tuple[Dropped, ...] = ()
     notes: tuple[str, ...] = ()
+    ready_filled: int = 0
 
     def with_dropped(self, *dropped: Dropped) -> Self:
         return replace(self, dropped=self.dropped + dropped)
@@ -64,6 +64,7 @@ class Quality:
                 for group in self.dropped
             ],
             "notes": list(self.notes),
+            **({"ready_filled": self.ready_filled} if self.ready_filled else {}),
         }
 
 
@@ -75,6 +76,7 @@ class Findings:
     bad: list[Dropped] = field(default_factory=list)
     notes: dict[str, list[str]] = field(default_factory=dict)
     alarming: set[str] = field(default_factory=set)
+    ready_filled: int = 0
 
     def note(self, text: str, source: str | None = None, *, warn: bool = False) -> None:
         """Keep `text` once, however many sources it holds for."""
@@ -91,7 +93,14 @@ class Findings:
             notes.append(f"{listing(sources)}: {text}" if sources else text)
             if text in self.alarming:
                 warnings.warn(notes[-1], DataWarning, stacklevel=3)
-        return Quality(self.columns, tuple(self.bad), tuple(notes))
+        return Quality(self.columns, tuple(self.bad), tuple(notes), self.ready_filled)
+
+
+def rows_text(rows: Sequence[int], example: str = "") -> str:
+    """How many rows there are, the first of their numbers, and an example."""
+    shown = ", ".join(map(str, rows[:_ROWS_SHOWN])) + (", ..." if len(rows) > _ROWS_SHOWN else "")
+    noun = "row" if len(rows) == 1 else "rows"
+    return f"{len(rows):,} {noun} ({noun} {shown})" + (example and f"; for example {example}")
 
 
 def listing(names: Sequence[str], most: int = 4) -> str:

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
 
 from sim.errors import InputError
 from sim.orders.bad_rows import check_bad_rows, reject
-from sim.orders.canonical import arrange
+from sim.orders.canonical import Unsorted, arrange
 from sim.orders.coverage import Covers, as_inferred, as_stated, parse_covers, uncovered
 from sim.orders.limits import MAX_ROWS, check_size
-from sim.orders.options import Options, day_start_minutes
+from sim.orders.options import LEAD_MIN, Options, day_start_minutes
 from sim.orders.parts import Part, join_parts, read_part
 from sim.orders.quality import Findings, Quality
 from sim.orders.repeats import drop_repeats
@@ -42,7 +42,8 @@ def read_orders(
     sheet: str | None = None,
     covers: str | None = None,
     max_trip_km: float = 100.0,
-    ready_times: bool = False,
+    ready_times: bool | Literal["fill"] = False,
+    lead: float = LEAD_MIN,
     progress: Callable[[int, int], None] | None = None,
 ) -> Orders:
     """Read a path, a pandas or Polars frame, or a list of them, as one log.
@@ -66,8 +67,12 @@ def read_orders(
         covers: "full", hours ("11:00-14:00") or dates ("2024-03-01/2024-03-31") that the log
             covers, in place of what its orders suggest.
         max_trip_km: A longer trip, as the crow flies, is a bad row.
-        ready_times: Require ready times, and take a bad one for a bad row. Otherwise they are
-            kept only if all are good.
+        ready_times: By default, a ready time that is missing or precedes its order is filled
+            with the log's median preparation, and all are left out if most are such. "fill"
+            requires ready times, and fills any share. True takes a bad one for a bad row.
+        lead: Minutes before its promise at which a scheduled order becomes available. An order
+            is scheduled if it is promised more than 90 minutes, and more than this, ahead, or
+            if the log has no order time.
         progress: Called with the steps done and the steps in all.
 
     Raises:
@@ -86,6 +91,7 @@ def read_orders(
         sheet=sheet,
         max_trip_km=max_trip_km,
         ready_times=ready_times,
+        lead_min=lead,
     )
     stated, named, findings = parse_covers(covers), name_sources(sources), Findings()
     report = progress or (lambda done, total: None)
@@ -129,15 +135,43 @@ def _build(log: Part, sources: tuple[str, ...], options: Options, findings: Find
     used = np.bincount(columns.day, minlength=len(log.days)) > 0
     columns.day = (np.cumsum(used, dtype=np.int32) - 1)[columns.day]
     days = [day for day, has_orders in zip(log.days, used, strict=True) if has_orders]
+    clocks = {day: log.days[day] for day in days}
+    _fill_ready_times(columns, options, findings)
+    scheduled = columns.placed_min is not None
     pa.default_memory_pool().release_unused()
     return Orders(
         **arrange(columns),
+        lead_min=float(options.lead_min) if scheduled else None,
+        clocks=clocks if any(clock.shift_min for clock in clocks.values()) else {},
         days=tuple(days),
-        observed_min=tuple(log.days[day] for day in days),
+        observed_min=tuple(1440 - clock.shift_min for clock in clocks.values()),
         geographic=log.geographic,
         day_start_min=options.day_start_min,
         synthetic=log.synthetic,
         sources=sources,
+    )
+
+
+def _fill_ready_times(columns: Unsorted, options: Options, findings: Findings) -> None:
+    if columns.ready_min is None or not (unknown := np.isnan(columns.ready_min)).any():
+        return
+    counted = f"{unknown.sum():,} of {len(unknown):,} orders have no usable ready time"
+    if unknown.all() and options.ready_times:
+        raise InputError(
+            f"{counted}: it is missing, or before the order. Name another column with --column "
+            "ready_time=NAME, or give --prep a number of minutes."
+        )
+    if unknown.mean() > 0.5 and not options.ready_times:
+        findings.note(f"{counted}, so none is used. --prep log uses the rest, and fills these in.")
+        columns.ready_min = None
+        return
+    usual = float(np.nanmedian(columns.ready_min - columns.ordered_min))
+    columns.ready_min = np.where(unknown, columns.ordered_min + usual, columns.ready_min)
+    findings.ready_filled = int(unknown.sum())
+    findings.note(
+        f"{counted}. They are kept, and taken as ready {usual:.1f} minutes after the order, "
+        "which is the median of the others.",
+        warn=bool(options.ready_times),
     )
 
 

@@ -1,10 +1,12 @@
 """Choose the column for each role: the one that the user named, or the one that spells it."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property
 
 from sim.errors import InputError
 from sim.orders import words
 from sim.orders.cells.text import read_ids
+from sim.orders.cells.times import guess_kind
 from sim.orders.quality import listing, quoted
 from sim.orders.sources.table import Table
 
@@ -13,7 +15,7 @@ PAIRS = (("lat", "lon"), ("x", "y"))
 LOG_ROLES = (
     *("order_id", "time", "date", "day", "ready_time", "vendor_id"),
     *(f"{end}_{axis}" for pair in PAIRS for end in ENDS for axis in pair),
-    "synthetic",
+    *("courier", "picked_up", "delivered", "due", "available", "synthetic"),
 )
 VENDOR_TABLE_ROLES = tuple(f"vendors.{role}" for role in ("id", "lat", "lon", "x", "y"))
 COUNT_ROLES = ("vendor_id", "count")
@@ -47,6 +49,8 @@ def _role_named(given: str, roles: Sequence[str]) -> str:
         "ready_time": words.is_ready_time(given),
         "vendor_id": words.vendor_id_rank(given) is not None,
         "order_id": words.order_id_rank(given) is not None,
+        "courier": words.courier_rank(given) is not None,
+        **{role: words.event_rank(role, given) is not None for role in words.EVENT_ROLES},
     }
     return next((role for role, fits in spelled.items() if fits), given)
 
@@ -65,6 +69,11 @@ class Chooser:
         if len(set(self.chosen.values())) < len(self.chosen):
             given = ", ".join(f"{role}={header}" for role, header in self.chosen.items())
             raise InputError(f"--column gives one column two roles ({given}). Give each its own.")
+
+    @cached_property
+    def kinds(self) -> dict[str, str | None]:
+        """What each column's first rows hold, if it is a time or could be one."""
+        return {header: guess_kind(sample) for header, sample in self.table.sample.items()}
 
     def free(self) -> list[str]:
         return [header for header in self.table.sample if header not in self.chosen.values()]

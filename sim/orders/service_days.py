@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sim.arrays import Flags, Floats
+from sim.arrays import Flags, Floats, Indices
 from sim.errors import InputError
 from sim.orders.cells.layouts import DAY, MINUTE
 from sim.orders.cells.times import Times
+from sim.orders.clocks import DayClock
 
 _FEWEST_DAYS_BETWEEN_CHANGES = 20
 
@@ -36,8 +37,14 @@ def locate(
         steady = times.micros - times.offset.astype(float) * MINUTE
         bare = np.isnan(times.offset)
         steady[bare] = _to_utc(times.micros[bare], written_in or zone, note)
-    wall = _index(steady).tz_localize("UTC").tz_convert(zone).tz_localize(None)
-    return Moments(_micros(wall), steady)
+    return Moments(_to_wall(steady, zone), steady)
+
+
+def postponed(moments: Moments, micros: Floats, zone: str | None) -> Moments:
+    steady = moments.steady + micros
+    if zone is not None:
+        return Moments(_to_wall(steady, zone), steady)
+    return Moments(steady if moments.wall is moments.steady else moments.wall + micros, steady)
 
 
 def check_one_zone(times: Times) -> None:
@@ -60,23 +67,39 @@ def check_one_zone(times: Times) -> None:
 
 def service_days(
     moments: Moments, good: Flags, zone: str | None, day_start_min: float
-) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
-    """Dates, each row's index into them, and each date's steady start and length in minutes."""
+) -> tuple[dict[str, DayClock], Indices, Floats]:
+    """Each date's clock, each row's index into the dates, and its minutes into its day."""
     number = np.floor((moments.wall - day_start_min * MINUTE) / DAY)
     earliest = number.min(where=good, initial=np.inf)
     since = np.where(good, number - earliest, 0).astype(np.int32)
     used = np.bincount(since) > 0
     numbers, day = earliest + np.flatnonzero(used), np.cumsum(used, dtype=np.int32)[since] - 1
-    start = numbers * DAY + day_start_min * MINUTE
-    end = start + DAY
+    start = opening = numbers * DAY + day_start_min * MINUTE
+    end = opening + DAY
     if zone is not None:
-        start, end = _boundary(start, zone), _boundary(end, zone)
+        start, end = _boundary(opening, zone), _boundary(end, zone)
     elif moments.steady is not moments.wall:
         steady = pd.Series(np.where(good, moments.steady, np.nan)).groupby(day)
         first, last = steady.idxmin().to_numpy(), steady.idxmax().to_numpy()
-        start = start - (moments.wall[first] - moments.steady[first])
+        start = opening - (moments.wall[first] - moments.steady[first])
         end = end - (moments.wall[last] - moments.steady[last])
-    return numbers.astype(np.int64).astype("datetime64[D]"), day, start, (end - start) / MINUTE
+    change = np.zeros(len(numbers))
+    for index in np.flatnonzero(end - start != DAY):
+        if zone is None:
+            rows = good & (day == index)
+            passed, wall = moments.steady[rows] - start[index], moments.wall[rows]
+        else:
+            passed = np.arange(0, end[index] - start[index] + 1, MINUTE)
+            wall = _to_wall(start[index] + passed, zone)
+        change[index] = passed[wall != opening[index] + passed].min(initial=DAY)
+    clocks = np.column_stack([opening - start, change, DAY - (end - start)]) / MINUTE
+    dates = map(str, numbers.astype(np.int64).astype("datetime64[D]"))
+    days = dict(zip(dates, map(DayClock._make, clocks.tolist()), strict=True))
+    return days, day, (moments.steady - start[day]) / MINUTE
+
+
+def _to_wall(steady: Floats, zone: str) -> Floats:
+    return _micros(_index(steady).tz_localize("UTC").tz_convert(zone).tz_localize(None))
 
 
 def _boundary(wall: Floats, zone: str) -> Floats:

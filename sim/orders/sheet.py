@@ -11,9 +11,10 @@ from sim.errors import InputError
 from sim.orders.bad_rows import Screen, check_bad_rows
 from sim.orders.cells.text import read_ids
 from sim.orders.options import Options
-from sim.orders.quality import Dropped, Findings, quoted
+from sim.orders.quality import Dropped, Findings, quoted, rows_text
 from sim.orders.roles import Chooser
 from sim.orders.sources.table import Cells
+from sim.orders.words import UTC, words_of
 
 T = TypeVar("T")
 
@@ -38,6 +39,20 @@ class Sheet:
     def flag(self, faulty: Flags, reason: str, *headers: str) -> None:
         """Record bad rows, with the cells under `headers` as the example."""
         self.screen.flag(faulty, reason, self.cells.show(*headers))
+
+    def rows_text(self, marked: Flags, *headers: str) -> str:
+        """For a note: how many rows are `marked`, which, and the first one's cells."""
+        example = self.cells.show(*headers)(int(marked.argmax()))
+        return rows_text(self.cells.rows[marked].tolist(), example)
+
+    def cell_text(self, header: str) -> Callable[[int], str]:
+        """A function that describes the cell at a position, with its row."""
+        column, rows = self.cells.columns[header], self.cells.rows
+        return lambda at: f"{quoted(column[at].as_py())} in row {rows[at]}"
+
+    def zone_of(self, header: str) -> str | None:
+        """The zone of the column's times that have no offset, if it is not the city's."""
+        return self.options.source_timezone or ("UTC" if words_of(header) & UTC else None)
 
     def parse(self, read: Callable[[], T]) -> T:
         """Call `read`, and put the source's name in front of its error."""

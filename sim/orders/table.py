@@ -1,27 +1,22 @@
 """An order log in memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sim.arrays import Floats, Indices
+from sim.arrays import Flags, Floats, Indices
 from sim.errors import InputError
+from sim.orders.clocks import DayClock
 from sim.orders.quality import Quality
 from sim.places import crow_km
 
+OPTIONAL_MINUTES = ("ready_min", "placed_min", "picked_up_min", "delivered_min", "due_min")
 _COLUMNS = (
-    "order_id",
-    "day",
-    "ordered_min",
-    "ready_min",
-    "vendor",
-    "pickup",
-    "dropoff",
-    "source",
-    "row",
+    *("order_id", "day", "ordered_min", "vendor", "pickup", "dropoff", "courier", "source", "row"),
+    *OPTIONAL_MINUTES,
 )
 
 
@@ -32,7 +27,8 @@ class Orders:
     Attributes:
         order_id: Text.
         day: Index into `days`, the labels of the service days.
-        ordered_min: Minutes from the start of the service day.
+        ordered_min: Minutes from the start of the service day until the order is available to
+            bundle: when it was placed or, if it is scheduled, `lead_min` before its promise.
         ready_min: Likewise, if the log has ready times.
         vendor: Index into `vendor_ids`. A vendor is one id at one location.
         pickup, dropoff: (latitude, longitude) if `geographic`, else (x, y) in km.
@@ -40,6 +36,13 @@ class Orders:
             rates are taken: 1440 for a whole day, closed hours included, and less for a part.
         day_start_min: When a service day starts, in minutes after local midnight.
         source, row: Where each order was read: an index into `sources`, and the row there.
+        courier: Index into `courier_ids`, or -1 where the log names none.
+        picked_up_min, delivered_min, due_min: What the log records and promises, counted like
+            `ordered_min`. NaN where it is missing. An impossible record is kept as written.
+        placed_min: When each order was really placed, if that is not always `ordered_min`.
+            Negative on an earlier day, and NaN where the log has no order time.
+        lead_min: How long before its promise a scheduled order becomes available, if any is.
+        clocks: Each day's clock by its label, if the clocks change on one of the days.
     """
 
     order_id: NDArray[Any]
@@ -59,6 +62,14 @@ class Orders:
     sources: tuple[str, ...] = ()
     source: Indices | None = None
     row: Indices | None = None
+    courier: Indices | None = None
+    courier_ids: tuple[str, ...] = ()
+    picked_up_min: Floats | None = None
+    delivered_min: Floats | None = None
+    due_min: Floats | None = None
+    placed_min: Floats | None = None
+    lead_min: float | None = None
+    clocks: Mapping[str, DayClock] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in _COLUMNS:
@@ -80,10 +91,16 @@ class Orders:
         geographic: bool = True,
         synthetic: bool = False,
         observed_min: ArrayLike = 1440.0,
+        courier: ArrayLike | None = None,
+        picked_up_min: ArrayLike | None = None,
+        delivered_min: ArrayLike | None = None,
+        due_min: ArrayLike | None = None,
+        placed_min: ArrayLike | None = None,
     ) -> Self:
         """Build orders from columns in any row order. `day` holds indices into `days`.
 
-        Without `order_id`, the orders are numbered from 1 after they are sorted.
+        Without `order_id`, the orders are numbered from 1 after they are sorted. `courier` holds
+        ids, with None, NaN or -1 for none. `ordered_min` is taken as given, whatever `due_min` is.
 
         Raises:
             InputError: If a column has the wrong shape or a value that cannot be.
@@ -103,6 +120,11 @@ class Orders:
             dropoff=checks.checked_points("dropoff", dropoff, count, geographic),
             vendor_id=checks.checked_ids("vendor_id", vendor_id, count),
             order_id=checks.checked_ids("order_id", order_id, count),
+            courier=checks.checked_couriers(courier, count),
+            picked_up_min=checks.checked_record("picked_up_min", picked_up_min, count),
+            delivered_min=checks.checked_record("delivered_min", delivered_min, count),
+            due_min=checks.checked_record("due_min", due_min, count),
+            placed_min=checks.checked_record("placed_min", placed_min, count),
         )
         return cls(
             **arrange(columns),
@@ -119,6 +141,50 @@ class Orders:
     def trip_km(self) -> Floats:
         """Crow-flies distance from vendor to customer."""
         return crow_km(self.pickup, self.dropoff, self.geographic)
+
+    @property
+    def scheduled(self) -> Flags:
+        """Which orders are timed by their promise, and not by when they were placed."""
+        if self.placed_min is None:
+            return np.zeros(len(self), bool)
+        return self.placed_min != self.ordered_min
+
+    @property
+    def timed_by_promise(self) -> bool:
+        """Whether the log lacks order times, so that promises less `lead_min` stand for them."""
+        return self.placed_min is not None and bool(np.isnan(self.placed_min).any())
+
+    @property
+    def order_to_door_min(self) -> Floats | None:
+        """Recorded minutes from placing to delivery, NaN where unknown; None with no records."""
+        if self.delivered_min is None:
+            return None
+        placed = self.ordered_min if self.placed_min is None else self.placed_min
+        return self.delivered_min - placed
+
+    def on_time_share(self, delivered_min: Floats | None = None) -> float | None:
+        """The share delivered by their promise, of the orders that have both times, if any do.
+
+        `delivered_min` is a time for each order, such as a simulation's; by default the log's.
+        """
+        delivered = self.delivered_min if delivered_min is None else delivered_min
+        if delivered is None or self.due_min is None:
+            return None
+        late = delivered - self.due_min
+        late = late[~np.isnan(late)]
+        return float(np.mean(late <= 1e-9)) if len(late) else None
+
+    def clock_min(self, minutes: Any) -> Any:
+        """The local clock, in minutes after midnight, `minutes` into the service day.
+
+        Give one number for each order, or a single one for orders of one day, such as a batch.
+        """
+        clock = self.day_start_min + minutes
+        if not self.clocks or not len(self):
+            return clock
+        day = self.day if np.ndim(minutes) else self.day[0]
+        _, change, shift = np.array([self.clocks.get(d, DayClock()) for d in self.days])[day].T
+        return clock + shift * (minutes >= change)
 
     def take(self, rows: slice | NDArray[Any]) -> Self:
         """The orders that a slice, a mask or rising indices select. Days and vendors stay."""

@@ -65,11 +65,44 @@ DAILY = _words("daily day")
 UTC = _words("utc gmt")
 FILLER = _words("of the de del do da du and in for was is per local iso actual hhmm") | UTC
 
+COURIER_RANKS = (
+    _words("courier driver rider dasher repartidor entregador livreur fahrer kurier deliveryman"),
+    _words("shopper runner"),
+    _words("vehicle"),
+)
+_STAFF = _words("person partner agent boy man executive")  # couriers, after "delivery"
+LASTING = _words("duration taken took elapsed total")
+_DELIVERY = _words("delivery deliver dropoff drop entrega livraison lieferung")
+# For each role: the words that spell it, surest first, and the other words that may stand by them.
+_EVENTS = {
+    "due": (
+        (
+            _words("promised promise due deadline sla prometida prometido"),
+            _words("scheduled slot timeslot window programada liefertermin"),
+        ),
+        _DELIVERY | _words("by end to until latest customer arrival requested"),
+    ),
+    "picked_up": (
+        (_words("picked pickedup collected fetched recogido abgeholt"), _words("pickup fetch")),
+        _words("up courier driver rider food recogida"),
+    ),
+    "delivered": (
+        (
+            _words("delivered dropped entregado entregue geliefert zugestellt"),
+            _DELIVERY | _words("lieferzeit"),
+            _words("completed complete completion finished finish arrive taken"),
+        ),
+        _words("off customer to end") | LASTING,
+    ),
+}
+EVENT_ROLES = tuple(_EVENTS)
+
 _KNOWN = frozenset().union(
     *(PICKUP, DROPOFF, WEAK_PICKUP, WEAK_DROPOFF, NEITHER_END, ID, NAME, ORDER, JOB, PLACED),
     *(READY, TIME, COUNT, DAILY, UTC, *AXES.values()),
     _words("location loc geo gps coord point local food"),
 )
+_GLUED = _KNOWN.union(*COURIER_RANKS, _words("delivered promised picked up due scheduled"))
 _JOINED = {"pick up": "pickup", "drop off": "dropoff", "time stamp": "timestamp"}
 
 
@@ -93,12 +126,12 @@ def words_of(header: str) -> frozenset[str]:
 
 def _unglue(run: str) -> list[str] | None:
     """`run` as known words, longest first: "storelat" is store, lat. None if it is not."""
-    if run in _KNOWN:
+    if run in _GLUED:
         return [run]
     for cut in range(len(run) - 1 if len(run) < 40 else 0, 1, -1):
         head, tail = run[:cut], run[cut:]
         whole = len(tail) > 1 or (tail in "xy" and len(head) > 3)
-        if head in _KNOWN and whole and (rest := _unglue(tail)):
+        if head in _GLUED and whole and (rest := _unglue(tail)):
             return [head, *rest]
     return None
 
@@ -137,6 +170,32 @@ def is_order_time(header: str) -> bool:
 def is_ready_time(header: str) -> bool:
     words = words_of(header) - FILLER
     return bool(words & READY) and words <= READY | TIME | ORDER | PICKUP | {"food", "meal"}
+
+
+def event_rank(role: str, header: str) -> int | None:
+    """Lower is surer. An estimate is neither a record nor a promise, so it never passes."""
+    words, (ranks, beside) = words_of(header) - FILLER, _EVENTS[role]
+    if role == "due" and "requested" in words and words & _DELIVERY:
+        words |= {"scheduled"}
+    if role == "due" and words & {"start", "from"} and words & ranks[1]:
+        return 9 if words - {"start", "from"} <= TIME | ORDER | beside | ranks[1] else None
+    if not words <= TIME.union(ORDER, beside, *ranks):
+        return None
+    rank = next((rank for rank, names in enumerate(ranks) if names & words), None)
+    if rank is None or (rank and role != "due" and not words & (TIME | LASTING | {"lieferzeit"})):
+        return None
+    return 2 * rank + bool(words & LASTING or unit_of(header, DURATIONS))
+
+
+def courier_rank(header: str) -> int | None:
+    words = words_of(header) - FILLER - {"assigned"}
+    if "delivery" in words and words & _STAFF:
+        words = words - _STAFF | {"courier"}
+    for rank, names in enumerate(COURIER_RANKS):
+        if words & names and words <= names | ID | NAME | {"delivery"}:
+            # A bare "vehicle" may be its kind, such as "bike".
+            return 2 * rank + (not words & ID) if words & ID or "vehicle" not in words else None
+    return None
 
 
 def vendor_id_rank(header: str) -> int | None:

@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet
 
+from sim.arrays import Floats
 from sim.errors import InputError
 from sim.files import FORMULA_START, atomic_path
 from sim.orders.cells.layouts import MINUTE, SECOND
@@ -84,9 +85,8 @@ def _guarded(column: pa.ChunkedArray) -> pa.ChunkedArray:
 
 def _tables(orders: Orders) -> Iterator[pa.Table]:
     vendor_ids, starts = pa.array(orders.vendor_ids, pa.string()), _day_starts(orders)
-    times = {"ordered": orders.ordered_min, "ready": orders.ready_min}
-    micros = {name: np.rint(time * MINUTE) for name, time in times.items() if time is not None}
-    unit = "us" if any((time % SECOND).any() for time in micros.values()) else "s"
+    micros = {name: np.rint(time * MINUTE) for name, time in _times(orders).items()}
+    unit = "us" if any((time % SECOND > 0).any() for time in micros.values()) else "s"
     axes = ("lat", "lon") if orders.geographic else ("x_km", "y_km")
     for start in range(0, max(len(orders), 1), _SLICE):
         rows = slice(start, start + _SLICE)
@@ -96,10 +96,12 @@ def _tables(orders: Orders) -> Iterator[pa.Table]:
             columns["day"] = pa.array(orders.days, pa.string()).take(part.day)
         for name, time in micros.items():
             if starts is None:
-                columns[f"{name}_min"] = time[rows] / MINUTE
+                columns[f"{name}_min"] = pa.array(time[rows] / MINUTE, from_pandas=True)
             else:
-                stamps = starts[part.day] + time[rows].astype("timedelta64[us]")
-                columns[f"{name}_at"] = stamps.astype(f"datetime64[{unit}]")
+                columns[f"{name}_at"] = _stamps(part, starts, time[rows], unit)
+        if part.courier is not None:
+            courier = pa.array(part.courier, mask=part.courier < 0)
+            columns["courier_id"] = pa.array(orders.courier_ids, pa.string()).take(courier)
         columns["vendor_id"] = vendor_ids.take(part.vendor)
         for end, points in (("vendor", part.pickup), ("customer", part.dropoff)):
             columns |= {f"{end}_{axis}": points[:, index] for index, axis in enumerate(axes)}
@@ -108,10 +110,37 @@ def _tables(orders: Orders) -> Iterator[pa.Table]:
         yield pa.table(columns)
 
 
+def _times(orders: Orders) -> dict[str, Floats]:
+    """With promises, `available` is written, so that no reader applies a lead a second time."""
+    times = {"ordered": orders.ordered_min, "ready": orders.ready_min, "due": orders.due_min}
+    if orders.due_min is not None:
+        times["available"] = orders.ordered_min
+        if orders.placed_min is not None:
+            times["ordered"] = None if np.isnan(orders.placed_min).all() else orders.placed_min
+    times |= {"picked_up": orders.picked_up_min, "delivered": orders.delivered_min}
+    return {name: time for name, time in times.items() if time is not None}
+
+
+def _stamps(orders: Orders, starts: np.ndarray, micros: Floats, unit: str) -> pa.Array:
+    """Local times. If the clocks change, they have offsets, which tell a repeated hour apart."""
+    passed = micros / MINUTE
+    shift = np.rint(orders.clock_min(passed) - orders.day_start_min - passed)
+    stamps = starts[orders.day] + (micros + shift * MINUTE).astype("timedelta64[us]")
+    local = pa.array(stamps.astype(f"datetime64[{unit}]"), from_pandas=True)
+    if not orders.clocks:
+        return local
+    usual = next(iter(orders.clocks.values()))  # for a day with no orders, which has no clock
+    ahead = np.array([orders.clocks.get(day, usual).utc_offset_min for day in orders.days])
+    offsets, which = np.unique(ahead[orders.day] + np.nan_to_num(shift), return_inverse=True)
+    signed = [f"{'-+'[m >= 0]}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in map(int, offsets)]
+    suffix = pa.array(signed, pa.string()).take(which)
+    return pc.binary_join_element_wise(local.cast(pa.string()), suffix, "")
+
+
 def _day_starts(orders: Orders) -> np.ndarray | None:
     """When each day starts, if the days are dates and a plain clock can tell their times."""
     dated = all(re.fullmatch(r"(199\d|20\d\d)-\d\d-\d\d", label) for label in orders.days)
-    if not dated or orders.ordered_min.max(initial=0) >= 1440:
+    if not dated or (orders.ordered_min.max(initial=0) >= 1440 and not orders.clocks):
         return None
     start = np.timedelta64(int(orders.day_start_min * MINUTE), "us")
     return np.array(orders.days, "datetime64[D]") + start

@@ -78,5 +78,13 @@ def read_ids(column: pa.ChunkedArray) -> tuple[pa.ChunkedArray, Flags]:
     return ids, flags(pc.is_in(ids, pa.array(_NO_VALUE)))
 
 
+def read_couriers(column: pa.ChunkedArray) -> pa.Array:
+    """Couriers' ids, null where an export's word for none stands."""
+    ids, missing = read_ids(column)
+    nobody = pa.array(["-1", "na", "none", "unassigned", "unknown"])
+    missing = missing | flags(pc.is_in(pc.ascii_lower(ids), nobody))
+    return pc.if_else(missing, None, ids.combine_chunks())
+
+
 def flags(column: pa.Array | pa.ChunkedArray) -> Flags:
     return np.asarray(column.to_numpy(zero_copy_only=False), dtype=bool)

@@ -23,6 +23,8 @@ _EARLIEST, _LATEST = 7305 * DAY, 47847 * DAY  # 1990 to 2100; outside lie placeh
 _EXCEL_1970 = 25569
 _MICROS = {"h": 60 * MINUTE, "min": MINUTE, "s": SECOND, "ms": 1e3, "us": 1.0, "ns": 1e-3}
 _NUMERIC = r"^[+-]?(\d+([.,]\d*)?([eE][+-]?\d+)?|\d{1,3}([,. ]\d{3})+([.,]\d+)?)$"
+_HOUR = r"\d\d?(?::\d\d(?:\s*[ap]m)?|\s*[ap]m)"
+_SLOT = rf"(?i)(?P<before>^|\s)(?P<start>{_HOUR})\s*(?:-|\x{{2013}}|to)\s*(?P<end>{_HOUR})\s*$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +47,16 @@ class Times:
 
 
 def read_times(
-    column: pa.ChunkedArray, name: str, options: Options, show: Callable[[int], str]
+    column: pa.ChunkedArray,
+    name: str,
+    options: Options,
+    show: Callable[[int], str],
+    signed: bool = False,
 ) -> Times:
-    """Read a column. `show` describes the cell at a position, for errors."""
+    """Read a column. `show` describes the cell at a position, for errors.
+
+    A number counted from the start of the log may be negative only if `signed`.
+    """
     if pa.types.is_timestamp(column.type):
         return _tidy(_from_timestamps(column))
     if pa.types.is_duration(column.type):
@@ -55,17 +64,51 @@ def read_times(
         return Times("elapsed", np.where(micros >= 0, micros, np.nan))
     if _mostly_numbers(column):
         numbers = read_numbers(column, name, options.decimal)
-        return _tidy(_from_numbers(numbers, name, options.time_unit))
+        times = _from_numbers(numbers, name, options.time_unit)
+        if signed and times.kind == "elapsed" and times.unit:
+            return replace(times, micros=np.rint(numbers * _MICROS[times.unit]))
+        return _tidy(times)
     if (stamps := _plain_iso(column)) is not None:
         return _tidy(_from_timestamps(stamps))
     return _tidy(_from_text(trimmed(column), options.date_order, show))
+
+
+def read_durations(
+    column: pa.ChunkedArray, name: str, unit: str | None, decimal: str | None
+) -> Floats:
+    """Microseconds of "32", "32 min" or "0:32:10". With no unit, numbers over 300 are seconds."""
+    if pa.types.is_duration(column.type):
+        return _floats(column.cast(pa.duration("us"), safe=False))
+    if not is_number(column):
+        column = pc.replace_substring_regex(trimmed(column), r"(?i)^0 days |\(?min(ute)?s?\)?", "")
+        if guess_kind(column[:1000]) == "clock":
+            return split_fields(column).clock
+    values = read_numbers(column, name, decimal)
+    known = values[values > 0]
+    return np.rint(
+        values * _MICROS[unit or ("s" if len(known) and np.median(known) > 300 else "min")]
+    )
+
+
+def slot_ends(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Each slot, such as "13/03/2024 18:00-19:00", as its end. Other cells stay."""
+    if not (pa.types.is_string(column.type) or pa.types.is_large_string(column.type)):
+        return column
+    found = pc.extract_regex(column[:1000], _SLOT).drop_null()
+    if not len(found):
+        return column
+    start, end = (split_fields(trimmed(pc.struct_field(found, n))).clock for n in ("start", "end"))
+    turn = DAY / 2 if "m" in found[0]["end"].as_py().lower() else DAY
+    if not np.mean((end - start) % turn <= DAY / 4) > 0.9:
+        return column  # the "-05:00" after every time is an offset
+    return pc.replace_substring_regex(column, _SLOT, r"\1\3")
 
 
 def guess_kind(sample: pa.ChunkedArray) -> Kind | Literal["number"] | None:
     """What most filled cells of a sample hold, if it is a time or could be one."""
     if pa.types.is_duration(sample.type):
         return "elapsed"
-    text = trimmed(sample)
+    text = slot_ends(trimmed(sample))
     text = text.filter(pc.not_equal(text, ""))
     if not len(text):
         return None
@@ -145,7 +188,7 @@ def _from_numbers(values: Floats, name: str, unit: str | None) -> Times:
     values = np.where(values >= 0, values, np.nan)
     known = values[~np.isnan(values)]
     if not len(known):
-        return Times("elapsed", values)
+        return Times("elapsed", values, unit=unit if unit in _MICROS else None)
     typical = float(np.median(known))
     if unit is None and (compact := _from_compact(values, typical)):
         return compact

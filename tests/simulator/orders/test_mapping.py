@@ -52,7 +52,7 @@ def test_the_order_time_is_found_among_later_times(header):
     assert mapping(with_times(*LATER, header))["time"] == header
 
 
-@pytest.mark.parametrize("header", LATER)
+@pytest.mark.parametrize("header", sorted(set(LATER) - {"promised_time", "scheduled_for"}))
 def test_a_later_time_is_never_taken_but_is_offered(header):
     with pytest.raises(InputError, match=f"--column time=NAME. Candidates: '{header}'"):
         read_orders(with_times(header))

@@ -133,17 +133,6 @@ def test_a_ready_time_wraps_past_midnight(date):
     assert read_orders(frame).ready_min.tolist() == [1450]
 
 
-@pytest.mark.parametrize("bad", ["", "11:59"])
-def test_a_bad_ready_time_matters_only_when_ready_times_are_asked_for(bad):
-    frame = at_times(["12:00", "12:00"], ready_time=["12:10", bad])
-    orders = read_orders(frame)
-    assert (len(orders), orders.ready_min, orders.quality.dropped) == (2, None, ())
-    assert "--prep log" in orders.quality.summary()
-    with pytest.raises(InputError, match=r"ready.*\(row 2\)"):
-        read_orders(frame, ready_times=True)
-    assert read_orders(frame, ready_times=True, drop_invalid=True).ready_min.tolist() == [730]
-
-
 def test_a_preparation_time_is_no_ready_time():
     with pytest.raises(InputError, match="--column ready_time=NAME"):
         read_orders(at_times(["12:00"], preparation_time="12:05"), ready_times=True)

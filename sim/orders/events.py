@@ -1,0 +1,152 @@
+"""The other times of an order: when it was ready, picked up, delivered and due.
+
+Each is found as the microseconds from the order's own time, so that it needs no day of its own.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from sim.arrays import Flags, Floats
+from sim.errors import InputError
+from sim.orders import words
+from sim.orders.cells.layouts import DAY, MINUTE, SECOND
+from sim.orders.cells.text import read_ids
+from sim.orders.cells.times import Times, read_durations, read_times, slot_ends
+from sim.orders.options import TIME_UNITS
+from sim.orders.quality import quoted
+from sim.orders.service_days import Moments, locate
+from sim.orders.sheet import Sheet
+
+ON_DEMAND_MIN = 90  # a promise further ahead was chosen by the customer
+_FURTHEST = 31 * DAY  # a promise beyond is a placeholder
+_LONGEST_PREPARATION = DAY / 2
+_EARLY = DAY / 8  # a time of day this little before the order's is earlier, not on the next day
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    """The time that places each order in its day, as written and as moments."""
+
+    times: Times
+    moments: Moments
+
+
+def read_event(sheet: Sheet, role: str, anchor: Anchor) -> Floats | None:
+    """NaN where a cell is empty or unreadable. None, with a note, if the column is of no use.
+
+    A column that the user named or asked for is never passed over: its fault is an error.
+    """
+    header = sheet.roles[role]
+    needed = role == "ready_time" and sheet.options.ready_times
+    try:
+        wait = _since(sheet, role, anchor)
+    except InputError as error:
+        if needed or (role in sheet.chooser.settled and role != "ready_time"):
+            raise sheet.chooser.error(str(error)) from None
+        sheet.note(f"{quoted(sheet.roles.pop(role))} is not used as {role}: {error}")
+        return None
+    if role == "ready_time":
+        return wait
+    unread = np.isnan(wait) & sheet.screen.good
+    unread[unread] = ~read_ids(sheet.cells.columns[header].filter(unread))[1]
+    if unread.any():
+        sheet.note(
+            f"{quoted(header)} is unreadable in {sheet.rows_text(unread, header)}. These orders "
+            f"still count, with no {role} time."
+        )
+    sheet.release(header)
+    return wait
+
+
+def hold_scheduled(sheet: Sheet, due: Floats) -> Floats | None:
+    """How long each order waits until its lead before its promise begins; None if none does."""
+    lead = sheet.options.lead_min
+    ahead = max(lead, ON_DEMAND_MIN)
+    scheduled = (due > ahead * MINUTE) & (due < _FURTHEST) & sheet.screen.good
+    if not scheduled.any():
+        return None
+    sheet.note(
+        f"scheduled orders, promised over {ahead:g} minutes ahead: {scheduled.sum():,}. Each "
+        f"becomes available {lead:g} minutes before its {quoted(sheet.roles['due'])} (--lead). "
+        "To take them as placed, pass --column due=."
+    )
+    return np.where(scheduled, due - np.rint(lead * MINUTE), 0.0)
+
+
+def usable_preparation(sheet: Sheet, wait: Floats, held: Floats | None) -> Floats:
+    """Microseconds from available to ready, and NaN where the log's cannot be right."""
+    left = wait if held is None else np.maximum(wait - held, 0)
+    faults: dict[str, Flags] = {
+        "missing or unreadable ready time": np.isnan(wait),
+        "ready before it was ordered, or over 12 hours after": (wait < 0)
+        | (left > _LONGEST_PREPARATION),
+    }
+    headers = [sheet.roles[role] for role in ("time", "ready_time") if role in sheet.roles]
+    for reason, faulty in faults.items():
+        if sheet.options.ready_times is True:
+            sheet.flag(faulty, reason, *headers)
+        elif (faulty := faulty & sheet.screen.good).any():
+            sheet.note(f"{reason} in {sheet.rows_text(faulty, *headers)}.")
+    return np.where(np.logical_or(*faults.values()), np.nan, left)
+
+
+def _since(sheet: Sheet, role: str, anchor: Anchor) -> Floats:
+    header = sheet.roles[role]
+    column = sheet.cells.columns[header]
+    may_last = role in ("delivered", "due") and "time" in sheet.roles
+    lasting = _as_durations(sheet, header, column) if may_last else None
+    if lasting is None:
+        return _as_moments(sheet, role, slot_ends(column) if role == "due" else column, anchor)
+    if not words.words_of(header) & words.LASTING:
+        try:
+            wait = _as_moments(sheet, role, column, anchor)
+            if _likely(wait) >= _likely(lasting) - 0.25:
+                return wait
+        except InputError:
+            pass
+    sheet.note(f"{quoted(header)} is read as the time from the order until it is {role}.")
+    return lasting
+
+
+def _as_durations(sheet: Sheet, header: str, column: pa.ChunkedArray) -> Floats | None:
+    """The column as lengths of time, if those are mostly of a size that a delivery takes."""
+    unit = words.unit_of(header, words.DURATIONS)
+    if _likely(read_durations(column[:2000], header, unit, sheet.options.decimal)) < 0.5:
+        return None
+    return read_durations(column, header, unit, sheet.options.decimal)
+
+
+def _likely(wait: Floats) -> float:
+    known = wait[~np.isnan(wait)]
+    return float(np.mean((known > 30 * SECOND) & (known < DAY / 4))) if len(known) else 0.0
+
+
+def _as_moments(sheet: Sheet, role: str, column: pa.ChunkedArray, anchor: Anchor) -> Floats:
+    header, options, ordered = sheet.roles[role], sheet.options, anchor.times
+    counted = ordered.unit if ordered.kind != "datetime" and ordered.unit in TIME_UNITS else None
+    options = replace(
+        options,
+        date_order=options.date_order or ordered.date_order,
+        time_unit=words.unit_of(header, words.DURATIONS) or options.time_unit or counted,
+    )
+    times = read_times(column, header, options, sheet.cell_text(header), signed=True)
+    if np.isnan(times.micros).all():
+        return times.micros
+    if times.kind == ordered.kind == "datetime":
+        if (times.offset is None) != (ordered.offset is None) and not options.timezone:
+            raise InputError(
+                f"only one of {quoted(header)} and the order time has a zone. Pass --timezone."
+            )
+        steady = locate(times, options.timezone, sheet.zone_of(header), sheet.note).steady
+        return steady - anchor.moments.steady
+    if times.kind == ordered.kind == "elapsed":
+        return times.micros - ordered.micros
+    if times.kind == "clock" and ordered.kind != "elapsed":
+        early = _EARLY if "time" in sheet.roles else DAY / 2
+        return (times.micros - ordered.micros + early) % DAY - early
+    raise InputError(
+        f"{quoted(header)} is not a time of the same kind as the order time. "
+        f"Name another with --column {role}=NAME, or none with --column {role}=."
+    )
