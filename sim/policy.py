@@ -66,7 +66,8 @@ class Policy:
         batch_on: An order joins a batch when it is "placed", or when it is nearly "ready".
         ready_lead: With `batch_on="ready"`, how long before it is ready an order joins a batch.
         reposition: Where idle vehicles go: "paper" follows the three `return_` settings, "nearby"
-            sends one only to a nearby vendor that is short of vehicles, and "none" leaves all put.
+            sends one that has idled for `return_after` to a vendor within 15 minutes that is short
+            of vehicles, and "none" moves none.
     """
 
     batch: float = 5.0

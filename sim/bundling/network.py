@@ -76,7 +76,7 @@ def build_network(
         limit = f"they form over {MAX_BATCH_PAIRS:,} pairs within both radii, which is the limit"
         raise InputError(_too_full(batch, close_min, limit))
     km, minutes = travel.legs(places, origin, destination)
-    minutes = minutes * travel.slowdown(batch.day_start_min + close_min)
+    minutes = minutes * travel.slowdown(batch.clock_min(close_min))
     if not minutes[:size].max() < np.inf:
         stranded = batch.order_id[~np.isfinite(minutes[:size])]
         raise InputError(

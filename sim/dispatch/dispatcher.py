@@ -28,8 +28,8 @@ class Dispatcher:
 
     Args:
         travel: By default, straight lines.
-        return_locations: Where idle vehicles are sent; `busiest_vendors` picks them from a log.
-            Without any, vehicles wait where they made their last delivery.
+        return_locations: Where the paper's rule sends idle vehicles; `busiest_vendors` picks them
+            from a log. Without any, vehicles wait where they made their last delivery.
         bundler: A strategy to use in place of the one that the policy names.
     """
 
@@ -67,10 +67,11 @@ class Dispatcher:
         bundles = self._bundle(network)
         self._close_min = close_min
         returns = self._fleet.reposition(close_min)
-        slowdown = self._travel.slowdown(batch.day_start_min + close_min)
-        return Assignments(
-            *self._dispatch(stops, batch.vendor, network, bundles, slowdown), returns
-        )
+        slowdown = self._travel.slowdown(batch.clock_min(close_min))
+        deliveries, trips = self._dispatch(stops, batch.vendor, network, bundles, slowdown)
+        if self._policy.reposition == "nearby" and self._policy.repositions:
+            returns = self._fleet.relieve(trips, stops.take(bundles.first), close_min, slowdown)
+        return Assignments(deliveries, trips, returns)
 
     def _check(self, batch: Orders, close_min: float) -> None:
         if not (math.isfinite(close_min) and close_min >= self._close_min):

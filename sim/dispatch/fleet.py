@@ -5,12 +5,17 @@ from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
 from sim.compiled import inner, kernel
-from sim.dispatch.assignments import Returns, no_assignments
+from sim.dispatch.approach import choose_vehicles
+from sim.dispatch.assignments import Returns, Trips, no_assignments
+from sim.dispatch.matching import UNMATCHED
 from sim.dispatch.returns import ReturnLocations
 from sim.places import Places
 from sim.policy import Policy
 from sim.travel.model import Travel
 
+# The "nearby" rule: a vendor is short of vehicles if one had to be added, or came from this far.
+_LONG_APPROACH_KM = 2.0
+_LONGEST_RELIEF_MIN = 15.0
 _NO_RETURNS = no_assignments().returns
 _VEHICLE = np.dtype(
     [
@@ -18,6 +23,7 @@ _VEHICLE = np.dtype(
         ("xyz", float, 3),
         ("free_min", float),
         ("last_bundle", np.int32),
+        ("sent", np.bool_),
         # The planned return. The first batch to close after `return_due_min` orders it.
         ("return_site", np.int32),
         ("return_due_min", float),
@@ -40,7 +46,7 @@ class Fleet:
 
     def __init__(self, policy: Policy, travel: Travel, return_locations: Places | None) -> None:
         self._policy, self._travel = policy, travel
-        wanted = return_locations if policy.reposition != "none" else None
+        wanted = return_locations if policy.reposition == "paper" else None
         self._locations = ReturnLocations(wanted) if wanted else None
         self._vehicles = self._room = np.zeros(0, _VEHICLE)
 
@@ -67,10 +73,11 @@ class Fleet:
     ) -> None:
         """Move vehicles to the ends of their bundles, and plan their returns from there."""
         _move(self._vehicles, vehicle, end.coordinates, end.xyz, end_min)
+        self._vehicles["last_bundle"][vehicle], self._vehicles["sent"][vehicle] = bundle, False
         if self._locations is not None:
             site, (km, minutes) = self._locations.way_back(end, self._travel)
             limits = self._policy.return_beyond, self._policy.return_after, self._policy.batch
-            _plan_returns(self._vehicles, vehicle, bundle, site, km, minutes * slowdown, *limits)
+            _plan_returns(self._vehicles, vehicle, site, km, minutes * slowdown, *limits)
 
     def reposition(self, close_min: float) -> Returns:
         """Send back the vehicles that ended far out, or that have idled too long by `close_min`."""
@@ -78,6 +85,34 @@ class Fleet:
             return _NO_RETURNS
         sites = self._locations.places
         return Returns(*_send_back(self._vehicles, close_min, sites.coordinates, sites.xyz))
+
+    def relieve(self, trips: Trips, vendors: Places, close_min: float, slowdown: float) -> Returns:
+        """For each trip whose vendor was short of vehicles, send an idle one there if one is near.
+
+        `vendors` holds each trip's first vendor. No vehicle is sent twice in a row.
+        """
+        vehicles = self._vehicles
+        short = vendors.take(np.flatnonzero(trips.new | (trips.approach_km > _LONG_APPROACH_KM)))
+        waited = vehicles["free_min"] <= close_min - self._policy.return_after
+        idle = np.flatnonzero(waited & ~vehicles["sent"]).astype(np.int32)
+        if len(idle) == 0 or len(short) == 0:
+            return _NO_RETURNS
+        chosen, km, arrival_min = choose_vehicles(
+            self.positions(short.geographic).take(idle).join(short),
+            vehicles["free_min"][idle],
+            np.full(len(short), close_min + _LONGEST_RELIEF_MIN),
+            close_min,
+            self._travel,
+            slowdown,
+        )
+        met = np.flatnonzero(chosen != UNMATCHED)
+        vehicle, to, arrival_min = idle[chosen[met]], short.take(met), arrival_min[met]
+        _move(vehicles, vehicle, to.coordinates, to.xyz, arrival_min)
+        vehicles["sent"][vehicle] = True
+        after = vehicles["last_bundle"][vehicle]
+        return Returns(
+            vehicle, after, to.coordinates, km[met], arrival_min, arrival_min - close_min
+        )
 
 
 @kernel
@@ -100,7 +135,6 @@ def _place(state: np.void, coordinates: Floats, xyz: Floats, row: int, free_min:
 def _plan_returns(
     vehicles: NDArray[np.void],
     vehicle: Indices,
-    bundle: Indices,
     site: Indices,
     km: Floats,
     minutes: Floats,
@@ -116,7 +150,7 @@ def _plan_returns(
         if not far:
             next_close = (np.floor(leave_min / batch_min) + 1) * batch_min
             leave_min = max(leave_min + return_after, next_close)
-        state["last_bundle"], state["return_site"] = bundle[row], site[row]
+        state["return_site"] = site[row]
         state["return_km"], state["return_arrival_min"] = km[row], leave_min + minutes[row]
         state["return_min"], state["return_due_min"] = minutes[row], -np.inf if far else leave_min
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from sim.errors import InputError
+from sim.folders import UNFINISHED
 from sim.impact.parameters import Impact
 from sim.policy import Policy
 from sim.sweeps.grid import Point
 from sim.sweeps.plan import Plan
 from sim.sweeps.source import Source
-from sim.sweeps.store import UNFINISHED
 from sim.sweeps.tally import DAILY_COLUMNS, Outcome
 from sim.totals import Totals
 

@@ -168,17 +168,9 @@ class Audit:
         assert stops[0].km == 0
         between, returned = [], 0.0
         for before, stop in pairwise(stops):
-            close = self.orders[(before if stop.stop == "return" else stop).order_id]["close"]
             assert stop.km == pytest.approx(self.road(before[5:7], stop[5:7]), abs=EPS)
-            drive = stop.km * self.pace(close)
-            assert stop.at_min >= max(before.at_min, close) + drive - EPS
             if stop.stop == "return":
                 assert before.stop == "dropoff"
-                assert self.policy.reposition != "none"
-                to_close = self.policy.batch - before.at_min % self.policy.batch
-                idle = max(self.policy.return_after, to_close)
-                wait = 0 if drive > self.policy.return_beyond else idle
-                assert stop.at_min == pytest.approx(before.at_min + wait + drive)
                 returned = stop.km
             elif stop.bundle != before.bundle:
                 between.append(returned + stop.km)
@@ -187,17 +179,38 @@ class Audit:
 
     def check_times(self, stops):
         """Drive one vehicle's trips anew, check every time, and return its minutes at work."""
-        free, worked, pace = -math.inf, 0.0, None
+        before, worked = None, 0.0
         for (_, returning), trip in groupby(stops, lambda s: (s.bundle, s.stop == "return")):
             trip = list(trip)
             if returning:
-                worked += trip[0].km * pace
+                worked += self.check_return(before, trip[0])
             else:
                 members = [self.orders[stop.order_id] for stop in trip]
                 size, pace = len(trip) // 2, self.pace(members[0]["close"])
-                sets_off = max(free, members[0]["close"])
+                sets_off = max(before.at_min if before else -math.inf, members[0]["close"])
                 route = self.drive(members[:size], members[size:], sets_off + trip[0].km * pace)
                 assert [s.at_min for s in trip] == pytest.approx([at for *_, at in route], abs=EPS)
                 worked += trip[-1].at_min - sets_off
-            free = trip[-1].at_min
+            before = trip[-1]
         return worked
+
+    def check_return(self, before, stop):
+        """Check that the policy's rule ordered this drive, and return its minutes."""
+        policy = self.policy
+        assert policy.reposition != "none"
+        assert policy.return_share > 0
+        if policy.reposition == "nearby":
+            closes = [
+                order["close"] for order in self.orders.values() if order["from"] == stop[5:7]
+            ]
+            close = min(closes, key=lambda at: abs(at + stop.km * self.pace(at) - stop.at_min))
+            drive = stop.km * self.pace(close)
+            assert stop.at_min == pytest.approx(close + drive)
+            assert drive <= 15 + EPS
+            assert close - before.at_min >= policy.return_after - EPS
+            return drive
+        drive = stop.km * self.pace(self.orders[before.order_id]["close"])
+        idle = max(policy.return_after, policy.batch - before.at_min % policy.batch)
+        wait = 0 if drive > policy.return_beyond else idle
+        assert stop.at_min == pytest.approx(before.at_min + wait + drive)
+        return drive
