@@ -166,10 +166,10 @@ class City:
         return self.geometry.shareable(popularity, batches.reshape(shape))
 
     def formulas(self) -> dict[str, Any]:
-        """The four shares as sympy expressions in Δ, with this city's numbers and no caps."""
-        from shareability.derivation.bound import shares
+        """The four shares as sympy expressions in Δ, with this city's numbers."""
+        from shareability.derivation.composed import formulas
 
-        return shares(self.popularity.formulas(), self.geometry, self.constants)
+        return formulas(self.popularity, self.geometry, self.constants)
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of a city file."""

@@ -9,11 +9,18 @@ __all__ = ["Step", "steps"]
 
 
 def steps(prior: Prior | None = None) -> list[Step]:
-    """Every step in order, with the bimodal prior in symbols or with the prior given."""
+    """Every step in order, for the prior given.
+
+    With none, the prior is the paper's in symbols, and the other families' integrals come last.
+    """
     if prior is None:
-        family, particular = popularity.BIMODAL, popularity.bimodal_steps()
+        family, first, last = (
+            popularity.BIMODAL,
+            popularity.bimodal_steps(),
+            popularity.other_steps(),
+        )
     else:
         checks.instance("prior", prior, Prior)
-        family, particular = prior.formulas(), []
-    vendors = particular + popularity.steps(family)
-    return geometry.steps() + vendors + pairing.steps() + savings.steps(family)
+        family, first, last = prior.formulas(), [], []
+    vendors = first + popularity.steps(family)
+    return geometry.steps() + vendors + pairing.steps() + savings.steps(family) + last

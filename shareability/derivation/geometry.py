@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from shareability.derivation.solving import by_antiderivative, solved
 from shareability.derivation.step import Step, equation
 from shareability.symbols import batch, near, popularity
 from shareability.symbols import catchment as U
@@ -27,32 +28,30 @@ def over_trips(of_near: sp.Expr, of_far: sp.Expr) -> sp.Expr:
     )
 
 
-# Integrating at import would take seconds, so each integral stands beside its value, and the
-# tests integrate again.
+def _by_trip_length(definition: sp.Expr) -> sp.Expr:
+    """P as 1, less the lone orders among the long trips, less those among the short ones."""
+    alone = sp.S.Zero
+    for integral in sp.Add.make_args(1 - definition):
+        # With the chance at the shortest trip taken out, what is left is 1 − exp(−x), or constant.
+        shortest = sp.Mul(*integral.function.atoms(sp.exp)).subs(r, 0)
+        rest = sp.powsimp(sp.expand(integral.doit() / shortest))
+        alone += shortest * sp.factor_terms(rest)
+    return 1 - alone
+
+
 _orders = popularity * batch
 SHAREABLE_DEFINITION = 1 - over_trips(
     sp.exp(-_orders * COMPATIBLE_NEAR), sp.exp(-_orders * COMPATIBLE_FAR)
 )
-SHAREABLE = (
-    1
-    - (1 - near**2 / U**2) * sp.exp(-_orders * delta**2 / V**2)
-    - (2 * V**2 / (_orders * U**2))
-    * sp.exp(-_orders * delta**2 / (2 * V**2))
-    * (1 - sp.exp(-_orders * near**2 / (2 * V**2)))
-)
+SHAREABLE = solved(SHAREABLE_DEFINITION, _by_trip_length)
 EQUAL_RADII = {U: delta, V: delta, near: delta}
 SHAREABLE_SHORT = SHAREABLE.xreplace(EQUAL_RADII)
 
 MEAN_COMPATIBLE_DEFINITION = over_trips(COMPATIBLE_NEAR, COMPATIBLE_FAR)
-MEAN_COMPATIBLE = delta**2 / V**2 + near**2 * (near**2 - 2 * delta**2) / (4 * U**2 * V**2)
+MEAN_COMPATIBLE = solved(MEAN_COMPATIBLE_DEFINITION, lambda mean: mean.doit())
 
 SLIVER_DEFINITION = sp.Integral(sp.sqrt(delta**2 - _x**2) - sp.sqrt(r**2 - _x**2), (_x, 0, r / 2))
-_half_chord = sp.sqrt(delta**2 - r**2 / 4)
-SLIVER = (
-    r * _half_chord / 4
-    + delta**2 / 2 * sp.atan(r / (2 * _half_chord))
-    - r**2 / 2 * (sp.sqrt(3) / 4 + sp.pi / 6)
-)
+SLIVER = solved(SLIVER_DEFINITION, by_antiderivative)
 AREA_ERROR = (2 * SLIVER / (2 * SLIVER + SEMICIRCLES)).xreplace({r: eta, delta: 1})
 
 

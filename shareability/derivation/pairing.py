@@ -3,6 +3,7 @@
 import sympy as sp
 
 from shareability.derivation.geometry import MEAN_COMPATIBLE, MEAN_COMPATIBLE_DEFINITION
+from shareability.derivation.solving import solved
 from shareability.derivation.step import Step, equation
 from shareability.symbols import batch, popularity
 from shareability.symbols import partners as m
@@ -13,16 +14,20 @@ _poisson = sp.exp(-m) * m**n / sp.factorial(n)
 PARTNER_COUNT = _poisson / (1 - _poisson.subs(n, 0))
 
 # One order of each clique of odd size 2j + 1 is left out. f_N counts an order's partners, so that
-# clique has n = 2j; the paper takes n = 2j + 1. The tests sum these again.
+# clique has n = 2j; the paper takes n = 2j + 1.
 _odd = 2 * j + 1
 UNPAIRED_DEFINITION = {
     "printed": sp.Sum(PARTNER_COUNT.subs(n, _odd) / _odd, (j, 1, sp.oo)),
     "corrected": sp.Sum(PARTNER_COUNT.subs(n, _odd - 1) / _odd, (j, 1, sp.oo)),
 }
-UNPAIRED = {
-    "printed": (sp.Shi(m) - m) / (sp.exp(m) - 1),
-    "corrected": (sp.sinh(m) / m - 1) / (sp.exp(m) - 1),
-}
+
+
+def _summed(series: sp.Sum) -> sp.Expr:
+    any_partner = sp.exp(m) - 1
+    return sp.expand(sp.simplify(series.doit() * any_partner)) / any_partner
+
+
+UNPAIRED = {count: solved(series, _summed) for count, series in UNPAIRED_DEFINITION.items()}
 
 
 def steps() -> list[Step]:

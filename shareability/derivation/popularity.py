@@ -1,10 +1,11 @@
 """Distributions of vendor popularity, with their means and Laplace transforms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from shareability.derivation.solving import Method, by_antiderivative, directly, solved, substituted
 from shareability.derivation.step import Step, equation
 from shareability.symbols import a, b, c, d, mu, s, scale, shape, sigma, z1, z2
 from shareability.symbols import popularity as lam
@@ -23,6 +24,7 @@ class Family:
         laplace: L(s) = E[exp(−sλ)], an unevaluated integral where it has no closed form.
         ccdf: The share of vendors above λ, where that is known.
         atoms: Point masses as (λ, probability).
+        indexed: The number of point masses that are written as λ_i and f_i, and not listed.
     """
 
     pieces: tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]
@@ -30,6 +32,7 @@ class Family:
     laplace: sp.Expr
     ccdf: sp.Expr | None = None
     atoms: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
+    indexed: int = 0
 
     @property
     def density(self) -> sp.Expr:
@@ -41,7 +44,15 @@ class Family:
     def expectation(self, of: sp.Expr) -> sp.Expr:
         """The mean over vendors of an expression in λ, with its integrals unevaluated."""
         spans = [sp.Integral(of * part, (lam, low, high)) for part, low, high in self.pieces]
+        if self.indexed:
+            i = sp.Symbol("i", integer=True)
+            rate, mass = sp.Indexed("lambda", i), sp.Indexed("f", i)
+            return sp.Sum(mass * of.xreplace({lam: rate}), (i, 1, self.indexed))
         return sp.Add(*spans, *(mass * of.xreplace({lam: rate}) for rate, mass in self.atoms))
+
+    def over_orders(self, of: sp.Expr) -> sp.Expr:
+        """The same mean over orders, each vendor counting in proportion to λ."""
+        return self.expectation(lam * of) / self.mean
 
     def bind(self, values: Mapping[sp.Symbol, object]) -> "Family":
         """The family with numbers or expressions in place of its parameters."""
@@ -94,61 +105,78 @@ def listed(rates: Sequence[float], shares: Sequence[float]) -> Family:
     return Family((), masses.expectation(lam), masses.expectation(sp.exp(-s * lam)), atoms=atoms)
 
 
+def indexed(length: int) -> Family:
+    """The family of a list too long to write out."""
+    masses = Family((), sp.nan, sp.nan, indexed=length)
+    return replace(
+        masses, mean=masses.expectation(lam), laplace=masses.expectation(sp.exp(-s * lam))
+    )
+
+
 SMALL_CCDF = (a * lam + 1) ** -b
 BIG_CCDF = d * sp.exp(-c * lam)
 SMALL_DENSITY = sp.powsimp(-SMALL_CCDF.diff(lam))
 BIG_DENSITY = -BIG_CCDF.diff(lam)
 BIG_SHARE = SMALL_CCDF.subs(lam, z1)
-GAP_END = sp.expand_log(sp.log(d / BIG_SHARE), force=True) / c
+CONTINUITY = equation(BIG_CCDF.subs(lam, z2), BIG_SHARE)
+GAP_END = solved(CONTINUITY, lambda condition: sp.solve(condition, z2)[0])
 
-# The means and transforms below are integrals of the densities; the tests integrate again.
-_SMALL_MEAN = (
-    sp.Piecewise(
-        (sp.log(a * z1 + 1) / a, sp.Eq(b, 1)),
-        (((a * z1 + 1) ** (1 - b) - 1) / (a * (1 - b)), True),
-    )
-    - z1 * BIG_SHARE
-)
-_PLAIN_LAPLACE = b * sp.exp(s / a) * (s / a) ** b * sp.uppergamma(-b, s / a)
-_SMALL_LAPLACE = (
-    b
-    * sp.exp(s / a)
-    * (s / a) ** b
-    * (sp.uppergamma(-b, s / a) - sp.uppergamma(-b, s * (z1 + 1 / a)))
-)
+_u, _score = sp.Symbol("u", positive=True), sp.Symbol("z", real=True)
 
-_BIMODAL_CCDF = sp.Piecewise((SMALL_CCDF, lam <= z1), (BIG_SHARE, lam <= z2), (BIG_CCDF, True))
+
+def _small_mean(integral: sp.Integral) -> sp.Expr:
+    cases = sp.piecewise_fold(by_antiderivative(substituted(integral, _u, a * lam + 1)))
+    return sp.Piecewise(*((sp.factor_terms(sp.expand_mul(x)), when) for x, when in cases.args))
+
+
+def _small_laplace(integral: sp.Integral) -> sp.Expr:
+    return sp.factor_terms(by_antiderivative(substituted(integral, _u, s * (lam + 1 / a))))
+
+
+def _gamma_laplace(integral: sp.Integral) -> sp.Expr:
+    return directly(substituted(integral, _u, lam * (1 + scale * s) / scale))
+
+
+def _lognormal_mean(integral: sp.Integral) -> sp.Expr:
+    return directly(substituted(integral, _score, (sp.log(lam) - mu) / sigma))
+
+
+def _family(whole: Family, mean: Method, laplace: Method | None, ccdf: sp.Expr) -> Family:
+    """`whole` with its mean and its transform worked out by these methods."""
+    transform = whole.laplace if laplace is None else solved(whole.laplace, laplace)
+    return Family(whole.pieces, solved(whole.mean, mean), transform, ccdf)
+
+
+_SMALL = _family(integrated(SMALL_DENSITY, high=z1), _small_mean, _small_laplace, SMALL_CCDF)
+_BIG = _family(integrated(BIG_DENSITY, low=z2), directly, directly, BIG_CCDF)
 
 BIMODAL = Family(
-    pieces=((SMALL_DENSITY, sp.S.Zero, z1), (BIG_DENSITY, z2, sp.oo)),
-    mean=_SMALL_MEAN + (z2 + 1 / c) * BIG_CCDF.subs(lam, z2),
-    laplace=_SMALL_LAPLACE + c * d * sp.exp(-(c + s) * z2) / (c + s),
-    ccdf=_BIMODAL_CCDF,
+    pieces=_SMALL.pieces + _BIG.pieces,
+    mean=_SMALL.mean + _BIG.mean,
+    laplace=_SMALL.laplace + _BIG.laplace,
+    ccdf=sp.Piecewise((SMALL_CCDF, lam <= z1), (BIG_SHARE, lam <= z2), (BIG_CCDF, True)),
 )
 LOMAX = Family(
     pieces=((SMALL_DENSITY / (1 - BIG_SHARE), sp.S.Zero, z1),),
-    mean=_SMALL_MEAN / (1 - BIG_SHARE),
-    laplace=_SMALL_LAPLACE / (1 - BIG_SHARE),
+    mean=_SMALL.mean / (1 - BIG_SHARE),
+    laplace=_SMALL.laplace / (1 - BIG_SHARE),
     ccdf=sp.Piecewise(((SMALL_CCDF - BIG_SHARE) / (1 - BIG_SHARE), lam <= z1), (0, True)),
 )
-UNTRUNCATED_LOMAX = Family(
-    pieces=((SMALL_DENSITY, sp.S.Zero, sp.oo),),
-    mean=1 / (a * (b - 1)),
-    laplace=_PLAIN_LAPLACE,
-    ccdf=SMALL_CCDF,
+# The mean is finite only for b = 1 + u, with u above 0.
+UNTRUNCATED_LOMAX = _family(
+    integrated(SMALL_DENSITY),
+    lambda integral: directly(integral.subs(b, 1 + _u)).subs(_u, b - 1),
+    _small_laplace,
+    SMALL_CCDF,
 )
 
-GAMMA_CCDF = sp.uppergamma(shape, lam / scale) / sp.gamma(shape)
-GAMMA = Family(
-    pieces=((sp.powsimp(-GAMMA_CCDF.diff(lam)), sp.S.Zero, sp.oo),),
-    mean=shape * scale,
-    laplace=(1 + scale * s) ** -shape,
-    ccdf=GAMMA_CCDF,
+_GAMMA_CCDF = sp.uppergamma(shape, lam / scale) / sp.gamma(shape)
+GAMMA = _family(
+    integrated(sp.powsimp(-_GAMMA_CCDF.diff(lam))), directly, _gamma_laplace, _GAMMA_CCDF
 )
 
-LOGNORMAL_CCDF = sp.erfc((sp.log(lam) - mu) / (sp.sqrt(2) * sigma)) / 2
-_lognormal = integrated(-LOGNORMAL_CCDF.diff(lam))
-LOGNORMAL = Family(_lognormal.pieces, sp.exp(mu + sigma**2 / 2), _lognormal.laplace, LOGNORMAL_CCDF)
+_LOGNORMAL_CCDF = sp.erfc((sp.log(lam) - mu) / (sp.sqrt(2) * sigma)) / 2
+LOGNORMAL = _family(integrated(-_LOGNORMAL_CCDF.diff(lam)), _lognormal_mean, None, _LOGNORMAL_CCDF)
 
 POSTERIOR = lam * f(lam) / mean
 
@@ -161,7 +189,7 @@ def bimodal_steps() -> list[Step]:
             "The bimodal prior",
             "Small vendors follow a power law up to z1. None lies between z1 and z2, and big "
             "vendors follow an exponential tail.",
-            equation(sp.Function("F")(lam), sp.piecewise_fold(1 - _BIMODAL_CCDF)),
+            equation(sp.Function("F")(lam), sp.piecewise_fold(1 - BIMODAL.ccdf)),
         ),
         Step(
             "big_share",
@@ -170,10 +198,15 @@ def bimodal_steps() -> list[Step]:
             equation(sp.Symbol("f_big"), BIG_SHARE),
         ),
         Step(
+            "continuity",
+            "The two parts meet",
+            "F is continuous where the tail starts.",
+            CONTINUITY,
+        ),
+        Step(
             "gap_end",
             "End of the gap",
-            "F is continuous where the tail starts. The paper has z2 on the right side too; it "
-            "is z1.",
+            "The solution of that condition. The paper has z2 on the right side too; it is z1.",
             equation(z2, GAP_END),
         ),
     ]
@@ -193,7 +226,7 @@ def steps(family: Family) -> list[Step]:
             "Mean popularity",
             "E[λ], which must be finite.",
             equation(mean, family.mean),
-            sp.Integral(lam * f(lam), (lam, 0, sp.oo)),
+            _unless_equal(family.expectation(lam), family.mean),
         ),
         Step(
             "posterior",
@@ -207,6 +240,26 @@ def steps(family: Family) -> list[Step]:
             "Laplace transform of the prior",
             "It is all that the shareable share needs to know of the prior.",
             equation(L(s), family.laplace),
-            sp.Integral(sp.exp(-s * lam) * f(lam), (lam, 0, sp.oo)),
+            _unless_equal(family.expectation(sp.exp(-s * lam)), family.laplace),
         ),
     ]
+
+
+def other_steps() -> list[Step]:
+    """The mean and the transform of each of the other families."""
+    families = {
+        "truncated_lomax": ("truncated Lomax", LOMAX),
+        "lomax": ("untruncated Lomax", UNTRUNCATED_LOMAX),
+        "gamma": ("gamma", GAMMA),
+        "lognormal": ("lognormal", LOGNORMAL),
+    }
+    return [
+        replace(step, name=f"{key}_{step.name}", title=f"{step.title}: {name}")
+        for key, (name, family) in families.items()
+        for step in steps(family)
+        if step.name in ("mean_popularity", "laplace")
+    ]
+
+
+def _unless_equal(definition: sp.Expr, result: sp.Expr) -> sp.Expr | None:
+    return None if definition == result else definition

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import sympy as sp
 
 from shareability import symbols as sym
-from shareability.derivation.geometry import SHAREABLE, SHAREABLE_SHORT
-from shareability.derivation.popularity import Family, L, mean, phi
+from shareability.derivation.geometry import MEAN_COMPATIBLE, SHAREABLE, SHAREABLE_SHORT
+from shareability.derivation.pairing import UNPAIRED
+from shareability.derivation.popularity import Family, L, indexed, mean, phi
 from shareability.derivation.step import Step, equation
 from shareability.symbols import batch, patience, popularity, s
 
@@ -49,7 +50,7 @@ def _unknown_transform(at: sp.Expr, order: int) -> sp.Expr:
 
 def steps(family: Family) -> list[Step]:
     """The city's shares against Δ, then against θ."""
-    return _shareable_steps(family) + _saving_steps() + _patience_steps()
+    return _shareable_steps(family) + _saving_steps() + _patience_steps(family)
 
 
 def _shareable_steps(family: Family) -> list[Step]:
@@ -107,7 +108,12 @@ def _saving_steps() -> list[Step]:
     ]
 
 
-def _patience_steps() -> list[Step]:
+def _patience_steps(family: Family) -> list[Step]:
+    unpaired = UNPAIRED["printed"].xreplace({sym.partners: popularity * batch * MEAN_COMPATIBLE})
+    paired = VENDOR_BUNDLED.xreplace({P: SHAREABLE, PSI: unpaired})
+    vendors = indexed(len(family.atoms)) if family.atoms else family
+    in_full = {MU: PAIR_SAVING, F_B: vendors.expectation(popularity * paired) / mean}
+    saving = SAVED_GLOBAL.subs(F_dm, SAVED_DELIVERY)
     return [
         Step(
             "patience",
@@ -130,8 +136,9 @@ def _patience_steps() -> list[Step]:
         Step(
             "saving_by_patience",
             "The value of patience",
-            "The share of all distance saved, against patience.",
-            equation(OMEGA, SAVED_GLOBAL.subs(F_dm, SAVED_DELIVERY).xreplace({batch: BATCH})),
+            "The share of all distance saved, against patience, with every step above put in.",
+            equation(OMEGA, saving.xreplace(in_full).xreplace({batch: BATCH})),
+            saving.xreplace({batch: BATCH}),
         ),
         Step(
             "marginal_gain",

@@ -3,9 +3,12 @@
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
+from shareability.derivation import geometry, pairing
+from shareability.derivation.solving import solved
+from shareability.symbols import batch, popularity
 from shareability.symbols import partners as m
 
-_LARGE = 200  # the derivative of ψ holds exp(2m), which overflows at m = 355
+BY_ORDERS = geometry.SHAREABLE.xreplace({batch: 1})  # P, with λ standing for λΔ
 
 
 def uncancelled(expression: sp.Expr) -> sp.Expr:
@@ -50,15 +53,26 @@ def taylor(expression: sp.Expr, variable: sp.Symbol, order: int) -> sp.Expr:
     return sp.Add(*(term * variable**power for power, term in enumerate(terms)))
 
 
-def unpaired_branches(unpaired: sp.Expr) -> sp.Piecewise:
-    """ψ(m) as a power series near 0, as it stands in between, and asymptotically for large m."""
+def shareable_branches() -> sp.Piecewise:
+    """P as a power series where few orders are compatible, and otherwise as it stands."""
+    series = solved(BY_ORDERS, lambda exact: taylor(exact, popularity, 7))
+    few = popularity * geometry.COMPATIBLE_FAR < sp.Rational(1, 100)
+    return sp.Piecewise((series, few), (BY_ORDERS, True))
+
+
+def unpaired_branches(count: str, large: int = 200) -> sp.Piecewise:
+    """ψ(m) as a power series near 0, as it stands in between, and asymptotically from `large`.
+
+    The derivative of ψ holds exp(2m), which overflows at m = 355.
+    """
+    unpaired = pairing.UNPAIRED[count]
     growth = sp.exp(m) / 2
     shi = growth * sum(sp.factorial(k) / m ** (k + 1) for k in range(9))
     numerator, _ = sp.fraction(unpaired)
     leading = sp.expand(numerator.xreplace({sp.Shi(m): shi, sp.sinh(m): growth}))
     return sp.Piecewise(
-        (taylor(unpaired, m, 14), m < sp.Rational(1, 4)),
-        (unpaired, m < _LARGE),
+        (solved(unpaired, lambda exact: taylor(exact, m, 14)), m < sp.Rational(1, 4)),
+        (unpaired, m < large),
         (leading.coeff(sp.exp(m)), True),
     )
 

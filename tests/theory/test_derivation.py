@@ -1,4 +1,4 @@
-"""Each result that is kept as an expression is derived again from its definition."""
+"""Each derived result, against quadrature, partial sums or the form that the paper prints."""
 
 import inspect
 
@@ -6,22 +6,25 @@ import mpmath as mp
 import numpy as np
 import pytest
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from shareability import DUBAI, City, Empirical, Gamma, Geometry, TruncatedLomax, _formulas
-from shareability.derivation import codegen, geometry, popularity, steps
-from shareability.derivation import symbols as sym
+from shareability import symbols as sym
+from shareability.derivation import codegen, geometry, popularity, solving, steps
+from shareability.derivation._solved import SOLVED
+from shareability.derivation.composed import parameters
 
 STEPS = {step.name: step for step in steps()}
 
 
-def difference(name):
-    step = STEPS[name]
-    return step.definition.doit() - step.expression.rhs
-
-
 @pytest.mark.parametrize("name", ["vendor_shareable", "compatible_rate"])
 def test_integrating_over_trips_gives_the_stated_result(name):
-    assert sp.expand(difference(name)) == 0
+    step = STEPS[name]
+    names = (sym.popularity, sym.batch, sym.catchment, sym.cluster, sym.customer_radius, sym.near)
+    sides = sp.lambdify(names, (step.definition, step.expression.rhs), "mpmath")
+    for radii in ((5, 3, 2, 2), (1.5, 2.5, 2, 1.5)):
+        integral, closed_form = map(float, sides(0.3, 7, *radii))
+        assert closed_form == pytest.approx(integral, rel=1e-13)
 
 
 def test_the_sliver_is_the_area_between_two_circles():
@@ -71,7 +74,7 @@ def test_means_and_transforms_are_integrals_of_the_densities(name, b):
     numbers = {"a": 7, "b": b, "c": 3, "d": "1/2", "z1": "1/4", "z2": "2/3"}
     numbers |= {"shape": "3/2", "scale": "1/5", "mu": -2, "sigma": "1/2"}
     family = getattr(popularity, name).bind(
-        {getattr(popularity, key): sp.Rational(value) for key, value in numbers.items()}
+        {getattr(sym, key): sp.Rational(value) for key, value in numbers.items()}
     )
 
     def mean_of(function):
@@ -95,18 +98,35 @@ def test_means_and_transforms_are_integrals_of_the_densities(name, b):
 )
 def test_the_closed_form_of_the_shareable_share_equals_the_prediction(prior, geometry):
     city = City("A", prior, 10, geometry)
-    closed_form = city.formulas()["shareable"]
+    closed_form = sp.expand_func(city.formulas()["shareable"])
     assert not closed_form.has(sp.Integral)
     value = float(closed_form.subs(sym.batch, 6))
     assert city.predict(batch=6).shareable[0] == pytest.approx(value, rel=1e-10)
 
 
-def test_a_citys_formulas_evaluate_to_its_prediction():
-    (row,) = DUBAI.predict(batch=6).rows()
-    formulas = DUBAI.formulas()
-    for name in ("patience_min", "saved_global"):
-        value = sp.lambdify(sym.batch, formulas[name], "mpmath")(6)
-        assert row[name] == pytest.approx(float(value), rel=1e-10)
+def test_the_saving_by_patience_is_written_in_full():
+    written = STEPS["saving_by_patience"].expression.rhs
+    assert not written.atoms(AppliedUndef)
+    numbers = parameters(DUBAI.popularity, DUBAI.geometry, DUBAI.constants)
+    numbers |= {sym.z2: DUBAI.popularity.z2, popularity.mean: DUBAI.popularity.mean, sym.near: 2}
+    value = sp.lambdify(sym.patience, written.xreplace(numbers), "mpmath")(5)
+    assert float(value) == pytest.approx(0.21, rel=1e-9)
+
+
+def test_the_stored_results_are_what_sympy_finds():
+    fresh = {}
+    exec(codegen.solved_source(), fresh)
+    assert len(SOLVED) == len(solving.PROBLEMS)
+    # By value, since each release of sympy writes a little differently.
+    rng = np.random.default_rng(0)
+    for kept, found in zip(SOLVED.values(), fresh["SOLVED"].values(), strict=True):
+        point = {symbol: sp.Float(rng.uniform(1.1, 1.5), 30) for symbol in found.free_symbols}
+        assert abs((kept / found).xreplace(point).evalf(30) - 1) < 1e-20
+
+
+def test_a_changed_problem_is_solved_afresh(monkeypatch):
+    monkeypatch.setattr(solving, "PROBLEMS", {})
+    assert solving.solved(sp.Integral(sym.trip, (sym.trip, 0, 4)), solving.directly) == 8
 
 
 def test_every_step_has_its_own_name_and_prints():

@@ -6,7 +6,7 @@ import sympy as sp
 from scipy import stats
 
 from shareability import City, Density, Gamma, Prior, TheoryError, TruncatedLomax, derivation
-from shareability.derivation.symbols import batch, s
+from shareability.symbols import batch, s
 from tests.theory import exact
 
 x = sp.Symbol("x")
@@ -75,7 +75,7 @@ def test_a_support_finds_a_peak_that_would_be_missed():
 def test_its_formulas_hold_with_or_without_a_closed_form(density, closed):
     city = City("A", Density(density), 100)
     shareable = city.formulas()["shareable"]
-    assert shareable.has(sp.Integral) != closed
+    assert sp.expand_func(shareable).has(sp.Integral) != closed
     value = float(sp.lambdify(batch, shareable, "mpmath")(5))
     assert city.predict(batch=5).shareable[0] == pytest.approx(value, rel=1e-6)
 
