@@ -45,7 +45,8 @@ def inner(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    compiled: Any = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options)(function)
     # With no source or no writable folder, every process compiles.
     with suppress(OSError, RuntimeError):
         for module in {__name__, function.__module__} - _sources.keys():

@@ -55,7 +55,7 @@ def find_markets(orders: Orders) -> Markets:
     ranked = np.lexsort((hubs, -np.bincount(market, counts[used])))
     of_vendor = np.zeros(len(counts), np.int32)
     of_vendor[used] = ranked.argsort()[market]
-    names = (_name(*sites[vendor], orders.geographic) for vendor in used[hubs[ranked]])
+    names = (_name(sites[vendor], orders.geographic) for vendor in used[hubs[ranked]])
     return Markets(tuple(names), of_vendor)
 
 
@@ -88,7 +88,8 @@ def _chains(xyz: Floats) -> Indices:
     return label[order.argsort()]
 
 
-def _name(first: float, second: float, geographic: bool) -> str:
+def _name(place: Floats, geographic: bool) -> str:
+    first, second = place
     if not geographic:
         return f"x {first:.1f} km, y {second:.1f} km"
     return f"{abs(first):.2f}°{'NS'[int(first < 0)]} {abs(second):.2f}°{'EW'[int(second < 0)]}"

@@ -63,7 +63,9 @@ def simulate(
     with travel.open(log, reading.drop_invalid) as routed:
         days = _run(routed, chosen, executor, files)
     totals = Totals.combine(days.values())
+    warn(cautions(routed.orders, chosen, totals))
     document = totals.to_dict() | {
+        "warnings": [],
         "synthetic": log.synthetic,
         "policy": chosen.to_dict(),
         "travel": routed.travel.describe(),
@@ -71,7 +73,6 @@ def simulate(
         "impact": prices.footprint(totals).to_dict() | {"currency": prices.currency},
         "daily": [{"day": label} | day.to_dict() for label, day in days.items()],
         "quality": routed.orders.quality.to_dict(),
-        "warnings": warn(cautions(routed.orders, chosen, totals)),
     }
     if as_json:
         terminal.show_json(document)

@@ -17,7 +17,9 @@ from sim.sweeps.tally import DAILY_COLUMNS, Outcome
 from sim.totals import Totals
 
 KIND = "shareability sweep"
-FORMAT = 1
+# Format 2 adds settings and totals. In format 1 the settings had today's defaults, and the totals
+# that it lacks stay unknown.
+FORMAT = 2
 FILE_NAME = "sweep.json"
 
 
@@ -54,10 +56,10 @@ def read(path: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read a sweep from {path}: {error}") from error
     if not isinstance(document, dict) or document.get("kind") != KIND:
         raise InputError(f"{path} is not a stored sweep; give the folder that a sweep wrote.")
-    if document.get("format") != FORMAT:
+    if document.get("format") not in range(1, FORMAT + 1):
         raise InputError(
-            f"{path} has format {document.get('format')!r}, and this release reads format "
-            f"{FORMAT}; upgrade shareability."
+            f"{path} has format {document.get('format')!r}, and this release reads formats "
+            f"up to {FORMAT}; upgrade shareability."
         )
     try:
         return _decode(document)

@@ -10,6 +10,9 @@ from sim.policy import Policy
 from sim.sweeps.grid import MAX_POINTS, Grid, Point, default_baseline, too_many_points
 from sim.sweeps.keys import canonical
 
+# A saving is measured against a baseline that has the same values of these settings.
+_SHARED = ("pickup_handover", "dropoff_handover", "reposition")
+
 
 def unbundled_twin(point: Point) -> Point:
     """The same batches and slack with k = 1."""
@@ -40,23 +43,40 @@ class Plan:
                 f"The grids thin the orders with different seeds, {sorted(seeds)}; "
                 "use one seed in a sweep, so that its policies see the same orders."
             )
-        return cls(
-            requested=tuple(dict.fromkeys(point for grid in listed for point in grid)),
-            baseline=baseline or default_baseline(listed[0].base),
+        requested = tuple(dict.fromkeys(point for grid in listed for point in grid))
+        shared = {name: getattr(requested[0].policy, name) for name in _SHARED}
+        plan = cls(
+            requested=requested,
+            baseline=baseline or default_baseline(replace(listed[0].base, **shared)),
             seed=seeds.pop() if seeds else listed[0].seed,
         )
+        return replace(plan, baseline=plan.baseline_of(requested[0]).policy)
 
     @cached_property
     def densities(self) -> tuple[float, ...]:
         return tuple(sorted({point.density for point in self.requested}))
 
+    def baseline_of(self, point: Point) -> Point:
+        """The baseline at a point's density, and with its handovers and rule where those vary."""
+        shared = {name: getattr(point.policy, name) for name in self._varied}
+        return Point(replace(self.baseline, **shared) if shared else self.baseline, point.density)
+
+    @cached_property
+    def baselines(self) -> tuple[Point, ...]:
+        """The distinct baselines, by rising density."""
+        found = dict.fromkeys(map(self.baseline_of, self.requested))
+        return tuple(sorted(found, key=lambda point: point.density))
+
+    @cached_property
+    def _varied(self) -> list[str]:
+        return [n for n in _SHARED if len({getattr(p.policy, n) for p in self.requested}) > 1]
+
     @cached_property
     def added(self) -> tuple[Point, ...]:
-        """The baseline at each density and each point's unbundled twin, unless requested."""
+        """The baselines and each point's unbundled twin, unless requested."""
         covered = set(map(canonical, self.requested))
-        baselines = [Point(self.baseline, density) for density in self.densities]
         added = []
-        for point in (*baselines, *map(unbundled_twin, self.requested)):
+        for point in (*self.baselines, *map(unbundled_twin, self.requested)):
             if (run := canonical(point)) not in covered:
                 covered.add(run)
                 added.append(point)
@@ -65,8 +85,7 @@ class Plan:
     @cached_property
     def runs(self) -> tuple[Point, ...]:
         """The distinct simulations of each day."""
-        baselines = (Point(self.baseline, density) for density in self.densities)
-        points = (*self.requested, *baselines, *self.bundled_twins)
+        points = (*self.requested, *self.baselines, *self.bundled_twins)
         return tuple(dict.fromkeys(map(self.run_of, points)))
 
     @cached_property

@@ -79,6 +79,11 @@ class Sweep:
                 f"The baseline is a poor yardstick{where}: {'; '.join(reasons)}. "
                 "Give it a longer pickup delay or a shorter batch."
             )
+        if len(self.plan.baselines) > len(self.densities):
+            caveats.append(
+                "Each saving is against a baseline with the same handovers and repositioning rule. "
+                "To compare those settings with each other, compare the kilometres themselves."
+            )
         if self.impact.vehicle != self.impact.vehicle_before:
             caveats.append(
                 "Savings in emissions and cost include the change of vehicle, from "
@@ -213,7 +218,7 @@ class Sweep:
         return point.policy.to_dict() | {
             "density": point.density,
             "requested": point in self._requested,
-            "is_baseline": canonical(point) == canonical(Point(self.baseline, point.density)),
+            "is_baseline": canonical(point) == canonical(self.plan.baseline_of(point)),
         }
 
     def _row(self, point: Point) -> Row:
@@ -221,6 +226,6 @@ class Sweep:
         # A fleet changes vehicle in order to carry bundles, so an unbundled one does not.
         unchanged = settings["is_baseline"] or point.policy.max_bundle == 1
         vehicle = self.impact.vehicle_before if unchanged else self.impact.vehicle
-        baseline = self.totals(self.baseline, point.density)
+        baseline = self.totals(*self.plan.baseline_of(point))
         figures = measures(self.totals(*point), baseline, self.impact, vehicle)
         return settings | figures | {"synthetic": self.synthetic}

@@ -23,6 +23,22 @@ def test_a_format_1_sweep_opens_whole():
     assert best_policy(loaded, 5).policy == Policy(batch=8)
 
 
+def test_figures_that_format_1_lacks_are_unknown_and_stay_so(tmp_path):
+    Sweep.load(FORMAT_1).save(tmp_path)
+    loaded = Sweep.load(tmp_path)
+    assert {row["vehicle_hours"] for row in loaded.rows()} == {None}
+    assert loaded.table()["one_vendor_share"].isna().all()
+    assert loaded.source.results_version == 1
+
+
+def test_a_format_2_sweep_opens_whole():
+    folder = FORMAT_1.with_name("format-2")
+    written = pd.read_csv(folder / "table.csv").fillna({"excluded_because": ""})
+    loaded = Sweep.load(folder)
+    pd.testing.assert_frame_equal(loaded.table()[written.columns], written, check_dtype=False)
+    assert len(loaded.totals(loaded.baseline).markets) == 2
+
+
 def test_a_saved_sweep_loads_equal_with_its_own_vehicles(tmp_path):
     impact = Impact.from_dict({"vehicle": "=1+1", "vehicles": {"=1+1": {"like": "van"}}})
     result = sweep(small_log([30, 2]), Grid(max_delay=[None, 4], density=[0.2, 1]), impact=impact)
@@ -36,7 +52,7 @@ def test_a_saved_sweep_loads_equal_with_its_own_vehicles(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda stored: stored.update(format=2), "format 2.*upgrade"),
+        (lambda stored: stored.update(format=99), "format 99.*upgrade"),
         (lambda stored: stored.pop("kind"), "not a stored sweep"),
         (lambda stored: stored.pop("impact"), "damaged"),
         (lambda stored: stored["runs"].pop(), "runs are missing"),
