@@ -36,6 +36,7 @@ class Geometry:
                 f"{self.cluster * highest**0.5:.4g} km."
             )
 
+    @np.errstate(all="ignore")
     def compatible(self, trip_km: ArrayLike) -> Floats:
         """p(r), the chance that a second order can join a trip of length r ≤ U."""
         trips = checks.numbers("trip_km", trip_km, 0.0, self.catchment)
@@ -46,12 +47,13 @@ class Geometry:
         """λ*/λ, the mean of p(r) over trips."""
         return min(_formulas.mean_compatible(*self._radii), 1.0)
 
+    @np.errstate(all="ignore")
     def shareable(self, popularity: ArrayLike, batch: ArrayLike) -> Floats:
         """P(λ, Δ), the chance that an order has a partner. The arguments broadcast."""
         orders = checks.numbers("popularity", popularity) * checks.numbers("batch", batch)
-        with np.errstate(all="ignore"):
-            return _formulas.shareable(orders, *self._radii)[()]
+        return _formulas.shareable(orders, *self._radii)[()]
 
+    @np.errstate(all="ignore")
     def sliver(self, trip_km: ArrayLike) -> Floats:
         """H, in km²: each of the two areas that the semicircles leave out of the exact region."""
         trips = checks.numbers("trip_km", trip_km)
@@ -59,6 +61,7 @@ class Geometry:
         return np.where(trips < self.customer_radius, np.maximum(area, 0.0), 0.0)[()]
 
     @staticmethod
+    @np.errstate(all="ignore")
     def area_error(ratio: ArrayLike) -> Floats:
         """ε(η), the share of the exact region that is left out, at η = r/δ_c."""
         ratios = checks.numbers("ratio", ratio)

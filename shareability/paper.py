@@ -12,7 +12,7 @@ from shareability.errors import TheoryError
 from shareability.geometry import Geometry
 from shareability.lattice import OrderMean, Stencil
 from shareability.pairing import COUNTS, max_correction
-from shareability.priors.prior import Prior
+from shareability.priors.prior import Prior, quietly
 
 MOST_PAIR_SAVING = 0.5  # a pair's route is no shorter than its longer trip
 _INSTANT = 1e-100  # stands for Δ = 0 on the lattice of logarithms
@@ -37,6 +37,7 @@ def batch_for(constants: Constants, patience: Floats) -> Floats:
     return batch
 
 
+@quietly
 def shares(prior: Prior, geometry: Geometry, constants: Constants, batch: Floats) -> Shares:
     """θ and the four shares at each Δ in a flat array."""
     mean = _order_mean(prior, batch)
@@ -70,14 +71,14 @@ def shares(prior: Prior, geometry: Geometry, constants: Constants, batch: Floats
     return Shares(columns, capped)
 
 
+@quietly
 def marginal_gain(prior: Prior, geometry: Geometry, constants: Constants, batch: Floats) -> Floats:
     """dΩ/dθ at each Δ in a flat array. What is capped no longer grows."""
     mean = _order_mean(prior, batch)
     orders = lattice.points(mean.span)
     vendor, unpaired = _tables(geometry, constants.count, mean.span)
-    with np.errstate(all="ignore"):
-        vendor_slope = _formulas.shareable_log_slope(orders, *geometry._radii)
-        unpaired_slope = COUNTS[constants.count][1](orders * geometry.mean_compatible)
+    vendor_slope = _formulas.shareable_log_slope(orders, *geometry._radii)
+    unpaired_slope = COUNTS[constants.count][1](orders * geometry.mean_compatible)
     slope = _formulas.vendor_bundled_slope(
         vendor, vendor_slope, unpaired, unpaired_slope, constants.correction
     )
@@ -115,8 +116,7 @@ def _tables(geometry: Geometry, count: str, span: range) -> tuple[Floats, Floats
 @lru_cache(maxsize=256)
 def _block_tables(geometry: Geometry, count: str, span: range) -> tuple[Floats, Floats]:
     orders = lattice.points(span)
-    with np.errstate(all="ignore"):
-        return (
-            _formulas.shareable(orders, *geometry._radii),
-            COUNTS[count][0](orders * geometry.mean_compatible),
-        )
+    return (
+        _formulas.shareable(orders, *geometry._radii),
+        COUNTS[count][0](orders * geometry.mean_compatible),
+    )

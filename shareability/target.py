@@ -8,6 +8,7 @@ from shareability.curve import Floats
 from shareability.errors import TheoryError
 from shareability.geometry import Geometry
 from shareability.priors.prior import Prior
+from shareability.roots import least_reaching
 
 _LONGEST = 1440.0  # no batch outlasts its day
 
@@ -30,8 +31,4 @@ def batch_for_saving(
         )
     first = np.searchsorted(best, targets)
     low, high = grid[np.maximum(first - 1, 0)], grid[first]
-    for _ in range(50):
-        middle = (low + high) / 2
-        reached = saving(middle) >= targets
-        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-    return high
+    return least_reaching(saving, targets, low, high)

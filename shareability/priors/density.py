@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
-from shareability.priors.prior import Prior, as_rates
+from shareability.priors.prior import Prior, as_rates, quietly
 
 if TYPE_CHECKING:
     from shareability.derivation.popularity import Family
@@ -53,11 +53,11 @@ class Density(Prior):
     def breaks(self) -> tuple[float, ...]:
         return self.support
 
+    @quietly
     def pdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         low, high = self.support
-        with np.errstate(all="ignore"):
-            return np.where((rates >= low) & (rates <= high), self._function(rates), 0.0)[()]
+        return np.where((rates >= low) & (rates <= high), self._function(rates), 0.0)[()]
 
     def scaled(self, factor: float) -> "Density":
         from shareability.symbols import popularity
@@ -86,6 +86,7 @@ class Density(Prior):
         return self.expression.xreplace(dict.fromkeys(self.expression.free_symbols, popularity))
 
     @cached_property
+    @quietly
     def _function(self) -> Callable[[Floats], Floats]:
         import sympy as sp
 

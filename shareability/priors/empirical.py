@@ -9,13 +9,11 @@ from numpy.typing import ArrayLike
 from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
+from shareability.priors import drawing, table
 from shareability.priors.prior import Prior, as_rates, as_shares
 
 if TYPE_CHECKING:
     from shareability.derivation.popularity import Family
-
-# About 38 KB of JSON either way: a vendor count is short, and a fractional weight is not.
-_STORED_WITH_COUNTS, _STORED_WITH_FRACTIONS = 1500, 850
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -34,7 +32,7 @@ class Empirical(Prior):
     weights: Floats
     source: str
 
-    family: ClassVar[str] = "empirical"
+    family: ClassVar[str] = table.FAMILY
 
     def __init__(self, rates: ArrayLike, weights: ArrayLike | None = None, source: str = ""):
         rates = checks.numbers("rates", rates)
@@ -85,28 +83,15 @@ class Empirical(Prior):
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values. A long list is shortened by merging close rates, and `source` says so."""
-        whole = bool((self.weights % 1 == 0).all() and self.weights.max() < 1e9)
-        most = _STORED_WITH_COUNTS if whole else _STORED_WITH_FRACTIONS
-        stored = self if len(self.rates) <= most else self._merged(most)
-        return {
-            "family": self.family,
-            "rates": stored.rates.tolist(),
-            "weights": stored.weights.astype(int if whole else float).tolist(),
-            "source": stored.source,
-        }
+        return table.stored(self.rates, self.weights, self.source)
 
-    def _merged(self, most: int) -> "Empirical":
-        """Vendors in each narrow band of log λ at their mean rate, which keeps E[λ]."""
-        orders = self.rates * self.weights
-        # The vendors below this rate have too few orders to matter, and share the first band.
-        least = self.rates[np.searchsorted(np.cumsum(orders), 1e-9 * orders.sum())]
-        band = np.searchsorted(np.geomspace(least, self.rates[-1], most)[:-1], self.rates, "right")
-        weights, orders = (np.bincount(band, each).astype(float) for each in (self.weights, orders))
-        used = weights > 0
-        note = f"{len(self.rates):,} distinct rates were merged into {used.sum():,}."
-        return Empirical(
-            orders[used] / weights[used], weights[used], f"{self.source} {note}".strip()
-        )
+    def _orders_by_doubling(self) -> tuple[Floats, Floats]:
+        rates, weights = self.quadrature()
+        grid = drawing.grid(rates, weights)
+        below = np.r_[0.0, np.cumsum(weights)][
+            np.searchsorted(rates, [grid / 2**0.5, grid * 2**0.5])
+        ]
+        return grid, 100 * (below[1] - below[0])
 
     def _vendor_rule(self) -> tuple[Floats, Floats]:
         return self.rates, self.weights / self.weights.sum()

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from shareability import _formulas, checks
 from shareability.curve import Floats
 from shareability.priors import quadrature
-from shareability.priors.prior import Prior, as_rates, as_shares
+from shareability.priors.prior import Prior, as_rates, as_shares, quietly
 
 if TYPE_CHECKING:
     from shareability.derivation.popularity import Family
@@ -31,20 +31,23 @@ class Gamma(Prior):
         object.__setattr__(self, "shape", checks.number("shape", self.shape, 1e-30, 1e10))
         object.__setattr__(self, "scale", checks.positive("scale", self.scale))
 
+    @quietly
     def pdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         at_zero = math.inf if self.shape < 1 else (self.shape == 1) / self.scale
-        with np.errstate(all="ignore"):
-            density = _formulas.gamma_pdf(rates, self.shape, self.scale)
+        density = _formulas.gamma_pdf(rates, self.shape, self.scale)
         inside = (rates > 0) & np.isfinite(rates)
         return np.where(inside, density, np.where(rates == 0, at_zero, 0.0))[()]
 
+    @quietly
     def cdf(self, popularity: ArrayLike) -> Floats:
         return scipy.special.gammainc(self.shape, np.maximum(as_rates(popularity), 0) / self.scale)
 
+    @quietly
     def ccdf(self, popularity: ArrayLike) -> Floats:
         return _formulas.gamma_ccdf(np.maximum(as_rates(popularity), 0), self.shape, self.scale)
 
+    @quietly
     def quantile(self, share: ArrayLike) -> Floats:
         return scipy.special.gammaincinv(self.shape, as_shares(share)) * self.scale
 
@@ -87,19 +90,20 @@ class Lognormal(Prior):
         object.__setattr__(self, "mu", checks.number("mu", self.mu, -200, 50))
         object.__setattr__(self, "sigma", checks.number("sigma", self.sigma, 1e-8, 10))
 
+    @quietly
     def pdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
-        with np.errstate(all="ignore"):
-            return np.where(rates > 0, _formulas.lognormal_pdf(rates, self.mu, self.sigma), 0.0)[()]
+        return np.where(rates > 0, _formulas.lognormal_pdf(rates, self.mu, self.sigma), 0.0)[()]
 
+    @quietly
     def cdf(self, popularity: ArrayLike) -> Floats:
-        with np.errstate(divide="ignore"):
-            return _formulas.lognormal_ccdf(self._rates(popularity), self.mu, -self.sigma)
+        return _formulas.lognormal_ccdf(self._rates(popularity), self.mu, -self.sigma)
 
+    @quietly
     def ccdf(self, popularity: ArrayLike) -> Floats:
-        with np.errstate(divide="ignore"):
-            return _formulas.lognormal_ccdf(self._rates(popularity), self.mu, self.sigma)
+        return _formulas.lognormal_ccdf(self._rates(popularity), self.mu, self.sigma)
 
+    @quietly
     def quantile(self, share: ArrayLike) -> Floats:
         return np.exp(self.mu + self.sigma * scipy.special.ndtri(as_shares(share)))
 

@@ -12,7 +12,7 @@ from shareability import _formulas, checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
 from shareability.priors import quadrature
-from shareability.priors.prior import Prior, as_rates, as_shares
+from shareability.priors.prior import Prior, as_rates, as_shares, quietly
 
 if TYPE_CHECKING:
     from shareability.derivation.popularity import Family
@@ -47,11 +47,11 @@ class Bimodal(Prior):
             )
 
     @classmethod
+    @quietly
     def from_gap(cls, *, a: float, b: float, c: float, z1: float, z2: float) -> Self:
         """The prior whose gap runs from `z1` to `z2`; d follows from continuity."""
         a, b, c, z1, z2 = map(checks.positive, ("a", "b", "c", "z1", "z2"), (a, b, c, z1, z2))
-        with np.errstate(over="ignore"):
-            return cls(a, b, c, np.exp(c * (z2 - _formulas.gap_end(a, b, c, 1.0, z1))), z1)
+        return cls(a, b, c, np.exp(c * (z2 - _formulas.gap_end(a, b, c, 1.0, z1))), z1)
 
     @cached_property
     def z2(self) -> float:
@@ -59,31 +59,35 @@ class Bimodal(Prior):
         return max(self.z1, float(_formulas.gap_end(self.a, self.b, self.c, self.d, self.z1)))
 
     @property
+    @quietly
     def big_share(self) -> float:
         """The share of vendors that are big."""
         return float(_formulas.small_ccdf(self.z1, self.a, self.b))
 
+    @quietly
     def pdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         big = _formulas.big_pdf(np.maximum(rates, self.z2), self.c, self.d)
         return np.where(rates > self.z2, big, _small_pdf(rates, self.a, self.b, self.z1))[()]
 
+    @quietly
     def cdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         small = _formulas.small_cdf(np.clip(rates, 0, self.z1), self.a, self.b)
         return np.where(rates > self.z2, 1 - self.ccdf(rates), small)[()]
 
+    @quietly
     def ccdf(self, popularity: ArrayLike) -> Floats:
         rates = as_rates(popularity)
         small = _formulas.small_ccdf(np.clip(rates, 0, self.z1), self.a, self.b)
         big = _formulas.big_ccdf(np.maximum(rates, self.z2), self.c, self.d)
         return np.where(rates > self.z2, big, small)[()]
 
+    @quietly
     def quantile(self, share: ArrayLike) -> Floats:
         shares = as_shares(share)
-        with np.errstate(divide="ignore", over="ignore"):
-            level = -np.log1p(-shares)
-            small = np.minimum(_formulas.small_quantile(level, self.a, self.b), self.z1)
+        level = -np.log1p(-shares)
+        small = np.minimum(_formulas.small_quantile(level, self.a, self.b), self.z1)
         big = np.maximum(_formulas.big_quantile(level, self.c, self.d), self.z2)
         return np.where((shares <= self.cdf(self.z1)) & (shares < 1), small, big)[()]
 
@@ -132,23 +136,26 @@ class TruncatedLomax(Prior):
                 "cut-off z1 at the popularity of the largest possible vendor."
             )
 
+    @quietly
     def pdf(self, popularity: ArrayLike) -> Floats:
         return _small_pdf(as_rates(popularity), self.a, self.b, self.z1) / self._kept
 
+    @quietly
     def cdf(self, popularity: ArrayLike) -> Floats:
         rates = np.clip(as_rates(popularity), 0, self.z1)
         return _formulas.small_cdf(rates, self.a, self.b) / self._kept
 
+    @quietly
     def ccdf(self, popularity: ArrayLike) -> Floats:
         rates = np.clip(as_rates(popularity), 0, min(self.z1, 1e200))
         # Above λ the law is again a Lomax, which avoids a difference of near-equal shares.
         rest = _formulas.small_cdf(self.z1 - rates, self.a / (1 + self.a * rates), self.b)
         return _formulas.small_ccdf(rates, self.a, self.b) * rest / self._kept
 
+    @quietly
     def quantile(self, share: ArrayLike) -> Floats:
-        with np.errstate(divide="ignore", over="ignore"):
-            level = -np.log1p(-as_shares(share) * self._kept)
-            return np.minimum(_formulas.small_quantile(level, self.a, self.b), self.z1)
+        level = -np.log1p(-as_shares(share) * self._kept)
+        return np.minimum(_formulas.small_quantile(level, self.a, self.b), self.z1)
 
     def scaled(self, factor: float) -> "TruncatedLomax":
         factor = checks.positive("factor", factor)
@@ -165,6 +172,7 @@ class TruncatedLomax(Prior):
         return {"family": self.family, "a": self.a, "b": self.b, "z1": cut_off}
 
     @property
+    @quietly
     def _kept(self) -> float:
         return float(_formulas.small_cdf(self.z1, self.a, self.b))
 
