@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from shareability_cli.options.groups import flag
 from shareability_cli.wording import (
+    REPOSITIONING,
     SHARE_NAMES,
     change,
     fixed,
@@ -30,8 +30,21 @@ _SETTINGS = {
     "customer_radius": "Customer km",
     "max_delay": "Max delay",
     "bundler": "Bundler",
+    "batch_on": "Batch on",
+    "ready_lead": "Lead",
+    "reposition": "Reposition",
+    "pickup_handover": "At vendor",
+    "dropoff_handover": "At door",
 }
 _ALWAYS = ("max_bundle", "batch", "pickup_delay")
+_BRIEF = {
+    "km_per_day",
+    "hours_per_day",
+    "fleet",
+    "co2_kg_per_day",
+    "mean_delay_min",
+    "p95_delay_min",
+}
 _SAVINGS = {"mileage": "km", "co2": "CO2", "fleet": "Fleet", "cost": "Cost"}
 
 
@@ -96,18 +109,23 @@ def agreement(checked: "Validation") -> Table:
     return Table(["Quantity", *checked.models], rows, left=1)
 
 
-def impact(study: "Study") -> Table:
+def impact(study: "Study", brief: bool = False) -> Table:
     """The answer beside the baseline."""
-    before = study.baseline
-    after = study.answer.row or before
+    before, after = (_with_hours(row, study.baseline) for row in (study.baseline, study.answer.row))
+    prices = "" if study.plan.impact.own_prices else " at Dubai's prices"
     measures: dict[str, tuple[str, Callable[[Any], str], str | None]] = {
         "Driving, km a day": ("km_per_day", rounded, "saved_mileage"),
+        "Vehicle hours a day": ("hours_per_day", rounded, "saved_hours"),
         "Fleet on the peak day": ("fleet", lambda fleet: fixed(fleet, 0), "saved_fleet"),
         "Fleet on the mean day": ("mean_fleet", fixed, None),
         "CO2, kg a day": ("co2_kg_per_day", rounded, "saved_co2"),
         "NOx, g a day": ("nox_kg_per_day", lambda kg: rounded(1000 * kg), "saved_nox"),
         "VOC, g a day": ("voc_kg_per_day", lambda kg: rounded(1000 * kg), "saved_voc"),
-        f"Cost, {study.plan.impact.currency} a year": ("cost_per_year", rounded, "saved_cost"),
+        f"Cost{prices}, {study.plan.impact.currency} a year": (
+            "cost_per_year",
+            rounded,
+            "saved_cost",
+        ),
         "Patience, min": ("patience_min", fixed, None),
         "Mean delay, min": ("mean_delay_min", fixed, None),
         "95th percentile, min": ("p95_delay_min", fixed, None),
@@ -119,8 +137,86 @@ def impact(study: "Study") -> Table:
     rows = [
         [title, shown(before[key]), shown(after[key]), change(after[saved]) if saved else ""]
         for title, (key, shown, saved) in measures.items()
+        if not brief or key in _BRIEF or (key == "cost_per_year" and not prices)
     ]
     return Table(["Measure", "Baseline", "Answer", "Change"], rows, left=1)
+
+
+def robustness(study: "Study") -> Table:
+    """The answer under other handovers and speeds."""
+    column = study.frontier.saving_column
+    as_run = [study.answer.row | {"speed_factor": 1.0}] if study.answer.row else []
+    return Table(
+        ["At vendor, min", "At door, min", "Speed", "Saving", "Extra delay, min", "Fleet"],
+        [
+            [
+                fixed(row["pickup_handover"]),
+                fixed(row["dropoff_handover"]),
+                percent(row["speed_factor"], 0),
+                percent(row[column]) + ("" if row["eligible"] else "*"),
+                fixed(row["extra_delay_min"]),
+                fixed(row["fleet"], 0),
+            ]
+            for row in (*as_run, *study.robustness)
+        ],
+    )
+
+
+def repositioning(study: "Study") -> Table:
+    """The best run under each rule."""
+    return Table(
+        [
+            "Rule",
+            "Km a day",
+            "Repositioning",
+            "Fleet",
+            "Extra delay, min",
+            "Baseline km",
+            "Baseline fleet",
+        ],
+        [
+            [
+                REPOSITIONING[row["reposition"]] + ("" if row["allowed"] else "*"),
+                fixed(row["km_per_day"], 0),
+                percent(row["repositioning_share"]),
+                fixed(row["fleet"], 0),
+                fixed(row["extra_delay_min"]),
+                fixed(row["km_per_day"] + row["saved_km_per_day"], 0),
+                fixed(row["fleet"] + row["saved_vehicles"], 0),
+            ]
+            for row in study.repositioning
+        ],
+        left=1,
+    )
+
+
+def markets(study: "Study") -> Table:
+    """Each market under the baseline and under the answer."""
+    before = study.sweep.totals(study.sweep.baseline)
+    after = study.sweep.totals(study.answer.policy or study.sweep.baseline)
+    return Table(
+        ["Market", "Orders", "Baseline km", "Answer km", "Baseline fleet", "Answer fleet"],
+        [
+            [
+                old.name,
+                *(
+                    fixed(n, 0)
+                    for n in (old.orders, old.total_km, new.total_km, old.fleet, new.fleet)
+                ),
+            ]
+            for old, new in zip(before.markets, after.markets, strict=True)
+        ],
+        left=1,
+    )
+
+
+def _with_hours(row: Row | None, baseline: Row) -> Row:
+    row, before = row or baseline, baseline["vehicle_hours"]
+    return {
+        **row,
+        "hours_per_day": row["vehicle_hours"] / row["days"],
+        "saved_hours": 1 - row["vehicle_hours"] / before if before else None,
+    }
 
 
 def _score(score: "Agreement", minutes: bool = False) -> str:
@@ -128,16 +224,6 @@ def _score(score: "Agreement", minutes: bool = False) -> str:
         return r_squared(None)
     error = f"{fixed(score.max_error, 2)} min" if minutes else f"{points(score.max_error)} pts"
     return f"{r_squared(score.r2)} ({error})"
-
-
-def policy_options(policy: Row, defaults: Row) -> list[str]:
-    """The options that give a policy: the main three, and any other that is not the default."""
-    return [
-        word
-        for name, default in defaults.items()
-        if name in _ALWAYS or policy[name] != default
-        for word in (flag(name), _setting(policy[name]))
-    ]
 
 
 def _setting(value: Any) -> str:

@@ -11,6 +11,7 @@ SHARE_NAMES = {
     "saved_delivery": "Delivery km saved",
     "saved_global": "All km saved",
 }
+REPOSITIONING = {"paper": "the paper's", "nearby": "nearby only", "none": "none"}
 
 
 def percent(share: float | None, digits: int = 1) -> str:
@@ -50,21 +51,28 @@ def count(number: float, noun: str) -> str:
 
 def policy_words(policy: Mapping[str, Any], with_batch: bool = True) -> str:
     """A policy, given as a dict or a sweep's row, as a phrase."""
-    parts = [f"batches of {policy['batch']:g} min"] if with_batch else []
-    if policy["max_bundle"] == 1:
-        parts.append("no bundling")
-    else:
-        radius = policy["vendor_radius"]
-        origin = f"vendors within {radius:g} km" if radius else "one vendor"
-        parts.append(
-            f"up to {policy['max_bundle']} orders a trip from {origin} to customers within "
-            f"{policy['customer_radius']:g} km"
-        )
-        if policy["max_delay"] is not None:
-            parts.append(f"forced delay capped at {policy['max_delay']:g} min")
-        if policy["bundler"] != "clique":
-            parts.append(f"the {policy['bundler']} bundler")
-    return ", ".join([*parts, f"pickup delay {policy['pickup_delay']:g} min"])
+    from sim.sweeps.recommendation import describe
+
+    return describe(policy, with_batch)
+
+
+def settings(policy: Mapping[str, Any]) -> dict[str, str]:
+    """The settings that matter for a policy, by their titles."""
+    size, radius = policy["max_bundle"], policy["vendor_radius"]
+    rolling = policy.get("dispatch") == "rolling"
+    joins = f"{policy['ready_lead']:g} min before ready"
+    shown = {
+        "Dispatch": "rolling" if rolling else f"batches of {policy['batch']:g} min",
+        "Orders join": not rolling and policy["batch_on"] == "ready" and joins,
+        "Longest delay": policy["max_delay"] is not None and f"{policy['max_delay']:g} min",
+        "Pickup delay": f"{policy['pickup_delay']:g} min",
+        "Orders a trip": f"up to {size}" if size > 1 else "1",
+        "Vendors": size > 1 and (f"within {radius:g} km" if radius else "the same"),
+        "Customers": size > 1 and f"within {policy['customer_radius']:g} km",
+        "Bundler": size > 1 and not rolling and policy["bundler"],
+        "Repositioning": REPOSITIONING[policy["reposition"] if policy["return_share"] else "none"],
+    }
+    return {title: text for title, text in shown.items() if text}
 
 
 def change(saving: float | None, digits: int = 1) -> str:

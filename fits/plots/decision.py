@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from fits.plots.sources import Studied
 from fits.plots.style import (
     BLUE,
     GREY,
@@ -16,7 +17,6 @@ from fits.plots.style import (
     prepared,
     series,
 )
-from fits.study.result import Study
 from sim.sweeps import Sweep, frontier
 from sim.sweeps.rows import Row
 
@@ -24,15 +24,15 @@ _SAVED = {"mileage": "All km", "co2": "CO2", "fleet": "Fleet", "cost": "Cost"}
 
 
 def plot_frontier(
-    result: Study | Sweep, ax: Axes | None = None, objective: str | None = None
+    result: Studied | Sweep, ax: Axes | None = None, objective: str | None = None
 ) -> Axes:
     """Saving against extra mean delay for every policy, and the frontiers with and without bundles.
 
     The objective is by default the study's, or mileage.
     """
-    study, swept = (result, result.sweep) if isinstance(result, Study) else (None, result)
-    objective = objective or (study.plan.objective if study else "mileage")
-    front = frontier(swept, objective)
+    study, swept = (None, result) if isinstance(result, Sweep) else (result, result.sweep)
+    objective = objective or (study.answer.objective if study else "mileage")
+    front = frontier(swept, objective, max_p95=study.answer.max_p95 if study else None)
     labels = ("Mean delay beyond the baseline's (min)", f"{_SAVED[objective]} saved (%)")
     axes = prepared(ax, *labels, swept.synthetic)
 
@@ -50,24 +50,24 @@ def plot_frontier(
         axes.set_ylim(axes.get_ylim())
     draw(front.excluded, "ruled out", linestyle="", marker="x", markersize=5, color=VERMILION)
     if study:
-        axes.axvline(study.plan.budget, color=GREY, linewidth=1, linestyle=":")
+        axes.axvline(study.answer.budget, color=GREY, linewidth=1, linestyle=":")
         ring = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": INK, "zorder": 4}
         draw([study.answer.row] if study.answer.row else [], "the answer", linestyle="", **ring)
     legend_below(axes, 3)
     return axes
 
 
-def plot_bundle_size_effect(result: Study, ax: Axes | None = None) -> Axes:
+def plot_bundle_size_effect(result: Studied, ax: Axes | None = None) -> Axes:
     """Distance saved against patience, for each largest bundle size k."""
     return _family(result, ax, result.by_bundle_size, "max_bundle", lambda size: f"k = {size}")
 
 
-def plot_density_effect(result: Study, ax: Axes | None = None) -> Axes:
+def plot_density_effect(result: Studied, ax: Axes | None = None) -> Axes:
     """Distance saved against patience, for random shares of the orders."""
     return _family(result, ax, result.by_density, "density", lambda d: f"{100 * d:g}% kept")
 
 
-def plot_bundle_sizes(result: Study, ax: Axes | None = None) -> Axes:
+def plot_bundle_sizes(result: Studied, ax: Axes | None = None) -> Axes:
     """The share of orders that travel in bundles of each size, under the featured policy."""
     ax = prepared(ax, "Bundle size (orders on the trip)", "Orders (%)", result.city.synthetic)
     sizes = np.arange(1, len(result.bundle_sizes) + 1)
@@ -81,7 +81,7 @@ def plot_bundle_sizes(result: Study, ax: Axes | None = None) -> Axes:
 
 
 def _family(
-    result: Study, ax: Axes | None, rows: Sequence[Row], key: str, label: Callable[[Any], str]
+    result: Studied, ax: Axes | None, rows: Sequence[Row], key: str, label: Callable[[Any], str]
 ) -> Axes:
     ax = prepared(ax, "Patience θ (min)", "All km saved (%)", result.city.synthetic)
     sound = [row for row in rows if row["eligible"] and row["saved_mileage"] is not None]

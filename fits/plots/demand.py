@@ -6,13 +6,13 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from fits.plots.sources import Studied
 from fits.plots.style import GREY, legend, nothing_to_show, prepared, series
-from fits.study.result import Study
 
 _CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
-def plot_demand(result: Study, ax: Axes | None = None) -> Axes:
+def plot_demand(result: Studied, ax: Axes | None = None) -> Axes:
     """Deliveries in square cells. A cell with under five addresses is left blank."""
     demand = result.demand
     ax = prepared(ax, "East of the centre (km)", "North (km)", result.city.synthetic)
@@ -41,7 +41,7 @@ def plot_demand(result: Study, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_clustering(result: Study, ax: Axes | None = None) -> Axes:
+def plot_clustering(result: Studied, ax: Axes | None = None) -> Axes:
     """The clustering coefficient of the busiest vendors' customers, and of uniform customers."""
     found = result.clustering
     labels = ("Connection radius (km)", "Clustering coefficient (0 to 1)")

@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from fits.errors import FitError
+from fits.plots.sources import Studied
 from fits.plots.style import GREY, INK, legend, prepared, series
-from fits.study.result import Study
 
 # The label, the factor from the library's unit, and the unit of a difference.
 _QUANTITIES = {
@@ -21,7 +21,9 @@ _BATCH = "Batch duration Δ (min)"
 _SIMULATED: dict[str, Any] = {"color": INK, "markersize": 4.5, "zorder": 3, "label": "simulated"}
 
 
-def plot_validation(result: Study, ax: Axes | None = None, quantity: str = "saved_global") -> Axes:
+def plot_validation(
+    result: Studied, ax: Axes | None = None, quantity: str = "saved_global"
+) -> Axes:
     """A column of the curve against batch duration: simulated, and by each model with its band."""
     label, factor, _ = _described(quantity)
     ax = prepared(ax, _BATCH, label, result.city.synthetic)
@@ -38,7 +40,7 @@ def plot_validation(result: Study, ax: Axes | None = None, quantity: str = "save
     return ax
 
 
-def plot_residuals(result: Study, ax: Axes | None = None, quantity: str = "saved_global") -> Axes:
+def plot_residuals(result: Studied, ax: Axes | None = None, quantity: str = "saved_global") -> Axes:
     """Each model's value minus the simulated one."""
     _, factor, unit = _described(quantity)
     ax = prepared(ax, _BATCH, f"Error ({unit})", result.city.synthetic)
@@ -51,7 +53,7 @@ def plot_residuals(result: Study, ax: Axes | None = None, quantity: str = "saved
     return ax
 
 
-def plot_saving_by_patience(result: Study, ax: Axes | None = None) -> Axes:
+def plot_saving_by_patience(result: Studied, ax: Axes | None = None) -> Axes:
     """Ω(θ): the share of all distance saved, against the delay that batching and bundling force."""
     labels = (_QUANTITIES[name][0] for name in ("patience_min", "saved_global"))
     ax = prepared(ax, next(labels), next(labels), result.city.synthetic)

@@ -40,7 +40,7 @@ class Conditions:
         if not np.isfinite(km).all():
             raise FitError("Some orders have no route; screen them first, with `roads.screen`.")
         clock, minute = np.unique(
-            np.floor(orders.ordered_min + orders.day_start_min), return_inverse=True
+            np.floor(orders.clock_min(orders.ordered_min)), return_inverse=True
         )
         hours = minutes @ np.array([travel.slowdown(time) for time in clock])[minute] / 60
         crow_km = orders.trip_km.sum()

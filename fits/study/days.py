@@ -12,9 +12,12 @@ from sim.travel.straight import StraightLine
 # A day costs its orders plus a fixed price for each batch, which is what a sparse day pays for.
 _ORDERS_WORTH_A_BATCH = 15
 _BATCHES_A_DAY = 200
-# Four days of 25,000 orders, or a month of 300 a day. The validation has far fewer runs.
-DECISION_WORK = 120_000
-VALIDATION_WORK = 6 * DECISION_WORK
+# One day of 25,000 orders, or ten of 300. Later stages have fewer runs, and so take more days.
+SEARCH_WORK = 35_000
+DECISION_WORK = 7 * SEARCH_WORK
+VALIDATION_WORK = 20 * SEARCH_WORK
+# Up to this much, the search can afford the slower bundler for every run.
+THOROUGH_WORK = 12_000
 _ROADS_COST = 3
 
 
@@ -26,8 +29,12 @@ def work_a_day(orders: Orders, travel: Travel) -> float:
     return float(cost) * (1 if isinstance(travel, StraightLine) else _ROADS_COST)
 
 
-def affordable_days(orders: Orders, work: float, travel: Travel) -> int:
-    return max(int(work / work_a_day(orders, travel)), 1)
+def work(orders: Orders, travel: Travel) -> float:
+    return work_a_day(orders, travel) * np.count_nonzero(np.bincount(orders.day))
+
+
+def affordable_days(orders: Orders, most_work: float, travel: Travel) -> int:
+    return max(int(most_work / work_a_day(orders, travel)), 1)
 
 
 def representative_days(orders: Orders, max_days: int) -> Orders:

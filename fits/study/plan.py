@@ -11,6 +11,7 @@ from fits.validation import VALIDATION
 from sim.impact import Impact
 from sim.impact.checks import amount
 from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
+from sim.search.trials import Goal
 from sim.sweeps import OBJECTIVES, Grid, default_baseline
 from sim.sweeps.grid import POLICY_AXES
 from sim.totals import RUSH_MIN
@@ -18,6 +19,11 @@ from sim.totals import RUSH_MIN
 LONG_BATCHES = (25.0, 30.0, 40.0, 50.0, 60.0)
 # Minutes that the first order of a batch has left for a vehicle to come: just enough, and ample.
 SLACKS_MIN = (RUSH_MIN, 2 * RUSH_MIN)
+# What the operator cannot choose, and so has one value.
+_FACTS = {"prep", "pickup_handover", "dropoff_handover", "fleet"}
+# The settings that the paper has. The validation keeps the default of every other.
+_VALIDATED = {"max_bundle", "pickup_delay", "prep", "vendor_radius", "customer_radius", "bundler"}
+_VALIDATED |= {"return_beyond", "return_after", "return_share"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,10 +31,12 @@ class StudyPlan:
     """A study has two parts: it *validates* the theory, and *decides* on a policy.
 
     Attributes:
-        policy: `Policy` settings by name. One value holds in both parts. Several values are the
-            decision's choices, and the validation keeps the paper's setting; but both run every
-            `batch`. No model has `max_delay`, so it holds in the decision alone.
+        policy: `Policy` settings by name. The search holds one value fixed, and chooses among
+            several. One value of a setting that the paper has holds in the validation too, which
+            also runs every `batch`. Left out, `prep` comes from the log if it has ready times, and
+            the handovers are measured from it or else taken as 2 and 3 minutes.
         budget: Minutes of mean delay that the answer may add to the baseline's.
+        max_p95: Longest that the answer's 95th percentile of delay may be, in minutes.
         objective: What the answer saves most of: "mileage", "co2", "fleet" or "cost".
         baseline: Settings by name that differ from k = 1, Δ = 1 and pickup delay 5.
         densities: Shares of the orders at which the effect of density is measured.
@@ -38,6 +46,7 @@ class StudyPlan:
 
     policy: Mapping[str, Any] = field(default_factory=dict)
     budget: float = 5.0
+    max_p95: float | None = None
     objective: str = "mileage"
     baseline: Mapping[str, Any] = field(default_factory=dict)
     impact: Impact = field(default_factory=Impact)
@@ -51,9 +60,11 @@ class StudyPlan:
             raise FitError(f"A policy has no {', '.join(unknown)}; it has {', '.join(known)}.")
         object.__setattr__(self, "policy", {k: _values(k, v) for k, v in self.policy.items()})
         object.__setattr__(self, "budget", amount("budget (--budget)", self.budget, most=DAY_MIN))
+        if self.max_p95 is not None:
+            longest = amount("max_p95 (--max-p95)", self.max_p95, most=DAY_MIN)
+            object.__setattr__(self, "max_p95", longest)
         thinned = Grid(density=self.densities, seed=self.seed)
         object.__setattr__(self, "densities", tuple(sorted(point.density for point in thinned)))
-        Grid(**self._choices())
         self.baseline_policy()
         self._check_objective()
         days = self.max_days
@@ -69,23 +80,33 @@ class StudyPlan:
     def batches(self) -> tuple[float, ...]:
         return tuple(sorted(self.policy.get("batch", PAPER_BATCHES)))
 
+    @property
+    def fixed(self) -> dict[str, Any]:
+        """The settings that have one value."""
+        return {name: values[0] for name, values in self.policy.items() if len(values) == 1}
+
     def validation_policy(self) -> Policy:
         """Its `batch` stands for each of `batches`."""
-        fixed = self._fixed()
-        return replace(VALIDATION, **{k: fixed[k] for k in fixed.keys() - {"batch", "max_delay"}})
+        return replace(VALIDATION, **{k: v for k, v in self.fixed.items() if k in _VALIDATED})
 
     def baseline_policy(self) -> Policy:
-        return replace(default_baseline(Policy(**self._fixed())), **self.baseline)
+        """Before the frictions that are left to the log, and the rules that the search chooses."""
+        return replace(default_baseline(Policy(**self.fixed)), **self.baseline)
+
+    def goal(self, frictions: Mapping[str, Any]) -> Goal:
+        """What the search looks for. The baseline has the same `frictions` as every policy."""
+        baseline = replace(self.baseline_policy(), **{**frictions, **self.baseline})
+        shared = tuple(name for name in Goal.shared if name not in self.baseline)
+        return Goal(self.objective, self.budget, self.max_p95, self.impact, baseline, shared)
 
     def grids(self, prep: float, ruled_out: Collection[float] = ()) -> list[Grid]:
-        """The decision's candidates, for orders that are ready `prep` minutes after being placed.
+        """The paper's batching at each duration, for orders ready `prep` minutes after they join.
 
         Unless pickup delays are given they follow the batch: any shorter would spawn vehicles, and
-        any longer would add delay and save almost no distance. Ample slack is slow to simulate
-        with long batches, so they get it only where it can pay: when the objective counts vehicles,
-        or the batch is among those `ruled_out` with less.
+        any longer would add delay and save almost no distance. Long batches get ample slack only
+        when the objective counts vehicles, or the batch is among those `ruled_out` with less.
         """
-        base = Policy(**self._fixed())
+        base = Policy(**self.fixed)
         grids = []
         for batch in self._decision_batches(prep):
             overdue = round(max(batch - prep, 0.0), 1)
@@ -108,9 +129,6 @@ class StudyPlan:
         )
         return (*PAPER_BATCHES, *affordable)
 
-    def _fixed(self) -> dict[str, Any]:
-        return {name: values[0] for name, values in self.policy.items() if len(values) == 1}
-
     def _choices(self) -> dict[str, Any]:
         return {name: values for name, values in self.policy.items() if name in POLICY_AXES}
 
@@ -131,7 +149,7 @@ def _values(name: str, given: Any) -> tuple[Any, ...]:
     several = isinstance(given, Iterable) and not isinstance(given, str)
     listed: Iterable[Any] = given if several else [given]
     values = tuple(dict.fromkeys(getattr(Policy(**{name: value}), name) for value in listed))
-    if not values or (len(values) > 1 and name not in POLICY_AXES):
-        wanted = "at least one" if name in POLICY_AXES else "one"
+    if not values or (len(values) > 1 and name in _FACTS):
+        wanted = "one" if name in _FACTS else "at least one"
         raise FitError(f"{name} has {len(values)} values; give {wanted}.")
     return values

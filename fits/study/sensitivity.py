@@ -4,57 +4,67 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+from fits.study.plan import StudyPlan
+from fits.study.runs import Run
 from sim.impact import Impact
 from sim.policy import Policy
-from sim.sweeps import Sweep
-from sim.sweeps.grid import Point
 from sim.sweeps.rows import Row, measures
 from sim.totals import Totals
 
 BUNDLE_SIZES = (2, 3, 4, 6)
-_MOST_BATCHES = 5
+_MOST_BATCHES = 4
 
 
 @dataclass(frozen=True)
 class Variations:
-    """The points around a policy, and the baseline that they are measured against."""
+    """Runs of the paper's batching, which the law describes, and their baseline."""
 
-    by_size: tuple[Point, ...]
-    by_density: tuple[Point, ...]
+    by_size: tuple[Run, ...]
+    by_density: tuple[Run, ...]
     baseline: Policy
 
     @classmethod
-    def around(cls, policy: Policy, sweep: Sweep, densities: Sequence[float]) -> Self:
-        """`policy` at some of the swept batch durations, each with its longest pickup delay."""
-        delays: dict[float, float] = {}
-        for swept, _ in sweep.plan.requested:
-            delays[swept.batch] = max(swept.pickup_delay, delays.get(swept.batch, 0.0))
-        step = max((len(delays) - 1) / (_MOST_BATCHES - 1), 1)
-        picks = range(min(len(delays), _MOST_BATCHES))
-        batches = [sorted(delays)[round(pick * step)] for pick in picks]
-        curve = [replace(policy, batch=batch, pickup_delay=delays[batch]) for batch in batches]
-        sizes = sorted({*BUNDLE_SIZES, policy.max_bundle})
+    def of(cls, plan: StudyPlan, baseline: Policy, prep: float) -> Self:
+        """A few batch durations with ample slack, under the baseline's frictions and rules."""
+        if baseline.batch_on == "ready":
+            prep = min(prep, baseline.ready_lead)
+        every = [next(iter(grid)).policy.batch for grid in plan.grids(prep)]
+        ladder = [max((p.policy for p in grid), key=_size) for grid in plan.grids(prep, every)]
+        ladder = ladder[1:] if len(ladder) > _MOST_BATCHES else ladder
+        step = max((len(ladder) - 1) / (_MOST_BATCHES - 1), 1)
+        curve = [
+            replace(
+                baseline,
+                batch=policy.batch,
+                pickup_delay=policy.pickup_delay,
+                max_bundle=policy.max_bundle,
+            )
+            for policy in (ladder[round(n * step)] for n in range(len(ladder[:_MOST_BATCHES])))
+        ]
+        sizes = sorted({*BUNDLE_SIZES, curve[0].max_bundle})
         return cls(
-            by_size=tuple(Point(replace(p, max_bundle=size)) for size in sizes for p in curve),
-            by_density=tuple(Point(p, density) for density in densities for p in curve),
-            baseline=sweep.baseline,
+            by_size=tuple(Run(replace(p, max_bundle=size)) for size in sizes for p in curve),
+            by_density=tuple(Run(p, density) for density in plan.densities for p in curve),
+            baseline=baseline,
         )
 
     @property
-    def points(self) -> tuple[Point, ...]:
+    def runs(self) -> tuple[Run, ...]:
         varied = (*self.by_size, *self.by_density)
-        return (*varied, *(Point(self.baseline, point.density) for point in varied))
+        return (*varied, *(Run(self.baseline, run.density) for run in varied))
 
     def rows(
-        self, points: Sequence[Point], totals: Mapping[Point, Totals], impact: Impact
+        self, runs: Sequence[Run], totals: Mapping[Run, Totals], impact: Impact
     ) -> tuple[Row, ...]:
         """Rows like a sweep's, each against the baseline at its own density."""
         return tuple(
-            point.policy.to_dict()
-            | {"density": point.density}
-            | measures(
-                totals[point], totals[Point(self.baseline, point.density)], impact, impact.vehicle
-            )
-            for point in points
-            if point in totals
+            run.policy.to_dict()
+            | {"density": run.density}
+            | measures(totals[run], totals[Run(self.baseline, run.density)], impact, impact.vehicle)
+            for run in runs
+            if run in totals
         )
+
+
+def _size(policy: Policy) -> tuple[int, float]:
+    return policy.max_bundle, policy.pickup_delay

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fits.study.result import Study
+from fits.study.findings import Findings
 from sim.policy import DAY_MIN
 from sim.sweeps.rows import frame
 
 
-def _curves(study: Study) -> pd.DataFrame:
+def _curves(study: Findings) -> pd.DataFrame:
     curves = {"simulated": study.validation.simulated}
     curves |= {name: model.curve for name, model in study.validation.models.items()}
     return pd.DataFrame({"source": name} | row for name in curves for row in curves[name].rows())
 
 
-def _scores(study: Study) -> Iterator[dict[str, Any]]:
+def _scores(study: Findings) -> Iterator[dict[str, Any]]:
     for name, model in study.validation.models.items():
         scored = model.comparison
         others = {"patience_min": scored.patience, "saving_by_patience": scored.saving_by_patience}
@@ -33,28 +33,29 @@ def _scores(study: Study) -> Iterator[dict[str, Any]]:
             }
 
 
-def _popularity(study: Study) -> pd.DataFrame:
+def _popularity(study: Findings) -> pd.DataFrame:
     rates, vendors = np.unique(study.fit.counts.rates, return_counts=True)
     return pd.DataFrame({"orders_per_day": rates * DAY_MIN, "vendors": vendors})
 
 
-def _bundle_sizes(study: Study) -> pd.DataFrame:
+def _bundle_sizes(study: Findings) -> pd.DataFrame:
     sizes = np.arange(1, len(study.bundle_sizes) + 1)
     trips = np.array(study.bundle_sizes)
     return pd.DataFrame({"size": sizes, "trips": trips, "orders": sizes * trips})
 
 
-def _clustering(study: Study) -> pd.DataFrame:
+def _clustering(study: Findings) -> pd.DataFrame:
     found = study.clustering
     return pd.DataFrame(
         {"radius_km": found.radii_km, "customers": found.mean, "uniform": found.uniform}
     )
 
 
-TABLES: dict[str, Callable[[Study], pd.DataFrame]] = {
+TABLES: dict[str, Callable[[Findings], pd.DataFrame]] = {
     "curves": _curves,
     "agreement": lambda study: pd.DataFrame(_scores(study)),
     "policies": lambda study: study.sweep.table(),
+    "tried": lambda study: frame(list(study.tried)),
     "frontier": lambda study: study.frontier.table(),
     "by_bundle_size": lambda study: frame(list(study.by_bundle_size)),
     "by_density": lambda study: frame(list(study.by_density)),

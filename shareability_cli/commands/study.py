@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +17,7 @@ from shareability_cli.options.policy import PolicyOptions
 from shareability_cli.options.reading import Name, ReadingOptions, city_name
 from shareability_cli.options.travel import TravelOptions
 from shareability_cli.options.workers import WorkerOptions
-from shareability_cli.wording import SHARE_NAMES, count, policy_words
+from shareability_cli.wording import count
 
 if TYPE_CHECKING:
     from fits.study import Study, StudyPlan
@@ -40,6 +41,10 @@ def study(
         int | None,
         typer.Option(metavar="N", help="Most days to simulate. [default: a few minutes' worth]"),
     ] = None,
+    max_p95: Annotated[
+        float | None,
+        typer.Option(metavar="MIN", help="Longest 95th percentile of delay. [default: no limit]"),
+    ] = None,
     figures: Annotated[str, typer.Option(metavar="svg|png", help="The figures' format.")] = "svg",
     as_json: Json = False,
     policy: PolicyOptions,
@@ -50,16 +55,17 @@ def study(
 ) -> None:
     """The whole job: fit, simulate, compare and report.
 
-    The theory is checked on pairs from one vendor with a pickup delay of 22 minutes. The policy is
-    chosen from batches of 1 to 20 minutes and bundles of up to 4 from vendors within 0.5 km. A
-    policy option with one value holds in both parts; a list such as 2,3,6 gives the choices.
+    It searches for the policy that saves most within --budget, with up to 4 orders a trip. A policy
+    option with one value is held fixed, and a list such as 2,3,6 gives the choices. Unless you say
+    otherwise, orders are ready when the log says, and handover takes 2 minutes at a vendor and 3 at
+    a door, or what the log's own times show. The theory is checked in the paper's settings.
     """
     paths = orders or []
     if not paths and given(reading).keys() - {"drop_invalid"}:
         raise UsageError("Input options describe an order log; name one, or leave them out.")
     if figures not in ("svg", "png"):
         raise UsageError(f"--figures is {figures!r}; choose svg or png.")
-    plan, executor = _plan(policy, decision, max_days), workers.executor()
+    plan, executor = _plan(policy, decision, max_days, max_p95), workers.executor()
     from fits.study import files, run_study
     from shareability_cli.report.page import render_page
 
@@ -75,6 +81,7 @@ def study(
             executor=executor,
             stages=terminal.progress_bar,
         )
+    result = replace(result, file_options=_file_options(context))
     with terminal.progress_bar("Writing the report"):
         page = partial(render_page, result, command=_command(context.obj))
         files.save_study(result, out, figures, page)
@@ -83,19 +90,21 @@ def study(
     if as_json:
         terminal.show_json(result.to_dict() | routed.measured_json())
         return
-    _show_validation(result)
     _show_answer(result)
     routed.show_measured()
     terminal.show("", f"Open {out / files.PAGE}. The tables, figures and city.json are beside it.")
 
 
-def _plan(policy: PolicyOptions, decision: DecisionOptions, max_days: int | None) -> "StudyPlan":
+def _plan(
+    policy: PolicyOptions, decision: DecisionOptions, max_days: int | None, max_p95: float | None
+) -> "StudyPlan":
     axes, densities = policy.axes(), decision.densities()
     from fits.study import StudyPlan
 
     return StudyPlan(
         policy=axes,
         budget=decision.budget,
+        max_p95=max_p95,
         objective=decision.objective,
         baseline=decision.baseline(),
         impact=decision.impact(),
@@ -116,34 +125,49 @@ def _log(paths: list[Path], reading: ReadingOptions, plan: "StudyPlan") -> "Orde
 
 def _command(words: list[str]) -> str:
     """The command as typed, less any password in a URL: the report is meant to be passed on."""
-    public = (re.sub(r"(?<=://)[^/]*@", "", word) for word in words)
-    return terminal.inert(shlex.join(["shareability", *public]))
+    return terminal.inert(shlex.join(["shareability", *map(_without_password, words)]))
 
 
-def _show_validation(result: "Study") -> None:
-    checked, counts = result.validation, result.fit.counts
+def _without_password(word: str) -> str:
+    return re.sub(r"(?<=://)[^/]*@", "", word)
+
+
+def _file_options(context: typer.Context) -> tuple[str, ...]:
+    """The user's options that say how to read the log and drive, which a replay needs too."""
+    words: list[str] = []
+    for parameter in context.command.params:
+        panel, flag = getattr(parameter, "rich_help_panel", None), parameter.opts[0]
+        value = context.params[str(parameter.name)]
+        wanted = panel in ("Input", "Travel") or flag in ("--impact", "--vehicle", "--couriers")
+        if not wanted or flag in ("--speed", "--detour") or value in (None, parameter.default):
+            continue
+        if isinstance(value, bool):
+            words += [flag] if value else parameter.secondary_opts
+        else:
+            for one in value if isinstance(value, list | tuple) else [value]:
+                words += [flag, _without_password(str(one))]
+    return tuple(words)
+
+
+def _show_answer(result: "Study") -> None:
+    """Briefly: the long tables are in the report."""
+    from shareability_cli.report import answer
+
+    counts = result.fit.counts
     orders = count(counts.orders, "synthetic order" if result.city.synthetic else "order")
     terminal.show(
         f"{result.city.name}: {orders} from {count(len(counts), 'vendor')} over "
         f"{count(counts.days, 'day')}",
         "",
-        terminal.wrap(
-            f"Theory beside a simulation of {count(checked.days, 'day')}, with "
-            f"{policy_words(checked.policy.to_dict(), with_batch=False)}"
-        ),
+        terminal.wrap(f"{result.headline} {answer.detail(result)}"),
     )
-    for share, title in SHARE_NAMES.items():
-        terminal.show("", title)
-        terminal.show_table(*tables.side_by_side(checked, share))
-    terminal.show("", "R² against the simulation (largest error)")
-    terminal.show_table(*tables.agreement(checked))
-    notes = [" ".join((f"{name}: {m.basis}", *m.notes)) for name, m in checked.models.items()]
-    notes += [f"{name} is left out. {reason}" for name, reason in checked.left_out.items()]
-    terminal.show_notes("What each model was fitted to", notes)
-
-
-def _show_answer(result: "Study") -> None:
-    terminal.show("", terminal.wrap(result.summary()))
-    if result.answer.row:
+    if result.answer.policy:
         terminal.show("")
-        terminal.show_table(*tables.impact(result))
+        terminal.show_table(*tables.impact(result, brief=True))
+        replays = {"answer": result.answer.policy, "baseline": result.sweep.baseline}
+        for name, policy in replays.items():
+            words = shlex.join(result.options(policy))
+            terminal.show("", f"To replay the {name}, give `simulate` the log and:", f"  {words}")
+    terminal.show_notes("This assumes", result.assumptions)
+    terminal.show_notes("Before you quote it", result.cautions)
+    terminal.show("", terminal.wrap(answer.verdict(result.validation)))

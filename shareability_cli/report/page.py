@@ -9,17 +9,18 @@ from typing import Any
 
 import jinja2
 
-from fits.plots.gallery import render_figures
+from fits.demand import MIN_ADDRESSES
 from fits.study import Study
-from fits.study.demand import MIN_ADDRESSES
-from shareability_cli import tables, wording
+from fits.study.figures import render_figures
+from fits.study.wording import NOUNS
+from shareability_cli import tables, terminal, wording
 from shareability_cli.report import answer
 from shareability_cli.report.assumptions import assumptions
 from shareability_cli.report.slider import slider_data
 from shareability_cli.tables import Table
 from sim.files import write_text
-from sim.impact import Impact
 from sim.policy import Policy
+from sim.sweeps.rows import policy_of
 
 
 def write_report(study: Study, path: str | Path, command: str | None = None) -> None:
@@ -51,14 +52,13 @@ def render_page(study: Study, figures: Mapping[str, bytes], command: str | None 
 
 def _words(study: Study) -> dict[str, Any]:
     settings = study.answer.row or study.baseline
-    impact, paper = study.plan.impact, Impact()
     return {
-        "opening": answer.Opening.of(study),
-        "noun": answer.NOUNS[study.plan.objective],
-        "paper_prices": (impact.vehicles, impact.wage_per_year)
-        == (paper.vehicles, paper.wage_per_year),
+        "detail": answer.detail(study),
+        "noun": NOUNS[study.plan.objective],
         "settings": settings,
-        "options": shlex.join(tables.policy_options(settings, Policy().to_dict())),
+        "options": _command(study, policy_of(settings)),
+        "baseline_options": _command(study, study.sweep.baseline),
+        "setting_words": wording.settings(settings),
         "verdict": answer.verdict(study.validation),
         "scores": answer.scores(study.validation),
         "slider": slider_data(study),
@@ -66,6 +66,10 @@ def _words(study: Study) -> dict[str, Any]:
         "min_addresses": MIN_ADDRESSES,
         "assumptions": assumptions(study),
     }
+
+
+def _command(study: Study, policy: Policy) -> str:
+    return terminal.inert(shlex.join(study.options(policy)))
 
 
 def _tables(study: Study) -> dict[str, Any]:
@@ -79,6 +83,9 @@ def _tables(study: Study) -> dict[str, Any]:
         "frontier_table": tables.policies(study.frontier.overall),
         "unbundled_table": tables.policies(study.frontier.unbundled),
         "excluded_table": tables.policies(study.frontier.excluded),
+        "robustness_table": tables.robustness(study),
+        "repositioning_table": tables.repositioning(study),
+        "market_table": tables.markets(study),
         "projection_table": _projections(study),
         "family_table": _families(study),
     }

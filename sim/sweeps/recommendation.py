@@ -1,11 +1,13 @@
 """The best policy for a budget of extra minutes."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from sim.impact.checks import amount
 from sim.policy import Policy
-from sim.sweeps.pareto import candidates, undominated
+from sim.sweeps.pareto import AMOUNTS, candidates, undominated, within_tail
 from sim.sweeps.result import Sweep
 from sim.sweeps.rows import Row, policy_of
 
@@ -18,8 +20,10 @@ class Recommendation:
 
     Attributes:
         budget: Minutes of mean delay allowed beyond the baseline's.
+        max_p95: The longest 95th percentile of delay allowed, or None.
         row: The eligible policy within the budget that saves most; None if none saves anything.
         unbundled: The same among policies with k = 1.
+        without_delay: The same for a budget of no minutes.
         next_step: The quickest eligible policy beyond the budget that saves more.
         passed_over: Policies within the budget that seem to save more but are excluded, best first.
         caveats: What to know about the baseline and the vehicles before quoting the saving.
@@ -33,6 +37,8 @@ class Recommendation:
     next_step: Row | None
     passed_over: tuple[Row, ...]
     caveats: tuple[str, ...]
+    without_delay: Row | None = None
+    max_p95: float | None = None
 
     @property
     def policy(self) -> Policy | None:
@@ -42,6 +48,11 @@ class Recommendation:
     def saving(self) -> float:
         """The fraction of the baseline that is saved."""
         return self._saved(self.row)
+
+    @property
+    def saving_without_delay(self) -> float:
+        """The part of `saving` that needs no more mean delay than the baseline has."""
+        return self._saved(self.without_delay)
 
     @property
     def slack_saving(self) -> float:
@@ -58,7 +69,7 @@ class Recommendation:
         if self.passed_over:
             first = self.passed_over[0]
             sentences.append(
-                f"Passed over: {_settings(first)}, which shows {self._saved(first):.1%}, "
+                f"Passed over: {describe(first)}, which shows {self._saved(first):.1%}, "
                 f"but {first['excluded_because']}."
             )
         return " ".join([*sentences, *self.caveats])
@@ -70,6 +81,9 @@ class Recommendation:
             "density": self.density,
             "policy": self.policy.to_dict() if self.policy else None,
             "saving": self.saving,
+            "max_p95_min": self.max_p95,
+            "saving_without_delay": self.saving_without_delay,
+            "without_delay": self.without_delay,
             "slack_saving": self.slack_saving,
             "bundling_saving": self.bundling_saving,
             "row": self.row,
@@ -98,7 +112,7 @@ class Recommendation:
             split = "Without bundling, none of the swept settings saves any within the budget."
         return [
             f"Within {self.budget:g} min of extra mean delay, the best policy swept saves "
-            f"{self.saving:.1%} of the baseline's {_NOUNS[self.objective]}: {_settings(row)}.",
+            f"{self.saving:.1%} of the baseline's {_NOUNS[self.objective]}: {describe(row)}.",
             f"Its mean delay is {row['mean_delay_min']:.1f} min against the baseline's "
             f"{baseline_delay:.1f}, and its fleet {row['fleet']:,} against {baseline_fleet:,}.",
             f"The 95th percentile of delay is {row['p95_delay_min']:.1f} min, and "
@@ -116,52 +130,69 @@ class Recommendation:
         return [
             answer,
             f"The quickest that does needs {self.next_step['extra_delay_min']:.2f} min and saves "
-            f"{self._saved(self.next_step):.1%}: {_settings(self.next_step)}.",
+            f"{self._saved(self.next_step):.1%}: {describe(self.next_step)}.",
         ]
 
 
 def best_policy(
-    sweep: Sweep, budget: float, objective: str = "mileage", *, density: float | None = None
+    sweep: Sweep,
+    budget: float,
+    objective: str = "mileage",
+    *,
+    density: float | None = None,
+    max_p95: float | None = None,
 ) -> Recommendation:
-    """The eligible policy that saves most for at most `budget` more minutes of mean delay."""
+    """The eligible policy that saves most for at most `budget` more minutes of mean delay.
+
+    With `max_p95`, its 95th percentile of delay is at most that many minutes too.
+    """
     budget = amount("The budget of extra minutes", budget)
-    rows = candidates(sweep, objective, density)
+    every = candidates(sweep, objective, density)
+    rows, density = within_tail(every, max_p95), every[0]["density"]
     column = f"saved_{objective}"
     savers = [row for row in rows if row["eligible"] and row[column] > 0]
 
-    def best(among: list[Row]) -> Row | None:
-        within = undominated((row for row in among if row["extra_delay_min"] <= budget), column)
+    def best(among: list[Row], minutes: float = budget) -> Row | None:
+        within = undominated((row for row in among if row["extra_delay_min"] <= minutes), objective)
         return within[-1] if within else None
 
     chosen = best(savers)
-    better = [row for row in rows if row[column] > (chosen[column] if chosen else 0)]
+    least = chosen[AMOUNTS[objective]] if chosen else math.inf
+    better = [row for row in rows if row[column] > 0 and row[AMOUNTS[objective]] < least]
     passed_over = [row for row in better if row["extra_delay_min"] <= budget]
-    beyond = undominated((row for row in better if row["eligible"]), column)
+    beyond = undominated((row for row in better if row["eligible"]), objective)
     return Recommendation(
         objective=objective,
         budget=budget,
-        density=rows[0]["density"],
+        density=density,
         row=chosen,
         unbundled=best([row for row in savers if row["max_bundle"] == 1]),
+        without_delay=best(savers, 0.0),
+        max_p95=max_p95,
         next_step=beyond[0] if beyond else None,
-        passed_over=tuple(sorted(passed_over, key=lambda row: -row[column])),
-        caveats=sweep.caveats(rows[0]["density"]),
+        passed_over=tuple(sorted(passed_over, key=lambda row: row[AMOUNTS[objective]])),
+        caveats=sweep.caveats(density),
     )
 
 
-def _settings(row: Row) -> str:
-    timing = f"batches of {row['batch']:g} min, pickup delay {row['pickup_delay']:g} min"
-    if row["max_bundle"] == 1:
-        return f"no bundling, {timing}"
-    radius = row["vendor_radius"]
-    parts = [
-        f"up to {row['max_bundle']} orders a bundle",
-        timing,
-        f"vendors within {radius:g} km" if radius else "one vendor a bundle",
-        f"customers within {row['customer_radius']:g} km",
-    ]
-    if row["max_delay"] is not None:
-        parts.append(f"forced delay capped at {row['max_delay']:g} min")
-    if row["bundler"] != Policy().bundler:
-        parts.append(f"the {row['bundler']} bundler")
+def describe(policy: Mapping[str, Any], with_batch: bool = True) -> str:
+    """A policy, given as a dict or a sweep's row, as a phrase."""
+    size, radius = policy["max_bundle"], policy["vendor_radius"]
+    parts = ["no bundling" if size == 1 else f"up to {size} orders a bundle"]
+    if with_batch:
+        parts.append(f"batches of {policy['batch']:g} min")
+    if policy["batch_on"] == "ready":
+        parts.append(f"orders joining {policy['ready_lead']:g} min before they are ready")
+    parts.append(f"pickup delay {policy['pickup_delay']:g} min")
+    if size > 1:
+        parts.append(f"vendors within {radius:g} km" if radius else "one vendor a bundle")
+        parts.append(f"customers within {policy['customer_radius']:g} km")
+        if policy["max_delay"] is not None:
+            parts.append(f"forced delay capped at {policy['max_delay']:g} min")
+        if policy["bundler"] != Policy.bundler:
+            parts.append(f"the {policy['bundler']} bundler")
+    if policy["reposition"] == "none" or not policy["return_share"]:
+        parts.append("no repositioning")
+    elif policy["reposition"] != Policy.reposition:
+        parts.append(f"{policy['reposition']} repositioning")
     return ", ".join(parts)

@@ -3,8 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from fits.plots import gallery
-from fits.study import files
+from fits.study import figures, files
 from fits.synthetic import synthetic_dubai
 from shareability_cli import main
 from sim.orders import write_orders
@@ -43,7 +42,7 @@ def shell(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_drawing(monkeypatch):
-    blank = dict.fromkeys(gallery.FIGURES, b"<svg/>")
+    blank = dict.fromkeys(figures.FIGURES, b"<svg/>")
     monkeypatch.setattr(files, "render_figures", lambda study, kind: blank)
 
 

@@ -46,13 +46,15 @@ def page(opened):
     return opened[0]
 
 
-def test_the_first_screen_has_the_mark_the_answer_the_settings_and_the_agreement(page):
+def test_the_first_screen_has_the_mark_the_answer_and_what_it_rests_on(page):
     answer = small_study().answer
     assert page.locator("body > :first-child").inner_text().startswith("Synthetic data")
     assert f"{answer.saving:.0%}" in page.inner_text("h1")
     assert f"{answer.policy.batch:g} min" in page.inner_text("#settings")
     assert "these same values" in page.inner_text("#trust")
-    bottom = "document.querySelector('#trust table').getBoundingClientRect().bottom + scrollY"
+    assert "2 min at a vendor and 3 at a door" in page.inner_text("#assumed")
+    last = "#trust table" if page.viewport_size["width"] > 1000 else "#settings dl"
+    bottom = f"document.querySelector('{last}').getBoundingClientRect().bottom + scrollY"
     assert page.evaluate(bottom) <= page.viewport_size["height"]
 
 

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from fits import synthetic
-from fits.plots import gallery
+from fits.study import figures
 from shareability.curve import COLUMNS, SHARES
 from shareability_cli.commands.study import _command
 from tests.fitting.study.example import small_log
@@ -43,20 +43,36 @@ def test_the_document_is_the_same_on_every_run_and_honours_the_options(shell, lo
 
 
 @pytest.mark.usefixtures("no_drawing")
-def test_it_prints_theory_beside_simulation_with_r2_and_the_answer(shell, log, tmp_path):
-    printed = " ".join(shell.text("study", log, *QUICK).split())
+def test_it_prints_the_answer_first_and_briefly(shell, log, tmp_path):
+    lines = shell.text("study", log, *QUICK).splitlines()
     document = json.loads((tmp_path / "out" / "study.json").read_bytes())
-    pair = (document["simulated"][0], document["models"]["paper"]["curve"][0])
-    assert " ".join(f"{row['bundled']:.1%}" for row in pair) in printed
-    assert "R² against the simulation" in printed
-    assert document["answer"]["summary"] in printed
+    assert " ".join(lines[2:]).startswith(document["headline"])
+    assert all(line in " ".join(" ".join(lines).split()) for line in document["assumptions"])
+    assert "USD" not in " ".join(lines)
+    assert len(lines) < 50
+
+
+@pytest.mark.usefixtures("no_drawing")
+def test_the_options_replay_the_answer_and_its_baseline(shell, log, tmp_path):
+    (tmp_path / "jam.csv").write_text("hour,factor\n12,1.5\n19,2\n")
+    given = ["--speed", 21.5, "--traffic", "jam.csv", "--vehicle", "car", "--day-start", 3]
+    document = shell.json("study", log, "--density", 1, "--max-p95", 14, *given)
+    answer = document["answer"]
+    after, before = (
+        shell.json("simulate", log, *answer[key]) for key in ("options", "baseline_options")
+    )
+    assert answer["saving"] == pytest.approx(1 - after["total_km"] / before["total_km"])
+    assert after["mean_delay_min"] - before["mean_delay_min"] <= 5
+    assert after["p95_delay_min"] == answer["row"]["p95_delay_min"] <= 14
+    assert after["impact"]["vehicle"] == "car"
+    assert 0 <= answer["saving_without_delay"] < answer["saving"]
 
 
 def test_a_log_of_one_order_still_gets_a_whole_report(shell, log, tmp_path):
     (tmp_path / "one.csv").write_text("\n".join(log.read_text().splitlines()[:2]))
     shell.text("study", "one.csv", *QUICK)
     assert "No policy tried" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
-    assert len(list((tmp_path / "out" / "figures").glob("*.svg"))) == len(gallery.FIGURES)
+    assert len(list((tmp_path / "out" / "figures").glob("*.svg"))) == len(figures.FIGURES)
 
 
 def test_the_reports_command_leaves_out_a_password():

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from fits import plots
 from fits.errors import FitError
-from fits.plots import gallery
+from fits.study import figures
 from tests.fitting.study.example import small_study
 
 
@@ -70,6 +70,6 @@ def test_an_unknown_quantity_is_refused():
 
 
 def test_images_are_the_same_on_every_run_in_either_format(monkeypatch):
-    monkeypatch.setattr(gallery, "FIGURES", {"sizes": gallery.FIGURES["bundle_sizes"]})
-    assert gallery.render_figures(small_study()) == gallery.render_figures(small_study())
-    assert gallery.render_figures(small_study(), "png")["sizes"].startswith(b"\x89PNG")
+    monkeypatch.setattr(figures, "FIGURES", {"sizes": figures.FIGURES["bundle_sizes"]})
+    assert figures.render_figures(small_study()) == figures.render_figures(small_study())
+    assert figures.render_figures(small_study(), "png")["sizes"].startswith(b"\x89PNG")

@@ -44,6 +44,11 @@ def test_several_values_are_choices_and_leave_the_validation_alone():
     assert tried == {(k, delay, batch) for k in (3, 6) for delay in (8, 12) for batch in (4, 9)}
 
 
+def test_the_validation_keeps_the_papers_settings_whatever_the_frictions():
+    plan = StudyPlan(policy={"pickup_handover": 4, "batch_on": "ready", "reposition": "none"})
+    assert plan.validation_policy() == StudyPlan().validation_policy()
+
+
 def test_a_cap_on_delay_binds_the_decision_alone():
     plan = StudyPlan(policy={"max_delay": 6})
     assert plan.validation_policy().max_delay is None
@@ -86,6 +91,9 @@ def test_the_baseline_shares_the_operations_facts_and_can_be_changed():
         ({"policy": {"max_bundle": 1}}, "2 or more"),
         ({"baseline": {"pickup_delay": -1}}, "--pickup-delay"),
         ({"budget": float("nan")}, "--budget"),
+        ({"max_p95": -1}, "--max-p95"),
+        ({"policy": {"pickup_handover": -1}}, "--pickup-handover"),
+        ({"policy": {"dropoff_handover": [2, 3]}}, "give one"),
         ({"objective": "joy"}, "--objective"),
         ({"objective": "cost", "impact": Impact(vehicle="van")}, "no prices"),
         ({"densities": (2,)}, "--density"),

@@ -13,9 +13,9 @@ from sim.impact import Impact
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.run import simulate_totals
+from sim.sweeps.rows import policy_of
 from tests.fitting.study.example import SECRET, small_log, small_study
 
-BASELINE = Policy(max_bundle=1, batch=1, pickup_delay=5)
 QUICK = {"policy": {"batch": [4, 10]}, "densities": (1,)}
 
 
@@ -52,7 +52,15 @@ def test_each_model_says_what_it_was_fitted_to():
 
 def test_simulating_the_answer_gives_its_saving_within_the_budget():
     answer = small_study().answer
-    before, after = (simulate_totals(small_log(), p) for p in (BASELINE, answer.policy))
+    baseline = Policy(
+        max_bundle=1,
+        batch=1,
+        pickup_delay=5,
+        pickup_handover=2,
+        dropoff_handover=3,
+        reposition=answer.policy.reposition,
+    )
+    before, after = (simulate_totals(small_log(), p) for p in (baseline, answer.policy))
     assert answer.saving == pytest.approx(1 - after.total_km / before.total_km)
     assert after.mean_delay_min - before.mean_delay_min <= 5
     assert not after.spawning
@@ -62,8 +70,8 @@ def test_simulating_the_answer_gives_its_saving_within_the_budget():
 def test_a_lower_density_is_measured_against_a_baseline_on_the_same_orders():
     study, half = small_study(), small_log().sample(0.5, seed=0)
     row = next(row for row in study.by_density if (row["density"], row["batch"]) == (0.5, 10))
-    policy = replace(study.featured, batch=10, pickup_delay=row["pickup_delay"])
-    ratio = simulate_totals(half, policy).total_km / simulate_totals(half, BASELINE).total_km
+    before, after = (simulate_totals(half, p) for p in (study.sweep.baseline, policy_of(row)))
+    ratio = after.total_km / before.total_km
     assert row["saved_mileage"] == pytest.approx(1 - ratio)
 
 
@@ -95,16 +103,6 @@ def test_another_validation_policy_reaches_refined_and_is_flagged_on_the_papers_
     assert checked.models["refined"].curve.rows() == expected.rows()
     assert "as published" in checked.models["paper"].notes[0]
     assert list(checked.left_out) == ["calibrated"]
-
-
-def test_a_batch_that_spawns_vehicles_is_tried_again_with_more_slack(monkeypatch):
-    monkeypatch.setattr("fits.study.plan.SLACKS_MIN", (0.0, 10.0))
-    orders = small_log().take(slice(600, 1000))
-    rows = run_study(orders, StudyPlan(policy={"batch": 16}, densities=(1,))).sweep.rows(
-        added=False
-    )
-    assert [row["pickup_delay"] for row in rows] == [11, 21]
-    assert not rows[0]["eligible"]
 
 
 def test_a_sampled_log_is_fitted_whole_and_says_what_was_simulated():

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from matplotlib import style
 from matplotlib.axes import Axes
@@ -11,20 +12,20 @@ from matplotlib.figure import Figure
 from fits import plots
 from fits.errors import FitError
 from fits.plots.style import SIZE_IN
-from fits.study.result import Study
+from fits.study.findings import Findings
 from shareability.curve import SHARES
 
 IMAGE_FORMATS = ("svg", "png")
 _DPI = 200
 
 
-def _alone(plot: Callable[[Study, Axes], Axes], study: Study, taller: float = 1.0) -> Figure:
+def _alone(plot: Callable[[Any, Axes], Axes], subject: Any, taller: float = 1.0) -> Figure:
     figure = Figure((SIZE_IN[0], SIZE_IN[1] * taller), layout="constrained")
-    plot(study, figure.subplots())
+    plot(subject, figure.subplots())
     return figure
 
 
-def _with_residuals(quantity: str, study: Study) -> Figure:
+def _with_residuals(quantity: str, study: Findings) -> Figure:
     figure = Figure((SIZE_IN[0], SIZE_IN[1] * 1.25), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=(2.4, 1))
     plots.plot_validation(study, above, quantity).set_xlabel("")
@@ -34,11 +35,11 @@ def _with_residuals(quantity: str, study: Study) -> Figure:
     return figure
 
 
-FIGURES: dict[str, Callable[[Study], Figure]] = {
+FIGURES: dict[str, Callable[[Findings], Figure]] = {
     **{name: partial(_with_residuals, name) for name in (*SHARES, "patience_min")},
     "saving_by_patience": partial(_alone, plots.plot_saving_by_patience, taller=1.25),
-    "popularity": partial(_alone, plots.plot_popularity),
-    "posterior": partial(_alone, plots.plot_posterior),
+    "popularity": lambda study: _alone(plots.plot_popularity, study.fit),
+    "posterior": lambda study: _alone(plots.plot_posterior, study.fit),
     "frontier": partial(_alone, plots.plot_frontier, taller=1.2),
     "by_bundle_size": partial(_alone, plots.plot_bundle_size_effect, taller=1.15),
     "by_density": partial(_alone, plots.plot_density_effect, taller=1.15),
@@ -48,7 +49,7 @@ FIGURES: dict[str, Callable[[Study], Figure]] = {
 }
 
 
-def render_figures(study: Study, image_format: str = "svg") -> dict[str, bytes]:
+def render_figures(study: Findings, image_format: str = "svg") -> dict[str, bytes]:
     """The contents of each figure's file, by its name."""
     if image_format not in IMAGE_FORMATS:
         raise FitError(f"The image format is {image_format!r}; choose svg or png.")

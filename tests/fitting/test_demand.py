@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fits.study.demand import DemandMap
+from fits.demand import DemandMap
 from sim.orders.table import Orders
 
 

@@ -1,0 +1,59 @@
+"""What to know before quoting a study's answer."""
+
+from collections.abc import Iterator
+
+from fits.study.findings import Findings
+from sim.cautions import heavy_repositioning
+
+FEW_ORDERS = 1000
+NOTABLE_RISE = 0.01
+_NOUNS = {"mileage": "mileage", "co2": "CO2", "fleet": "the peak fleet", "cost": "cost"}
+
+
+def cautions(study: Findings) -> list[str]:
+    return [*limits(study), *study.answer.caveats]
+
+
+def limits(study: Findings) -> Iterator[str]:
+    source, counts = study.sweep.source, study.fit.counts
+    for objective, noun in _NOUNS.items():
+        saved = study.answer.row[f"saved_{objective}"] if study.answer.row else None
+        if saved is not None and saved <= -NOTABLE_RISE:
+            yield (
+                f"The answer raises {noun} by {-saved:.0%}; --objective {objective} looks for "
+                "a policy that lowers it."
+            )
+    yield from _leaning(study)
+    if len(source.days) < counts.days:
+        yield (
+            f"The answer rests on {len(source.days):,} of the log's {counts.days:,} days, "
+            "spread from quiet to busy, and the peak fleet is that of those days. "
+            "--max-days takes more."
+        )
+    if source.orders < FEW_ORDERS:
+        yield (
+            f"With only {source.orders:,} order{'s' * (source.orders > 1)}, every figure is "
+            "rough, and another day could give another answer."
+        )
+    if dropped := sum(len(group.rows) for group in study.quality.dropped):
+        yield f"Rows dropped as invalid, and in no figure: {dropped:,}."
+    if counts.exposure_min < 23 * 60 * counts.days:
+        yield (
+            f"The log covers {counts.exposure_min / counts.days / 60:.3g} hours a day on "
+            "average. The answer's figures per day and per year leave out the other hours."
+        )
+
+
+def _leaning(study: Findings) -> Iterator[str]:
+    """What the figures owe to the rule for idle vehicles."""
+    if not (study.tried and (policy := study.answer.policy)):
+        return
+    for warning in heavy_repositioning(study.sweep.totals(policy), policy, "the answer's"):
+        yield str(warning)
+    own = study.baseline["fleet"]
+    fewest = min((row["fleet"] + row["saved_vehicles"] for row in study.tried), default=own)
+    if study.sweep.source.orders == study.tried[0]["orders"] and fewest < 0.9 * own:
+        yield (
+            f"The baseline's fleet depends on how it is dispatched: {own:,} under the answer's "
+            f"rules, and {fewest:,} under others. Vehicle hours are the firmer measure."
+        )

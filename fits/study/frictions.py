@@ -1,0 +1,53 @@
+"""What slows a real delivery down, and where the study takes each figure from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from sim.orders.table import Orders
+from sim.policy import Policy
+
+# Ele.me's records suggest about 1 and 2 to 3 minutes; the Grubhub benchmark uses 4 and 4.
+HANDOVER_MIN = {"pickup_handover": 2.0, "dropoff_handover": 3.0}
+
+Origin = Literal["given", "log", "measured", "assumed"]
+
+
+@dataclass(frozen=True)
+class Frictions:
+    """`settings` are by their names in `Policy`, and `origins` says where each came from."""
+
+    settings: Mapping[str, Any]
+    origins: Mapping[str, Origin]
+    median_prep_min: float
+
+    @classmethod
+    def none(cls) -> Self:
+        """The paper's: one time of preparation, and stops that take no time."""
+        settings = {"prep": 5.0, **dict.fromkeys(HANDOVER_MIN, 0.0)}
+        return cls(settings, dict.fromkeys(settings, "assumed"), 5.0)
+
+    @classmethod
+    def of(cls, orders: Orders, given: Mapping[str, Any], measured: Mapping[str, float]) -> Self:
+        """What the user gave comes first, then what the log shows, and last an assumption."""
+        sources: dict[Origin, Mapping[str, Any]] = {
+            "assumed": {"prep": float(Policy.prep), **HANDOVER_MIN},
+            "log": {} if orders.ready_min is None else {"prep": "log"},
+            "measured": measured,
+            "given": given,
+        }
+        origins = {name: origin for origin, values in sources.items() for name in values}
+        settings = {name: sources[origins[name]][name] for name in sources["assumed"]}
+        prep = settings["prep"]
+        if prep == "log" and orders.ready_min is not None:
+            prep = np.median(orders.ready_min - orders.ordered_min)
+        return cls(settings, {n: origins[n] for n in (*settings, *measured)}, float(prep))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **self.settings,
+            "median_prep_min": self.median_prep_min,
+            "origins": dict(self.origins),
+        }

@@ -1,0 +1,129 @@
+"""A trust-region search, guided by planes fitted through the runs so far.
+
+SciPy's derivative-free methods interpolate, so the noise of a simulated day misleads them, and
+they cannot carry slopes learnt with the quick bundler over to the slow one. Regression does both.
+"""
+
+import itertools
+import math
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.orders.table import Orders
+from sim.search.space import Settings, Space
+from sim.search.trials import Goal, Runs, Simulate, Trials
+
+# What breaking a limit costs at first, as a share of the objective: for each minute over the budget
+# or unit of `Trial.haste`, and for breaking it at all.
+_PENALTY = 0.15
+_BREACH = 0.03
+# Aim this far inside the limits, since the planes are not exact.
+_MARGIN = 0.04
+# A step must promise this share of the objective to be worth a run.
+_LEAST_GAIN = 0.001
+_SCOUTING_STEPS, _FINAL_STEPS, _THOROUGH_STEPS, _REPAIR_STEPS = 8, 2, 12, 5
+
+
+def climb(
+    orders: Orders, *, goal: Goal, space: Space, simulate: Simulate, known: Runs, thorough: bool
+) -> Runs:
+    """Search `space`, and return every run that was made or `known`.
+
+    The quick bundler scouts, and the one that saves more has the last runs: a few, or more if the
+    search is `thorough`.
+    """
+    trials = Trials(orders, simulate, goal, known)
+    search = _Search(trials, space)
+    best = search.repair(search.descend(search.probe(space.start), _SCOUTING_STEPS, radius=1.5))
+    for name in space.options:
+        best = min((best | {name: value} for value in space.ladders[name]), key=search.merit)
+    last = best | {name: space.ladders[name][-1] for name in space.ladders.keys() & {"bundler"}}
+    search.repair(search.descend(last, _THOROUGH_STEPS if thorough else _FINAL_STEPS, radius=1.0))
+    return trials.runs
+
+
+class _Search:
+    def __init__(self, trials: Trials, space: Space) -> None:
+        self._trials, self._space = trials, space
+        self._seen: list[tuple[Settings, Floats]] = []
+        self._penalty = _PENALTY
+
+    def merit(self, settings: Settings) -> float:
+        """The logarithm of the objective, with penalties for the limits broken."""
+        outcome = self._outcome(settings)
+        return float(self._penalised(outcome)) + self._penalty * _BREACH * self._breaks(settings)
+
+    def probe(self, start: Settings) -> Settings:
+        """Move each setting by one stride, to learn its slope, and keep the moves that help."""
+        for name in self._space.scales:
+            start = min((start, self._space.stride(start, name)), key=self.merit)
+        return start
+
+    def descend(self, best: Settings, steps: int, radius: float) -> Settings:
+        """Run the most promising setting within `radius` strides of the best, and repeat."""
+        for _ in range(steps):
+            if (proposed := self._most_promising(best, radius)) is None:
+                break
+            if self.merit(proposed) < self.merit(best):
+                best = proposed
+            else:
+                radius = max(0.7 * radius, 0.35)
+        return best
+
+    def repair(self, best: Settings) -> Settings:
+        """Raise the penalties until the best setting keeps the limits."""
+        for _ in range(_REPAIR_STEPS):
+            if not self._breaks(best):
+                break
+            self._penalty *= 2
+            best = self.descend(best, 1, radius=1.0)
+        self._penalty = _PENALTY
+        return best
+
+    def _breaks(self, settings: Settings) -> bool:
+        return bool((self._outcome(settings)[1:] > 0).any())
+
+    def _penalised(self, outcomes: Floats) -> Floats:
+        return outcomes[..., 0] + self._penalty * np.maximum(outcomes[..., 1:], 0).sum(axis=-1)
+
+    def _most_promising(self, best: Settings, radius: float) -> Settings | None:
+        space, bar = self._space, self.merit(best) - _LEAST_GAIN
+        if not space.scales:
+            return None
+        rungs = np.array(list(itertools.product(*space.rungs_near(best, radius))))
+        moves = rungs / space.strides - space.position(best)
+        expected = self._outcome(best) + moves @ self._slopes(best) + (0, _MARGIN, _MARGIN)
+        # Of moves that promise alike, the shortest is the likeliest to deliver.
+        merits = self._penalised(expected) + _LEAST_GAIN * np.abs(moves).sum(axis=1)
+        for index in merits.argsort(kind="stable"):
+            if merits[index] >= bar:
+                break
+            proposed = space.at(best, rungs[index])
+            if space.policy(proposed) not in self._trials.runs:
+                return proposed
+        return None
+
+    def _slopes(self, centre: Settings) -> Floats:
+        """Of each outcome, by least squares with near runs weighted most.
+
+        Runs with another bundler or rule count too, with a level of their own.
+        """
+        space = self._space
+        moves = np.array([space.position(one) for one, _ in self._seen]) - space.position(centre)
+        kinds = [tuple(v for k, v in one.items() if k not in space.scales) for one, _ in self._seen]
+        levels = np.array([[kind == other for other in dict.fromkeys(kinds)] for kind in kinds])
+        weights = 1 / (0.25 + (moves**2).sum(axis=1, keepdims=True))
+        outcomes = np.array([outcome for _, outcome in self._seen])
+        fitted = np.linalg.lstsq(weights * np.hstack([moves, levels]), weights * outcomes)[0]
+        return np.asarray(fitted[: len(space.scales)])
+
+    def _outcome(self, settings: Settings) -> Floats:
+        """The logarithm of the objective, and how far each of the two limits is broken."""
+        for one, outcome in self._seen:
+            if one == settings:
+                return outcome
+        trial = self._trials(self._space.policy(settings))
+        outcome = np.array([math.log(max(trial.value, 1e-9)), trial.overrun, trial.haste])
+        self._seen.append((settings, outcome))
+        return outcome

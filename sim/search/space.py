@@ -1,0 +1,145 @@
+"""The settings that a search may change, and the values that each may take."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from sim.arrays import Floats
+from sim.policy import CHOICES, DAY_MIN, Policy
+
+Settings = dict[str, Any]
+Choices = dict[str, tuple[Any, ...]]
+
+_MINUTES = (*(n / 2 for n in range(2, 33)), *range(17, 31), *range(32, 61, 2), *range(65, 181, 5))
+# For each setting, its values in order, and how many of them make a step that can be measured.
+_LADDERS: dict[str, tuple[tuple[float, ...], int]] = {
+    "batch": (_MINUTES, 5),
+    "slack": ((*(n / 2 for n in range(2, 21)), *range(11, 21), 25, 30, 40), 3),
+    "max_delay": ((*(n / 2 for n in range(1, 25)), *range(13, 31), *range(32, 181, 4)), 3),
+    "ready_lead": ((3, 5, 6, 8, 10, 12, 15, 20, 25), 2),
+    "vendor_radius": ((0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3), 1),
+    "customer_radius": ((1, 1.5, 2, 3, 4, 6), 1),
+}
+_RETURNS = {"return_share", "return_beyond", "return_after"}
+
+
+@dataclass(frozen=True)
+class Space:
+    """Each setting's values, in order, and those to start from.
+
+    Attributes:
+        ladders: `slack` stands for the pickup delay. It is the time that a batch's first order has
+            left when the batch closes, which keeps its meaning as the batch grows.
+        notice: The minutes from an order's joining a batch to its being ready, for `slack`.
+    """
+
+    base: Policy
+    ladders: Choices
+    start: Settings
+    notice: float
+
+    @cached_property
+    def scales(self) -> list[str]:
+        """The settings that are numbers, and have more than one value."""
+        varied = (name for name, values in self.ladders.items() if len(values) > 1)
+        return [name for name in varied if all(isinstance(v, Real) for v in self.ladders[name])]
+
+    @property
+    def options(self) -> list[str]:
+        """The other settings, but for the bundler."""
+        return [name for name in self.ladders if name not in (*self.scales, "bundler")]
+
+    @cached_property
+    def strides(self) -> Floats:
+        usual = (_LADDERS.get(name, ((), 1)) for name in self.scales)
+        pairs = zip(self.scales, usual, strict=True)
+        return np.array([n if self.ladders[name] == ladder else 1 for name, (ladder, n) in pairs])
+
+    def policy(self, settings: Settings) -> Policy:
+        values = dict(settings)
+        if values.get("batch_on") == "placed" and "ready_lead" in self.scales:
+            del values["ready_lead"]
+        if (slack := values.pop("slack", None)) is not None:
+            values["pickup_delay"] = min(max(values["batch"] - self.notice, 0) + slack, DAY_MIN)
+        return replace(self.base, **values)
+
+    def position(self, settings: Settings) -> Floats:
+        """Where the `scales` stand on their ladders, in strides."""
+        return np.array([self._rung(settings, name) for name in self.scales]) / self.strides
+
+    def at(self, settings: Settings, rungs: Iterable[int]) -> Settings:
+        pairs = zip(self.scales, rungs, strict=True)
+        return settings | {name: self.ladders[name][rung] for name, rung in pairs}
+
+    def stride(self, settings: Settings, name: str) -> Settings:
+        """One stride down that setting's ladder, or up if it is too near the foot."""
+        rung, stride = self._rung(settings, name), int(self.strides[self.scales.index(name)])
+        return settings | {name: self.ladders[name][rung + (-stride if rung >= stride else stride)]}
+
+    def rungs_near(self, settings: Settings, radius: float) -> list[range]:
+        """For each of the `scales`, the rungs within `radius` strides, and at least the next."""
+        near = []
+        for name, stride in zip(self.scales, self.strides, strict=True):
+            rung, reach = self._rung(settings, name), max(int(radius * stride), 1)
+            near.append(range(max(rung - reach, 0), min(rung + reach + 1, len(self.ladders[name]))))
+        return near
+
+    def _rung(self, settings: Settings, name: str) -> int:
+        return self.ladders[name].index(settings[name])
+
+
+def spaces(base: Policy, given: Choices, prep: float, budget: float) -> list[Space]:
+    """A space for each dispatcher to try, for orders that nearly all take `prep` minutes or more.
+
+    A setting that is `given` keeps to those values.
+    """
+    ladders: dict[str, tuple[Any, ...]] = {name: values for name, (values, _) in _LADDERS.items()}
+    ladders |= {name: CHOICES[name] for name in ("reposition", "batch_on", "bundler")}
+    start = {
+        # Half a batch is the mean wait, of which the preparation hides some.
+        "batch": 4 + 1.5 * budget,
+        "slack": 5 + min(budget, 1),
+        "max_delay": 6,
+        "ready_lead": 10,
+        "vendor_radius": 1.5,
+        "customer_radius": 4,
+        "max_bundle": 8,
+        "bundler": "clique",
+        "reposition": "none",
+        "batch_on": "ready",
+    }
+    unused = {"slack"} if "pickup_delay" in given else set()
+    # A cap on each order's delay pays only where there is no time for detours.
+    if budget >= 1:
+        unused |= {"max_delay"}
+        del start["max_delay"]
+    if given.keys() & _RETURNS:
+        unused |= {"reposition"}
+    if base.prep != "log" and base.prep <= base.ready_lead:
+        unused |= {"batch_on", "ready_lead"}
+    if given.get("batch_on") == ("placed",):
+        unused |= {"ready_lead"}
+    if given.get("max_bundle") == (1,):
+        unused |= {"vendor_radius", "customer_radius", "bundler", "max_delay"}
+    ladders = {name: values for name, values in ladders.items() if name not in unused}
+    ladders |= {name: _ordered(values) for name, values in given.items()}
+    first = {name: _closest(values, start.get(name)) for name, values in ladders.items()}
+    if first.get("batch_on") == "ready":
+        prep = min(prep, first.get("ready_lead", base.ready_lead))
+    return [Space(base, ladders, first, round(2 * prep) / 2)]
+
+
+def _ordered(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(sorted(values, key=lambda value: (value is None, value)))
+
+
+def _closest(values: tuple[Any, ...], wanted: Any) -> Any:
+    if wanted in values:
+        return wanted
+    if isinstance(wanted, int | float) and None not in values:
+        return min(values, key=lambda value: abs(value - wanted))
+    return values[len(values) // 2]

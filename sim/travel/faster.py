@@ -1,0 +1,29 @@
+"""A travel model at another speed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sim.arrays import Indices
+from sim.places import Places
+from sim.travel.model import Legs, Reach, Travel
+
+
+@dataclass(frozen=True, eq=False)
+class Faster:
+    """A travel model with every speed multiplied by `factor`."""
+
+    travel: Travel
+    factor: float
+
+    @property
+    def reach(self) -> Reach:
+        return self.travel.reach
+
+    def legs(self, places: Places, origin: Indices, destination: Indices) -> Legs:
+        return self.travel.legs(places, origin, destination)
+
+    def slowdown(self, clock_min: float) -> float:
+        return self.travel.slowdown(clock_min) / self.factor
+
+    def describe(self) -> dict[str, Any]:
+        return self.travel.describe() | {"speed_factor": self.factor}
