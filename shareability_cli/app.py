@@ -15,6 +15,7 @@ from shareability_cli import terminal
 from shareability_cli.commands.derive import derive
 from shareability_cli.commands.fit import fit
 from shareability_cli.commands.generate import generate
+from shareability_cli.commands.observe import observe
 from shareability_cli.commands.predict import predict
 from shareability_cli.commands.simulate import simulate
 from shareability_cli.commands.study import study
@@ -31,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for _command in (study, predict, fit, derive, simulate, sweep, generate):
+for _command in (study, predict, fit, derive, observe, simulate, sweep, generate):
     app.command(cls=PanelledCommand)(flatten(_command))
 
 

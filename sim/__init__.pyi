@@ -13,6 +13,8 @@ from .errors import (
 from .executors import Dask, Executor, Processes, Serial, simulate_days
 from .impact import Impact
 from .markets import split_markets
+from .observed.result import Observed
+from .observed.run import observe, observed_deliveries
 from .orders import Orders, read_orders, read_vendor_counts, write_orders
 from .places import Places
 from .policy import PAPER_BATCHES, Policy
@@ -40,6 +42,7 @@ __all__ = [
     "Legs",
     "MarketsWarning",
     "Network",
+    "Observed",
     "Orders",
     "Places",
     "Policy",
@@ -60,6 +63,8 @@ __all__ = [
     "busiest_vendors",
     "frontier",
     "generate",
+    "observe",
+    "observed_deliveries",
     "open_roads",
     "pair_savings",
     "read_orders",

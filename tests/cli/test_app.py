@@ -10,7 +10,7 @@ import pytest
 
 from shareability_cli import terminal
 
-COMMANDS = ["study", "predict", "fit", "derive", "simulate", "sweep", "generate"]
+COMMANDS = ["study", "predict", "fit", "derive", "observe", "simulate", "sweep", "generate"]
 
 
 def modules_loaded_by(*words):

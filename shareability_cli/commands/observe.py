@@ -1,0 +1,81 @@
+"""`shareability observe`: what a log says that couriers really did."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from shareability_cli import outputs, terminal
+from shareability_cli.options.groups import Json, option
+from shareability_cli.options.reading import Logs, ReadingOptions
+from shareability_cli.options.travel import TravelOptions
+from shareability_cli.wording import fixed, percent
+
+if TYPE_CHECKING:
+    from sim.observed.result import Observed
+
+_LARGEST_SHOWN = 8
+
+
+def observe(
+    *,
+    orders: Logs,
+    deliveries: Annotated[
+        Path | None,
+        option(
+            "Options",
+            "--deliveries",
+            "FILE.csv",
+            "Write a row an order, with its trip and anything impossible in its record.",
+        ),
+    ] = None,
+    as_json: Json = False,
+    travel: TravelOptions,
+    reading: ReadingOptions,
+) -> None:
+    """Measure today's bundles, speed and handovers.
+
+    It needs each order's courier, pickup time and delivery time. With delivery times alone it
+    gives the order-to-door times. The speed is measured for the given --detour and --traffic.
+    """
+    outputs.check_files({"--deliveries": deliveries}, [*orders, reading.vendors, *travel.files])
+    from sim.files import atomic_path, guard_formulas
+    from sim.observed import run
+
+    with travel.open(reading.orders(orders), reading.drop_invalid) as routed:
+        seen = run.observe(routed.orders, routed.travel)
+    if deliveries:
+        table = guard_formulas(run.observed_deliveries(routed.orders))
+        with atomic_path(deliveries) as draft:
+            table.to_csv(draft, index=False, lineterminator="\r\n", compression=None)
+    if as_json:
+        quality = {"quality": routed.orders.quality.to_dict()}
+        terminal.show_json(seen.to_dict() | {"warnings": []} | routed.measured_json() | quality)
+        return
+    _show(seen)
+    if deliveries:
+        terminal.show("", f"Wrote {deliveries}")
+
+
+def _show(seen: "Observed") -> None:
+    terminal.show_table(None, seen.figures().items(), left=2)
+    if seen.sizes:
+        groups = [(str(row.size), [row]) for row in seen.sizes if row.size < _LARGEST_SHOWN]
+        if large := [row for row in seen.sizes if row.size >= _LARGEST_SHOWN]:
+            groups.append((f"{_LARGEST_SHOWN} or more", large))
+        lines = []
+        for label, rows in groups:
+            trips = sum(row.trips for row in rows)
+            direct = sum(row.direct_km for row in rows)
+            loaded = sum(row.delivery_km for row in rows)
+            saved = percent(1 - loaded / direct if direct else None)
+            lines.append((label, f"{trips:,}", fixed(direct), fixed(loaded), saved))
+        terminal.show("")
+        terminal.show_table(("Orders", "Trips", "Direct km", "Loaded km", "Saved"), lines)
+    if firm := seen.frictions:
+        flags = [
+            f"--{name.replace('_', '-')} {firm[name]:g}" for name in firm if "factor" not in name
+        ]
+        if "speed" in firm:
+            flags.insert(1, f"--detour {seen.travel['detour']:g}")
+        if flags:
+            terminal.show("", "To simulate with these:", "  " + " ".join(flags))
+    terminal.show_notes("Notes", seen.notes)

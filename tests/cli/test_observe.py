@@ -1,0 +1,35 @@
+import shlex
+
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def export(shell, log):
+    """The log, with the couriers and times of a simulation at 18 km/h."""
+    frictions = ["--speed", 18, "--pickup-handover", 2, "--dropoff-handover", 3]
+    totals = shell.json("simulate", log, *frictions, "--batch", 15, "--deliveries", "done.csv")
+    orders = pd.read_csv(log).merge(pd.read_csv("done.csv"), on="order_id", suffixes=("", "_done"))
+    placed = pd.to_datetime(orders.ordered_at)
+    for name, column in (("picked_up", "pickup_min"), ("delivered", "delivered_min")):
+        orders[name] = placed + pd.to_timedelta(orders[column] - orders.ordered_min, "min")
+    orders["courier"] = "rider-" + orders.vehicle.astype(str)
+    orders[[*pd.read_csv(log), "courier", "picked_up", "delivered"]].to_csv("log.csv", index=False)
+    return totals
+
+
+def test_observing_a_simulated_export_gives_flags_that_replay_it(shell, export):
+    seen = shell.json("observe", "log.csv")
+    assert (seen["orders"], seen["bundled"]) == (export["orders"], export["bundled"])
+    assert seen["speed"] == pytest.approx(18, rel=0.01)
+    text = shell.text("observe", "log.csv", "--deliveries", "trips.csv")
+    flags = shlex.split(text.partition("with these:\n")[2].splitlines()[0])
+    again = shell.json("simulate", "log.csv", *flags, "--batch", 15)
+    assert again["vehicle_hours"] == pytest.approx(export["vehicle_hours"], rel=0.01)
+    trips = pd.read_csv("trips.csv")
+    assert trips.trip.nunique() == export["bundles"]
+    assert "rider-" not in text + str(seen) + trips.to_csv()
+
+
+def test_a_log_with_no_records_is_a_mistake(shell, log):
+    assert "--column delivered=" in shell.mistake("observe", log, "--deliveries", "trips.csv")
