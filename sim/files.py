@@ -1,5 +1,6 @@
 """Write files so that a reader finds the old one or the whole new one, never a part."""
 
+import csv
 import json
 import os
 import re
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 # What a spreadsheet would run. Apostrophes in front count too, so that the guard can be undone.
 FORMULA_START = r"'*[=+\-@\t\r]"
 _FORMULA = re.compile(FORMULA_START)
+_FORMULA_WITHIN = re.compile(r'[;\t][\s"]*[=+\-@]')
 _SIGNED_NUMBER = re.compile(r"[+-](\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -63,10 +65,23 @@ def write_json(path: str | os.PathLike[str], value: Any) -> None:
 
 
 def write_csv(path: str | os.PathLike[str], frame: "pd.DataFrame") -> None:
-    """Write `frame` without its index. Text that a spreadsheet would run gets an apostrophe."""
-    with atomic_path(path) as draft:
-        # With this line end, a lone carriage return in a cell is quoted too.
-        guard_formulas(frame).to_csv(draft, index=False, lineterminator="\r\n")
+    """Write `csv_text(frame)` as UTF-8."""
+    write_text(path, csv_text(frame))
+
+
+def csv_text(frame: "pd.DataFrame", header: bool = True) -> str:
+    """`frame` without its index. Text that a spreadsheet would run gets an apostrophe.
+
+    If a cell is such as a;=2+2, all text is quoted, for spreadsheets that split on semicolons too.
+    """
+    texts = [frame.columns, *(cells for _, cells in frame.items() if cells.dtype.kind == "O")]
+    risky = any(_FORMULA_WITHIN.search(str(cell)) for cells in texts for cell in cells.unique())
+    return guard_formulas(frame).to_csv(
+        index=False,
+        header=header,
+        lineterminator="\r\n",  # with which a lone carriage return in a cell is quoted too
+        quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL,
+    )
 
 
 def guard_formulas(frame: "pd.DataFrame") -> "pd.DataFrame":

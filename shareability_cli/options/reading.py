@@ -36,7 +36,11 @@ def _option(name: str, metavar: str | None, text: str) -> Any:
 class ReadingOptions:
     columns: Annotated[
         list[str] | None,
-        _option("--column", "ROLE=NAME", "Use this column for this role. May be repeated."),
+        _option(
+            "--column",
+            "ROLE=NAME",
+            "Use this column for this role. May be repeated. A+B joins two.",
+        ),
     ] = None
     vendors: Annotated[
         Path | None, _option("--vendors", "FILE", "A second table with the vendors' locations.")
@@ -60,7 +64,9 @@ class ReadingOptions:
     ] = None
     time_unit: Annotated[
         str | None,
-        _option("--time-unit", "UNIT", "Of times that are numbers: s, ms, min, h, excel or hhmm."),
+        _option(
+            "--time-unit", "UNIT", "Of times that are numbers: s, ms, min, h, excel, hhmm, 5min."
+        ),
     ] = None
     xy_unit: Annotated[
         str | None, _option("--xy-unit", "UNIT", "Of x and y columns: m, km, ft, mi or deg.")
@@ -97,6 +103,16 @@ class ReadingOptions:
             orders = read_orders(paths, progress=progress, **keywords)
         say_findings(orders.quality)
         return orders
+
+    def demand(self, paths: Sequence[Path], days: float | None) -> "Orders | VendorCounts":
+        """As `orders`, but a list of counts or a log with no coordinates gives counts."""
+        from sim.orders import as_demand
+
+        keywords = self._keywords()
+        with as_notes(), terminal.progress_bar("Reading orders") as progress:
+            demand = as_demand(paths, days, progress=progress, **keywords)
+        say_findings(demand.quality)
+        return demand
 
     def lists_vendors(self, path: Path) -> bool:
         """Whether `path` holds orders per vendor rather than orders."""

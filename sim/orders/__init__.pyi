@@ -1,5 +1,5 @@
 from .counts import VendorCounts, holds_vendor_counts, read_vendor_counts
-from .given import as_orders
+from .given import as_demand, as_orders
 from .reading import read_orders
 from .table import Orders
 from .writing import write_orders
@@ -7,6 +7,7 @@ from .writing import write_orders
 __all__ = [
     "Orders",
     "VendorCounts",
+    "as_demand",
     "as_orders",
     "holds_vendor_counts",
     "read_orders",

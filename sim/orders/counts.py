@@ -17,12 +17,16 @@ from sim.orders.bad_rows import check_bad_rows
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import flags, trimmed
 from sim.orders.cells.times import guess_kind
+from sim.orders.ends import NoCoordinatesError
+from sim.orders.given import DAYS_OF_A_LOG
 from sim.orders.options import Options
 from sim.orders.quality import Findings, Quality, quoted
+from sim.orders.reading import log_options, read_log, read_orders
 from sim.orders.roles import COUNT_ROLES, Chooser, checked_roles
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import name_sources, open_table
 from sim.orders.sources.table import Table
+from sim.orders.table import Orders
 
 _TOTAL = r"(?i)^(grand |sub-?)?(total|totals|sum|all vendors):?$"
 
@@ -81,6 +85,35 @@ def read_vendor_counts(
     return VendorCounts(tuple(names), counts, float(days or 1), findings.publish())
 
 
+def read_demand(source: Any, days: float | None, reading: dict[str, Any]) -> Orders | VendorCounts:
+    """See `as_demand`."""
+    progress = reading.pop("progress", None)
+    form = {key: reading[key] for key in ("columns", "encoding", "sheet") if key in reading}
+    if holds_vendor_counts(source, **form):
+        if unused := sorted(reading.keys() - form.keys() - {"drop_invalid", "decimal"}):
+            raise InputError(
+                f"{next(iter(name_sources(source)))} lists orders per vendor, and "
+                f"--{unused[0].replace('_', '-')} is for order logs; leave it out."
+            )
+        return read_vendor_counts(source, days=days, **reading)
+    if days is not None:
+        raise InputError(DAYS_OF_A_LOG)
+    try:
+        return read_orders(source, progress=progress, **reading)
+    except NoCoordinatesError:
+        return _tally(source, reading)
+
+
+def _tally(sources: Any, reading: dict[str, Any]) -> VendorCounts:
+    findings = Findings()
+    findings.note("The log has no customers' coordinates, so it gives only each vendor's orders.")
+    log = read_log(sources, log_options(**reading, located=False), findings)
+    counts = np.bincount(log.vendor).astype(float)
+    order = np.argsort(-counts, kind="stable")
+    ids, days = tuple(log.vendor_ids[at] for at in order), sum(log.observed_min) / 1440
+    return VendorCounts(ids, counts[order], days, findings.publish())
+
+
 def holds_vendor_counts(
     source: Any,
     *,
@@ -92,6 +125,8 @@ def holds_vendor_counts(
     named = columns or {}
     if any(words.is_count(role) for role in named):
         return True
+    if "time" in named or "due" in named:
+        return False
     options = Options(columns=named, encoding=encoding, sheet=sheet)
     (name, source), *more = name_sources(source).items()
     with open_table(name, source, options, Findings()) as table:

@@ -14,7 +14,6 @@ from sim.orders import words
 from sim.orders.cells.layouts import DAY, MINUTE, SECOND
 from sim.orders.cells.text import read_ids
 from sim.orders.cells.times import Times, read_durations, read_times, slot_ends
-from sim.orders.options import TIME_UNITS
 from sim.orders.quality import quoted
 from sim.orders.service_days import Moments, locate
 from sim.orders.sheet import Sheet
@@ -125,7 +124,7 @@ def _likely(wait: Floats) -> float:
 
 def _as_moments(sheet: Sheet, role: str, column: pa.ChunkedArray, anchor: Anchor) -> Floats:
     header, options, ordered = sheet.roles[role], sheet.options, anchor.times
-    counted = ordered.unit if ordered.kind != "datetime" and ordered.unit in TIME_UNITS else None
+    counted = ordered.unit if ordered.kind != "datetime" else None
     options = replace(
         options,
         date_order=options.date_order or ordered.date_order,
@@ -134,11 +133,13 @@ def _as_moments(sheet: Sheet, role: str, column: pa.ChunkedArray, anchor: Anchor
     times = read_times(column, header, options, sheet.cell_text(header), signed=True)
     if np.isnan(times.micros).all():
         return times.micros
-    if times.kind == ordered.kind == "datetime":
+    if times.kind == ordered.kind == "datetime" and times.yearless == ordered.yearless:
         if (times.offset is None) != (ordered.offset is None) and not options.timezone:
             raise InputError(
                 f"only one of {quoted(header)} and the order time has a zone. Pass --timezone."
             )
+        if times.yearless:
+            return (times.micros - ordered.micros + 31 * DAY) % (366 * DAY) - 31 * DAY
         steady = locate(times, options.timezone, sheet.zone_of(header), sheet.note).steady
         return steady - anchor.moments.steady
     if times.kind == ordered.kind == "elapsed":

@@ -5,12 +5,15 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from sim.errors import InputError
 
 KM_PER_UNIT = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 TIME_UNITS = ("s", "ms", "min", "h", "excel", "hhmm")
+_SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s sec second seconds": 1, "d day days": 86400}
+_SECONDS |= {"m min mins minute minutes": 60, "h hr hour hours": 3600}
 # The median promise to Ele.me's customers who order for now. Its couriers are given scheduled
 # orders about as long before those are due.
 LEAD_MIN = 45.0
@@ -22,6 +25,9 @@ class Options:
     """The arguments of `read_orders`, checked. It documents them."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
+    vendors: Any = None
+    drop_invalid: bool = False
+    covers: str | None = None
     timezone: str | None = None
     source_timezone: str | None = None
     day_start_min: float = 0.0
@@ -34,13 +40,19 @@ class Options:
     max_trip_km: float = 100.0
     ready_times: bool | str = False
     lead_min: float = LEAD_MIN
+    located: bool = True  # whether coordinates are read
+    serials_from_1904: bool = False
 
     def __post_init__(self) -> None:
         if self.date_order is not None:
             order = str(self.date_order).lower().replace("_", "-")
             object.__setattr__(self, "date_order", _DATE_ORDERS.get(order, order))
         _check_choice("--date-order", self.date_order, _DATE_ORDERS.values())
-        _check_choice("--time-unit", self.time_unit, TIME_UNITS)
+        if self.time_unit not in (None, *TIME_UNITS) and not unit_seconds(self.time_unit):
+            raise InputError(
+                f"--time-unit is {self.time_unit!r}; choose from {', '.join(TIME_UNITS)}, or give "
+                "the length of a numbered slot, such as 5min."
+            )
         _check_choice("--xy-unit", self.xy_unit, [*KM_PER_UNIT, "deg"])
         _check_choice("--decimal", self.decimal, [".", ","])
         _check_zone("--timezone", self.timezone)
@@ -54,6 +66,13 @@ class Options:
             raise InputError(f"--lead is {self.lead_min!r}; give minutes from 0 to 720.")
         if self.ready_times != "fill":
             object.__setattr__(self, "ready_times", bool(self.ready_times))
+
+
+def unit_seconds(unit: object) -> float | None:
+    """The length of "s", "5min" or "0.5 hours". None for anything else."""
+    found = re.fullmatch(r"(\d{1,6}(?:\.\d+)?)?[ -]?([a-z]+)", str(unit).strip().lower())
+    sizes = (size for names, size in _SECONDS.items() if found and found[2] in names.split())
+    return next((float(found[1] or 1) * size for size in sizes if found), None)
 
 
 def clock_minutes(text: str) -> float | None:

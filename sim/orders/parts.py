@@ -18,11 +18,12 @@ from sim.orders.canonical import Unsorted
 from sim.orders.cells.text import flags, read_couriers, trimmed
 from sim.orders.clocks import DayClock
 from sim.orders.limits import MAX_DAYS, check_size
-from sim.orders.locations import read_points, settle_trips
+from sim.orders.locations import Points, read_points, settle_trips
 from sim.orders.mapping import map_log
 from sim.orders.options import Options
+from sim.orders.order_time import calendar_columns
 from sim.orders.quality import Findings, listing, quoted
-from sim.orders.roles import LOG_ROLES
+from sim.orders.roles import LOG_ROLES, Chooser
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import natural_order, open_table
 from sim.orders.sources.pairs import split_points
@@ -40,6 +41,7 @@ class Part:
     columns: Unsorted
     days: dict[str, DayClock]
     dated: bool
+    yearless: bool
     geographic: bool
     synthetic: bool
 
@@ -48,18 +50,19 @@ def read_part(
     name: str, source: Any, options: Options, vendors: VendorTable | None, findings: Findings
 ) -> Part:
     with open_table(name, source, options, findings) as table:
-        chooser = map_log(
-            split_points(table, partial(findings.note, source=name)), options, vendors is not None
-        )
+        note = partial(findings.note, source=name)
+        chooser = Chooser(split_points(table, note), options.columns, LOG_ROLES, note)
+        map_log(chooser, options, vendors is not None)
         key = vendors.choose_key(chooser) if vendors else ""
-        sheet = load_sheet(chooser, options, findings)
-    customer = read_points(sheet, "customer_")
-    vendor = None if vendors else read_points(sheet, "vendor_")
+        calendar = calendar_columns(chooser) if "day" in chooser.chosen else []
+        sheet = load_sheet(chooser, options, findings, also=calendar)
+    nowhere = Points(np.broadcast_to(1.0, (len(sheet.cells.rows), 2)), True, None)
+    customer = read_points(sheet, "customer_") if options.located else nowhere
+    vendor = read_points(sheet, "vendor_") if options.located and not vendors else nowhere
     timing = read_timing(sheet)
     vendor_id, order_id = sheet.ids("vendor_id"), sheet.ids("order_id")
     if vendors:
         vendor = vendors.locate(sheet, key, vendor_id)
-    assert vendor is not None
     synthetic = _is_synthetic(sheet)
     named = sheet.roles.get("courier")
     courier = read_couriers(sheet.cells.columns[named]) if named else None
@@ -79,7 +82,7 @@ def read_part(
     )
     del vendor, customer, pickup, dropoff, vendor_id, order_id, courier  # so that keep() frees them
     columns.keep(sheet.screen.good)
-    return Part(columns, timing.days, timing.dated, geographic, synthetic)
+    return Part(columns, timing.days, timing.dated, timing.yearless, geographic, synthetic)
 
 
 def _is_synthetic(sheet: Sheet) -> bool:
@@ -108,6 +111,7 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
     filled = {name: part for name, part in parts.items() if len(part.columns.day)} or parts
     _check_alike(filled, "geographic", "latitude and longitude", "x and y")
     _check_alike(filled, "dated", "dates", "times with no date")
+    _check_alike(filled, "yearless", "dates with no year", "years")
     labels = _labels(parts)
     clocks = {
         label: clock
@@ -125,7 +129,7 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
     _fill_in_optional([part.columns for part in filled.values()])
     columns = {field: _join(filled, field, findings) for field in list(vars(first.columns))}
     synthetic = any(part.synthetic for part in filled.values())
-    return Part(Unsorted(**columns), days, first.dated, first.geographic, synthetic)
+    return Part(Unsorted(**columns), days, first.dated, first.yearless, first.geographic, synthetic)
 
 
 def _fill_in_optional(parts: list[Unsorted]) -> None:

@@ -21,7 +21,6 @@ from sim.orders.sources.opening import name_sources
 from sim.orders.table import Orders
 from sim.orders.vendors import read_vendor_table, steady_locations
 
-_WIDEST_CITY_DEGREES = 3.0
 _LONG_TRIP_KM = 15.0
 
 
@@ -52,14 +51,16 @@ def read_orders(
     chosen, the rows dropped and each assumption made.
 
     Args:
-        columns: Header by role, where it is not recognised. "" leaves a role unused.
+        columns: Header by role, where it is not recognised. "" leaves a role unused, and
+            "hour+minute" joins columns.
         vendors: A path or a frame with each vendor's id and coordinates.
         drop_invalid: Drop and record bad rows, instead of stopping.
         timezone: The city's IANA zone, in which days and hours are counted.
         source_timezone: The zone of times that have no offset, if it is not the city's.
         day_start: The hour at which a service day starts: 4, or "04:30".
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/24.
-        time_unit: "s", "ms", "min", "h", "excel" or "hhmm", for times that are numbers.
+        time_unit: "s", "ms", "min", "h", "excel" or "hhmm", for times that are numbers; or the
+            length of numbered slots, such as "5min".
         xy_unit: "m", "km", "ft", "mi" or "deg", for x and y.
         decimal: "." or ",", for numbers such as 1,234.
         encoding: Of text that is neither UTF-8 nor UTF-16.
@@ -78,34 +79,55 @@ def read_orders(
     Raises:
         InputError: If a source cannot be read for certain, or has bad rows.
     """
-    options = Options(
-        columns=checked_roles(columns, LOG_ROLES + VENDOR_TABLE_ROLES),
-        timezone=timezone,
-        source_timezone=source_timezone,
-        day_start_min=day_start_minutes(day_start),
-        date_order=date_order,
-        time_unit=time_unit,
-        xy_unit=xy_unit,
-        decimal=decimal,
-        encoding=encoding,
-        sheet=sheet,
-        max_trip_km=max_trip_km,
-        ready_times=ready_times,
-        lead_min=lead,
-    )
-    stated, named, findings = parse_covers(covers), name_sources(sources), Findings()
-    report = progress or (lambda done, total: None)
-    log = _read_parts(named, vendors, options, findings, report)
-    drop_repeats(log.columns, list(named), findings)
+    given = {name: value for name, value in locals().items() if name not in ("sources", "progress")}
+    options = log_options(**given)
+    findings = Findings()
+    try:
+        orders = read_log(sources, options, findings, progress)
+    except MemoryError:
+        raise InputError(
+            "The log is too large for the memory at hand. Export fewer days or columns."
+        ) from None
+    return replace(orders, quality=findings.publish())
+
+
+def read_log(
+    sources: Any,
+    options: Options,
+    findings: Findings,
+    progress: Callable[[int, int], None] | None = None,
+) -> Orders:
+    """The orders, with what was found in `findings`. Unless `options.located`, all at one point."""
+    stated, named = parse_covers(options.covers), name_sources(sources)
+    report, drop_invalid = progress or (lambda done, total: None), options.drop_invalid
+    log = _read_parts(named, options.vendors, options, findings, report)
+    if options.located or log.columns.order_id is not None:
+        drop_repeats(log.columns, list(named), findings)
     check_bad_rows(findings.bad, len(log.columns.day), drop_invalid)
     orders = _build(log, tuple(named), options, findings)
     if stated is None:
-        orders = as_inferred(orders, log.dated, findings)
+        orders = as_inferred(orders, log.dated and not log.yearless, findings)
     else:
-        orders = _restrict(orders, log.dated, stated, drop_invalid, findings)
-    _note_oddities(orders, findings)
+        orders = _restrict(orders, log.dated and not log.yearless, stated, drop_invalid, findings)
+    if log.yearless:
+        orders = replace(orders, days=tuple(date[5:] for date in orders.days), clocks={})
+    if options.located:
+        _note_oddities(orders, findings)
     report(len(named) + 1, len(named) + 1)
-    return replace(orders, quality=findings.publish())
+    return orders
+
+
+def log_options(
+    columns: Mapping[str, str] | None = None,
+    day_start: float | str = 0,
+    lead: float = LEAD_MIN,
+    **others: Any,
+) -> Options:
+    """The arguments of `read_orders`, checked."""
+    roles = checked_roles(columns, LOG_ROLES + VENDOR_TABLE_ROLES)
+    return Options(
+        columns=roles, day_start_min=day_start_minutes(day_start), lead_min=lead, **others
+    )
 
 
 def _read_parts(
@@ -203,15 +225,9 @@ def _note_oddities(orders: Orders, findings: Findings) -> None:
                 warn=True,
             )
     trip_km = np.median(orders.take(slice(None, None, 1 + len(orders) // 10_000)).trip_km)
-    if len(orders) >= 20 and not 0 < trip_km < _LONG_TRIP_KM:
+    if len(orders) >= 20 and not 0.1 < trip_km < _LONG_TRIP_KM:
         findings.note(
             f"The median trip is {trip_km:.3g} km, which is unusual for deliveries in a city. "
             "Check the columns of both ends, and their unit.",
-            warn=True,
-        )
-    if orders.geographic and max(map(np.ptp, orders.pickup.T)) > _WIDEST_CITY_DEGREES:
-        findings.note(
-            "Vendors lie hundreds of km apart. The log is treated as one city with one fleet; "
-            "if it holds several cities, split it.",
             warn=True,
         )

@@ -20,11 +20,24 @@ _RESTART_SHARE = 0.2  # with this many ids coming back on other days, they are d
 
 def drop_repeats(columns: Unsorted, sources: Sequence[str], findings: Findings) -> None:
     """Record as bad, and remove, all but the earliest of the rows that are one order."""
+    rows = (
+        np.empty(0, int) if columns.order_id is None else _sharing(_text_digest(columns.order_id))
+    )
+    if _are_no_ids(columns, rows):
+        headers = {
+            roles.pop("order_id") for roles in findings.columns.values() if "order_id" in roles
+        }
+        findings.note(
+            f"Most values of {quoted(min(headers))} are shared by different orders, so it is no "
+            "order id, and every row counts as an order. To say so, pass --column order_id=.",
+            warn=True,
+        )
+        columns.order_id = None
     if columns.order_id is None:
         repeated = _overlaps(columns, findings)
         reason = "an order that another of the files has too"
     else:
-        repeated = _repeated_ids(columns, columns.order_id, findings)
+        repeated = _repeated_ids(columns, columns.order_id, rows, findings)
         reason = "a repeated order id (to read without ids: --column order_id=)"
     assert columns.source is not None
     assert columns.row is not None
@@ -40,10 +53,28 @@ def drop_repeats(columns: Unsorted, sources: Sequence[str], findings: Findings) 
     columns.keep(~repeated)
 
 
-def _repeated_ids(columns: Unsorted, order_id: pa.Array, findings: Findings) -> Flags:
+def _are_no_ids(columns: Unsorted, rows: np.ndarray) -> bool:
+    """Whether most rows share their id, in their day, with an order to another door.
+
+    The items of one order, or its changes of status, share its door, and so are still repeats.
+    """
+    if columns.order_id is None or len(rows) < max(6, len(columns.day) / 2):
+        return False
+    cells = pd.DataFrame(
+        {"id": text_codes(columns.order_id.take(rows))[0], "day": columns.day[rows]}
+    )
+    cells["door"] = columns.dropoff[rows].sum(axis=1)
+    if not np.ptp(cells["door"]):  # a log with no coordinates
+        cells["door"] = columns.ordered_min[rows]
+    doors = cells.groupby(["id", "day"])["door"].transform("nunique")
+    return bool((doors > 1).sum() > len(columns.day) / 2)
+
+
+def _repeated_ids(
+    columns: Unsorted, order_id: pa.Array, rows: np.ndarray, findings: Findings
+) -> Flags:
     """An id is unique in its day and, unless the numbering restarts, in its file."""
     repeated = np.zeros(len(columns.day), bool)
-    rows = _sharing(_text_digest(order_id))
     ids = pd.DataFrame({"id": text_codes(order_id.take(rows))[0], "day": columns.day[rows]})
     ids["source"] = np.asarray(columns.source)[rows]
     daily = ids.drop_duplicates()

@@ -1,11 +1,15 @@
 """Choose the column for each role: the one that the user named, or the one that spells it."""
 
+import shlex
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from sim.errors import InputError
 from sim.orders import words
-from sim.orders.cells.text import read_ids
+from sim.orders.cells.text import read_ids, trimmed
 from sim.orders.cells.times import guess_kind
 from sim.orders.quality import listing, quoted
 from sim.orders.sources.table import Table
@@ -36,6 +40,11 @@ def checked_roles(columns: Mapping[str, str] | None, roles: Sequence[str]) -> di
     return checked
 
 
+def column_option(role: str, header: str) -> str:
+    """The option that gives `header` its role, ready to paste into a shell."""
+    return f"--column {shlex.quote(f'{role}={header}')}"
+
+
 def _role_named(given: str, roles: Sequence[str]) -> str:
     if given.lower() in roles:
         return given.lower()
@@ -58,14 +67,22 @@ def _role_named(given: str, roles: Sequence[str]) -> str:
 class Chooser:
     """The roles of one table as they are filled. A role that the user left empty stays empty."""
 
-    def __init__(self, table: Table, named: Mapping[str, str], roles: Collection[str]) -> None:
-        self.table = table
+    def __init__(
+        self,
+        table: Table,
+        named: Mapping[str, str],
+        roles: Collection[str],
+        note: Callable[[str], None] = lambda text: None,
+    ) -> None:
+        self.table, self.note = table, note
         self.settled = {role for role in named if role in roles}
-        self.chosen = {
-            role: self._find(role, header)
-            for role, header in named.items()
-            if header and role in roles
-        }
+        self.chosen: dict[str, str] = {}
+        self._joined: set[str] = set()
+        for role, header in named.items():
+            if "+" in header and header not in table.sample and role in roles:
+                self.join(role, [self._find(role, part.strip()) for part in header.split("+")])
+            elif header and role in roles:
+                self.chosen[role] = self._find(role, header)
         if len(set(self.chosen.values())) < len(self.chosen):
             given = ", ".join(f"{role}={header}" for role, header in self.chosen.items())
             raise InputError(f"--column gives one column two roles ({given}). Give each its own.")
@@ -73,10 +90,25 @@ class Chooser:
     @cached_property
     def kinds(self) -> dict[str, str | None]:
         """What each column's first rows hold, if it is a time or could be one."""
-        return {header: guess_kind(sample) for header, sample in self.table.sample.items()}
+        return {header: guess_kind(sample, header) for header, sample in self.table.sample.items()}
 
     def free(self) -> list[str]:
-        return [header for header in self.table.sample if header not in self.chosen.values()]
+        used = {*self.chosen.values(), *self._joined}
+        return [header for header in self.table.sample if header not in used]
+
+    def join(self, role: str, parts: Sequence[str]) -> None:
+        """Fill `role` with one column made of several: "hour+minute", "year+month+day"."""
+        name, kinds = "+".join(parts), [self.kinds[part] for part in parts]
+        if role == "date":
+            marks = ["月", "日"] if kinds == ["number"] * 2 else ["-"] * (len(parts) - 1) + [""]
+        else:
+            marks = [":" if kind == "number" and role != "day" else " " for kind in kinds[:-1]] + [
+                ""
+            ]
+        self.table = self.table.with_columns({name: (parts, partial(_joined, marks))})
+        self.kinds[name] = guess_kind(self.table.sample[name], "date")
+        self.chosen[role] = name
+        self._joined.update(parts)
 
     def choose(self, role: str, candidates: Sequence[str]) -> None:
         """Fill `role` if there is one candidate, and ask if there are more."""
@@ -133,6 +165,15 @@ class Chooser:
                 f"--column {role}={name} names no column. The columns are {self.names()}."
             )
         return alike[0]
+
+
+def _joined(marks: Sequence[str], *parts: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Each part followed by its mark. Those of 月 and 日 say that the month comes first."""
+    pieces = []
+    for part, mark in zip(parts, marks, strict=True):
+        whole = pc.replace_substring_regex(trimmed(part), r"^(\d+)\.0$", r"\1")
+        pieces += [pc.replace_substring_regex(whole, r"^(\d)$", r"0\1"), mark]
+    return pc.binary_join_element_wise(*pieces, "")
 
 
 def _letters(header: str) -> str:

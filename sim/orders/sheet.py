@@ -1,7 +1,7 @@
 """One source while it is being read."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import pyarrow as pa
@@ -84,6 +84,7 @@ def load_sheet(
 ) -> Sheet:
     """Read the chosen columns, and record the mapping and the rows that do not line up."""
     name = chooser.table.name
+    options = replace(options, serials_from_1904=chooser.table.serials_from_1904)
     cells = chooser.table.load(list(dict.fromkeys([*chooser.chosen.values(), *also])))
     findings.columns[name] = chooser.chosen
     if cells.misshapen:

@@ -4,16 +4,26 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from sim.arrays import Floats, Indices
 from sim.orders import words
 from sim.orders.canonical import text_codes
 from sim.orders.cells.layouts import DAY, MINUTE
+from sim.orders.cells.text import trimmed
 from sim.orders.cells.times import Times, read_times, slot_ends
 from sim.orders.clocks import DayClock
 from sim.orders.events import Anchor, hold_scheduled, read_event, usable_preparation
 from sim.orders.limits import MAX_DAYS
-from sim.orders.mapping import anchor_role, check_days_are_known
+from sim.orders.order_time import (
+    WRITTEN,
+    anchor_role,
+    calendar_columns,
+    check_days_are_known,
+    holds_weekdays,
+)
 from sim.orders.quality import quoted
 from sim.orders.service_days import Moments, check_one_zone, locate, postponed, service_days
 from sim.orders.sheet import Sheet
@@ -30,6 +40,7 @@ class Timing:
     """`day` indexes `days`, in which an unnamed day is "". `minutes` holds columns of `Orders`."""
 
     dated: bool
+    yearless: bool
     days: dict[str, DayClock]
     day: Indices
     minutes: dict[str, Any]
@@ -41,6 +52,8 @@ def read_timing(sheet: Sheet) -> Timing:
     header = sheet.roles[role]
     times = _order_times(sheet, role)
     dated = times.kind == "datetime"
+    if times.yearless:
+        sheet = _without_zone(sheet, header)
     moments = _locate(sheet, times, header) if dated else Moments(times.micros, times.micros)
     waits, held = _other_times(sheet, role, Anchor(times, moments))
     if held is not None:
@@ -52,7 +65,7 @@ def read_timing(sheet: Sheet) -> Timing:
     minutes = {"ordered_min": ordered}
     for role, wait in waits.items():
         minutes[_COLUMN_OF[role]] = (np.rint(ordered * MINUTE) + wait) / MINUTE
-    return Timing(dated, days, day, minutes)
+    return Timing(dated, times.yearless, days, day, minutes)
 
 
 def _other_times(
@@ -140,7 +153,20 @@ def _with_dates(sheet: Sheet, times: Times) -> Times:
     dated = dates.kind in ("date", "datetime")
     midnight = dates.micros // DAY * DAY if dated else np.full(len(dates.micros), np.nan)
     sheet.flag(np.isnan(midnight), "missing or unreadable date", sheet.roles["date"])
-    return Times("datetime", midnight + times.micros, times.offset, dates.date_order, times.unit)
+    return replace(
+        dates, kind="datetime", micros=midnight + times.micros, offset=times.offset, unit=times.unit
+    )
+
+
+def _without_zone(sheet: Sheet, header: str) -> Sheet:
+    """With no year, a zone's rules are unknown."""
+    if sheet.options.timezone and sheet.zone_of(header):
+        raise sheet.chooser.error(
+            "dates with no year cannot be moved to another zone. Add the year, or leave out "
+            "--timezone and --source-timezone."
+        )
+    sheet.note("dates have no year, so days are named by their month and day.")
+    return replace(sheet, options=replace(sheet.options, timezone=None))
 
 
 def _locate(sheet: Sheet, times: Times, header: str) -> Moments:
@@ -171,6 +197,32 @@ def _dated(sheet: Sheet, moments: Moments) -> Days:
     return service_days(moments, good, options.timezone, options.day_start_min)
 
 
+def _distinct_days(sheet: Sheet, labels: pa.Array, micros: Floats) -> pa.Array:
+    """Lengthen labels that merge days, as a day of the month does if a weekday varies within it."""
+    day, given = sheet.roles["day"], labels
+    for header in calendar_columns(sheet.chooser):
+        other = trimmed(sheet.cells.columns[header]).combine_chunks()
+        if sheet.chooser.kinds[header] == "datetime" or words.is_other_time(header):
+            continue
+        keys = [text_codes(labels)[0], text_codes(other)[0]]
+        spans = pd.Series(micros).groupby(keys).agg(["min", "max"]).sort_values("min")
+        # A service day may pass midnight, and so hold two weekdays, but not at the same hours.
+        if (spans["min"] < spans["max"].groupby(level=0).shift()).any():
+            labels = pc.binary_join_element_wise(labels, other, f", {header} ")
+            text = (
+                f"{quoted(day)} merges days that {quoted(header)} tells apart, so both name a day."
+            )
+            sheet.note(text, warn=True)
+    written = sheet.roles.get("time") in WRITTEN
+    if labels is given and not written and holds_weekdays(sheet.chooser, day):
+        sheet.note(
+            f"{quoted(day)} holds weekdays, and each counts as one day. If the log is longer than "
+            "a week, days are merged and demand is overstated: give dates.",
+            warn=True,
+        )
+    return labels
+
+
 def _undated(sheet: Sheet, times: Times, header: str, micros: Floats) -> Days:
     """`micros` is `times`, with scheduled orders moved to when they become available."""
     if sheet.options.source_timezone or (sheet.options.timezone and times.offset is not None):
@@ -183,7 +235,7 @@ def _undated(sheet: Sheet, times: Times, header: str, micros: Floats) -> Days:
     if (labels := sheet.ids("day")) is not None:
         reason = "a time past the end of its day (to count on across days: --column day=)"
         sheet.flag(times.micros > DAY + 60 * MINUTE, reason, header, sheet.roles["day"])
-        day, names = text_codes(labels)
+        day, names = text_codes(_distinct_days(sheet, labels, micros))
         micros = np.where(micros == times.micros, micros, micros % DAY)
         return dict.fromkeys(names.to_pylist(), DayClock()), day, micros / MINUTE
     sheet.flag(micros >= MAX_DAYS * DAY, "a time over 100 years from the start", header)

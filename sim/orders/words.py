@@ -20,17 +20,19 @@ VENDOR = frozenset().union(*VENDOR_RANKS)
 PICKUP = VENDOR | _words("pickup pick pu origin origen origem orig source src sender collection")
 DROPOFF = _words(
     "customer cust user client consumer recipient buyer eater dropoff drop destination dest dst "
-    "home cliente usuario destino kunde kunden"
+    "home receiver consignee cliente usuario destino kunde kunden"
 )
 # These give a side only when no stronger word does: "delivery_pickup_lat" is the vendor's.
 WEAK_PICKUP = _words("from start")
 WEAK_DROPOFF = _words("to end delivery deliver shipping ship address target entrega livraison")
-NEITHER_END = _words(
-    "courier driver rider vehicle shopper picker billing city zone region area centroid ip"
+NEITHER_END = _words("courier driver rider vehicle shopper picker billing city region ip")
+_AREA = _words("zone area centroid")
+_DATUM = _words(
+    "wgs epsg gcj decimal dec value position pos coordinate coordinates coords geocoded"
 )
 AXES = {
-    "lat": _words("lat latitude lattitude latitud breitengrad"),
-    "lon": _words("lon lng long longitude longtitude longitud langengrad"),
+    "lat": _words("lat latitude lattitude latitud latitudine breitengrad"),
+    "lon": _words("lon lng long longitude longtitude longitud longitudine langengrad"),
     "x": _words("x easting"),
     "y": _words("y northing"),
 }
@@ -59,6 +61,25 @@ READY = _words("ready prepared")
 DATE = _words("date day fecha data datum dia")
 TIME = _words("time timestamp datetime ts dt at on epoch unix when hora heure zeit uhrzeit").union(
     DATE, *DURATIONS.values()
+)
+CLOCK = _words("clock hour hr stamp index")  # numbers under these may be times too
+CALENDAR = _words("year month week weekday dow date day")
+PARTS = {
+    "second": _words("second seconds sec secs segundo sekunde"),
+    "minute": _words("minute minutes min mins minuto"),
+    "hour": _words("hour hours hr h hora heure stunde"),
+    "day": _words("day dia tag jour"),
+    "month": _words("month mes monat mois"),
+    "year": _words("year yr ano jahr annee"),
+}
+# What is not the moment of ordering, however its column's values look.
+_OTHER_TIME = re.compile(
+    r"\b(deliver|drop|pick|fetch|collect|ship|dispatch|depart|arriv|complet|finish|end\b|clos|open"
+    r"|promis|expect|estim|eta\b|due\b|deadline|schedul|slot|window|ready|prep|cook|accept|assign"
+    r"|updat|modif|cancel|refund|export|load|sync|extract|birth|dob\b|sign|regist|join|last|first"
+    r"|customer|user|courier|driver|rider|shift|durat|elaps|wait|delay|travel|total|since|entreg"
+    r"|recog|livr|liefer|geliefert|zustell|abhol|order received|requested time)"
+    r"|送达|完成|取餐|预计|配送|достав"
 )
 COUNT = _words("orders count counts n total volume pedidos deliveries demand popularity")
 DAILY = _words("daily day")
@@ -98,17 +119,21 @@ _EVENTS = {
 EVENT_ROLES = tuple(_EVENTS)
 
 _KNOWN = frozenset().union(
-    *(PICKUP, DROPOFF, WEAK_PICKUP, WEAK_DROPOFF, NEITHER_END, ID, NAME, ORDER, JOB, PLACED),
+    *(PICKUP, DROPOFF, WEAK_PICKUP, WEAK_DROPOFF, NEITHER_END, _AREA, ID, NAME, ORDER, JOB, PLACED),
     *(READY, TIME, COUNT, DAILY, UTC, *AXES.values()),
     _words("location loc geo gps coord point local food"),
 )
-_GLUED = _KNOWN.union(*COURIER_RANKS, _words("delivered promised picked up due scheduled"))
+_GLUED = _KNOWN.union(*COURIER_RANKS, _words("delivered promised picked up due scheduled hour"))
 _JOINED = {"pick up": "pickup", "drop off": "dropoff", "time stamp": "timestamp"}
 
 
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> frozenset[str]:
     """The lower-case words, whether they are set apart by case, by punctuation or not at all."""
+    return frozenset(_spaced(header).split())
+
+
+def _spaced(header: str) -> str:
     plain = unicodedata.normalize("NFKD", header[:200].replace("#", " no "))
     plain = re.sub(r" \[\d+\]$", "", plain)  # the position that tells equal headers apart
     plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
@@ -121,7 +146,7 @@ def words_of(header: str) -> frozenset[str]:
     text = " ".join(words)
     for apart, together in _JOINED.items():
         text = re.sub(rf"\b{apart}\b", together, text)
-    return frozenset(text.split())
+    return text
 
 
 def _unglue(run: str) -> list[str] | None:
@@ -144,16 +169,43 @@ def coordinate_of(header: str) -> tuple[str | None, str] | None:
     """The end ("vendor", "customer", or None if it is not said) and the axis of a coordinate."""
     words = words_of(header)
     axes = [axis for axis, names in AXES.items() if names & words]
-    if set(axes) in ({"lat", "y"}, {"lon", "x"}):
+    if axes[1:] in (["x"], ["y"]) and axes[0] != "x":  # "lat (y)", or the suffix of a merge
         axes = axes[:1]
-    if len(axes) != 1 or words & (NEITHER_END | {"distance", "delta", "diff", "is"}):
+    if len(axes) != 1 or words & (NEITHER_END | _AREA | {"distance", "delta", "diff", "is"}):
         return None
-    for vendor, customer in ((PICKUP, DROPOFF), (WEAK_PICKUP, WEAK_DROPOFF)):
+    if end := end_of(header):
+        return end, axes[0]
+    plain = (_KNOWN - PICKUP - DROPOFF - WEAK_PICKUP).union(FILLER, _DATUM, *LENGTHS.values())
+    return (None, axes[0]) if all(word in plain or word.isdigit() for word in words) else None
+
+
+def end_of(header: str, surely: bool = False) -> str | None:
+    """The end that the strongest words name, "vendor" or "customer", if they name only one."""
+    words = words_of(header)
+    ranks = [({"pickup"}, {"dropoff"}), (PICKUP, DROPOFF), (WEAK_PICKUP, WEAK_DROPOFF)]
+    for vendor, customer in ranks[: 2 if surely else 3]:
         if words & vendor and words & customer:
             return None
-        if words & (vendor | customer):
-            return ("vendor" if words & vendor else "customer"), axes[0]
-    return (None, axes[0]) if words <= _KNOWN.union(FILLER, *LENGTHS.values()) else None
+        if words & vendor or words & customer:
+            return "vendor" if words & vendor else "customer"
+    return None
+
+
+def is_other_time(header: str) -> bool:
+    """Whether the header speaks of something that comes before or after the order."""
+    return not is_order_time(header) and bool(_OTHER_TIME.search(_spaced(header)))
+
+
+def part_of(header: str) -> tuple[str, frozenset[str]]:
+    """The smallest part of a time that is named, or "", and whose it is, if not the order's."""
+    words = words_of(header)
+    part = next((part for part, names in PARTS.items() if names & words), "")
+    stem = words.difference(*PARTS.values(), FILLER, ORDER, PLACED, {"time", "at", "date"})
+    return ("" if "week" in words else part), stem
+
+
+def is_due_date(header: str) -> bool:
+    return bool(words_of(header) & _DELIVERY.union(*_EVENTS["due"][0]))
 
 
 def is_order_time(header: str) -> bool:

@@ -53,3 +53,10 @@ def test_text_that_a_spreadsheet_would_run_is_guarded_and_numbers_are_not(dtype,
         text, numbers = zip(*csv.reader(file), strict=True)
     assert (text, numbers[1]) == (("'@id", "'=1+1", "-5", "a\r=b", ""), "-1.5")
     assert frame.iloc[0, 0] == "=1+1"
+
+
+@pytest.mark.parametrize("cell", ["a;=2+2", "a\t@b", "a; -1+1"])
+@pytest.mark.parametrize("dtype", [object, "string", "category"])
+def test_a_formula_behind_another_delimiter_is_quoted(dtype, cell, tmp_path):
+    write_csv(tmp_path / "a.csv", pd.DataFrame({"id": pd.Series([cell], dtype=dtype), "km": 1.5}))
+    assert (tmp_path / "a.csv").read_text().splitlines()[1] == f'"{cell}",1.5'

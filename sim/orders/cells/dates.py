@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.arrays import Flags, Floats
 from sim.errors import InputError
-from sim.orders.cells.layouts import DAY, Fields
+from sim.orders.cells.layouts import DAY, NO_YEAR, Fields
 
 _MONTH_STARTS = np.arange("1899-01", "2101-02", dtype="datetime64[M]").astype("datetime64[D]")
 _FIRST_YEAR = 1899  # Excel's day zero lies in it
@@ -44,11 +44,19 @@ def settle_order(fields: Fields, show: Callable[[int], str]) -> str | None:
 def midnights(fields: Fields, order: str | None) -> Floats:
     """Microseconds from 1970 to the start of each date; NaN where there is no such date."""
     year, month, day, unsure = fields.year, fields.month, fields.day, fields.unsure
+    if (yearless := year == NO_YEAR).any():
+        # Among dates that have a year, one without is unreadable. 2000 has a 29 February.
+        year = np.where(yearless, 2000 if lacks_years(fields) else -1, year)
+        order = "mdy" if order == "ymd" and lacks_years(fields) else order
     if order in ("dmy", "ymd"):
         month, day = np.where(unsure, day, month), np.where(unsure, month, day)
     if order == "ymd":
         year, day = np.where(unsure, day, year), np.where(unsure, year, day)
     return date_micros(np.where((year >= 0) & (year < 100), year + 2000, year), month, day)
+
+
+def lacks_years(fields: Fields) -> bool:
+    return bool(2 * (fields.year == NO_YEAR).sum() > (fields.year >= 0).sum())
 
 
 def date_micros(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> Floats:

@@ -31,14 +31,22 @@ _DATES = (
     rf"(?P<name>[a-z]{{3,9}})\.?[-/\s](?P<day>\d\d?)(?:st|nd|rd|th)?,?[-/\s]{_YEAR}",
     r"(?P<year>\d{4})[-/\s](?P<name>[a-z]{3,9})[-/\s](?P<day>\d\d?)",
 )
+_YEARLESS = (
+    r"(?P<first>\d\d?)[-/.](?P<second>\d\d?)\.?",
+    r"(?P<month>\d\d?)月(?P<day>\d\d?)日",
+    r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/\s]?(?P<name>[a-z]{3,9})\.?",
+    r"(?P<name>[a-z]{3,9})\.?[-/\s]\s?(?P<day>\d\d?)(?:st|nd|rd|th)?",
+)
+NO_YEAR = 9999
 _END = (
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?)?"
     r"\s*(?:(?P<utc>Z|UTC|GMT)|(?-i:[A-Z]{1,3}T))?"
     r"\s*(?:(?P<sign>[+-])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?"
-    r"(?:\s*(?:\[[\w/]+\]|UTC))?"
+    r"(?:\s*(?:\[[\w/]+\]|UTC|\([\w ]+\)))?"
 )
 _SECONDS = r"(?P<seconds>\d\d)(?:[.,](?P<fraction>\d{1,6})\d*)?"
-_CLOCK = rf"(?P<hour>\d\d?)(?:[:h](?P<minute>\d\d)(?::{_SECONDS})?|(?=\s*[ap]\.?\s?m)){_END}"
+_MINUTES = rf"(?::|\s?h\s?|[時时])(?P<minute>\d\d)分?(?::{_SECONDS})?(?:\s?(?:Uhr|hr?s?)\b)?"
+_CLOCK = rf"(?P<hour>\d\d?)(?:{_MINUTES}|(?=\s*[ap]\.?\s?m)){_END}"
 _CLOCK_AFTER_DATE = rf"(?P<hour>\d\d?)[.]?(?P<minute>\d\d)(?:[.]?{_SECONDS})?{_END}"
 _BETWEEN = r"(?:T|_|,?\s+(?:at\s+|-\s+)?)"
 _PATTERNS = [
@@ -47,7 +55,11 @@ _PATTERNS = [
         *(rf"{_WEEKDAY}{date}(?:{_BETWEEN}{_CLOCK})?" for date in _DATES),
         *(rf"{_WEEKDAY}{date}{_BETWEEN}{_CLOCK_AFTER_DATE}" for date in _DATES),
         _CLOCK,
+        rf"(?P<days>\d{{1,5}}) days?,? {_CLOCK}",  # as pandas writes a time since the start
         rf"(?P<hour>\d\d?)\.(?P<minute>\d\d)\.{_SECONDS}{_END}",
+        *(rf"{_WEEKDAY}{date}(?:{_BETWEEN}{_CLOCK})?" for date in _YEARLESS),
+        *(rf"{_CLOCK},?\s+{date}" for date in _DATES),
+        rf"{_WEEKDAY}{_YEARLESS[-1]}\s{_CLOCK}\s(?P<year>\d{{4}})",
     )
 ]
 _BLANKED = np.arange(256, dtype=np.uint8)
@@ -61,7 +73,7 @@ class Fields:
     """The fields of each cell.
 
     Attributes:
-        year: As written, or -1 where the cell has no date.
+        year: As written, `NO_YEAR` if it is left out, or -1 where the cell has no date.
         month, day: In an `unsure` cell, its first and second number, whichever is which.
         clock: Microseconds after midnight, or NaN.
         offset: Minutes ahead of UTC, or NaN.
@@ -136,9 +148,9 @@ class _Cells:
 
 
 def _fill_date(cells: _Cells, fields: Fields, rows: np.ndarray) -> None:
-    if not cells.word("year"):
+    if not (cells.word("day") or cells.word("first")):
         return
-    fields.year[rows] = cells.number("year")
+    fields.year[rows] = cells.number("year") if cells.word("year") else NO_YEAR
     fields.unsure[rows] = unsure = bool(cells.word("first"))
     fields.day[rows] = cells.number("second" if unsure else "day")
     if name := cells.word("name"):
@@ -161,4 +173,5 @@ def _fill_clock(cells: _Cells, fields: Fields, rows: np.ndarray) -> None:
         ahead = 60 * cells.number("zone_hour") + cells.number("zone_minute")
         valid &= ahead <= 14 * 60
         fields.offset[rows] = -ahead if cells.word("sign") == "-" else ahead
-    fields.clock[rows] = np.where(valid & (clock <= DAY), clock, np.nan)
+    valid &= clock <= DAY
+    fields.clock[rows] = np.where(valid, clock + cells.number("days") * DAY, np.nan)

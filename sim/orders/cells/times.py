@@ -10,18 +10,18 @@ import pyarrow.compute as pc
 
 from sim.arrays import Floats
 from sim.errors import InputError
-from sim.orders.cells.dates import date_micros, midnights, settle_order
+from sim.orders.cells.dates import date_micros, lacks_years, midnights, settle_order
 from sim.orders.cells.layouts import DAY, MINUTE, SECOND, split_fields
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import flags, is_number, trimmed
-from sim.orders.options import TIME_UNITS, Options
+from sim.orders.options import TIME_UNITS, Options, unit_seconds
 from sim.orders.quality import quoted
+from sim.orders.words import DATE, PARTS, words_of
 
 Kind = Literal["datetime", "date", "clock", "elapsed"]
 
 _EARLIEST, _LATEST = 7305 * DAY, 47847 * DAY  # 1990 to 2100; outside lie placeholders and slips
-_EXCEL_1970 = 25569
-_MICROS = {"h": 60 * MINUTE, "min": MINUTE, "s": SECOND, "ms": 1e3, "us": 1.0, "ns": 1e-3}
+_EXCEL_1970, _EXCEL_1904 = 25569, 1462  # serials
 _NUMERIC = r"^[+-]?(\d+([.,]\d*)?([eE][+-]?\d+)?|\d{1,3}([,. ]\d{3})+([.,]\d+)?)$"
 _HOUR = r"\d\d?(?::\d\d(?:\s*[ap]m)?|\s*[ap]m)"
 _SLOT = rf"(?i)(?P<before>^|\s)(?P<start>{_HOUR})\s*(?:-|\x{{2013}}|to)\s*(?P<end>{_HOUR})\s*$"
@@ -37,6 +37,7 @@ class Times:
             NaN where a cell cannot be read.
         offset: Minutes by which that clock is ahead of UTC, NaN where it is not said; or None.
         date_order, unit: What the column was found to use, where it did not say.
+        yearless: Whether the dates have no year, and are put in 2000.
     """
 
     kind: Kind
@@ -44,6 +45,7 @@ class Times:
     offset: np.ndarray | None = None
     date_order: str | None = None
     unit: str | None = None
+    yearless: bool = False
 
 
 def read_times(
@@ -64,9 +66,9 @@ def read_times(
         return Times("elapsed", np.where(micros >= 0, micros, np.nan))
     if _mostly_numbers(column):
         numbers = read_numbers(column, name, options.decimal)
-        times = _from_numbers(numbers, name, options.time_unit)
+        times = _from_numbers(numbers, name, options)
         if signed and times.kind == "elapsed" and times.unit:
-            return replace(times, micros=np.rint(numbers * _MICROS[times.unit]))
+            return replace(times, micros=np.rint(numbers * _micros(times.unit)))
         return _tidy(times)
     if (stamps := _plain_iso(column)) is not None:
         return _tidy(_from_timestamps(stamps))
@@ -80,14 +82,13 @@ def read_durations(
     if pa.types.is_duration(column.type):
         return _floats(column.cast(pa.duration("us"), safe=False))
     if not is_number(column):
-        column = pc.replace_substring_regex(trimmed(column), r"(?i)^0 days |\(?min(ute)?s?\)?", "")
+        column = pc.replace_substring_regex(trimmed(column), r"(?i)\(?min(ute)?s?\)?", "")
         if guess_kind(column[:1000]) == "clock":
             return split_fields(column).clock
     values = read_numbers(column, name, decimal)
     known = values[values > 0]
-    return np.rint(
-        values * _MICROS[unit or ("s" if len(known) and np.median(known) > 300 else "min")]
-    )
+    unit = unit or ("s" if len(known) and np.median(known) > 300 else "min")
+    return np.rint(values * _micros(unit))
 
 
 def slot_ends(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -104,7 +105,7 @@ def slot_ends(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return pc.replace_substring_regex(column, _SLOT, r"\1\3")
 
 
-def guess_kind(sample: pa.ChunkedArray) -> Kind | Literal["number"] | None:
+def guess_kind(sample: pa.ChunkedArray, header: str = "") -> Kind | Literal["number"] | None:
     """What most filled cells of a sample hold, if it is a time or could be one."""
     if pa.types.is_duration(sample.type):
         return "elapsed"
@@ -118,6 +119,8 @@ def guess_kind(sample: pa.ChunkedArray) -> Kind | Literal["number"] | None:
     dated, timed = fields.year >= 0, ~np.isnan(fields.clock)
     if 2 * (dated | timed).sum() < len(text):
         return None
+    if lacks_years(fields) and not timed.any() and not words_of(header) & DATE:
+        return None  # "4/5" may be a rating, and "18-25" an age
     if 2 * (dated & ((fields.year < 100) | (fields.year > 1970))).sum() < timed.sum():
         return "clock"
     return "datetime" if (fields.clock > 0).any() else "date"
@@ -161,13 +164,14 @@ def _from_text(text: pa.ChunkedArray, order: str | None, show: Callable[[int], s
     dated, timed = fields.year >= 0, ~np.isnan(fields.clock)
     offset = None if np.isnan(fields.offset).all() else fields.offset
     if (timed & ~dated).sum() > dated.sum():
-        return Times("clock", np.where(dated, np.nan, fields.clock), offset)
+        kind: Kind = "elapsed" if (fields.clock > DAY).any() else "clock"
+        return Times(kind, np.where(dated, np.nan, fields.clock), offset)
     found = None if order else settle_order(fields, show)
     micros = midnights(fields, order or found)
     if dated.any() and not timed.any():
-        return Times("date", micros, date_order=found)
+        return Times("date", micros, date_order=found, yearless=lacks_years(fields))
     micros += fields.clock
-    return Times("datetime", micros, offset, date_order=found)
+    return Times("datetime", micros, offset, date_order=found, yearless=lacks_years(fields))
 
 
 def _tidy(times: Times) -> Times:
@@ -184,36 +188,45 @@ def _tidy(times: Times) -> Times:
     return replace(times, micros=micros)
 
 
-def _from_numbers(values: Floats, name: str, unit: str | None) -> Times:
-    values = np.where(values >= 0, values, np.nan)
+def _micros(unit: str) -> float:
+    return SECOND * (unit_seconds(unit) or np.nan)
+
+
+def _from_numbers(values: Floats, name: str, options: Options) -> Times:
+    unit, values = options.time_unit, np.where((values >= 0) & (values < 1e20), values, np.nan)
     known = values[~np.isnan(values)]
     if not len(known):
-        return Times("elapsed", values, unit=unit if unit in _MICROS else None)
+        return Times("elapsed", values, unit=unit if unit_seconds(unit) else None)
     typical = float(np.median(known))
     if unit is None and (compact := _from_compact(values, typical)):
         return compact
     unit = unit or _guess_unit(known, typical, name)
     if unit == "excel":
-        return _from_serials(values, typical)
+        shift = _EXCEL_1904 * (options.serials_from_1904 and typical >= 2)
+        return _from_serials(values + shift, typical)
     if unit == "hhmm":
-        return Times("clock", _clock_digits(100 * values), unit=unit)
-    micros = np.rint(values * _MICROS[unit])
-    if typical * _MICROS[unit] >= _EARLIEST:
+        return Times("clock", _clock_digits(_as_hhmmss(values, typical)), unit=unit)
+    micros = np.rint(values * _micros(unit))
+    if typical * _micros(unit) >= _EARLIEST:
         return Times("datetime", micros, np.zeros(len(values), np.float32), unit=unit)
     return Times("elapsed", micros, unit=unit)
 
 
 def _guess_unit(known: Floats, typical: float, name: str) -> str:
     for unit in ("s", "ms", "us", "ns"):
-        if _EARLIEST <= typical * _MICROS[unit] < _LATEST:
+        if _EARLIEST <= typical * _micros(unit) < _LATEST:
             return unit
     top, fractional = np.percentile(known, 95, method="higher"), bool((known % 1).any())
+    if _are_clock_digits(known[:: 1 + len(known) // 5000], typical):
+        return "hhmm"
     if _EARLIEST <= (typical - _EXCEL_1970) * DAY < _LATEST:
         low, high = np.percentile(known, [10, 90])
         if high - low < 3660 and (fractional or high - low < 400):
             return "excel"
     elif fractional and top <= 1:
         return "excel"
+    elif top <= 24 and words_of(name) & PARTS["hour"]:
+        return "h"
     elif top <= 1440:
         like_hours = top <= 24 and (fractional or len(known) > 100)
         like_hhmm = top >= 100 and len(np.unique(known)) >= 15 and (known % 100 < 60).all()
@@ -223,6 +236,21 @@ def _guess_unit(known: Floats, typical: float, name: str) -> str:
         f"{quoted(name)} holds numbers from {known.min():g} to {known.max():g}, and their unit is "
         f"not clear. Pass --time-unit with one of {', '.join(TIME_UNITS)}."
     )
+
+
+def _as_hhmmss(values: Floats, typical: float) -> Floats:
+    """From 8.13, 813 or 81300."""
+    dotted = typical < 24 and (values % 1 > 0).any()
+    return (values * (10**4 if dotted else 100 if typical <= 2400 else 1)).round(4)
+
+
+def _are_clock_digits(known: Floats, typical: float) -> bool:
+    """Whether so many different minutes are all below 60 that it cannot be by chance."""
+    digits = _as_hhmmss(known, typical)
+    whole = not (digits % (1 if typical > 2400 else 100)).any()
+    minutes, hours = np.unique(digits // 100 % 100), np.unique(digits // 10**4)
+    varied = len(minutes) >= 12 and len(hours) >= 3
+    return whole and varied and np.isnan(_clock_digits(digits)).mean() < 0.01
 
 
 def _from_serials(values: Floats, typical: float) -> Times:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from sim.orders.cells.text import arrow_column
-from sim.orders.limits import MAX_ROWS, check_size
+from sim.orders.limits import MAX_ROWS, check_memory, check_size
 from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, distinct_headers
 
 
@@ -51,6 +51,7 @@ def _open(
     name: str, labels: Sequence[object], count: int, fetch: Callable[[int, int], Any]
 ) -> Table:
     check_size(name, count, MAX_ROWS, "rows")
+    check_memory(name, count)
     headers = distinct_headers(labels)
 
     def columns(wanted: Sequence[str], rows: int) -> dict[str, pa.ChunkedArray]:

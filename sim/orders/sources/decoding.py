@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import BinaryIO
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x19]")
 _WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "backslashreplace") for b in range(128, 256)}
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 
@@ -29,11 +31,16 @@ def text_blocks(
     """Blocks that each end with a line feed. `start` is a look at the stream's first bytes."""
     chosen = _marked_encoding(start) or encoding or "utf-8"
     errors = "surrogateescape" if chosen.startswith("utf-8") and not encoding else "strict"
-    legacy, size = None, 0
+    legacy, size, longest = None, 0, MAX_LINE_CHARS
+    if start.decode(chosen, "ignore").lstrip().startswith(("[", "{")):
+        longest = MAX_WHOLE_BYTES  # JSON may be one line
     with io.TextIOWrapper(stream, chosen, errors, newline=None) as text:
-        while block := _read_lines(text, _BLOCK if size else _FIRST_BLOCK, name):
+        while block := _read_lines(text, _BLOCK if size else _FIRST_BLOCK, longest, name):
             size += len(block)
             check_size(name, size, MAX_BYTES, "bytes")
+            if "\0" in block:
+                block = _without_padding(block, name)
+                note("NUL bytes are read as spaces.")
             try:
                 encoded = block.encode()
             except UnicodeEncodeError:
@@ -53,33 +60,28 @@ def _recode(block: str, legacy: str | None) -> tuple[bytes, str]:
     return raw.decode(legacy, "backslashreplace").encode(), legacy
 
 
-def _read_lines(text: io.TextIOWrapper, size: int, name: str) -> str:
+def _read_lines(text: io.TextIOWrapper, size: int, longest: int, name: str) -> str:
     try:
         block = text.read(size)
-        rest = text.readline(MAX_LINE_CHARS + 1)
+        rest = text.readline(longest + 1)
     except UnicodeError as error:
         raise InputError(
             f"{name} is not valid {text.encoding}. Name its encoding with --encoding, "
             "or export it again as UTF-8."
         ) from error
-    if "\0" in block:
+    check_size(name, len(rest), longest, "characters in a line")
+    block = (block + rest).rstrip("\x1a")  # the end-of-file mark of DOS
+    return block if block.endswith("\n") or not block else block + "\n"
+
+
+def _without_padding(block: str, name: str) -> str:
+    wiped = "\0" * 512 in block.rstrip("\0\n")  # a whole sector is no padding
+    if wiped or len(_CONTROL.findall(block[:4096])) > len(block[:4096]) / 100:
         raise InputError(
             f"{name} is not a text file, or is damaged. "
             "Give CSV, TSV, JSON Lines, Parquet or an Excel workbook."
         )
-    block += rest.rstrip("\x1a")
-    if not block.lstrip().startswith("["):  # a JSON array may be one line
-        check_size(name, len(rest), MAX_LINE_CHARS, "characters in a line")
-    if len(rest) > MAX_LINE_CHARS:
-        return block + _rest_of_array(text, name)
-    block = block.rstrip("\x1a")  # the end-of-file mark of DOS
-    return block if block.endswith("\n") or not block else block + "\n"
-
-
-def _rest_of_array(text: io.TextIOWrapper, name: str) -> str:
-    rest = text.read(MAX_WHOLE_BYTES + 1)
-    check_size(name, len(rest), MAX_WHOLE_BYTES, "bytes for a JSON array")
-    return rest
+    return block.replace("\0", " ")
 
 
 def _marked_encoding(start: bytes) -> str | None:

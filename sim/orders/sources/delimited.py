@@ -12,6 +12,7 @@ import pyarrow.csv
 
 from sim.errors import InputError
 from sim.orders.cells.text import flags, trimmed
+from sim.orders.limits import MAX_LINE_CHARS, check_size
 from sim.orders.sources.grid import HEAD_ROWS, Header, Row, find_header
 from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, join_cells
 
@@ -26,6 +27,7 @@ def open_delimited(
     note: Callable[[str], None],
 ) -> Table:
     """Find the delimiter and the header in the `first` block of lines."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARS))  # one for the whole process
     lines = _lines(first)
     delimiter, header = _find_layout(name, lines, named)
     reader = _Reader(name, delimiter, header, note)
@@ -157,6 +159,8 @@ class _Reader:
                 rows.append((line + done, cells))
                 done = reader.line_num
         except csv.Error as error:
+            longest = len(lines[min(reader.line_num, len(lines)) - 1])
+            check_size(f"Row {line + done} of {self.name}", longest, MAX_LINE_CHARS, "characters")
             raise self._open_quote(line + done) from error
         return rows, done
 

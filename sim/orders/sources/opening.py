@@ -92,6 +92,8 @@ def open_table(name: str, source: Any, options: Options, findings: Findings) -> 
             yield _open_stream(name, stream, options, partial(findings.note, source=name))
     except PermissionError as error:
         raise InputError(f"Cannot read {source}: {error.strerror}. Check its owner.") from error
+    except MemoryError:
+        raise
     except _DAMAGE as error:
         raise InputError(f"Cannot read {name}: {error}. Copy or export it again.") from error
 
@@ -121,7 +123,7 @@ def _open_stream(name: str, stream: Any, options: Options, note: Callable[[str],
     if start.startswith(b"PAR1"):
         return open_parquet(name, stream)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return open_workbook(name, stream, options.sheet, named, note)
+        return open_workbook(name, stream.read(), options.sheet, named, note)
     blocks = text_blocks(stream, start, name, options.encoding, note)
     first = next(blocks, b"")
     if _JSON.match(first):

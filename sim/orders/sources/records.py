@@ -1,4 +1,4 @@
-"""JSON Lines, and a JSON array of objects. Nested objects give headers such as "pickup.lat"."""
+"""JSON Lines, and tables in one JSON value. Nested objects give headers such as "pickup.lat"."""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,6 +11,7 @@ import pyarrow as pa
 from sim.errors import InputError
 from sim.orders.limits import MAX_COLUMNS, MAX_WHOLE_BYTES, check_size
 from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, join_cells
+from sim.orders.words import has_role
 
 # Numbers stay as written, so that a long id keeps its digits.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
@@ -21,8 +22,11 @@ Record = tuple[int, Any]
 
 def open_records(name: str, first: bytes, rest: Iterator[bytes]) -> Table:
     """The columns are the keys that the first 50,000 records use."""
-    blocks = chain([first], rest)
-    records = _array(name, blocks) if first.lstrip().startswith(b"[") else _lines(blocks)
+    start = first + next(rest, b"")
+    line, _, below = start.lstrip().partition(b"\n")
+    blocks = chain([start], rest)
+    in_lines = line.startswith(b"{") and (below.startswith(b"{") or line.rstrip().endswith(b"}"))
+    records = _lines(blocks) if in_lines and below.strip() else _whole(name, blocks)
     slices = iter(lambda: list(islice(records, _SLICE)), [])
     head = next(slices, [])
     headers = list({key: None for _, value in head for key in _flatten(value)})
@@ -46,15 +50,43 @@ def _lines(blocks: Iterable[bytes]) -> Iterator[Record]:
                 yield number, line
 
 
-def _array(name: str, blocks: Iterable[bytes]) -> Iterator[Record]:
+def _whole(name: str, blocks: Iterable[bytes]) -> Iterator[Record]:
     whole = bytearray()
     for block in blocks:
         whole += block
-        check_size(name, len(whole), MAX_WHOLE_BYTES, "bytes for a JSON array")
+        check_size(name, len(whole), MAX_WHOLE_BYTES, "bytes for JSON that is not in lines")
     try:
-        return enumerate(_DECODER.decode(whole.decode()), 1)
+        return enumerate(_rows(_DECODER.decode(whole.decode())), 1)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON ({error}). Export it again.") from error
+
+
+def _rows(value: Any) -> Iterable[Any]:
+    """The rows of a list, of an object round one, or of any of the tables that pandas writes."""
+    if isinstance(value, list):
+        return value
+    members = list(value.values())
+    names, data = value.get("columns"), value.get("data")
+    if isinstance(names, list) and isinstance(data, list):
+        return (_named(names, row) for row in data)
+    lists = [m for m in members if isinstance(m, list) and m and isinstance(m[0], dict)]
+    if len(lists) == 1 and (len(lists[0]) > 1 or len(members) < 4):
+        return list(lists[0])
+    if all(isinstance(m, list) for m in members) and len(set(map(len, members))) == 1:
+        return (_named(value, row) for row in zip(*members, strict=True))
+    if not (members and all(isinstance(member, dict) for member in members)):
+        return [value]
+    if sum(map(has_role, members[0])) > sum(map(has_role, value)):  # by row, and then by column
+        return ({"index": label} | row for label, row in value.items())
+    index = {label: None for column in members for label in column}
+    return (
+        {"index": row} | {key: column.get(row) for key, column in value.items()} for row in index
+    )
+
+
+def _named(names: Any, row: Any) -> Any:
+    fits = isinstance(row, list | tuple) and len(row) == len(names)
+    return dict(zip(map(str, names), row, strict=True)) if fits else row
 
 
 def _gather(records: list[Record], wanted: Sequence[str]) -> Cells:

@@ -1,16 +1,17 @@
 """What every form of input is opened as."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 
 from sim.arrays import Indices
-from sim.orders.limits import MAX_COLUMNS, MAX_ROWS, check_size
+from sim.orders.limits import MAX_COLUMNS, MAX_ROWS, check_memory, check_size
 from sim.orders.quality import quoted
 
 SAMPLE_ROWS = 1000
+Recipe = tuple[Sequence[str], Callable[..., pa.ChunkedArray]]  # columns, and a function of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +38,25 @@ class Table:
     name: str
     sample: dict[str, pa.ChunkedArray]
     load: Callable[[Sequence[str]], Cells]
+    serials_from_1904: bool = False
 
     def __post_init__(self) -> None:
         check_size(self.name, len(self.sample), MAX_COLUMNS, "columns")
+
+    def with_columns(self, recipes: Mapping[str, Recipe]) -> "Table":
+        """The table with more columns, each of which is made only if it is loaded."""
+
+        def make(columns: dict[str, pa.ChunkedArray], name: str) -> pa.ChunkedArray:
+            parts, recipe = recipes.get(name, ([name], lambda column: column))
+            return recipe(*(columns[part] for part in parts))
+
+        def load(wanted: Sequence[str]) -> Cells:
+            parts = [part for name in wanted for part in recipes.get(name, [[name]])[0]]
+            cells = self.load(list(dict.fromkeys(parts)))
+            return replace(cells, columns={name: make(cells.columns, name) for name in wanted})
+
+        sample = {name: make(self.sample, name) for name in [*self.sample, *recipes]}
+        return replace(self, sample=sample, load=load)
 
 
 def distinct_headers(names: Iterable[object]) -> list[str]:
@@ -60,6 +77,7 @@ def join_cells(name: str, headers: Sequence[str], parts: Iterable[Cells]) -> Cel
     for part in parts:
         count += len(part.rows) + len(part.misshapen)
         check_size(name, count, MAX_ROWS, "rows")
+        check_memory(name, count)
         for header in headers:
             chunks[header] += part.columns[header].chunks
         rows.append(part.rows)
