@@ -174,7 +174,7 @@ def test_any_mix_gives_the_same_orders_or_a_question_that_leads_to_them(seed, tm
         lambda t, rng: {"order_hour": t.dt.hour, "prep_minutes": 12, "order_dow": 3},
         lambda t, rng: {"time": rng.integers(12, 70, len(t))},
         lambda t, rng: {"date": date(t), "minutes": rng.uniform(2, 70, len(t))},
-        lambda t, rng: {"date": date(t), "time": [f"00:{n % 50 + 10}:00" for n in t.index]},
+        lambda t, rng: {"date": date(t), "time": [f"00:{n}:00" for n in rng.integers(10, 60, 60)]},
         lambda t, rng: {"time_sec": rng.integers(600, 4000, len(t))},
         lambda t, rng: {"date": date(t), "delivery_time": clock(t)},
     ],
