@@ -5,7 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sim.errors import MarketsWarning, ReadyTimesWarning, RepositioningWarning, SlackWarning
+from sim.errors import (
+    FleetWarning,
+    MarketsWarning,
+    ReadyTimesWarning,
+    RepositioningWarning,
+    SlackWarning,
+)
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.totals import FEWEST_ORDERS_A_VEHICLE, RUSH_MIN, Totals
@@ -13,6 +19,8 @@ from sim.totals import FEWEST_ORDERS_A_VEHICLE, RUSH_MIN, Totals
 # The share of all kilometres from which repositioning is a large part of the driving.
 LARGE_REPOSITIONING = 0.15
 _LARGE_FLEET = 100
+# A real fleet is too small if this share of its orders miss a limit, and far too small at a half.
+_MANY_LATE = 0.1
 _MARKETS_NAMED = 6
 
 
@@ -23,6 +31,7 @@ def cautions(orders: Orders, policy: Policy, totals: Totals) -> list[Warning]:
         *separate_markets(totals),
         *heavy_repositioning(totals, policy),
         *little_slack(totals, policy),
+        *few_couriers(totals, policy),
     ]
 
 
@@ -70,6 +79,52 @@ def describe_markets(totals: Totals) -> str:
     return "; ".join(named) + (f"; and {rest:,} more" if rest else "")
 
 
+def describe_trips(totals: Totals, policy: Policy) -> str:
+    k = policy.max_bundle
+    sizes = [f"{trips:,} of {size}" for size, trips in enumerate(totals.bundle_sizes[:k], start=1)]
+    chained = sum(totals.bundle_sizes[k:])
+    return ", ".join(sizes) + (
+        f", {chained:,} of more, with {k} at most on board" if chained else ""
+    )
+
+
+def describe_couriers(totals: Totals) -> str:
+    text = f"{totals.undelivered:,} orders undelivered"
+    if totals.courier_hours:
+        text += (
+            f"; {totals.courier_hours:,.1f} hours on duty, {totals.utilisation:.0%} of them "
+            f"working, {totals.orders_per_courier_hour:.2f} orders an hour"
+        )
+    return text
+
+
+def few_couriers(totals: Totals, policy: Policy) -> list[Warning]:
+    if not policy.real_fleet:
+        return []
+    missed = max(totals.late_pickups, totals.over_max_delay)
+    if totals.undelivered + totals.over_max_delay == 0 and missed < _MANY_LATE * totals.orders:
+        return []
+    facts = []
+    if totals.undelivered:
+        facts.append(f"{totals.undelivered:,} were never delivered")
+    if totals.late_pickups:
+        facts.append(f"{totals.late_pickups:,} passed --pickup-delay ({policy.pickup_delay:g})")
+    if totals.over_max_delay:
+        facts.append(f"{totals.over_max_delay:,} passed --max-delay ({policy.max_delay:g})")
+    far = "far " * (2 * (totals.undelivered + missed) >= totals.orders)
+    text = (
+        f"The fleet of {totals.fleet:,} is {far}too small for these limits: of "
+        f"{totals.orders:,} orders, {', '.join(facts)}. "
+        + ("Add or lengthen shifts." if policy.couriers else "Raise --fleet.")
+    )
+    if totals.undelivered:
+        text += (
+            " Distances and delays count only the delivered orders, so do not compare them with "
+            "another run's. --undelivered FILE.csv (`undelivered()`) lists the rest."
+        )
+    return [FleetWarning(text)]
+
+
 def heavy_repositioning(totals: Totals, policy: Policy, whose: str = "the") -> list[Warning]:
     if totals.repositioning_share < LARGE_REPOSITIONING:
         return []
@@ -85,10 +140,13 @@ def heavy_repositioning(totals: Totals, policy: Policy, whose: str = "the") -> l
 
 def little_slack(totals: Totals, policy: Policy) -> list[Warning]:
     """The signs that the policy leaves vehicles too little time."""
+    if policy.real_fleet:
+        return []
     found = []
-    remedy = (
-        f"Shorten --batch ({policy.batch:g}) or raise --pickup-delay ({policy.pickup_delay:g})."
-    )
+    step, name, minutes = "their batch", "--batch", policy.batch
+    if policy.dispatch == "rolling":
+        step, name, minutes = "the next plan", "--replan", policy.replan
+    remedy = f"Shorten {name} ({minutes:g}) or raise --pickup-delay ({policy.pickup_delay:g})."
     symptoms = []
     if totals.late_pickups:
         symptoms.append(
@@ -113,6 +171,6 @@ def little_slack(totals: Totals, policy: Policy) -> list[Warning]:
     if totals.over_max_delay:
         found.append(
             f"{totals.over_max_delay:,} orders passed --max-delay ({policy.max_delay:g}) just by "
-            f"waiting for their batch, and travelled alone. Shorten --batch ({policy.batch:g})."
+            f"waiting for {step}, and travelled alone. Shorten {name} ({minutes:g})."
         )
     return [SlackWarning(text) for text in found]

@@ -21,5 +21,9 @@ class MarketsWarning(DataWarning):
     """The log holds towns too far apart to share vehicles, and each gets a fleet of its own."""
 
 
+class FleetWarning(UserWarning):
+    """A real fleet is too small: orders go undelivered, or many are late."""
+
+
 class RepositioningWarning(UserWarning):
     """Sending idle vehicles back makes up a large part of the driving."""

@@ -2,11 +2,12 @@
 
 import math
 import tomllib
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from sim.couriers import Couriers
 from sim.errors import InputError
 
 PAPER_BATCHES = (1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0)
@@ -15,7 +16,10 @@ CHOICES = {
     "bundler": BUNDLERS,
     "batch_on": ("placed", "ready"),
     "reposition": ("paper", "nearby", "none"),
+    "dispatch": ("batch", "rolling"),
+    "route": ("mixed", "pickups-first"),
 }
+MAX_FLEET = 100_000
 MAX_BUNDLE = 8
 DAY_MIN = 1440.0
 
@@ -32,6 +36,9 @@ _RANGES = {
     "pickup_handover": (0.0, DAY_MIN, "minutes"),
     "dropoff_handover": (0.0, DAY_MIN, "minutes"),
     "ready_lead": (0.0, DAY_MIN, "minutes"),
+    "replan": (0.1, 60.0, "minutes"),
+    "delay_cost": (0.0, 100.0, "km a minute"),
+    "give_up": (0.0, DAY_MIN, "minutes"),
 }
 
 
@@ -48,9 +55,10 @@ class Policy:
 
     Attributes:
         batch: Batch duration, Δ.
-        max_bundle: Most orders in a bundle, k. With 1 nothing is bundled.
+        max_bundle: Most orders on board at once, k. With 1 nothing is bundled.
         pickup_delay: Longest that a ready order may wait for its loading to start.
-        max_delay: Cap on the forced delay of each bundled order, or None.
+        max_delay: Cap on the forced delay of each bundled order, or None. Under rolling dispatch it
+            caps each order's whole delay.
         prep: Time from order to ready, T_p, or "log" for the log's own ready times. Left at its
             default of 5 on a log that has ready times, it gives a `ReadyTimesWarning`.
         vendor_radius: Farthest apart that a bundle's vendors may be, d_v; 0 is the same vendor.
@@ -68,6 +76,17 @@ class Policy:
         reposition: Where idle vehicles go: "paper" follows the three `return_` settings, "nearby"
             sends one that has idled for `return_after` to a vendor within 15 minutes that is short
             of vehicles, and "none" moves none.
+        dispatch: "batch" is the paper's. "rolling" plans all waiting orders afresh each minute, and
+            reads neither `batch`, `batch_on`, `ready_lead` nor `bundler`.
+        replan: Under rolling dispatch, the time between plans.
+        delay_cost: Under rolling dispatch, the km worth driving to spare one order a minute.
+        route: Under rolling dispatch, "mixed" allows pickups between drop-offs, so that a trip may
+            carry more than k orders in all; "pickups-first" does not.
+        fleet: The number of couriers, or None to add a vehicle whenever none can come in time. With
+            a real fleet, orders wait for a courier, past their limits if need be.
+        couriers: A real fleet with start places and shifts, from `read_couriers`.
+        give_up: With a real fleet, an order that cannot arrive within this long of being placed is
+            left undelivered. With None it waits until the last shift, or the day, is over.
     """
 
     batch: float = 5.0
@@ -86,11 +105,18 @@ class Policy:
     batch_on: str = "placed"
     ready_lead: float = 5.0
     reposition: str = "paper"
+    dispatch: str = "batch"
+    replan: float = 1.0
+    delay_cost: float = 0.15
+    route: str = "mixed"
+    fleet: int | None = None
+    couriers: Couriers | None = None
+    give_up: float | None = None
 
     def __post_init__(self) -> None:
         for name, (low, high, unit) in _RANGES.items():
             value = getattr(self, name)
-            if (name, value) in (("max_delay", None), ("prep", "log")) or (
+            if (name, value) in (("max_delay", None), ("give_up", None), ("prep", "log")) or (
                 name == "prep" and not self.prep_chosen
             ):
                 continue
@@ -99,12 +125,18 @@ class Policy:
                     f"{_label(name)} is {value!r}; give a number from {low:g} to {high:g} {unit}."
                 )
             object.__setattr__(self, name, float(value))
-        if not (_is_number(self.max_bundle) and self.max_bundle in range(1, MAX_BUNDLE + 1)):
-            raise InputError(
-                f"{_label('max_bundle')} is {self.max_bundle!r}; "
-                f"give a whole number from 1 to {MAX_BUNDLE}."
-            )
-        object.__setattr__(self, "max_bundle", int(self.max_bundle))
+        for name, most in (("max_bundle", MAX_BUNDLE), ("fleet", MAX_FLEET)):
+            if (name, value := getattr(self, name)) == ("fleet", None):
+                continue
+            if not (_is_number(value) and 1 <= value <= most and value == int(value)):
+                raise InputError(
+                    f"{_label(name)} is {value!r}; give a whole number from 1 to {most:,}."
+                )
+            object.__setattr__(self, name, int(value))
+        if not isinstance(self.couriers, Couriers | None):
+            object.__setattr__(self, "couriers", Couriers.from_list(self.couriers))
+        if self.fleet and self.couriers:
+            raise InputError("Give either fleet (--fleet) or couriers (--couriers), not both.")
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{_label(name)} is {value!r}; choose {' or '.join(choices)}.")
@@ -119,9 +151,16 @@ class Policy:
         """Whether idle vehicles are ever moved."""
         return self.reposition != "none" and self.return_share > 0
 
+    @property
+    def real_fleet(self) -> bool:
+        """Whether the couriers are given, so that no vehicle is ever added."""
+        return self.fleet is not None or self.couriers is not None
+
     def to_dict(self) -> dict[str, Any]:
         """JSON values, such that `Policy(**policy.to_dict())` equals the policy."""
-        return asdict(self) | ({} if self.prep_chosen else {"prep": float(self.prep)})
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values["couriers"] = self.couriers and self.couriers.to_list()
+        return values | ({} if self.prep_chosen else {"prep": float(self.prep)})
 
     @classmethod
     def from_toml(cls, path: str | Path) -> Self:

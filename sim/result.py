@@ -1,5 +1,6 @@
 """A finished simulation: its totals, and its tables by order, vehicle and leg."""
 
+import html
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,11 +9,16 @@ import numpy as np
 import pandas as pd
 
 from sim.arrays import Floats
-from sim.cautions import describe_markets
+from sim.cautions import describe_couriers, describe_markets, describe_trips
 from sim.dispatch.assignments import Assignments
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.totals import Totals
+
+_DELIVERY_COLUMNS = (
+    *("vehicle", "bundle", "pickup_min", "delivered_min", "ready_min", "delay_min", "forced_min"),
+    *("direct_km", "shareable", "late"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +48,23 @@ class Result:
         return Totals.combine(self.days.values())
 
     def deliveries(self) -> pd.DataFrame:
-        """A row an order."""
+        """A row an order. That of an undelivered one holds only its id, day and order time."""
         return self._table(_deliveries)
+
+    def undelivered(self) -> pd.DataFrame:
+        """A row for each order that no courier of a real fleet took."""
+        return self._table(_undelivered)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row a service day, with its totals."""
+        rows = [{"day": label} | day.to_dict() for label, day in self.days.items()]
+        return pd.DataFrame(rows).drop(columns=["days", "bundle_sizes", "markets"])
 
     def vehicles(self) -> pd.DataFrame:
         """A row a vehicle and day. Its `service_km` includes the start penalty."""
+        listed = self.policy.couriers is not None
         days = zip(self.orders.by_day(), self.assignments, self.start_km, strict=True)
-        return pd.concat([_vehicles(*day) for day in days], ignore_index=True)
+        return pd.concat([_vehicles(*day, listed) for day in days], ignore_index=True)
 
     def legs(self) -> pd.DataFrame:
         """A row a stop, in each vehicle's sequence, with the `km` driven to it from the last."""
@@ -63,21 +79,39 @@ class Result:
         }
 
     def summary(self) -> str:
+        title, lines = self._figures()
+        return "\n".join([title, *(f"{name:<11}{text}" for name, text in lines.items())])
+
+    def _repr_html_(self) -> str:
+        title, lines = self._figures()
+        rows = "".join(
+            f'<tr><th>{name}</th><td style="text-align: left">{html.escape(text)}</td></tr>'
+            for name, text in lines.items()
+        )
+        return f"<table><caption>{html.escape(title)}</caption>{rows}</table>"
+
+    def _figures(self) -> tuple[str, dict[str, str]]:
         totals, policy = self.totals, self.policy
         kind = "synthetic orders" if self.orders.synthetic else "orders"
         days = "1 day" if totals.days == 1 else f"{totals.days} days"
-        sizes = ", ".join(f"{n:,} of {k}" for k, n in enumerate(totals.bundle_sizes, start=1))
-        return (
-            f"{totals.orders:,} {kind} over {days}, in batches of {policy.batch:g} min\n"
-            f"Trips      {sizes}\n"
-            f"Orders     {totals.shareable:.1%} shareable, {totals.bundled:.1%} bundled, "
-            f"{totals.late_pickups:,} late pickups\n"
-            f"Distance   {totals.total_km:,.0f} km: {totals.delivery_km:,.0f} delivering "
-            f"({totals.saved_delivery:.1%} saved), {totals.service_km:,.0f} empty\n"
-            f"Fleet      {totals.fleet:,} at the peak, {totals.vehicle_hours:,.1f} vehicle hours\n"
-            f"Delay      patience {totals.patience_min:.2f} min, mean "
-            f"{totals.mean_delay_min:.2f} min, 95th percentile {totals.p95_delay_min:.1f} min"
-        ) + (f"\nMarkets    {describe_markets(totals)}" if totals.markets else "")
+        how = f"in batches of {policy.batch:g} min"
+        if policy.dispatch == "rolling":
+            how = f"planned again every {policy.replan:g} min"
+        lines = {
+            "Trips": describe_trips(totals, policy),
+            "Orders": f"{totals.shareable:.1%} shareable, {totals.bundled:.1%} bundled, "
+            f"{totals.late_pickups:,} late pickups",
+            "Distance": f"{totals.total_km:,.0f} km: {totals.delivery_km:,.0f} delivering "
+            f"({totals.saved_delivery:.1%} saved), {totals.service_km:,.0f} empty",
+            "Fleet": f"{totals.fleet:,} at the peak, {totals.vehicle_hours:,.1f} vehicle hours",
+            "Delay": f"patience {totals.patience_min:.2f} min, mean "
+            f"{totals.mean_delay_min:.2f} min, 95th percentile {totals.p95_delay_min:.1f} min",
+        }
+        if policy.real_fleet:
+            lines["Couriers"] = describe_couriers(totals)
+        if totals.markets:
+            lines["Markets"] = describe_markets(totals)
+        return f"{totals.orders:,} {kind} over {days}, {how}", lines
 
     def _table(self, of_day: Callable[[Orders, Assignments], pd.DataFrame]) -> pd.DataFrame:
         days = zip(self.orders.by_day(), self.assignments, strict=True)
@@ -86,72 +120,84 @@ class Result:
 
 def _deliveries(orders: Orders, day: Assignments) -> pd.DataFrame:
     done = day.deliveries
+    table = pd.DataFrame({name: getattr(done, name) for name in _DELIVERY_COLUMNS}, done.order)
+    if len(day.undelivered):
+        kinds = {"vehicle": "Int32", "bundle": "Int32", "shareable": "boolean", "late": "boolean"}
+        table = table.astype(kinds).reindex(range(len(orders)))
+    table.insert(0, "order_id", orders.order_id.tolist())
+    table.insert(1, "day", orders.days[0])
+    table.insert(4, "ordered_min", orders.ordered_min)
+    return table
+
+
+def _undelivered(orders: Orders, day: Assignments) -> pd.DataFrame:
+    lost = orders.take(day.undelivered)
     return pd.DataFrame(
         {
-            "order_id": orders.order_id.tolist(),
+            "order_id": lost.order_id.tolist(),
             "day": orders.days[0],
-            "vehicle": done.vehicle,
-            "bundle": done.bundle,
-            "ordered_min": orders.ordered_min,
-            "pickup_min": done.pickup_min,
-            "delivered_min": done.delivered_min,
-            "ready_min": done.ready_min,
-            "delay_min": done.delay_min,
-            "forced_min": done.forced_min,
-            "direct_km": done.direct_km,
-            "shareable": done.shareable,
-            "late": done.late,
+            "ordered_min": lost.ordered_min,
+            "vendor_id": [orders.vendor_ids[vendor] for vendor in lost.vendor],
         }
     )
 
 
-def _vehicles(orders: Orders, day: Assignments, start_km: Floats) -> pd.DataFrame:
-    done, trips, returns = day.deliveries, day.trips, day.returns
-    fleet = int(trips.new.sum())
-    delivery_km = np.bincount(done.vehicle, done.leg_km.sum(axis=1))
+def _vehicles(orders: Orders, day: Assignments, start_km: Floats, listed: bool) -> pd.DataFrame:
+    done, trips, returns, shifts = day.deliveries, day.trips, day.returns, day.shifts
+    fleet = day.vehicles
+    delivery_km = np.bincount(done.vehicle, done.leg_km.sum(axis=1), fleet)
     service_km = (
-        np.bincount(trips.vehicle, trips.approach_km)
-        + np.bincount(returns.vehicle, returns.km, minlength=fleet)
+        np.bincount(trips.vehicle, trips.approach_km, fleet)
+        + np.bincount(returns.vehicle, returns.km, fleet)
         + start_km
     )
-    busy_min = np.bincount(trips.vehicle, trips.busy_min)
-    return pd.DataFrame(
+    busy_min = np.bincount(trips.vehicle, trips.busy_min, fleet)
+    table = pd.DataFrame(
         {
             "day": orders.days[0],
             "vehicle": np.arange(fleet),
-            "orders": np.bincount(done.vehicle),
-            "bundles": np.bincount(trips.vehicle),
+            "orders": np.bincount(done.vehicle, minlength=fleet),
+            "bundles": np.bincount(trips.vehicle, minlength=fleet),
             "delivery_km": delivery_km,
             "service_km": service_km,
             "total_km": delivery_km + service_km,
             "first_pickup_min": pd.Series(done.pickup_min).groupby(done.vehicle).min(),
             "last_delivery_min": pd.Series(done.delivered_min).groupby(done.vehicle).max(),
             "hours": (busy_min + np.bincount(returns.vehicle, returns.minutes, fleet)) / 60,
-        }
+        },
+        index=range(fleet),
+    )
+    return (
+        table.assign(courier=shifts.courier, on_min=shifts.on_min, off_min=shifts.off_min)
+        if listed
+        else table
     )
 
 
 def _legs(orders: Orders, day: Assignments) -> pd.DataFrame:
-    done, returns = day.deliveries, day.returns
+    done, returns, shifts = day.deliveries, day.returns, day.shifts
+    served, couriers = orders.take(done.order), len(shifts.on_min)
     opens_route = done.rank[:, 0] == 0
     pickup_km = np.where(opens_route, day.trips.approach_km[done.bundle], done.leg_km[:, 0])
-    counts = (len(orders), len(orders), len(returns.km))
-    vehicle = np.concatenate((done.vehicle, done.vehicle, returns.vehicle))
-    bundle = np.concatenate((done.bundle, done.bundle, returns.after))
-    rank = np.concatenate((*done.rank.T, np.full(counts[2], np.inf)))
-    place = np.concatenate((orders.pickup, orders.dropoff, returns.location))
+    counts = (len(served), len(served), len(returns.km), couriers)
+    starter, first = np.arange(couriers, dtype=np.int32), np.full(couriers, -1, np.int32)
+    vehicle = np.concatenate((done.vehicle, done.vehicle, returns.vehicle, starter))
+    bundle = np.concatenate((done.bundle, done.bundle, returns.after, first))
+    rank = np.concatenate((*done.rank.T, np.full(counts[2], np.inf), first))
+    place = np.concatenate((served.pickup, served.dropoff, returns.location, shifts.start))
+    at_min = (done.pickup_min, done.delivered_min, returns.arrival_min, shifts.on_min)
     axes = ("lat", "lon") if orders.geographic else ("x_km", "y_km")
     table = pd.DataFrame(
         {
             "day": orders.days[0],
             "vehicle": vehicle,
             "bundle": bundle,
-            "stop": np.repeat(["pickup", "dropoff", "return"], counts),
-            "order_id": orders.order_id.tolist() * 2 + [None] * counts[2],
+            "stop": np.repeat(["pickup", "dropoff", "return", "start"], counts),
+            "order_id": served.order_id.tolist() * 2 + [None] * sum(counts[2:]),
             **dict(zip(axes, place.T, strict=True)),
-            "at_min": np.concatenate((done.pickup_min, done.delivered_min, returns.arrival_min)),
-            "km": np.concatenate((pickup_km, done.leg_km[:, 1], returns.km)),
-            "empty": np.concatenate((opens_route, np.repeat([False, True], counts[1:]))),
+            "at_min": np.concatenate(at_min),
+            "km": np.concatenate((pickup_km, done.leg_km[:, 1], returns.km, np.zeros(couriers))),
+            "empty": np.concatenate((opens_route, np.repeat([False, True, True], counts[1:]))),
         }
     )
     return table.iloc[np.lexsort((rank, bundle, vehicle))]

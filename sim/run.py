@@ -1,18 +1,20 @@
 """Replay an order log: each market's service day is a loop over the dispatcher's step."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from sim.arrays import Floats, Indices
+from sim.arrays import Floats
 from sim.bundling.bundler import Bundler
 from sim.bundling.network import ready_times
 from sim.cautions import cautions, little_slack, warn
-from sim.dispatch.assignments import Assignments
+from sim.dispatch.assignments import Assignments, no_assignments
 from sim.dispatch.dispatcher import Dispatcher
 from sim.dispatch.returns import busiest_vendors
+from sim.dispatch.roster import share_fleet
 from sim.errors import InputError
 from sim.markets import Markets, find_markets
 from sim.orders.given import as_orders
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     from sim.result import Result
 
 _DEFAULT_POLICY = Policy()
+# Rolling dispatch gives the same plans for steps of any length.
+_ROLLING_STEP_MIN = 30.0
 
 
 def simulate(
@@ -39,7 +43,8 @@ def simulate(
 ) -> "Result":
     """Simulate each service day of each market by itself, from an empty fleet.
 
-    It warns of unused ready times, separate markets, heavy repositioning and too little slack.
+    It warns of unused ready times, separate markets, heavy repositioning, too little slack, and too
+    few couriers.
 
     Args:
         orders: `Orders`, a path or a data frame.
@@ -57,16 +62,15 @@ def simulate(
 
     def count(step: Assignments) -> None:
         nonlocal done
-        done += len(step.deliveries.bundle)
+        done += len(step.deliveries.bundle) + len(step.undelivered)
         if progress is not None:
             progress(done, len(log))
 
     totals, assignments, start_km = {}, [], []
     for day in log.by_day():
         fleets = _fleets(day, policy, travel, markets, bundler, count)
-        totals[day.days[0]] = _totals(fleets, policy, markets)
-        joined = Assignments.side_by_side([fleet.assignments for fleet in fleets])
-        assignments.append(joined.in_order_of(np.concatenate([fleet.rows for fleet in fleets])))
+        totals[day.days[0]] = _totals(fleets, markets)
+        assignments.append(Assignments.side_by_side([fleet.assignments for fleet in fleets]))
         start_km.append(np.concatenate([fleet.start_km for fleet in fleets]))
     said = warn(cautions(log, policy, Totals.combine(totals.values())))
     return Result(log, policy, travel.describe(), totals, tuple(assignments), tuple(start_km), said)
@@ -82,7 +86,7 @@ def simulate_totals(
     log = _read(orders, policy)
     markets = markets or find_markets(log)
     return Totals.combine(
-        _totals(_fleets(day, policy, travel, markets), policy, markets) for day in log.by_day()
+        _totals(_fleets(day, policy, travel, markets), markets) for day in log.by_day()
     )
 
 
@@ -90,7 +94,7 @@ def batches(day: Any, batch_min: float | Policy) -> Iterator[tuple[Orders, float
     """Each batch of one service day that has orders, with the minute at which it closes.
 
     `day` is `Orders`, a path or a data frame. Batch h holds the orders placed in ((h − 1)Δ, hΔ].
-    With a `Policy` in place of Δ, orders join when its `batch_on` says.
+    With a `Policy` in place of Δ, orders join when its `batch_on` says, or at each `replan`.
     """
     day = as_orders(day)
     if len(day) and day.day[0] != day.day[-1]:
@@ -105,15 +109,15 @@ def warn_of_slack(totals: Totals, policy: Policy) -> None:
 
 
 class _FleetDay(NamedTuple):
-    """One market's day. `rows` holds the day's row of each of its deliveries."""
+    """One market's day, with its share of a real fleet. Orders are numbered by the day's rows."""
 
     market: str
-    rows: Indices
+    policy: Policy
     assignments: Assignments
 
     @property
     def start_km(self) -> Floats:
-        return np.full(self.assignments.trips.new.sum(), start_penalty_km(self.assignments))
+        return np.full(self.assignments.vehicles, start_penalty_km(self.assignments))
 
 
 def _fleets(
@@ -124,29 +128,42 @@ def _fleets(
     bundler: Bundler | None = None,
     after_step: Callable[[Assignments], None] = lambda step: None,
 ) -> list[_FleetDay]:
-    fleets = []
-    for name, rows in markets.rows(day).items():
+    fleets, parts = [], markets.rows(day)
+    policies = share_fleet(policy, day, list(parts.values()))
+    for (name, rows), own in zip(parts.items(), policies, strict=True):
+        if own is None:
+            steps = [replace(no_assignments(), undelivered=rows)]
+            after_step(steps[0])
+            fleets.append(_FleetDay(name, replace(policy, fleet=None), steps[0]))
+            continue
         orders = day if len(rows) == len(day) else day.take(rows)
-        by_paper = policy.reposition == "paper"
-        locations = busiest_vendors(orders, policy.return_share if by_paper else 0)
-        dispatcher = Dispatcher(policy, travel, return_locations=locations, bundler=bundler)
-        plan = _batch_rows(orders, policy)
+        locations = None
+        if policy.reposition == "paper" and policy.dispatch == "batch":
+            locations = busiest_vendors(orders, policy.return_share)
+        dispatcher = Dispatcher(own, travel, return_locations=locations, bundler=bundler)
+        plan = _batch_rows(orders, policy if policy.dispatch == "batch" else _ROLLING_STEP_MIN)
         steps = []
         for part, close_min in plan:
+            if policy.dispatch == "rolling":
+                close_min = min(close_min, orders.ordered_min[-1])
             steps.append(dispatcher.step(orders.take(part), close_min))
             after_step(steps[-1])
-        served = np.concatenate([rows[part] for part, _ in plan])
-        fleets.append(_FleetDay(name, served, Assignments.join(steps)))
+        steps.append(dispatcher.finish())
+        after_step(steps[-1])
+        given = np.concatenate([rows[part] for part, _ in plan])
+        fleets.append(_FleetDay(name, own, Assignments.join(steps).numbered(given)))
     return fleets
 
 
-def _totals(fleets: list[_FleetDay], policy: Policy, markets: Markets) -> Totals:
-    parts = {fleet.market: Totals.of_day(fleet.assignments, policy) for fleet in fleets}
+def _totals(fleets: list[_FleetDay], markets: Markets) -> Totals:
+    parts = {fleet.market: Totals.of_day(fleet.assignments, fleet.policy) for fleet in fleets}
     return Totals.of_markets(parts) if len(markets.names) > 1 else parts[markets.names[0]]
 
 
 def _batch_rows(day: Orders, rule: float | Policy) -> list[tuple[Any, float]]:
     """The rows of each batch, as a slice or as rising indices, and the minute of its close."""
+    if isinstance(rule, Policy) and rule.dispatch == "rolling":
+        rule = rule.replan
     batch_min = rule.batch if isinstance(rule, Policy) else rule
     joins_min, on_ready = day.ordered_min, False
     if isinstance(rule, Policy) and (on_ready := rule.batch_on == "ready"):

@@ -38,6 +38,8 @@ class Totals:
     """Sums over `days` service days; shares and means are ratios of those sums.
 
     Attributes:
+        orders: All of them, delivered or not. Distances, shares and delays are those of the
+            delivered ones, and 0 if there are none.
         fleet: The vehicles of the day that needed most; with several markets, the sum of each
             market's own.
         vehicle_days: Each day's fleet, added up.
@@ -46,15 +48,21 @@ class Totals:
         approach_km, return_km: Empty driving to pickups, and to return locations.
         start_km: The penalty M_s of each vehicle: its day's mean distance from a delivery to the
             next pickup.
-        late_pickups: Orders already past their pickup delay when their batch closed.
-        over_max_delay: Orders that the wait for their batch alone took past the cap on delay.
+        late_pickups: Orders already past their pickup delay when their batch closed, or for which
+            a courier of a real fleet came too late.
+        over_max_delay: Orders that the wait for their batch alone took past the cap on delay; under
+            rolling dispatch, all that passed it.
         rushed_vehicles: Vehicles added for bundles with under 5 minutes of slack at the close.
-        bundle_sizes: How many trips carried 1, 2, … k orders.
+        bundle_sizes: How many trips carried 1, 2, … orders. Under rolling dispatch a trip lasts
+            until its vehicle is empty, and may carry more than k in all.
         delay_counts: How many orders had a delay of 0, 0.1, 0.2, … minutes, to the nearest.
         vehicle_hours: Time spent driving, loaded or not, waiting at a vendor, or handing over.
             None for a stored run that did not count it, as is `one_vendor_bundles`.
         one_vendor_bundles: Trips of two or more orders that all come from one vendor.
         undelivered: Orders that no vehicle took. A fleet that grows as needed leaves none.
+        paid_hours: The length of all shifts together; 0 unless shifts are given.
+        courier_hours: A real fleet's time on duty: each shift, and any deliveries after its end.
+            With no shifts, all couriers from the day's first order to its last delivery.
         markets: Each market's part, busiest first, if the log has several.
     """
 
@@ -78,13 +86,16 @@ class Totals:
     vehicle_hours: float | None = None
     one_vendor_bundles: int | None = None
     undelivered: int = 0
+    paid_hours: float = 0.0
+    courier_hours: float = 0.0
     markets: tuple[MarketTotals, ...] = ()
 
     @classmethod
     def of_day(cls, day: Assignments, policy: Policy) -> Self:
         """Add up all the steps of one dispatcher."""
         deliveries, trips = day.deliveries, day.trips
-        fleet = int(trips.new.sum())
+        fleet, shifts = policy.fleet or day.vehicles, day.shifts
+        capped_min = deliveries.forced_min if policy.dispatch == "batch" else deliveries.delay_min
         cap = math.inf if policy.max_delay is None else policy.max_delay
         loads = np.bincount(deliveries.bundle)
         sizes = np.bincount(loads, minlength=policy.max_bundle + 1)
@@ -94,7 +105,7 @@ class Totals:
         delays = np.rint(np.maximum(deliveries.delay_min, 0) / DELAY_STEP_MIN).astype(int)
         return cls(
             days=1,
-            orders=len(deliveries.bundle),
+            orders=len(deliveries.bundle) + len(day.undelivered),
             shareable_orders=int(deliveries.shareable.sum()),
             fleet=fleet,
             vehicle_days=fleet,
@@ -106,12 +117,17 @@ class Totals:
             forced_sum_min=float(deliveries.forced_min.sum()),
             delay_sum_min=float(deliveries.delay_min.sum()),
             late_pickups=int(deliveries.late.sum()),
-            over_max_delay=int((deliveries.forced_min > cap + 2 * TOLERANCE).sum()),
+            over_max_delay=int((capped_min > cap + 2 * TOLERANCE).sum()),
             rushed_vehicles=int((trips.new & (trips.slack_min < RUSH_MIN)).sum()),
             bundle_sizes=tuple(sizes[1:].tolist()),
             delay_counts=tuple(np.bincount(delays).tolist()),
             vehicle_hours=float(trips.busy_min.sum() + day.returns.minutes.sum()) / 60,
             one_vendor_bundles=int(((loads > 1) & (others == 0)).sum()),
+            undelivered=len(day.undelivered),
+            paid_hours=float((shifts.off_min - shifts.on_min).sum()) / 60
+            if policy.couriers
+            else 0.0,
+            courier_hours=_on_duty_min(day, policy) / 60,
         )
 
     @classmethod
@@ -147,6 +163,10 @@ class Totals:
         return cls(**values)
 
     @property
+    def delivered(self) -> int:
+        return self.orders - self.undelivered
+
+    @property
     def bundles(self) -> int:
         """Trips of any size, single orders included."""
         return sum(self.bundle_sizes)
@@ -154,12 +174,12 @@ class Totals:
     @property
     def shareable(self) -> float:
         """F_S."""
-        return self.shareable_orders / self.orders
+        return self._per_order(self.shareable_orders)
 
     @property
     def bundled(self) -> float:
         """F_B: the share of orders that travel with another."""
-        return (self.orders - self.bundle_sizes[0]) / self.orders
+        return self._per_order(self.delivered - self.bundle_sizes[0])
 
     @property
     def one_vendor_share(self) -> float | None:
@@ -193,19 +213,29 @@ class Totals:
         return self.vehicle_days / self.days
 
     @property
+    def utilisation(self) -> float | None:
+        """The share of a real fleet's time on duty that is spent working; otherwise None."""
+        return (self.vehicle_hours or 0.0) / self.courier_hours if self.courier_hours else None
+
+    @property
+    def orders_per_courier_hour(self) -> float | None:
+        """Deliveries for each hour that a courier of a real fleet is on duty; otherwise None."""
+        return self.delivered / self.courier_hours if self.courier_hours else None
+
+    @property
     def patience_min(self) -> float:
         """θ: the mean delay with a vehicle at the door."""
-        return self.forced_sum_min / self.orders
+        return self._per_order(self.forced_sum_min)
 
     @property
     def mean_delay_min(self) -> float:
         """The mean delay, the wait for a vehicle included."""
-        return self.delay_sum_min / self.orders
+        return self._per_order(self.delay_sum_min)
 
     @property
     def p95_delay_min(self) -> float:
         """The delay that 95% of orders do not exceed, to 0.1 minute."""
-        step = np.searchsorted(np.cumsum(self.delay_counts), 0.95 * self.orders)
+        step = np.searchsorted(np.cumsum(self.delay_counts), 0.95 * self.delivered)
         return round(int(step) * DELAY_STEP_MIN, 1)
 
     @property
@@ -222,7 +252,8 @@ class Totals:
             "days orders bundles shareable bundled saved_delivery direct_km delivery_km "
             "service_km total_km approach_km return_km start_km fleet mean_fleet patience_min "
             "mean_delay_min p95_delay_min late_pickups over_max_delay rushed_vehicles spawning "
-            "vehicle_hours one_vendor_share repositioning_share undelivered"
+            "vehicle_hours one_vendor_share repositioning_share undelivered delivered "
+            "paid_hours courier_hours utilisation orders_per_courier_hour"
         )
         sizes = {str(size): count for size, count in enumerate(self.bundle_sizes, start=1)}
         return {name: getattr(self, name) for name in names.split()} | {
@@ -243,6 +274,24 @@ class Totals:
         values["markets"] = tuple(MarketTotals(*market) for market in state.get("markets", ()))
         return cls(**values)
 
+    def _per_order(self, total: float) -> float:
+        return total / self.delivered if self.delivered else 0.0
+
+
+def _on_duty_min(day: Assignments, policy: Policy) -> float:
+    shifts, done = day.shifts, day.deliveries
+    if len(shifts.on_min) == 0:
+        return 0.0
+    if policy.fleet:
+        first_min = shifts.on_min[0]
+        last_min = max(
+            done.delivered_min.max(initial=first_min), *day.returns.arrival_min, first_min
+        )
+        return policy.fleet * float(last_min - first_min)
+    end_min = shifts.off_min.copy()
+    np.maximum.at(end_min, done.vehicle, done.delivered_min)
+    return float((end_min - shifts.on_min).sum())
+
 
 def _by_market(days: Iterable[MarketTotals]) -> tuple[MarketTotals, ...]:
     found: dict[str, list[MarketTotals]] = {}
@@ -256,10 +305,13 @@ def _by_market(days: Iterable[MarketTotals]) -> tuple[MarketTotals, ...]:
 
 
 def start_penalty_km(day: Assignments) -> float:
-    """M_s: the day's mean distance from a delivery to the same vehicle's next pickup."""
+    """M_s: the day's mean distance from a delivery to the same vehicle's next pickup.
+
+    A real fleet has none, since its couriers drive to their first pickups.
+    """
     trips, returns = day.trips, day.returns
     reused = len(trips.new) - int(trips.new.sum())
-    if reused == 0:
+    if reused == 0 or len(day.shifts.on_min):
         return 0.0
     last_bundle = np.zeros(trips.vehicle.max() + 1, np.int64)
     np.maximum.at(last_bundle, trips.vehicle, np.arange(len(trips.vehicle)))

@@ -77,12 +77,7 @@ def build_network(
         raise InputError(_too_full(batch, close_min, limit))
     km, minutes = travel.legs(places, origin, destination)
     minutes = minutes * travel.slowdown(batch.clock_min(close_min))
-    if not minutes[:size].max() < np.inf:
-        stranded = batch.order_id[~np.isfinite(minutes[:size])]
-        raise InputError(
-            f"No way leads from vendor to customer for order {stranded[0]!r}. Screen the log "
-            "against the map first, or use --drop-invalid."
-        )
+    require_a_way(batch, minutes[:size])
     if policy.pickup_handover or policy.dropoff_handover:
         minutes += _handovers(places, origin, destination, policy)
     ready = ready_times(batch, policy)
@@ -100,6 +95,15 @@ def build_network(
         leg_km=km[size:].reshape(-1, 3),
         leg_min=minutes[size:].reshape(-1, 3),
     )
+
+
+def require_a_way(batch: Orders, direct_min: Floats) -> None:
+    if not direct_min.max() < np.inf:
+        stranded = batch.order_id[~np.isfinite(direct_min)]
+        raise InputError(
+            f"No way leads from vendor to customer for order {stranded[0]!r}. Screen the log "
+            "against the map first, or use --drop-invalid."
+        )
 
 
 def _handovers(places: Places, origin: Indices, destination: Indices, policy: Policy) -> Floats:

@@ -1,17 +1,18 @@
 """What the dispatcher decides for a batch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Self, TypeVar
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.arrays import Flags, Floats, Indices
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Deliveries:
-    """A row an order, in the order of the batch. Times count from the start of the service day.
+    """A row an order, in the order of arrival. Times count from the start of the service day.
 
     Attributes:
         vehicle, bundle: Numbered from 0 through the day.
@@ -22,7 +23,8 @@ class Deliveries:
         delay_min: Delivery time − (ready time + both handovers + direct travel time).
         forced_min: The delay with a vehicle at the door. Its mean is the patience.
         shareable: Some other order of the batch would save distance with it.
-        late: It was already past its pickup delay when the batch closed.
+        late: It was already past its pickup delay when the batch closed, or a courier was late.
+        order: How many orders the dispatcher was given before it; in a `Result`, its row in its day.
     """
 
     vehicle: Indices
@@ -38,6 +40,7 @@ class Deliveries:
     shareable: Flags
     late: Flags
     vendor: Indices
+    order: Indices
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -60,7 +63,7 @@ class Trips:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Returns:
-    """A row a drive to a return `location`, each after delivering the bundle `after`."""
+    """A row a drive to a return `location`, each after the bundle `after`, or -1 for none."""
 
     vehicle: Indices
     after: Indices
@@ -70,16 +73,44 @@ class Returns:
     minutes: Floats
 
 
-Table = TypeVar("Table", Deliveries, Trips, Returns)
+@dataclass(frozen=True, eq=False, slots=True)
+class Shifts:
+    """A row a courier of a real fleet, in the order of their vehicles' numbers.
+
+    Where only the fleet's size is given, `courier` is None and `off_min` is infinite.
+    """
+
+    courier: NDArray[np.object_]
+    start: Floats
+    on_min: Floats
+    off_min: Floats
+
+
+Table = TypeVar("Table", Deliveries, Trips, Returns, Shifts)
+_INDEX, _NUMBER, _FLAG = np.empty(0, np.int32), np.empty(0), np.empty(0, np.bool_)
+_PAIRS = np.empty((0, 2))
+_NO_SHIFTS = Shifts(np.empty(0, object), _PAIRS, _NUMBER, _NUMBER)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Assignments:
-    """The decisions of one step, or of several joined."""
+    """The decisions of one step, or of several joined.
+
+    Attributes:
+        shifts: The couriers of a real fleet who became known.
+        undelivered: The orders that were given up, numbered as in `Deliveries.order`.
+    """
 
     deliveries: Deliveries
     trips: Trips
     returns: Returns
+    shifts: Shifts = _NO_SHIFTS
+    undelivered: Indices = field(default_factory=lambda: _INDEX)
+
+    @property
+    def vehicles(self) -> int:
+        """How many vehicles were added, or couriers became known."""
+        return int(self.trips.new.sum()) + len(self.shifts.on_min)
 
     @classmethod
     def join(cls, steps: Sequence[Self]) -> Self:
@@ -88,28 +119,30 @@ class Assignments:
             stack([step.deliveries for step in steps]),
             stack([step.trips for step in steps]),
             stack([step.returns for step in steps]),
+            stack([_NO_SHIFTS, *(step.shifts for step in steps if len(step.shifts.on_min))]),
+            np.concatenate([step.undelivered for step in steps]),
         )
 
     @classmethod
     def side_by_side(cls, fleets: Sequence[Self]) -> Self:
-        """The days of separate fleets as one, with vehicles and bundles numbered right through."""
+        """The days of separate fleets as one, numbered right through, and sorted by order."""
         parts, vehicles, bundles = [], 0, 0
         for fleet in fleets:
             done, trips, returns = fleet.deliveries, fleet.trips, fleet.returns
             done = replace(done, vehicle=done.vehicle + vehicles, bundle=done.bundle + bundles)
             trips = replace(trips, vehicle=trips.vehicle + vehicles)
-            returns = replace(
-                returns, vehicle=returns.vehicle + vehicles, after=returns.after + bundles
-            )
-            parts.append(cls(done, trips, returns))
-            vehicles, bundles = vehicles + int(trips.new.sum()), bundles + len(trips.new)
-        return cls.join(parts)
+            after = np.where(returns.after < 0, -1, returns.after + bundles).astype(np.int32)
+            returns = replace(returns, vehicle=returns.vehicle + vehicles, after=after)
+            parts.append(replace(fleet, deliveries=done, trips=trips, returns=returns))
+            vehicles, bundles = vehicles + fleet.vehicles, bundles + len(trips.new)
+        day = cls.join(parts)
+        done = select(day.deliveries, day.deliveries.order.argsort())
+        return replace(day, deliveries=done, undelivered=np.sort(day.undelivered))
 
-    def in_order_of(self, rows: Indices) -> Self:
-        """The same, with the deliveries sorted by `rows`, which holds a number for each."""
-        order = rows.argsort()
-        columns = (getattr(self.deliveries, column.name)[order] for column in fields(Deliveries))
-        return replace(self, deliveries=Deliveries(*columns))
+    def numbered(self, rows: Indices) -> Self:
+        """The same, with order number i changed to `rows[i]`."""
+        done = replace(self.deliveries, order=rows[self.deliveries.order])
+        return replace(self, deliveries=done, undelivered=rows[self.undelivered])
 
 
 def stack(tables: Sequence[Table]) -> Table:
@@ -121,26 +154,17 @@ def stack(tables: Sequence[Table]) -> Table:
     return type(tables[0])(*columns)
 
 
+def select(table: Table, rows: NDArray[Any]) -> Table:
+    return type(table)(*(getattr(table, column.name)[rows] for column in fields(table)))
+
+
 def no_assignments() -> Assignments:
     """The decisions for a batch with no orders."""
-    index, number, flag = np.empty(0, np.int32), np.empty(0), np.empty(0, np.bool_)
-    ranks, pairs = np.empty((0, 2), np.int32), np.empty((0, 2))
+    special = {"rank": np.empty((0, 2), np.int32), "leg_km": _PAIRS}
+    empty: dict[Any, Any] = {Indices: _INDEX, Floats: _NUMBER, Flags: _FLAG}
+    deliveries: dict[str, Any] = {c.name: empty[c.type] for c in fields(Deliveries)} | special
     return Assignments(
-        Deliveries(
-            index,
-            index,
-            number,
-            number,
-            number,
-            ranks,
-            pairs,
-            number,
-            number,
-            number,
-            flag,
-            flag,
-            index,
-        ),
-        Trips(index, flag, number, number, number),
-        Returns(index, index, pairs, number, number, number),
+        Deliveries(**deliveries),
+        Trips(_INDEX, _FLAG, _NUMBER, _NUMBER, _NUMBER),
+        Returns(_INDEX, _INDEX, _PAIRS, _NUMBER, _NUMBER, _NUMBER),
     )

@@ -14,14 +14,15 @@ from sim.policy import Policy
 from sim.travel.model import Travel
 
 # The "nearby" rule: a vendor is short of vehicles if one had to be added, or came from this far.
-_LONG_APPROACH_KM = 2.0
-_LONGEST_RELIEF_MIN = 15.0
+LONG_APPROACH_KM = 2.0
+LONGEST_RELIEF_MIN = 15.0
 _NO_RETURNS = no_assignments().returns
 _VEHICLE = np.dtype(
     [
         ("coordinates", float, 2),
         ("xyz", float, 3),
         ("free_min", float),
+        ("off_min", float),
         ("last_bundle", np.int32),
         ("sent", np.bool_),
         # The planned return. The first batch to close after `return_due_min` orders it.
@@ -57,15 +58,20 @@ class Fleet:
     def free_min(self) -> Floats:
         return self._vehicles["free_min"]
 
+    @property
+    def off_min(self) -> Floats:
+        return self._vehicles["off_min"]
+
     def positions(self, geographic: bool) -> Places:
         return Places(self._vehicles["coordinates"], geographic, self._vehicles["xyz"])
 
-    def add(self, count: int) -> Indices:
+    def add(self, count: int, off_min: Floats | float = np.inf) -> Indices:
         """The numbers of `count` new vehicles, which `deliver` must place."""
         size = len(self) + count
         if size > len(self._room):
             self._room = np.concatenate((self._vehicles, np.zeros(size, _VEHICLE)))
         self._vehicles = self._room[:size]
+        self._vehicles["off_min"][size - count :] = off_min
         return np.arange(size - count, size, dtype=np.int32)
 
     def deliver(
@@ -92,15 +98,16 @@ class Fleet:
         `vendors` holds each trip's first vendor. No vehicle is sent twice in a row.
         """
         vehicles = self._vehicles
-        short = vendors.take(np.flatnonzero(trips.new | (trips.approach_km > _LONG_APPROACH_KM)))
+        short = vendors.take(np.flatnonzero(trips.new | (trips.approach_km > LONG_APPROACH_KM)))
         waited = vehicles["free_min"] <= close_min - self._policy.return_after
+        waited &= vehicles["off_min"] > close_min + LONGEST_RELIEF_MIN
         idle = np.flatnonzero(waited & ~vehicles["sent"]).astype(np.int32)
         if len(idle) == 0 or len(short) == 0:
             return _NO_RETURNS
         chosen, km, arrival_min = choose_vehicles(
             self.positions(short.geographic).take(idle).join(short),
             vehicles["free_min"][idle],
-            np.full(len(short), close_min + _LONGEST_RELIEF_MIN),
+            np.full(len(short), close_min + LONGEST_RELIEF_MIN),
             close_min,
             self._travel,
             slowdown,
@@ -150,6 +157,8 @@ def _plan_returns(
         if not far:
             next_close = (np.floor(leave_min / batch_min) + 1) * batch_min
             leave_min = max(leave_min + return_after, next_close)
+        if leave_min + minutes[row] >= state["off_min"]:
+            continue
         state["return_site"] = site[row]
         state["return_km"], state["return_arrival_min"] = km[row], leave_min + minutes[row]
         state["return_min"], state["return_due_min"] = minutes[row], -np.inf if far else leave_min

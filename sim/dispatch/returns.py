@@ -12,12 +12,16 @@ from sim.travel.model import Legs, Travel
 
 def busiest_vendors(orders: Orders, share: float = 0.5) -> Places:
     """The locations of the fewest vendors that together take `share` of the orders."""
-    _, first, counts = np.unique(orders.vendor, return_index=True, return_counts=True)
-    sites = orders.pickup[first]
+    return Places(busiest_sites(orders.vendor, orders.pickup, share), orders.geographic)
+
+
+def busiest_sites(vendor: Indices, pickup: Floats, share: float) -> Floats:
+    _, first, counts = np.unique(vendor, return_index=True, return_counts=True)
+    sites = pickup[first]
     # Ties go by location, so that the choice does not depend on how vendors are named.
     ranked = np.lexsort((sites[:, 1], sites[:, 0], -counts))
     taken_before = np.cumsum(counts[ranked]) - counts[ranked]
-    return Places(sites[ranked[taken_before < share * len(orders)]], orders.geographic)
+    return sites[ranked[taken_before < share * len(vendor)]]
 
 
 class ReturnLocations:

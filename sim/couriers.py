@@ -1,0 +1,94 @@
+"""A real fleet: couriers, where they start, and when they work."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+from sim.errors import InputError
+
+
+class Shift(NamedTuple):
+    """A courier is at `start` at `on_min`, and loads nothing after `off_min`.
+
+    `start` is (latitude, longitude), or (x, y) in km, like the orders. The times are minutes from
+    the start of the service day. `day` is that day's label, or None for every day.
+    """
+
+    courier: str
+    start: tuple[float, float]
+    on_min: float
+    off_min: float
+    day: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Couriers:
+    """The shifts of a real fleet, for `Policy(couriers=...)`. `read_couriers` reads them.
+
+    Raises:
+        InputError: If there is no shift, one ends before it starts, or a courier has two on a day.
+    """
+
+    shifts: tuple[Shift, ...]
+
+    def __post_init__(self) -> None:
+        shifts = tuple(map(_checked, self.shifts))
+        if not shifts:
+            raise InputError("There are no couriers; give at least one shift.")
+        turns = Counter((shift.courier, shift.day) for shift in shifts)
+        for (name, day), times in turns.items():
+            if times > 1 or (day is not None and (name, None) in turns):
+                raise InputError(
+                    f"Courier {name!r} is listed more than once{f' on {day}' if day else ''}. "
+                    "Give each shift its own id, such as 'ana-lunch' and 'ana-dinner'."
+                )
+        # Results must not depend on the order of the rows.
+        ordered = sorted(shifts, key=lambda s: (s.on_min, s.start, s.off_min, s.courier))
+        object.__setattr__(self, "shifts", tuple(ordered))
+
+    def __len__(self) -> int:
+        return len(self.shifts)
+
+    def __hash__(self) -> int:
+        return hash((len(self.shifts), self.shifts[0], self.shifts[-1]))
+
+    def __repr__(self) -> str:
+        return f"<Couriers: {len(self):,} shift{'s' * (len(self) != 1)}>"
+
+    def on(self, day: str) -> list[Shift]:
+        """The shifts of the service day with this label, by their starts."""
+        return [shift for shift in self.shifts if shift.day in (None, day)]
+
+    def to_list(self) -> list[dict[str, Any]]:
+        """JSON values, which `from_list` reads."""
+        return [shift._asdict() | {"start": list(shift.start)} for shift in self.shifts]
+
+    @classmethod
+    def from_list(cls, shifts: Any) -> Self:
+        try:
+            return cls(tuple(Shift(**s) if isinstance(s, dict) else Shift(*s) for s in shifts))
+        except TypeError as error:
+            raise InputError(
+                "couriers must be shifts. Read a file with `sim.read_couriers(path, orders)`, or "
+                "name it with --couriers."
+            ) from error
+
+
+def _checked(shift: Shift) -> Shift:
+    name = str(shift.courier)
+    try:
+        first, second = map(float, shift.start)
+        on_min, off_min = float(shift.on_min), float(shift.off_min)
+        if not math.isfinite(first + second + on_min + off_min):
+            raise ValueError("a number is missing")
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"Courier {name!r} needs a start of two numbers, and two times in minutes ({error})."
+        ) from error
+    if off_min <= on_min:
+        raise InputError(
+            f"The shift of courier {name!r} ends at minute {off_min:g}, and starts at minute "
+            f"{on_min:g}. Give an end after the start."
+        )
+    return Shift(name, (first, second), on_min, off_min, shift.day)

@@ -1,0 +1,1 @@
+"""Rolling dispatch: every waiting order is planned afresh each minute."""

@@ -1,0 +1,270 @@
+"""The clock of rolling dispatch: take in orders, plan, commit, and report finished trips."""
+
+import math
+
+import numpy as np
+
+from sim.arrays import Floats, Indices
+from sim.bundling.network import TOLERANCE, ready_times, require_a_way
+from sim.dispatch.assignments import (
+    Assignments,
+    Deliveries,
+    Returns,
+    Shifts,
+    Trips,
+    no_assignments,
+    stack,
+)
+from sim.dispatch.fleet import LONG_APPROACH_KM
+from sim.dispatch.returns import ReturnLocations, busiest_sites
+from sim.dispatch.roster import Roster
+from sim.orders.table import Orders
+from sim.places import Places
+from sim.policy import Policy
+from sim.rolling import search
+from sim.rolling.idle import Repositioning
+from sim.rolling.plan import DROPOFF, NONE, PICKUP
+from sim.rolling.planner import Planner
+from sim.travel.model import Travel
+
+# An order is planned from this long before it is ready: at every plan once it is `_NEAR_MIN` from
+# ready, and until then at intervals of that length.
+_AHEAD_MIN = 30.0
+_NEAR_MIN = 5.0
+# Of the orders that found no courier, so many more than there are couriers are tried in a plan.
+_RETRIED = 64
+_RECOUNT_MIN = 15.0
+_NOTHING = no_assignments()
+
+
+class Rolling:
+    """Plans at each multiple of `policy.replan`, with the orders placed by then.
+
+    An order is coming, then waiting, then under way until the last stop of its trip is committed.
+    """
+
+    def __init__(self, policy: Policy, travel: Travel, return_locations: Places | None) -> None:
+        self._policy, self._travel = policy, travel
+        self._roster = Roster(policy)
+        self._given_locations = return_locations is not None
+        self._locations = ReturnLocations(return_locations) if return_locations else None
+        self._recount_min = -math.inf
+        self._day: Orders | None = None
+        self._tick = -math.inf
+        self._orders = self._coming = self._waiting = self._open = np.empty(0, np.int32)
+        self._undelivered: list[Indices] = []
+        self._returns: list[Returns] = []
+        self._joins_min = np.empty(0)
+        self._unfinished = 0
+        self._reported = np.empty(0, np.int32)
+
+    @property
+    def fleet(self) -> int:
+        return 0 if self._day is None else int(self._planner.rules["numbered"])
+
+    def step(self, batch: Orders, close_min: float) -> Assignments:
+        shifts = self._take_in(batch) if len(batch) else _NOTHING.shifts
+        if self._day is not None:
+            self._run(close_min, self._policy.repositions)
+        self._tick = max(self._tick, math.floor(close_min / self._policy.replan + 1e-10) + 1)
+        return _NOTHING if self._day is None else self._report(shifts)
+
+    def finish(self) -> Assignments:
+        if self._day is None:
+            return _NOTHING
+        closing_min = math.inf
+        if self._policy.real_fleet:
+            last_ready_min = self._planner.plan.stops["opens_min"].max()
+            closing_min = self._roster.closing_min(last_ready_min)
+        self._run(closing_min, False)
+        self._waiting, self._coming = np.append(self._waiting, self._coming), self._coming[:0]
+        self._abandon(self._planner.plan.stops["slot"][self._waiting] == NONE)
+        self._run(math.inf, False)
+        return self._report(_NOTHING.shifts)
+
+    def _take_in(self, batch: Orders) -> Shifts:
+        policy, size = self._policy, len(batch)
+        ready = ready_times(batch, policy)
+        ends = np.stack((batch.pickup, batch.dropoff), axis=1).reshape(-1, 2)
+        places, origin = Places(ends, batch.geographic), np.arange(0, 2 * size, 2, dtype=np.int32)
+        direct_km, direct_min = self._travel.legs(places, origin, origin + 1)
+        require_a_way(batch, direct_min)
+        if self._day is None:
+            self._day, self._planner = batch, Planner(policy, self._travel, batch.geographic)
+            self._repositioning = Repositioning(self._planner, policy, self._travel)
+            self._tick = max(self._tick, math.ceil(batch.ordered_min[0] / policy.replan - 1e-10))
+        known = self._next_plan_min(batch.ordered_min)
+        slowdown = np.array([*map(self._travel.slowdown, batch.clock_min(ready).tolist())])
+        rows = self._planner.add_stops(places)
+        new = self._planner.plan.stops[rows[0] : rows[-1] + 1]
+        vendor, door = new[::2], new[1::2]
+        vendor["kind"], door["kind"] = PICKUP, DROPOFF
+        vendor["order"] = len(self._orders) + np.arange(size)
+        vendor["vendor"], vendor["known_min"], vendor["ready_min"] = batch.vendor, known, ready
+        vendor["group"] = batch.vendor if policy.vendor_radius == 0 else 0
+        vendor["direct_km"], vendor["direct_min"] = direct_km, direct_min
+        vendor["opens_min"], door["opens_min"] = np.maximum(ready, known), -np.inf
+        vendor["handover_min"], door["handover_min"] = (
+            policy.pickup_handover,
+            policy.dropoff_handover,
+        )
+        vendor["slowdown"] = door["slowdown"] = slowdown
+        vendor["soonest_min"] = ready + policy.pickup_handover
+        door["soonest_min"] = vendor["soonest_min"] + direct_min * slowdown + door["handover_min"]
+        # No limit can be kept that has passed before the first plan that knows the order.
+        unseen = vendor["opens_min"] - ready
+        cap = math.inf if policy.max_delay is None else policy.max_delay
+        vendor["limit_min"] = vendor["soonest_min"] + np.maximum(policy.pickup_delay, unseen)
+        door["limit_min"] = door["soonest_min"] + np.maximum(cap, unseen)
+        new["last_min"] = np.inf
+        if policy.real_fleet and policy.give_up is not None:
+            door["last_min"] = batch.ordered_min + policy.give_up
+        self._orders, self._coming, self._open = (
+            np.append(earlier, rows[::2]) for earlier in (self._orders, self._coming, self._open)
+        )
+        return self._enlist(self._roster.joining(batch), batch.geographic)
+
+    def _enlist(self, shifts: Shifts, geographic: bool) -> Shifts:
+        if len(shifts.on_min) == 0:
+            return shifts
+        planner = self._planner
+        slots = len(self._joins_min) + np.arange(len(shifts.on_min))
+        planner.make_room(slots[-1] + 1)
+        planner.station(slots, Places(shifts.start, geographic), shifts.on_min)
+        vehicles = planner.plan.vehicles
+        vehicles["number"][slots], vehicles["off_min"][slots] = slots, shifts.off_min
+        vehicles["rests_min"][slots] = shifts.on_min
+        # Only a roster tells of a courier in advance.
+        ahead = _AHEAD_MIN if self._policy.couriers else 0.0
+        self._joins_min = np.append(self._joins_min, shifts.on_min - ahead)
+        planner.rules["numbered"] = len(self._joins_min)
+        return shifts
+
+    def _next_plan_min(self, minutes: Floats) -> Floats:
+        # The margin keeps an order placed at the very moment of a plan in it despite rounding.
+        tick = np.ceil(minutes / self._policy.replan - 1e-10)
+        return np.maximum(tick, self._tick) * self._policy.replan
+
+    def _run(self, until_min: float, repositions: bool) -> None:
+        """Make each plan up to `until_min`, but for those that would have nothing to decide."""
+        every = self._policy.replan
+        while True:
+            stops, next_min = self._planner.plan.stops, -math.inf
+            seen_min = np.maximum(
+                stops["known_min"][self._coming], stops["ready_min"][self._coming] - _AHEAD_MIN
+            )
+            if not (len(self._waiting) or self._unfinished):
+                next_min = seen_min.min(initial=math.inf)
+                if repositions and self._policy.reposition == "paper":
+                    slots = self._planner.rules["slots"]
+                    rests_min = self._planner.plan.vehicles["rests_min"][:slots] - every
+                    next_min = np.append(rests_min, self._joins_min[slots:]).min(initial=next_min)
+            now_min = float(self._next_plan_min(np.array(next_min)))
+            if now_min > until_min + TOLERANCE or now_min == math.inf:
+                break
+            self._tick = round(now_min / every) + 1
+            seen = seen_min <= now_min + TOLERANCE
+            arrived, self._coming = self._coming[seen], self._coming[~seen]
+            self._plan(now_min, arrived, repositions)
+
+    def _plan(self, now_min: float, arrived: Indices, repositions: bool) -> None:
+        planner, policy = self._planner, self._policy
+        stops, rules = planner.plan.stops, planner.rules
+        rules["now_min"], rules["next_min"] = now_min, now_min + policy.replan
+        queued = self._waiting[:0]
+        if policy.real_fleet:
+            rules["slots"] = np.searchsorted(self._joins_min, now_min + TOLERANCE)
+            if policy.give_up is not None:
+                doors = self._waiting + 1
+                soonest_min = (
+                    stops["soonest_min"][doors] - stops["ready_min"][self._waiting] + now_min
+                )
+                self._abandon(
+                    (stops["slot"][doors] == NONE) & (soonest_min > stops["last_min"][doors])
+                )
+            queued = self._waiting[stops["slot"][self._waiting] == NONE][
+                : rules["slots"] + _RETRIED
+            ]
+        planner.learn_trips(arrived)
+        self._waiting = np.append(self._waiting, arrived)
+        planned = self._waiting[stops["slot"][self._waiting] != NONE]
+        ahead_min = stops["ready_min"][planned] - now_min
+        due = planned[(ahead_min <= _NEAR_MIN) | (ahead_min % _NEAR_MIN < policy.replan)]
+        near = np.concatenate((planned, queued, arrived))
+        planner.improve(np.concatenate((queued, arrived, due, arrived)), near)
+        fleet = rules["numbered"]
+        self._unfinished = search.commit(planner.plan)
+        left = stops["committed"][self._waiting] != 0
+        started, self._waiting = self._waiting[left], self._waiting[~left]
+        if repositions:
+            first = stops[started[stops["rank"][started] == 0]]
+            short = first["first"][(first["km"] > LONG_APPROACH_KM) | (first["vehicle"] >= fleet)]
+            self._reposition(now_min, short)
+
+    def _abandon(self, hopeless: np.ndarray) -> None:
+        self._undelivered.append(self._waiting[hopeless])
+        self._waiting = self._waiting[~hopeless]
+
+    def _reposition(self, now_min: float, short: Indices) -> None:
+        assert self._day is not None
+        slowdown = self._travel.slowdown(self._day.clock_min(now_min))
+        if self._policy.reposition == "nearby":
+            sent = self._repositioning.relieve(short, slowdown)
+        else:
+            if not self._given_locations and now_min >= self._recount_min:
+                self._recount_min = now_min + _RECOUNT_MIN
+                stops = self._planner.plan.stops
+                known = self._orders[stops["known_min"][self._orders] <= now_min + TOLERANCE]
+                sites = stops["vendor"][known], stops["coordinates"][known]
+                busiest = busiest_sites(*sites, self._policy.return_share)
+                self._locations = ReturnLocations(Places(busiest, self._day.geographic))
+            sent = self._locations and self._repositioning.send_back(self._locations, slowdown)
+        if sent:
+            self._returns.append(sent)
+
+    def _report(self, shifts: Shifts) -> Assignments:
+        """The trips whose last stop has been committed since the last report."""
+        stops = self._planner.plan.stops
+        lost = np.concatenate((self._open[:0], *self._undelivered))
+        over = stops["trip"][stops["first"][self._open]] != NONE
+        rows, self._open = self._open[over], np.setdiff1d(self._open[~over], lost, True)
+        vendor, door = stops[rows], stops[rows + 1]
+        trip = stops["trip"][vendor["first"]]
+        _, trip_row, size = np.unique(trip, return_inverse=True, return_counts=True)
+        opens = vendor["rank"] == 0
+        deliveries = Deliveries(
+            vehicle=vendor["vehicle"].copy(),
+            bundle=trip,
+            ready_min=vendor["ready_min"].copy(),
+            pickup_min=vendor["end_min"].copy(),
+            delivered_min=door["end_min"].copy(),
+            rank=np.column_stack((vendor["rank"], door["rank"])),
+            leg_km=np.column_stack((np.where(opens, 0.0, vendor["km"]), door["km"])),
+            direct_km=vendor["direct_km"].copy(),
+            delay_min=door["end_min"] - door["soonest_min"],
+            forced_min=door["unforced_min"] - door["soonest_min"],
+            shareable=(vendor["shareable"] != 0) | (size[trip_row] > 1),
+            late=vendor["end_min"]
+            > vendor["soonest_min"] + self._policy.pickup_delay + 2 * TOLERANCE,
+            vendor=vendor["vendor"].copy(),
+            order=vendor["order"].copy(),
+        )
+        first = vendor[opens][trip[opens].argsort()]
+        end_min = np.full(len(first), -np.inf)
+        np.maximum.at(end_min, trip_row, door["end_min"])
+        new = np.zeros(len(first), np.bool_)
+        if not self._policy.real_fleet:
+            vehicles, earliest = np.unique(first["vehicle"], return_index=True)
+            new[earliest[~np.isin(vehicles, self._reported)]] = True
+            self._reported = np.union1d(self._reported, vehicles)
+        slack_min = first["limit_min"] - first["handover_min"] - first["known_min"]
+        trips = Trips(
+            first["vehicle"].copy(),
+            new,
+            first["km"].copy(),
+            slack_min,
+            end_min - first["leave_min"],
+        )
+        returns = stack([_NOTHING.returns, *self._returns])
+        self._returns, self._undelivered = [], []
+        return Assignments(deliveries, trips, returns, shifts, stops["order"][lost])

@@ -1,0 +1,155 @@
+"""The tables of a plan as they grow, and the legs that are measured for it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.arrays import Floats, Indices
+from sim.compiled import kernel
+from sim.places import EARTH_RADIUS_KM, Places
+from sim.policy import MAX_BUNDLE, Policy
+from sim.rolling import search
+from sim.rolling.plan import (
+    LEG,
+    NONE,
+    PLACE,
+    ROUTE_STOPS,
+    RULES,
+    STOP,
+    VEHICLE,
+    VISIT,
+    Plan,
+    Rows,
+    leg_row,
+)
+from sim.travel.model import Legs, Travel
+from sim.travel.straight import StraightLine
+
+_TOLERANCE_KM = 1e-9
+# In km: what a real fleet would drive to keep one of an order's limits.
+_LATE_COST = 10.0
+# A leg is guessed a little short, so that one that may be worth driving gets measured.
+_OPTIMISM = 0.9
+_MOST_ROUNDS = 12
+
+
+class Planner:
+    """Holds a plan, and improves it with legs from a travel model.
+
+    Straight lines are computed as they are needed. Any other model is asked only for the legs of
+    the moves that look best as the crow flies, in a few calls for each plan.
+    """
+
+    def __init__(self, policy: Policy, travel: Travel, geographic: bool) -> None:
+        self._travel, self._geographic = travel, geographic
+        self._exact = type(travel) is StraightLine
+        self._real_fleet = policy.real_fleet
+        self._stops, self._legs = 1, 0
+        self._trips = np.zeros(3)
+        sequence = np.zeros(ROUTE_STOPS + MAX_BUNDLE + 2, np.int32)
+        self.plan = Plan(
+            np.zeros(1, STOP),
+            np.zeros(0, VEHICLE),
+            np.zeros((0, ROUTE_STOPS), VISIT),
+            np.zeros(1024, LEG),
+            np.zeros(1, RULES),
+            sequence,
+        )
+        self.plan.stops["kind"], self.plan.stops["trip"] = PLACE, NONE
+        self.rules = rules = self.plan.rules[0]
+        nowhere = Places(np.empty((0, 2)), geographic)
+        rules["vendor_chord"] = nowhere.chord(policy.vendor_radius) + _TOLERANCE_KM
+        rules["customer_chord"] = nowhere.chord(policy.customer_radius) + _TOLERANCE_KM
+        rules["max_bundle"], rules["mixed"] = policy.max_bundle, policy.route == "mixed"
+        rules["delay_cost"] = policy.delay_cost
+        rules["late_cost"] = _LATE_COST if policy.real_fleet else np.inf
+        rules["curvature"] = 1 / EARTH_RADIUS_KM if geographic else 0.0
+        rules["exact"], rules["slots"] = self._exact, not policy.real_fleet
+        line = travel if isinstance(travel, StraightLine) else StraightLine()
+        rules["detour"], rules["min_per_km"] = line.detour, 60 / line.speed
+
+    def add_stops(self, places: Places) -> Indices:
+        """The rows of new stops at these places."""
+        first, self._stops = self._stops, self._stops + len(places)
+        if self._stops > len(self.plan.stops):
+            room = np.zeros(self._stops, STOP)
+            self.plan = self.plan._replace(stops=np.concatenate((self.plan.stops, room)))
+        new = self.plan.stops[first : self._stops]
+        new["x"], new["y"], new["z"] = places.xyz.T
+        new["coordinates"], new["kind"] = places.coordinates, PLACE
+        new["slot"] = new["trip"] = NONE
+        return np.arange(first, self._stops, dtype=np.int32)
+
+    def places(self, rows: NDArray[np.integer]) -> Places:
+        stops = self.plan.stops
+        xyz = np.column_stack([stops[axis][rows] for axis in "xyz"])
+        return Places(stops["coordinates"][rows], self._geographic, xyz)
+
+    def make_room(self, slots: int) -> None:
+        """Have at least this many slots. A new one holds a vehicle that is yet to be added."""
+        if slots <= len(self.plan.vehicles):
+            return
+        vehicles = np.zeros(slots, VEHICLE)
+        vehicles["stops"], vehicles["number"], vehicles["last_trip"] = 1, NONE, NONE
+        vehicles["longest_km"] = vehicles["off_min"] = vehicles["rests_min"] = np.inf
+        self.plan = self.plan._replace(
+            vehicles=np.concatenate((self.plan.vehicles, vehicles)),
+            visits=np.concatenate((self.plan.visits, np.zeros((slots, ROUTE_STOPS), VISIT))),
+        )
+
+    def station(self, slots: NDArray[np.integer], places: Places, free_min: Floats) -> None:
+        """Put vehicles that have no work at these places, from these times."""
+        rows = self.add_stops(places)
+        there, vehicles = self.plan.visits[:, 0], self.plan.vehicles
+        there["x"][slots], there["y"][slots], there["z"][slots] = places.xyz.T
+        there["stop"][slots] = rows
+        there["start_min"][slots] = there["end_min"][slots] = free_min
+        vehicles["low"][slots] = vehicles["high"][slots] = places.xyz
+        vehicles["longest_km"][slots] = 0.0
+
+    def learn_trips(self, orders: Indices) -> None:
+        """Take in the direct trips of new orders, and guess other legs from all those so far."""
+        if self._exact:
+            return
+        stops = self.plan.stops
+        trips = Legs(stops["direct_km"][orders], stops["direct_min"][orders])
+        self._remember(orders.astype(np.int64) << 32 | orders + 1, trips)
+        crow = np.linalg.norm(self.places(orders).xyz - self.places(orders + 1).xyz, axis=1)
+        self._trips += crow.sum(), trips.km.sum(), trips.minutes.sum()
+        crow_km, km, minutes = self._trips
+        if crow_km > 0 and km > 0:
+            self.rules["detour"], self.rules["min_per_km"] = _OPTIMISM * km / crow_km, minutes / km
+
+    def improve(self, orders: Indices, waiting: Indices) -> None:
+        """Plan each of `orders` afresh. Without a real fleet, all then have a vehicle."""
+        rules = self.rules
+        if not self._real_fleet:
+            self.make_room(rules["slots"] + len(orders))
+        asked = np.empty(0 if self._exact else 4 * ROUTE_STOPS * len(orders), np.int64)
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            again = np.empty(len(orders), np.bool_)
+            rules["asked"], rules["guessing"] = 0, rounds_left > 0
+            search.improve(self.plan, orders, waiting, asked, again)
+            if rules["asked"] == 0:
+                return
+            keys, orders = np.unique(asked[: rules["asked"]]), orders[again]
+            rows, ends = np.unique((keys >> 32, keys & 0xFFFFFFFF), return_inverse=True)
+            origin, destination = ends.reshape(2, -1).astype(np.int32)
+            self._remember(keys, self._travel.legs(self.places(rows), origin, destination))
+
+    def _remember(self, keys: NDArray[np.int64], legs: Legs) -> None:
+        table, new = self.plan.legs, np.empty(len(keys), LEG)
+        new["key"], new["km"], new["minutes"] = keys, *legs
+        self._legs += len(new)
+        if 2 * self._legs > len(table):
+            targets = self.plan.stops["committed"][table["key"] & 0xFFFFFFFF]
+            new = np.concatenate((table[(table["key"] != 0) & (targets == 0)], new))
+            self._legs = len(new)
+            table = np.zeros(1 << max((8 * len(new)).bit_length(), 10), LEG)
+            self.plan = self.plan._replace(legs=table)
+        _store(table, new)
+
+
+@kernel
+def _store(table: Rows, legs: Rows) -> None:
+    for row in range(len(legs)):
+        table[leg_row(table, legs[row]["key"])] = legs[row]
