@@ -7,7 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from sim.errors import MarketsWarning, ReadyTimesWarning, RepositioningWarning, SlackWarning
+from sim.errors import (
+    FleetWarning,
+    MarketsWarning,
+    ReadyTimesWarning,
+    RepositioningWarning,
+    SlackWarning,
+)
 from sim.executors import Executor
 from sim.executors.days import (
     Progress,
@@ -16,7 +22,7 @@ from sim.executors.days import (
     light_days,
     require_results_version,
 )
-from sim.files import atomic_path, guard_formulas
+from sim.files import atomic_path, csv_text
 from sim.markets import Markets, find_markets
 from sim.orders.table import Orders
 from sim.policy import Policy
@@ -72,12 +78,17 @@ def _simulate(
     require_results_version(version)
     with warnings.catch_warnings():
         # The command gives these once, for all days together.
-        for kind in (MarketsWarning, ReadyTimesWarning, RepositioningWarning, SlackWarning):
+        for kind in (
+            FleetWarning,
+            MarketsWarning,
+            ReadyTimesWarning,
+            RepositioningWarning,
+            SlackWarning,
+        ):
             warnings.simplefilter("ignore", kind)
         result = simulate(day, policy, travel, markets=markets)
-    frames = {name: guard_formulas(getattr(result, name)()) for name in tables}
-    form = {"index": False, "header": index == 0, "lineterminator": "\r\n"}
-    return _Day(result.totals, {name: frame.to_csv(**form) for name, frame in frames.items()})
+    texts = {name: csv_text(getattr(result, name)(), header=index == 0) for name in tables}
+    return _Day(result.totals, texts)
 
 
 def _in_order(finished: Iterator[tuple[int, _Day]]) -> Iterator[_Day]:

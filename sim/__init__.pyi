@@ -1,9 +1,11 @@
 from .bundling.bundler import Bundler
 from .bundling.network import Network
 from .bundling.route import pair_savings
+from .couriers import Couriers, Shift
 from .dispatch import Assignments, Dispatcher, busiest_vendors
 from .errors import (
     DataWarning,
+    FleetWarning,
     InputError,
     MarketsWarning,
     ReadyTimesWarning,
@@ -32,10 +34,12 @@ __all__ = [
     "PAPER_BATCHES",
     "Assignments",
     "Bundler",
+    "Couriers",
     "Dask",
     "DataWarning",
     "Dispatcher",
     "Executor",
+    "FleetWarning",
     "Grid",
     "Impact",
     "InputError",
@@ -52,6 +56,7 @@ __all__ = [
     "RepositioningWarning",
     "Result",
     "Serial",
+    "Shift",
     "SlackWarning",
     "StraightLine",
     "Sweep",

@@ -19,6 +19,7 @@ CHOICES = {
     "dispatch": ("batch", "rolling"),
     "route": ("mixed", "pickups-first"),
 }
+ANY_RADIUS = 1000.0
 MAX_FLEET = 100_000
 MAX_BUNDLE = 8
 DAY_MIN = 1440.0
@@ -28,8 +29,8 @@ _RANGES = {
     "pickup_delay": (0.0, DAY_MIN, "minutes"),
     "max_delay": (0.0, DAY_MIN, "minutes"),
     "prep": (0.0, DAY_MIN, "minutes, or 'log' for the log's ready times"),
-    "vendor_radius": (0.0, 1000.0, "km"),
-    "customer_radius": (0.0, 1000.0, "km"),
+    "vendor_radius": (0.0, ANY_RADIUS, "km"),
+    "customer_radius": (0.0, ANY_RADIUS, "km"),
     "return_beyond": (0.0, DAY_MIN, "minutes"),
     "return_after": (0.0, DAY_MIN, "minutes"),
     "return_share": (0.0, 1.0, "of the orders"),
@@ -47,6 +48,11 @@ class _Unchosen(float):
 
 
 _USUAL_PREP = _Unchosen(5.0)
+_FOR_BATCHES = {
+    "pickup_delay": _Unchosen(10.0),
+    "vendor_radius": _Unchosen(0.5),
+    "customer_radius": _Unchosen(2.0),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +83,8 @@ class Policy:
             sends one that has idled for `return_after` to a vendor within 15 minutes that is short
             of vehicles, and "none" moves none.
         dispatch: "batch" is the paper's. "rolling" plans all waiting orders afresh each minute, and
-            reads neither `batch`, `batch_on`, `ready_lead` nor `bundler`.
+            reads neither `batch`, `batch_on`, `ready_lead` nor `bundler`. Unless they are given,
+            it has no radii, and its `pickup_delay` is `max_delay`.
         replan: Under rolling dispatch, the time between plans.
         delay_cost: Under rolling dispatch, the km worth driving to spare one order a minute.
         route: Under rolling dispatch, "mixed" allows pickups between drop-offs, so that a trip may
@@ -91,11 +98,11 @@ class Policy:
 
     batch: float = 5.0
     max_bundle: int = 4
-    pickup_delay: float = 10.0
+    pickup_delay: float = _FOR_BATCHES["pickup_delay"]
     max_delay: float | None = None
     prep: float | Literal["log"] = _USUAL_PREP
-    vendor_radius: float = 0.5
-    customer_radius: float = 2.0
+    vendor_radius: float = _FOR_BATCHES["vendor_radius"]
+    customer_radius: float = _FOR_BATCHES["customer_radius"]
     bundler: str = "clique"
     return_beyond: float = 10.0
     return_after: float = 10.0
@@ -116,9 +123,8 @@ class Policy:
     def __post_init__(self) -> None:
         for name, (low, high, unit) in _RANGES.items():
             value = getattr(self, name)
-            if (name, value) in (("max_delay", None), ("give_up", None), ("prep", "log")) or (
-                name == "prep" and not self.prep_chosen
-            ):
+            special = (("max_delay", None), ("give_up", None), ("prep", "log"))
+            if isinstance(value, _Unchosen) or (name, value) in special:
                 continue
             if not (_is_number(value) and low <= value <= high):
                 raise InputError(
@@ -140,6 +146,16 @@ class Policy:
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{_label(name)} is {value!r}; choose {' or '.join(choices)}.")
+        usual = _FOR_BATCHES
+        if self.dispatch == "rolling":
+            usual = usual | dict.fromkeys(
+                ("vendor_radius", "customer_radius"), _Unchosen(ANY_RADIUS)
+            )
+            if self.max_delay is not None:
+                usual["pickup_delay"] = _Unchosen(self.max_delay)
+        for name, value in usual.items():
+            if isinstance(getattr(self, name), _Unchosen):
+                object.__setattr__(self, name, value)
 
     @property
     def prep_chosen(self) -> bool:
@@ -160,7 +176,7 @@ class Policy:
         """JSON values, such that `Policy(**policy.to_dict())` equals the policy."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         values["couriers"] = self.couriers and self.couriers.to_list()
-        return values | ({} if self.prep_chosen else {"prep": float(self.prep)})
+        return {k: float(v) if isinstance(v, _Unchosen) else v for k, v in values.items()}
 
     @classmethod
     def from_toml(cls, path: str | Path) -> Self:

@@ -62,8 +62,8 @@ def simulate(
 
     def count(step: Assignments) -> None:
         nonlocal done
-        done += len(step.deliveries.bundle) + len(step.undelivered)
-        if progress is not None:
+        done += (settled := len(step.deliveries.bundle) + len(step.undelivered))
+        if progress is not None and settled:
             progress(done, len(log))
 
     totals, assignments, start_km = {}, [], []

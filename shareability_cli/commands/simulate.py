@@ -32,6 +32,10 @@ class TableOptions:
     legs: Annotated[
         Path | None, option("Options", "--legs", "FILE.csv", "Write a row a stop, with its place.")
     ] = None
+    undelivered: Annotated[
+        Path | None,
+        option("Options", "--undelivered", "FILE.csv", "Write the orders that no courier took."),
+    ] = None
 
 
 def simulate(
@@ -77,7 +81,7 @@ def simulate(
     if as_json:
         terminal.show_json(document)
         return
-    _show(document)
+    _show(document, totals, chosen)
     routed.show_measured()
     for path in files.values():
         terminal.show(f"Wrote {path}")
@@ -92,16 +96,17 @@ def _run(
         return replay(routed.orders, policy, routed.travel, executor, files, progress)
 
 
-def _show(run: dict[str, Any]) -> None:
-    policy, impact = run["policy"], run["impact"]
+def _show(run: dict[str, Any], totals: "Totals", policy: "Policy") -> None:
+    from sim.cautions import describe_couriers, describe_trips
+
+    impact = run["impact"]
     kind = "synthetic order" if run["synthetic"] else "order"
-    sizes = ", ".join(f"{trips:,} of {size}" for size, trips in run["bundle_sizes"].items())
     cost = f"{rounded(impact['cost_per_year'])} {impact['currency']} a year"
     one_vendor = run["one_vendor_share"]
     lines = {
         "Orders": f"{percent(run['shareable'])} shareable, {percent(run['bundled'])} bundled, "
         f"{count(run['late_pickups'], 'late pickup')}",
-        "Trips": f"{run['bundles']:,}: {sizes}"
+        "Trips": f"{run['bundles']:,}: {describe_trips(totals, policy)}"
         + ("" if one_vendor is None else f"; {percent(one_vendor)} of bundles from one vendor"),
         "Delivering": f"{fixed(run['delivery_km'])} km, {percent(run['saved_delivery'])} less "
         "than one order a trip",
@@ -110,16 +115,20 @@ def _show(run: dict[str, Any]) -> None:
         "Fleet": f"{run['fleet']:,}"
         + (f" on the peak day, {fixed(run['mean_fleet'])} on average" if run["days"] > 1 else ""),
         "Working": f"{fixed(run['vehicle_hours'])} vehicle hours",
+        **({"Couriers": describe_couriers(totals)} if policy.real_fleet else {}),
         "Patience": f"{fixed(run['patience_min'], 2)} min",
         "Delay": f"mean {fixed(run['mean_delay_min'], 2)} min, 95th percentile "
         f"{fixed(run['p95_delay_min'])} min",
         "CO2": f"{rounded(impact['co2_kg_per_day'])} kg a day by {impact['vehicle']}",
         "Cost": "no prices for this vehicle" if impact["cost_per_year"] is None else cost,
     }
+    how = f"batches of {policy.batch:g} min, bundles up to {policy.max_bundle}"
+    if policy.dispatch == "rolling":
+        how = f"planned again every {policy.replan:g} min, up to {policy.max_bundle} on board"
+        how += "" if policy.max_delay is None else f", delay up to {policy.max_delay:g} min"
     terminal.show(
-        f"{count(run['orders'], kind)} over {count(run['days'], 'day')}: batches of "
-        f"{policy['batch']:g} min, bundles up to {policy['max_bundle']}, pickup delay "
-        f"{policy['pickup_delay']:g} min",
+        f"{count(run['orders'], kind)} over {count(run['days'], 'day')}: {how}, pickup delay "
+        f"{policy.pickup_delay:g} min",
         "",
     )
     terminal.show_table(None, lines.items(), left=2)

@@ -10,8 +10,9 @@ from shareability_cli.errors import UsageError
 from shareability_cli.options.groups import flag, given, option
 
 _LISTABLE = {"batch", "max_bundle", "pickup_delay", "vendor_radius", "customer_radius"}
-_NAMED = {"bundler", "batch_on", "reposition"}
-_LISTABLE |= _NAMED | {"max_delay", "pickup_handover", "dropoff_handover", "ready_lead"}
+_NAMED = {"bundler", "batch_on", "reposition", "dispatch", "route"}
+_LISTABLE |= _NAMED - {"route"} | {"fleet", "delay_cost"}
+_LISTABLE |= {"max_delay", "pickup_handover", "dropoff_handover", "ready_lead"}
 
 
 def _option(name: str, metavar: str, text: str) -> Any:
@@ -60,7 +61,12 @@ class ModelOptions:
 class PolicyOptions(ModelOptions):
     max_delay: Annotated[
         str | None,
-        _option("--max-delay", "MIN", "Cap on a bundled order's forced delay. [default: none]"),
+        _option(
+            "--max-delay",
+            "MIN",
+            "Cap on a bundled order's forced delay; with --dispatch rolling, on each order's "
+            "whole delay. [default: none]",
+        ),
     ] = None
     bundler: Annotated[
         str | None,
@@ -128,6 +134,54 @@ class PolicyOptions(ModelOptions):
             "no repositioning. [default: 0.5]",
         ),
     ] = None
+    dispatch: Annotated[
+        str | None,
+        _option(
+            "--dispatch",
+            "NAME",
+            "`batch`, the paper's, or `rolling`, which plans waiting orders afresh each minute. "
+            "Unless you give them, rolling has no radii, and its pickup delay is --max-delay. "
+            "[default: batch]",
+        ),
+    ] = None
+    replan: Annotated[
+        str | None, _option("--replan", "MIN", "Rolling: time between plans. [default: 1]")
+    ] = None
+    delay_cost: Annotated[
+        str | None,
+        _option(
+            "--delay-cost",
+            "KM",
+            "Rolling: the driving that is worth sparing one order a minute. [default: 0.15]",
+        ),
+    ] = None
+    route: Annotated[
+        str | None,
+        _option(
+            "--route",
+            "RULE",
+            "Rolling: `mixed` allows pickups between drop-offs, and `pickups-first` "
+            "does not. [default: mixed]",
+        ),
+    ] = None
+    fleet: Annotated[
+        str | None,
+        _option(
+            "--fleet",
+            "N",
+            "Number of couriers. No vehicle is added, and orders wait for a courier. "
+            "[default: as many as needed]",
+        ),
+    ] = None
+    give_up: Annotated[
+        str | None,
+        _option(
+            "--give-up",
+            "MIN",
+            "With a real fleet, leave an order undelivered if it cannot arrive within "
+            "this long of being placed. [default: never]",
+        ),
+    ] = None
     policy_file: Annotated[
         Path | None,
         _option("--policy", "FILE", "These settings in TOML. Options override the file."),
@@ -162,7 +216,8 @@ def _parse(name: str, text: str) -> tuple[Any, ...]:
         return lists.whole_numbers(text, flag(name))
     if name == "prep" and words == ["log"]:
         return ("log",)
-    if name == "max_delay" and "none" in words:
+    numbers = lists.whole_numbers if name == "fleet" else lists.numbers
+    if name in ("max_delay", "fleet", "give_up") and "none" in words:
         caps = ",".join(word for word in words if word != "none")
-        return (None, *(lists.numbers(caps, flag(name)) if caps else ()))
-    return lists.numbers(text, flag(name))
+        return (None, *(numbers(caps, flag(name)) if caps else ()))
+    return numbers(text, flag(name))

@@ -24,7 +24,7 @@ class Deliveries:
         forced_min: The delay with a vehicle at the door. Its mean is the patience.
         shareable: Some other order of the batch would save distance with it.
         late: It was already past its pickup delay when the batch closed, or a courier was late.
-        order: How many orders the dispatcher was given before it; in a `Result`, its row in its day.
+        order: How many orders the dispatcher was given before it; in a `Result`, its day's row.
     """
 
     vehicle: Indices

@@ -53,7 +53,7 @@ class Dispatcher:
             self._engine = dispatcher.Rolling(policy, travel, return_locations)
         else:
             raise InputError(
-                'Rolling dispatch bundles as it routes. Leave out the bundler, or use dispatch="batch".'
+                'Rolling dispatch takes no bundler. Leave it out, or use dispatch="batch".'
             )
 
     @property

@@ -12,6 +12,9 @@ from sim.policy import PAPER_BATCHES, Policy
 
 MAX_POINTS = 20_000
 POLICY_AXES = (
+    "dispatch",
+    "fleet",
+    "delay_cost",
     "pickup_handover",
     "dropoff_handover",
     "reposition",
@@ -25,6 +28,7 @@ POLICY_AXES = (
     "pickup_delay",
     "batch",
 )
+_UNREAD = {"batch": ("delay_cost",), "rolling": ("batch", "batch_on", "ready_lead", "bundler")}
 
 Axis = float | Iterable[float] | None
 
@@ -39,6 +43,8 @@ class Point(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Grid:
     """Every combination of some settings. Each axis is one value or several; repeats count once.
+
+    An axis that a point's dispatcher does not read takes the base's value there.
 
     Attributes:
         base: The source of every setting that has no axis, or whose axis is left out.
@@ -59,6 +65,9 @@ class Grid:
     batch_on: str | Iterable[str] | None = None
     ready_lead: Axis = None
     reposition: str | Iterable[str] | None = None
+    dispatch: str | Iterable[str] | None = None
+    delay_cost: Axis = None
+    fleet: int | Iterable[int | None] | None = None
     density: Axis = None
     seed: int = 0
 
@@ -82,6 +91,8 @@ class Grid:
     def __iter__(self) -> Iterator[Point]:
         for density, *values in itertools.product(*self._axes().values()):
             settings = dict(zip(POLICY_AXES, values, strict=True))
+            for name in _UNREAD[settings["dispatch"]]:
+                del settings[name]
             yield Point(replace(self.base, **settings), density)
 
     def _axes(self) -> dict[str, Any]:
@@ -118,8 +129,11 @@ def _listed(name: str, given: Any) -> list[Any]:
 
 
 def default_baseline(base: Policy | None = None) -> Policy:
-    """Prompt, unbundled delivery: k = 1, Δ = 1 and pickup delay 5, the rest as in `base`."""
-    return replace(base or Policy(), max_bundle=1, batch=1.0, pickup_delay=5.0)
+    """Prompt, unbundled delivery: k = 1, Δ = 1 and pickup delay 5, the rest as in `base`.
+
+    It has as many vehicles as it needs, unless `base` lists the couriers.
+    """
+    return replace(base or Policy(), max_bundle=1, batch=1.0, pickup_delay=5.0, fleet=None)
 
 
 def paper_grids(base: Policy | None = None) -> dict[str, Grid]:

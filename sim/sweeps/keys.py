@@ -18,9 +18,14 @@ _UNBUNDLED = {
 }
 
 
+def shares_run(policy: Policy) -> bool:
+    """Whether the radii and the cap on delay change only which orders are shareable or over it."""
+    return policy.max_bundle == 1 and policy.dispatch == "batch" and not policy.real_fleet
+
+
 def canonical(point: Point) -> Point:
     """One point for all that drive alike: with k = 1 the settings of bundling move no vehicle."""
-    if point.policy.max_bundle > 1:
+    if not shares_run(point.policy):
         return point
     return Point(replace(point.policy, **_UNBUNDLED), point.density)
 

@@ -92,7 +92,7 @@ def candidates(sweep: Sweep, objective: str, density: float | None) -> list[Row]
             f"There are no prices for a {unpriced[0]}; give them under "
             f"[vehicles.{unpriced[0]}] in an impact file, or choose another objective."
         )
-    if any(row[f"saved_{objective}"] is None for row in rows):
+    if any(row[f"saved_{objective}"] is None for row in rows if not row["undelivered"]):
         raise InputError(f"The baseline has no {objective} to save; choose another objective.")
     return sorted(rows, key=lambda row: row["mean_delay_min"])
 

@@ -158,7 +158,7 @@ def best_policy(
 
     chosen = best(savers)
     least = chosen[AMOUNTS[objective]] if chosen else math.inf
-    better = [row for row in rows if row[column] > 0 and row[AMOUNTS[objective]] < least]
+    better = [row for row in rows if (row[column] or 0) > 0 and row[AMOUNTS[objective]] < least]
     passed_over = [row for row in better if row["extra_delay_min"] <= budget]
     beyond = undominated((row for row in better if row["eligible"]), objective)
     return Recommendation(

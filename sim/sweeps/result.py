@@ -14,9 +14,9 @@ from sim.policy import Policy
 from sim.sweeps import document
 from sim.sweeps.eligibility import own_objections
 from sim.sweeps.grid import Point
-from sim.sweeps.keys import canonical
+from sim.sweeps.keys import canonical, shares_run
 from sim.sweeps.plan import Plan
-from sim.sweeps.rows import Row, frame, measures
+from sim.sweeps.rows import Row, frame, measures, settings_of
 from sim.sweeps.source import Source
 from sim.sweeps.tally import DAILY_COLUMNS, Outcome
 from sim.totals import FEWEST_ORDERS_A_VEHICLE, Totals
@@ -97,7 +97,7 @@ class Sweep:
         point = Point(policy, density)
         if (outcome := self.outcomes.get(self.plan.run_of(point))) is None:
             raise InputError(f"This sweep did not run {policy} at density {density:g}.")
-        if point not in self.plan.bundled_twins:
+        if point not in self.plan.bundled_twins or not shares_run(policy):
             return outcome.totals
         twin = self.outcomes[self.plan.bundled_twins[point]].totals
         return replace(
@@ -211,11 +211,11 @@ class Sweep:
 
     @cached_property
     def _varied(self) -> list[str]:
-        settings = [p.policy.to_dict() | {"density": p.density} for p in self.plan.requested]
+        settings = [settings_of(p.policy) | {"density": p.density} for p in self.plan.requested]
         return [name for name in settings[0] if len({each[name] for each in settings}) > 1]
 
     def _settings(self, point: Point) -> Row:
-        return point.policy.to_dict() | {
+        return settings_of(point.policy) | {
             "density": point.density,
             "requested": point in self._requested,
             "is_baseline": canonical(point) == canonical(self.plan.baseline_of(point)),

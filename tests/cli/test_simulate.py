@@ -33,11 +33,12 @@ def test_every_policy_and_travel_option_reaches_the_simulator(shell, log):
     settings |= {"vendor_radius": 1, "customer_radius": 3, "bundler": "savings"}
     settings |= {"return_beyond": 6, "return_after": 7, "return_share": 0.3}
     settings |= {"pickup_handover": 1, "dropoff_handover": 2, "reposition": "nearby"}
-    settings |= {"batch_on": "ready", "ready_lead": 2}
+    settings |= {"batch_on": "ready", "ready_lead": 2, "dispatch": "batch", "replan": 2}
+    settings |= {"delay_cost": 0.3, "route": "pickups-first", "fleet": 20, "give_up": 90}
     words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
     document = shell.json("simulate", log, *words, "--speed=18", "--detour=1.5")
     expected = simulate_totals(read_orders(log), Policy(**settings), StraightLine(18, 1.5))
-    assert document["policy"] == settings
+    assert document["policy"] == settings | {"couriers": None}
     assert {key: document[key] for key in KEYS.split()} == {
         key: getattr(expected, key) for key in KEYS.split()
     }
