@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from shareability_cli import outputs, terminal
-from shareability_cli.options.groups import Json, option
+from shareability_cli.options.groups import Json, flag, option
 from shareability_cli.options.reading import Logs, ReadingOptions
 from shareability_cli.options.travel import TravelOptions
 from shareability_cli.wording import fixed, percent
@@ -37,15 +37,13 @@ def observe(
     gives the order-to-door times. The speed is measured for the given --detour and --traffic.
     """
     outputs.check_files({"--deliveries": deliveries}, [*orders, reading.vendors, *travel.files])
-    from sim.files import atomic_path, guard_formulas
+    from sim.files import write_csv
     from sim.observed import run
 
     with travel.open(reading.orders(orders), reading.drop_invalid) as routed:
         seen = run.observe(routed.orders, routed.travel)
     if deliveries:
-        table = guard_formulas(run.observed_deliveries(routed.orders))
-        with atomic_path(deliveries) as draft:
-            table.to_csv(draft, index=False, lineterminator="\r\n", compression=None)
+        write_csv(deliveries, run.observed_deliveries(routed.orders))
     if as_json:
         quality = {"quality": routed.orders.quality.to_dict()}
         terminal.show_json(seen.to_dict() | {"warnings": []} | routed.measured_json() | quality)
@@ -71,11 +69,11 @@ def _show(seen: "Observed") -> None:
         terminal.show("")
         terminal.show_table(("Orders", "Trips", "Direct km", "Loaded km", "Saved"), lines)
     if firm := seen.frictions:
-        flags = [
-            f"--{name.replace('_', '-')} {firm[name]:g}" for name in firm if "factor" not in name
-        ]
-        if "speed" in firm:
-            flags.insert(1, f"--detour {seen.travel['detour']:g}")
-        if flags:
-            terminal.show("", "To simulate with these:", "  " + " ".join(flags))
+        factor = firm.pop("travel_factor", None)
+        words = [f"{flag(name)} {value:g}" for name, value in firm.items()]
+        if factor is None:
+            words.append(f"--detour {seen.travel['detour']:g}")
+        else:
+            words.append(f"--traffic FILE, with every hour's factor multiplied by {factor:g}")
+        terminal.show("", "To simulate with these:", "  " + " ".join(words))
     terminal.show_notes("Notes", seen.notes)

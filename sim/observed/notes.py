@@ -57,8 +57,8 @@ def _coverage(seen: Observed, log: Orders, trips: Trips) -> Iterator[str]:
     if seen.orders_in_trips < 0.95 * seen.orders:
         yield (
             f"Impossible records take out {1 - seen.orders_in_trips / seen.orders:.0%} of the "
-            "observed orders. Check that an id stands for one courier, and that times are stamped "
-            "at each stop."
+            "observed orders. Check that all times are in one zone, that an id stands for one "
+            "courier, and that times are stamped at each stop."
         )
 
 

@@ -126,7 +126,7 @@ def _day_starts(orders: Orders) -> Floats:
     numbers = [_day_number(label) for label in orders.days]
     known = [number for number in numbers if number is not None]
     if len(set(known)) < len(numbers):
-        return np.arange(len(numbers)) * 30 * DAY_MIN
+        return np.arange(len(numbers), dtype=float) * 30 * DAY_MIN
     offsets = [orders.clocks.get(label, DayClock()).utc_offset_min for label in orders.days]
     return (np.array(known) - min(known, default=0)) * DAY_MIN - offsets
 

@@ -18,6 +18,7 @@ FAULTS = {
 }
 # No courier covers more than this between two stamps, with room for a stamp made down the street.
 _TOP_KM_PER_MIN, _STRAY_KM = 1.5, 0.75
+_SHARED_JUMPS, _SHARED_SHARE = 10, 0.05
 # An order is left open if it is on board for this long, and for this many times the median.
 _OPEN_MIN, _OPEN_MEDIANS = 180.0, 5.0
 
@@ -45,12 +46,15 @@ class Trips:
     @classmethod
     def of(cls, orders: Orders) -> Self:
         """Orders of one courier ride together if their spans overlap, directly or in a chain."""
-        rounding = rounding_min(orders)
         faults = _faulty_times(orders)
         stamps = Stamps.of(orders, ~mistimed(orders) & (couriers(orders) >= 0))
-        jumps = stamps.leg_crow_km > _STRAY_KM + _TOP_KM_PER_MIN * (stamps.leg_min + rounding)
+        jumps = _jumps(stamps, rounding_min(orders))
         ends = np.flatnonzero(jumps) + np.array([[0], [1]])
         faults["two_places"] = np.bincount(stamps.order[ends.ravel()], minlength=len(orders)) > 0
+        if (crowd := _shared_ids(stamps, jumps)).any():
+            faults["two_places"][stamps.order[crowd]] = True
+            stamps = stamps.take(np.flatnonzero(~crowd))
+            jumps = _jumps(stamps, rounding_min(orders))
 
         whole = ~np.isnan(recorded_times(orders).sum(axis=0))[stamps.order]
         rows = np.flatnonzero(whole)
@@ -102,6 +106,17 @@ def _faulty_times(orders: Orders) -> dict[str, Flags]:
         "before_order": early,
         "left_open": (on_board > max(_OPEN_MIN, _OPEN_MEDIANS * usual)) & ~early,
     }
+
+
+def _jumps(stamps: Stamps, rounding: float) -> Flags:
+    return stamps.leg_crow_km > _STRAY_KM + _TOP_KM_PER_MIN * (stamps.leg_min + rounding)
+
+
+def _shared_ids(stamps: Stamps, jumps: Flags) -> Flags:
+    """The stamps under an id that jumps so often that it stands for many, as "unknown" does."""
+    made = np.bincount(stamps.courier)
+    jumped = np.bincount(stamps.courier[:-1][jumps], minlength=len(made))
+    return np.asarray((jumped >= np.maximum(_SHARED_JUMPS, _SHARED_SHARE * made))[stamps.courier])
 
 
 def _unknown_company(stamps: Stamps, whole: Flags) -> Flags:

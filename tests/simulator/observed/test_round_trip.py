@@ -88,6 +88,16 @@ def test_missing_times_and_late_stamps_do_not_bend_the_frictions():
     assert seen.daily is None
 
 
+def test_an_id_that_stands_for_many_couriers_is_left_out():
+    log = exported(simulated())
+    pooled = log.courier % 3 == 0
+    seen = sim.observe(replace(log, courier=np.where(pooled, 0, log.courier)))
+    without = sim.observe(log.take(~pooled))
+    assert seen.impossible["two_places"].orders == pooled.sum()
+    assert (seen.sizes, seen.frictions) == (without.sizes, without.frictions)
+    assert seen.orders_per_courier_hour == without.orders_per_courier_hour
+
+
 def test_the_speed_follows_the_detour_and_not_the_assumed_speed():
     log = exported(simulated())
     usual, other = sim.observe(log), sim.observe(log, sim.StraightLine(speed=70, detour=1.95))
