@@ -44,6 +44,7 @@ _BRIEF = {
     "co2_kg_per_day",
     "mean_delay_min",
     "p95_delay_min",
+    "on_time_share",
 }
 _SAVINGS = {"mileage": "km", "co2": "CO2", "fleet": "Fleet", "cost": "Cost"}
 
@@ -129,9 +130,12 @@ def impact(study: "Study", brief: bool = False) -> Table:
         "Patience, min": ("patience_min", fixed, None),
         "Mean delay, min": ("mean_delay_min", fixed, None),
         "95th percentile, min": ("p95_delay_min", fixed, None),
+        "Delivered on time": ("on_time_share", percent, None),
         "Late pickups": ("late_share", percent, None),
         "Vehicle": ("vehicle", str, None),
     }
+    if before.get("on_time_share") is None:
+        del measures["Delivered on time"]
     if before["days"] == 1:
         del measures["Fleet on the mean day"]
     rows = [
@@ -186,6 +190,16 @@ def repositioning(study: "Study") -> Table:
             ]
             for row in study.repositioning
         ],
+        left=1,
+    )
+
+
+def order_to_door(study: "Study") -> Table:
+    """The recorded times beside the simulated ones."""
+    times = study.today.order_to_door if study.today else {}
+    return Table(
+        ["Order to door, min", "Median", "Mean", "95th percentile"],
+        [[name.capitalize(), *map(fixed, minutes[1:])] for name, minutes in times.items()],
         left=1,
     )
 

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from fits.plots.sources import Studied
 from fits.plots.style import (
     BLUE,
+    GREEN,
     GREY,
     INK,
     VERMILION,
@@ -28,23 +29,33 @@ def plot_frontier(
 ) -> Axes:
     """Saving against extra mean delay for every policy, and the frontiers with and without bundles.
 
-    The objective is by default the study's, or mileage.
+    The objective is by default the study's, or mileage. Where the study's log records real trips,
+    the default shows loaded kilometres, with today's operation as a star.
     """
     study, swept = (None, result) if isinstance(result, Sweep) else (result, result.sweep)
+    today = study.today if study and objective is None else None
+    if today and (today.saved_delivery is None or today.extra_delay_min is None):
+        today = None
     objective = objective or (study.answer.objective if study else "mileage")
     front = frontier(swept, objective, max_p95=study.answer.max_p95 if study else None)
-    labels = ("Mean delay beyond the baseline's (min)", f"{_SAVED[objective]} saved (%)")
+    column, noun = (front.saving_column, _SAVED[objective])
+    if today:
+        column, noun = "saved_delivery", "Delivery km"
+    labels = ("Mean delay beyond the baseline's (min)", f"{noun} saved (%)")
     axes = prepared(ax, *labels, swept.synthetic)
 
     def draw(rows: Sequence[Row], label: str, **style: Any) -> None:
         if rows:
-            savings = [100 * row[front.saving_column] for row in rows]
+            savings = [100 * row[column] for row in rows]
             axes.plot([row["extra_delay_min"] for row in rows], savings, label=label, **style)
 
     beaten = [row for row in swept.distinct_rows() if row["eligible"]]
     draw(front.bundled, "with bundling", drawstyle="steps-post", zorder=3, **series(0))
     draw(front.unbundled, "slack alone, k = 1", drawstyle="steps-post", zorder=3, **series(1))
     draw(beaten, "other policies", linestyle="", marker=".", color=GREY, alpha=0.6)
+    if today:
+        point = {"extra_delay_min": today.extra_delay_min, column: today.saved_delivery}
+        draw([point], "today", linestyle="", marker="*", markersize=13, color=GREEN, zorder=5)
     if beaten:
         # A spawned fleet can be many times the others, and would dwarf them.
         axes.set_ylim(axes.get_ylim())

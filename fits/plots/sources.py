@@ -7,7 +7,7 @@ from fits.city import CityFit
 from fits.clustering import Clustering
 from fits.demand import DemandMap
 from shareability import City, Curve
-from sim.sweeps import Frontier, Recommendation, Sweep
+from sim.sweeps import Recommendation, Sweep
 from sim.sweeps.rows import Row
 
 
@@ -21,6 +21,13 @@ class Validated(Protocol):
     def simulated(self) -> Curve: ...
     @property
     def models(self) -> Mapping[str, ModelCurve]: ...
+
+
+class Recorded(Protocol):
+    @property
+    def extra_delay_min(self) -> float | None: ...
+    @property
+    def saved_delivery(self) -> float | None: ...
 
 
 class Studied(Protocol):
@@ -37,7 +44,7 @@ class Studied(Protocol):
     @property
     def answer(self) -> Recommendation: ...
     @property
-    def frontier(self) -> Frontier: ...
+    def today(self) -> Recorded | None: ...
     @property
     def bundle_sizes(self) -> Sequence[int]: ...
     @property

@@ -23,6 +23,7 @@ def limits(study: Findings) -> Iterator[str]:
                 f"The answer raises {noun} by {-saved:.0%}; --objective {objective} looks for "
                 "a policy that lowers it."
             )
+    yield from _against_records(study)
     yield from _leaning(study)
     if len(source.days) < counts.days:
         yield (
@@ -56,4 +57,31 @@ def _leaning(study: Findings) -> Iterator[str]:
         yield (
             f"The baseline's fleet depends on how it is dispatched: {own:,} under the answer's "
             f"rules, and {fewest:,} under others. Vehicle hours are the firmer measure."
+        )
+
+
+def _against_records(study: Findings) -> Iterator[str]:
+    if (today := study.today) is None:
+        return
+    seen = today.observed
+    if today.far_apart:
+        yield (
+            f"{today.comparison()} So far apart, the simulation lacks something that this "
+            "operation has, such as longer preparation (--prep), slower driving (--speed) or a "
+            "shortage of couriers (--fleet)."
+        )
+    if today.saved_delivery is not None and seen.daily is None:
+        yield (
+            f"Today's saving rests on the {seen.orders_in_trips / seen.all_orders:.0%} of orders "
+            "whose trips are recorded, which may not be typical; the answer's is of all orders."
+        )
+    if today.saved_delivery is not None and study.frictions.origins["prep"] == "assumed":
+        yield (
+            "The log has no ready times, so any preparation beyond the assumed "
+            f"{study.frictions.median_prep_min:g} min counts as today's wait; --prep gives yours."
+        )
+    if abs((factor := seen.frictions.get("travel_factor", 1.0)) - 1) > 0.1:
+        yield (
+            f"Recorded legs take {factor:.2f} times as long as the map says, and the study keeps "
+            "the map's times; give that factor with --traffic."
         )

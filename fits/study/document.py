@@ -26,7 +26,9 @@ def document(study: Findings) -> dict[str, Any]:
         | {
             "options": study.options(study.answer.policy or study.sweep.baseline),
             "baseline_options": study.options(study.sweep.baseline),
+            "saving_beyond_today": study.today and study.today.saving_beyond(study.answer.row),
         },
+        "today": study.today and study.today.to_dict(),
         "assumptions": list(study.assumptions),
         "frictions": study.frictions.to_dict(),
         "robustness": list(study.robustness),

@@ -12,6 +12,7 @@ from fits.study.frictions import Frictions
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
 from fits.study.replay import policy_options, travel_options
+from fits.study.today import Today
 from shareability import City
 from sim.impact import Projection
 from sim.orders.quality import Quality
@@ -37,6 +38,7 @@ class Findings:
     clustering: Clustering
     demand: DemandMap
     frictions: Frictions = field(default_factory=Frictions.none)
+    today: Today | None = None
     tried: tuple[Row, ...] = ()
     robustness: tuple[Row, ...] = ()
     file_options: tuple[str, ...] = ()
@@ -81,8 +83,9 @@ class Findings:
 
     @property
     def headline(self) -> str:
-        """The saving with no added delay, and with the minutes that the budget allows."""
-        return wording.headline(self.answer)
+        """The saving with no added delay and with the budget, or beyond today's recorded trips."""
+        beyond = self.today and wording.beyond_today(self.answer, self.today)
+        return beyond or wording.headline(self.answer)
 
     @property
     def assumptions(self) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """What slows a real delivery down, and where the study takes each figure from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -17,11 +17,19 @@ Origin = Literal["given", "log", "measured", "assumed"]
 
 @dataclass(frozen=True)
 class Frictions:
-    """`settings` are by their names in `Policy`, and `origins` says where each came from."""
+    """`settings` are by their names in `Policy`, and `origins` says where each came from.
+
+    Attributes:
+        scheduled_share: The orders that become available `lead_min` before their promise.
+        timed_by_promise: Whether the log has no order times, so that all do.
+    """
 
     settings: Mapping[str, Any]
     origins: Mapping[str, Origin]
     median_prep_min: float
+    scheduled_share: float = 0.0
+    lead_min: float | None = None
+    timed_by_promise: bool = False
 
     @classmethod
     def none(cls) -> Self:
@@ -43,11 +51,15 @@ class Frictions:
         prep = settings["prep"]
         if prep == "log" and orders.ready_min is not None:
             prep = np.median(orders.ready_min - orders.ordered_min)
-        return cls(settings, {n: origins[n] for n in (*settings, *measured)}, float(prep))
+        return cls(
+            settings,
+            {name: origins[name] for name in (*settings, *measured)},
+            float(prep),
+            1.0 if orders.timed_by_promise else float(orders.scheduled.mean()),
+            orders.lead_min,
+            orders.timed_by_promise,
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            **self.settings,
-            "median_prep_min": self.median_prep_min,
-            "origins": dict(self.origins),
-        }
+        figures = asdict(self)
+        return {**figures.pop("settings"), **figures}

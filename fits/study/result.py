@@ -29,6 +29,7 @@ class Study(Findings):
         sweep: The best of the policies tried that share the answer's baseline.
             `best_policy(study.sweep, budget)` answers other budgets from them.
         tried: A row for each run of the search, against its own baseline.
+        today: What the log records of real trips and delivery times; None if nothing.
         frictions: The ready times and handovers of the decision, and where they came from.
         robustness: The answer under other handovers and speeds, each against its own baseline.
         file_options: The options, such as `--map FILE`, that a replay needs beyond the policy's.

@@ -19,19 +19,22 @@ from fits.study.days import (
     work,
 )
 from fits.study.decision import decide
-from fits.study.frictions import Frictions
+from fits.study.frictions import HANDOVER_MIN, Frictions
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
 from fits.study.result import Study
 from fits.study.robustness import Case
 from fits.study.runs import Run, Runner
 from fits.study.sensitivity import Variations
+from fits.study.today import Today
 from fits.study.warm_up import compiling_aside
 from fits.validation import baseline_policy, curve_from_totals
 from shareability import Curve
 from sim.executors import Executor
 from sim.executors.days import Progress, default_executor
 from sim.markets import find_markets
+from sim.observed.result import Observed
+from sim.observed.run import has_records, observe
 from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
@@ -57,6 +60,7 @@ def run_study(
     travel: Travel | None = None,
     executor: Executor | None = None,
     stages: Stages = _unwatched,
+    measure_speed: bool | None = None,
 ) -> Study:
     """Fit the city, find the best policy for the plan's budget, and check the theory.
 
@@ -68,21 +72,27 @@ def run_study(
         executor: By default local processes, or the calling process for a small job.
         stages: Called with each stage's title. It gives a context manager, whose value is called
             with the jobs done and the jobs in all.
+        measure_speed: Whether the speed that the log's own times show replaces that of straight
+            lines. By default it does unless `travel` is given.
     """
-    orders, plan, travel = as_orders(orders), plan or StudyPlan(), travel or StraightLine()
+    measure_speed = travel is None if measure_speed is None else measure_speed
+    orders, plan, assumed = as_orders(orders), plan or StudyPlan(), travel or StraightLine()
     if not len(orders):
         raise FitError("There are no orders to study; give a log with at least one.")
-    frictions = Frictions.of(orders, plan.fixed, {})
+    observed = observe(orders, assumed) if has_records(orders) else None
+    travel, measured = _as_measured(assumed, observed, measure_speed)
+    frictions = Frictions.of(orders, plan.fixed, measured)
     base = Policy(**plan.fixed | dict(frictions.settings))
     decided_on, checked_on = (
         representative_days(orders, plan.max_days or affordable_days(orders, most, travel))
         for most in (DECISION_WORK, VALIDATION_WORK)
     )
     checked = plan.validation_policy()
-    conditions = Conditions.of(checked_on, checked, travel)
+    conditions = Conditions.of(checked_on, checked, assumed)
     prep = Conditions.of(decided_on, base, travel).quick_prep
     executor = executor or default_executor(_TYPICAL_RUNS, _TYPICAL_RUNS * work(decided_on, travel))
-    runner = partial(Runner, travel, find_markets(orders), plan.seed, executor)
+    markets = find_markets(orders)
+    runner = partial(Runner, travel, markets, plan.seed, executor)
 
     with stages("Fitting, and compiling once"), compiling_aside(executor):
         fitted = fit(orders, name=name)
@@ -101,10 +111,12 @@ def run_study(
         variations = Variations.of(plan, swept.baseline, prep)
         runs = [*(c.answer for c in cases), *(c.baseline for c in cases), *variations.runs]
         varied = runner(progress).totals(decided_on, runs)
+        compared = {"baseline": swept.baseline, "answer": answer.policy or swept.baseline}
+        today = observed and Today.of(observed, decided_on, compared, travel, markets)
 
     with stages("Checking the theory") as progress:
-        simulated = _simulated_curve(checked_on, plan, runner(progress))
-        validation = Validation.of(modelled, simulated, checked, travel, conditions)
+        simulated = _simulated_curve(checked_on, plan, replace(runner(progress), travel=assumed))
+        validation = Validation.of(modelled, simulated, checked, assumed, conditions)
 
     return Study(
         plan=plan,
@@ -114,6 +126,7 @@ def run_study(
         frictions=frictions,
         validation=validation,
         sweep=swept,
+        today=today,
         tried=decision.tried,
         featured=_featured(answer, swept),
         robustness=tuple(case.row(varied, plan.impact) for case in cases),
@@ -122,6 +135,17 @@ def run_study(
         clustering=clustering,
         demand=demand,
     )
+
+
+def _as_measured(
+    travel: Travel, observed: Observed | None, with_speed: bool
+) -> tuple[Travel, dict[str, float]]:
+    """The travel model at the measured speed, and the measured frictions that the study takes."""
+    firm = observed.frictions if observed else {}
+    measured = {name: firm[name] for name in HANDOVER_MIN if name in firm}
+    if with_speed and "speed" in firm and isinstance(travel, StraightLine):
+        return replace(travel, speed=firm["speed"]), measured | {"speed": firm["speed"]}
+    return travel, measured
 
 
 def _simulated_curve(orders: Orders, plan: StudyPlan, runner: Runner) -> Curve:

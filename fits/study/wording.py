@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fits.study.frictions import Frictions
+from fits.study.today import Today
 from sim.sweeps import Recommendation
 from sim.sweeps.rows import Row
 
@@ -33,6 +34,22 @@ def headline(answer: Recommendation) -> str:
         f"{means} cuts {noun} by {prompt:.{digits}f}% with no added delay. Waiting {extra:.1f} "
         f"minutes more takes that to {size}."
     )
+
+
+def beyond_today(answer: Recommendation, today: Today) -> str | None:
+    """The answer against the trips that the log records, whose empty driving is not known."""
+    further = today.saving_beyond(answer.row)
+    if further is None or answer.row is None or today.saved_delivery is None:
+        return None
+    wait = ""
+    if today.extra_delay_min is not None:
+        added = answer.row["extra_delay_min"] - today.extra_delay_min
+        wait = f", with a mean wait {abs(added):.1f} minutes {'longer' if added > 0 else 'shorter'}"
+    saved = share(today.saved_delivery) if today.saved_delivery > 1e-9 else "none"
+    now = f"Today's trips save {saved} of the loaded driving."
+    if further <= 0:
+        return f"{now} The best policy within the budget drives {-further:.0%} more{wait}."
+    return f"{now} Beyond today, the best policy cuts it by {share(further)}{wait}."
 
 
 def share(saving: float) -> str:
@@ -76,7 +93,14 @@ def assumptions(frictions: Frictions, travel: Mapping[str, Any]) -> list[str]:
         driving += "straight line"
     else:
         driving = "as the map's roads allow" if travel.get("model") == "roads" else "as you gave"
-    return [f"Orders are ready {ready}.", f"Handover takes {stops}.", f"Vehicles drive {driving}."]
+    said = [f"Orders are ready {ready}.", f"Handover takes {stops}.", f"Vehicles drive {driving}."]
+    if frictions.timed_by_promise:
+        lead = f"{frictions.lead_min:g} min before its promised time"
+        return [f"The log has no order times, so each order is taken to come {lead}.", *said]
+    if frictions.scheduled_share:
+        lead = f"{frictions.lead_min:g} min before their promised time"
+        return [f"Scheduled orders, {share(frictions.scheduled_share)} of all, come {lead}.", *said]
+    return said
 
 
 def robustness(rows: Sequence[Row], objective: str) -> list[str]:

@@ -79,6 +79,7 @@ def study(
             name=name or (city_name(paths) if paths else BUILT_IN),
             travel=routed.travel,
             executor=executor,
+            measure_speed=travel.speed is None,
             stages=terminal.progress_bar,
         )
     result = replace(result, file_options=_file_options(context))

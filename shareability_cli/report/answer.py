@@ -2,7 +2,7 @@
 
 from fits.study import Study
 from fits.study.models import Validation
-from fits.study.wording import amounts, share
+from fits.study.wording import amounts, headline, share
 from shareability_cli.wording import fixed, points, r_squared
 
 _FITTED_TO = {
@@ -22,6 +22,8 @@ def detail(study: Study) -> str:
     if answer.row is None:
         return _next_step(study)
     saved = amounts(answer.row, impact.currency if impact.own_prices else None)
+    if study.headline != headline(answer):
+        return f"Against never bundling, and with empty driving: {headline(answer)} {saved}"
     if answer.row["max_bundle"] == 1:
         return f"{saved} No policy that bundles does better within the budget."
     prompt = answer.without_delay

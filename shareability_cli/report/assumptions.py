@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from fits.study import Study
+from fits.study import Study, wording
 from shareability_cli.wording import count, policy_words
 from sim.sweeps.eligibility import MAX_LATE_SHARE
 
@@ -29,7 +29,7 @@ def _simulation(study: Study) -> Iterator[str]:
         "Each day starts with no vehicles. One is added whenever none can reach a pickup in time, "
         "and there are no shifts or breaks."
     )
-    yield from study.assumptions[:2]
+    yield from wording.assumptions(study.frictions, study.sweep.source.travel)[:-1]
     if not policy.repositions:
         yield "Idle vehicles stay where they last delivered."
     elif policy.reposition == "nearby":

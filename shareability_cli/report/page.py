@@ -85,6 +85,7 @@ def _tables(study: Study) -> dict[str, Any]:
         "excluded_table": tables.policies(study.frontier.excluded),
         "robustness_table": tables.robustness(study),
         "repositioning_table": tables.repositioning(study),
+        "door_table": tables.order_to_door(study),
         "market_table": tables.markets(study),
         "projection_table": _projections(study),
         "family_table": _families(study),

@@ -3,10 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from fits.study import figures, files
+from fits.study import files
 from fits.synthetic import synthetic_dubai
 from shareability_cli import main
 from sim.orders import write_orders
+from tests.fitting.study.example import NO_FIGURES
 
 
 class Shell:
@@ -42,8 +43,7 @@ def shell(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_drawing(monkeypatch):
-    blank = dict.fromkeys(figures.FIGURES, b"<svg/>")
-    monkeypatch.setattr(files, "render_figures", lambda study, kind: blank)
+    monkeypatch.setattr(files, "render_figures", lambda study, kind: NO_FIGURES)
 
 
 @pytest.fixture(scope="session")

@@ -4,11 +4,13 @@ from dataclasses import replace
 from functools import cache
 
 from fits.study import StudyPlan, run_study
+from fits.study.figures import FIGURES
 from fits.synthetic import synthetic_dubai
 from sim.executors import Serial
 from sim.orders.quality import Dropped, Quality
 
 HOSTILE = "</script><script>window.hacked=1</script><img src=x>{{7*7}}"
+NO_FIGURES = dict.fromkeys(FIGURES, b"<svg/>")
 SECRET = "25.123456"
 PLAN = StudyPlan(policy={"batch": [2, 5, 10, 16]}, densities=(0.5, 1))
 
