@@ -4,13 +4,14 @@ from .calibration import calibrate
 from .city import fit, fit_city
 from .clustering import customer_clustering
 from .errors import FitError
-from .popularity import fit_popularity
+from .popularity import Family, fit_ccdf, fit_popularity, likelihood_ratio
 from .study import Study, StudyPlan, run_study
 from .synthetic import synthetic_dubai
 from .validation import VALIDATION, simulate_curve
 
 __all__ = [
     "VALIDATION",
+    "Family",
     "FitError",
     "Study",
     "StudyPlan",
@@ -18,8 +19,10 @@ __all__ = [
     "compare",
     "customer_clustering",
     "fit",
+    "fit_ccdf",
     "fit_city",
     "fit_popularity",
+    "likelihood_ratio",
     "plots",
     "run_study",
     "simulate_curve",

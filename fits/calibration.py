@@ -52,6 +52,7 @@ class Calibration:
         }
 
 
+@np.errstate(under="ignore")
 def calibrate(
     city: City,
     simulated: Curve,

@@ -59,6 +59,7 @@ class Clustering:
         }
 
 
+@np.errstate(under="ignore")
 def customer_clustering(
     orders: Orders,
     radii_km: Sequence[float] = RADII_KM,

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 
 import numpy as np
+import scipy
 
 from sim.arrays import Floats
 
-STEP = 1e-4
+STEP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -32,19 +33,26 @@ def estimates_to_dict(estimates: Mapping[str, Estimate]) -> dict[str, dict[str, 
 
 
 def jacobian(function: Callable[[Floats], Floats], point: Floats) -> Floats:
-    """Central differences, a column a coordinate. Coordinates should be of order 1."""
-    steps = STEP * np.eye(len(point))
-    return np.column_stack([function(point + h) - function(point - h) for h in steps]) / (2 * STEP)
+    """A row a value and a column a coordinate. Coordinates should be of order 1."""
+    return scipy.optimize.approx_fprime(point, function, STEP).reshape(-1, len(point))
 
 
+@np.errstate(all="ignore")
+def covariance_of(
+    function: Callable[[Floats], Mapping[str, float]], point: Floats, covariance: Floats
+) -> Floats:
+    """The covariance of the values of `function` at a fitted point, by the delta method."""
+    slopes = jacobian(lambda near: np.array(list(function(near).values())), point)
+    return np.einsum("ij,jk,lk->il", slopes, covariance, slopes)
+
+
+@np.errstate(all="ignore")
 def propagate(
     function: Callable[[Floats], Mapping[str, float]], point: Floats, covariance: Floats | None
 ) -> dict[str, Estimate]:
-    """The values of `function` at a fitted point, with errors by the delta method."""
+    """The values of `function` at a fitted point, with their standard errors."""
     values = function(point)
     if covariance is None:
         return {name: Estimate(value, None) for name, value in values.items()}
-    with np.errstate(over="ignore", invalid="ignore"):
-        slopes = jacobian(lambda near: np.array(list(function(near).values())), point)
-        errors = np.sqrt(np.einsum("ij,jk,ik->i", slopes, covariance, slopes))
+    errors = np.sqrt(np.diag(covariance_of(function, point, covariance)))
     return {name: Estimate(values[name], e) for name, e in zip(values, errors, strict=True)}

@@ -85,7 +85,7 @@ def _fit(
     def residuals(parameters: lmfit.Parameters) -> Floats:
         return (law(np.array(list(parameters.valuesdict().values()))) - observed) / scale
 
-    with np.errstate(invalid="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):
         result = lmfit.minimize(residuals, start, method="least_squares", ftol=1e-14, gtol=1e-12)
     if not result.success:
         raise FitError(f"{' and '.join(named(first))} did not converge; simulate more batches.")

@@ -10,7 +10,8 @@ import numpy as np
 from fits.errors import FitError
 from fits.popularity.counts import OrderCounts
 from fits.popularity.families import FAMILIES
-from fits.popularity.ranking import MIN_VENDORS, Ranking
+from fits.popularity.family import Family
+from fits.popularity.ranking import MIN_VENDORS, Ranking, rank_families
 from shareability.priors.empirical import Empirical
 from shareability.priors.prior import Prior
 
@@ -19,7 +20,8 @@ WINDOWS_MIN = np.array([0.5, 1.0, 2.0, 5.0, 10.0, 20.0])
 TOLERANCE = 0.01
 
 
-def company_error(prior: Prior, data: OrderCounts) -> float:
+@np.errstate(under="ignore")
+def shareable_error(prior: Prior, data: OrderCounts) -> float:
     """The prior's largest error in that chance, over the windows, at steady rates.
 
     For a Poisson count n over T, n(1 − t/T)^(n−1) is unbiased for λT·exp(−λt): it needs no prior.
@@ -32,14 +34,14 @@ def company_error(prior: Prior, data: OrderCounts) -> float:
 
 
 def choose_prior(
-    data: OrderCounts, ranking: Ranking | None, family: str | None = None
+    data: OrderCounts, ranking: Ranking | None, family: str | Family | None = None
 ) -> tuple[Prior, list[str]]:
     """The prior of `family`, or else the best one for predictions, with notes that say why."""
     if family is None:
         prior, notes = _best(data, ranking)
     else:
         prior, notes = _named(data, ranking, family)
-    if (error := company_error(prior, data)) > TOLERANCE:
+    if (error := shareable_error(prior, data)) > TOLERANCE:
         notes.append(
             f"This popularity misses the share of orders that have another from their vendor "
             f"within minutes by up to {100 * error:.1f} points, and predictions will miss likewise."
@@ -58,7 +60,7 @@ def _best(data: OrderCounts, ranking: Ranking | None) -> tuple[Prior, list[str]]
     elif (best := ranking.best) is None:
         reason = "no family's fit succeeded"
     # Over a very short time, counts are such noisy rates that a poor family is still nearer.
-    elif (error := company_error(best.prior, data)) > max(TOLERANCE, company_error(own, data)):
+    elif (error := shareable_error(best.prior, data)) > max(TOLERANCE, shareable_error(own, data)):
         reason = (
             f"the best family, {best.family}, misses the share of orders that have another from "
             f"their vendor within minutes by {100 * error:.1f} points"
@@ -68,8 +70,12 @@ def _best(data: OrderCounts, ranking: Ranking | None) -> tuple[Prior, list[str]]
     return own, [f"Popularity is each vendor's own rate: {reason}."]
 
 
-def _named(data: OrderCounts, ranking: Ranking | None, family: str) -> tuple[Prior, list[str]]:
-    if family not in CHOICES:
+def _named(
+    data: OrderCounts, ranking: Ranking | None, family: str | Family
+) -> tuple[Prior, list[str]]:
+    if isinstance(family, Family):
+        ranking, family = rank_families(data, family), family.name
+    elif family not in CHOICES:
         raise FitError(f"family is {family!r}; choose one of {', '.join(CHOICES)}.")
     if family == Empirical.family:
         return _own_rates(data), ["Popularity is each vendor's own rate, as asked."]

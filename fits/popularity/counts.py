@@ -1,18 +1,22 @@
 """Orders per vendor over a known time: all that a popularity fit needs."""
 
+import os
+from collections.abc import Iterator, Mapping, ValuesView
 from dataclasses import dataclass
 from numbers import Real
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fits.errors import FitError
 from sim.arrays import Floats
-from sim.orders import VendorCounts
+from sim.orders import VendorCounts, as_demand
 from sim.orders.table import Orders
 from sim.policy import DAY_MIN
 
-Source = Orders | VendorCounts | ArrayLike
+Source = Orders | VendorCounts | Mapping[Any, float] | os.PathLike[str] | ArrayLike
 
 MAX_COUNT = 1e9
 MAX_PERIODS = 400
@@ -70,8 +74,23 @@ class OrderCounts:
         return notes
 
 
+def read_source(source: Source, days: float | None = None) -> tuple[Source, float | None]:
+    """A path or a data frame read, with no days left to state; anything else as it is."""
+    several = isinstance(source, list | tuple) and len(source) > 0 and all(map(_is_table, source))
+    if several or isinstance(source, str) or _is_table(source):
+        return as_demand(source, days), None
+    return source, days
+
+
+def _is_table(source: object) -> bool:
+    if isinstance(source, str):
+        return Path(source).suffix[1:2].isalpha()
+    return isinstance(source, os.PathLike) or hasattr(source, "columns")
+
+
 def count_orders(source: Source, days: float | None = None) -> OrderCounts:
-    """From a log or a file of counts, which know their time, or a list over `days` (default 1)."""
+    """From a log, which knows its time, or from totals over `days` (by default 1)."""
+    source, days = read_source(source, days)
     if not isinstance(source, Orders | VendorCounts):
         return _from_list(source, 1 if days is None else days)
     if days is not None:
@@ -86,7 +105,7 @@ def count_orders(source: Source, days: float | None = None) -> OrderCounts:
     return OrderCounts(np.sort(counts[counts > 0]), exposure, len(source.days))
 
 
-def _from_list(source: ArrayLike, days: float) -> OrderCounts:
+def _from_list(source: Any, days: float) -> OrderCounts:
     if isinstance(days, bool) or not (isinstance(days, Real) and 1e-4 <= days <= 1e5):
         raise FitError(f"days is {days!r}; give the days that the counts cover, from 0.0001 up.")
     values = _checked(source)
@@ -96,8 +115,11 @@ def _from_list(source: ArrayLike, days: float) -> OrderCounts:
     return OrderCounts(np.sort(counts), stated * periods * DAY_MIN, stated, periods)
 
 
-def _checked(source: ArrayLike) -> Floats:
+def _checked(source: Any) -> Floats:
     remedy = "Give an order log, or one total a vendor with the number of days that it covers."
+    names = list(source.keys()) if hasattr(source, "keys") else None  # a mapping or a Series
+    source = source.values() if isinstance(source, Mapping) else source
+    source = list(source) if isinstance(source, Iterator | ValuesView) else source
     try:
         values = np.asarray(source, dtype=float)
     except (TypeError, ValueError) as error:
@@ -106,8 +128,9 @@ def _checked(source: ArrayLike) -> Floats:
         raise FitError(f"The orders per vendor are not a flat list. {remedy}")
     if not (valid := (values >= 0) & (values <= MAX_COUNT)).all():
         row = int(np.argmin(valid))
+        vendor = row + 1 if names is None else repr(names[row])
         raise FitError(
-            f"Vendor {row + 1} has {values[row]:g} orders, which is not a number "
+            f"Vendor {vendor} has {values[row]:g} orders, which is not a number "
             f"from 0 to {MAX_COUNT:,.0f}. {remedy}"
         )
     if not values.any():

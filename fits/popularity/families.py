@@ -1,4 +1,4 @@
-"""The families of priors, in coordinates that an optimiser handles well.
+"""The built-in families of priors, in coordinates that an optimiser handles well.
 
 Every coordinate is positive and is fitted as its logarithm. Rates are in orders per observed
 period, so that one set of limits serves a day and a year alike.
@@ -6,10 +6,12 @@ period, so that one set of limits serves a day and a year alike.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fits.popularity.counts import OrderCounts
+from fits.popularity.family import Family
 from fits.popularity.gaps import Gap, widest_gaps
 from shareability.priors.one_mode import Gamma, Lognormal
 from shareability.priors.power_laws import Bimodal, TruncatedLomax
@@ -21,25 +23,46 @@ GAPS_TRIED = 3
 _RATE = (1e-4, 1e10)
 _EXPONENT = (0.01, 30.0)
 _STEEPNESS = (0.01, 300.0)  # c·z2; beyond this d overflows
+_UNITLESS = ("b", "shape", "sigma")
 
 
 @dataclass(frozen=True)
-class Family:
+class BuiltIn:
     """How to fit one kind of prior.
 
     Attributes:
         build: Makes the prior from the coordinates.
         limits: The range of each coordinate, in the order that `build` takes them.
         starts: Guesses to optimise from.
-        reported: The prior's attributes that a result lists.
-        edges: The coordinates that move a point where the density jumps.
+        parameters: The prior's attributes that a user may fix or bound.
+        derived: Others that a result lists.
     """
 
+    kind: Any
     build: Callable[..., Prior]
     limits: Mapping[str, tuple[float, float]]
     starts: Callable[[OrderCounts], list[Start]]
-    reported: tuple[str, ...]
-    edges: tuple[str, ...] = ()
+    parameters: tuple[str, ...]
+    derived: tuple[str, ...] = ()
+
+    @property
+    def reported(self) -> tuple[str, ...]:
+        return (*self.parameters, *self.derived, "mean")
+
+    def family(self, prior: Prior, by_height: bool = False) -> Family:
+        """The family in its own parameters, starting at `prior`.
+
+        The bimodal prior's tail is placed by its start z2, or with `by_height` by its factor d.
+        """
+        start = {name: float(getattr(prior, name)) for name in self.parameters}
+        start.pop("z2" if by_height else "d", None)
+        bounds: dict[str, Any] = {name: self.limits[name] for name in _UNITLESS if name in start}
+        bounds |= {"mu": (None, None)} if "mu" in start else {}
+        return Family(prior.family, _with_gap if "z2" in start else self.kind, start, bounds)
+
+
+def _with_gap(a: float, b: float, c: float, z1: float, z2: float) -> Bimodal:
+    return Bimodal.from_gap(a=a, b=b, c=c, z1=z1, z2=max(z1, z2))
 
 
 def _gamma(mean: float, shape: float) -> Gamma:
@@ -56,7 +79,7 @@ def _lomax(typical: float, b: float, z1: float) -> TruncatedLomax:
 
 def _bimodal(typical: float, b: float, z1: float, steepness: float, gap: float = 1.0) -> Bimodal:
     z2 = z1 * max(gap, 1.0)
-    return Bimodal.from_gap(a=1 / (typical * b), b=b, c=steepness / z2, z1=z1, z2=z2)
+    return _with_gap(1 / (typical * b), b, steepness / z2, z1, z2)
 
 
 def _median(data: OrderCounts) -> float:
@@ -106,27 +129,30 @@ PARAMETER_OF = {"typical": "a", "steepness": "c", "gap": "z2", "median": "mu", "
 _TWO_PARTS = {"typical": _RATE, "b": _EXPONENT, "z1": _RATE, "steepness": _STEEPNESS}
 
 FAMILIES = {
-    Bimodal.family: Family(
+    Bimodal.family: BuiltIn(
+        Bimodal,
         _bimodal,
         _TWO_PARTS | {"gap": (1.0, 1e9)},
         _bimodal_starts,
-        ("a", "b", "c", "d", "z1", "z2", "big_share"),
-        ("z1", "gap"),
+        ("a", "b", "c", "d", "z1", "z2"),
+        ("big_share",),
     ),
-    TruncatedLomax.family: Family(
+    TruncatedLomax.family: BuiltIn(
+        TruncatedLomax,
         _lomax,
         {"typical": _RATE, "b": _EXPONENT, "z1": _RATE},
         _lomax_starts,
         ("a", "b", "z1"),
-        ("z1",),
     ),
-    Lognormal.family: Family(
+    Lognormal.family: BuiltIn(
+        Lognormal,
         _lognormal,
         {"median": _RATE, "sigma": (0.01, 6.0)},
         _lognormal_starts,
         ("mu", "sigma"),
     ),
-    Gamma.family: Family(
+    Gamma.family: BuiltIn(
+        Gamma,
         _gamma,
         {"mean": _RATE, "shape": (1e-3, 1e4)},
         _gamma_starts,
@@ -135,4 +161,4 @@ FAMILIES = {
 }
 
 # The bimodal prior with z2 = z1: what a second mode has to improve on.
-GAPLESS = Family(_bimodal, _TWO_PARTS, _gapless_starts, (), ("z1",))
+GAPLESS = BuiltIn(Bimodal, _bimodal, _TWO_PARTS, _gapless_starts, ())

@@ -16,6 +16,7 @@ from scipy.special import gammainc, gammaincc, xlogy
 from scipy.stats import chi2
 
 from fits.popularity.counts import OrderCounts
+from shareability.priors.prior import Prior
 from sim.arrays import Floats
 
 Ccdf = Callable[[Floats], Floats]
@@ -31,7 +32,7 @@ class CountLikelihood:
     """Class k holds the counts from `firsts[k]` up to the next; class 0 is zero, the last is open.
 
     `kernel[k, j]` is the chance of class k at the middle of the cell that starts at `means[j]`.
-    A cCDF is a function of the mean count λT throughout, so nothing here depends on T.
+    A cCDF here is a function of the mean count λT; `of_prior` makes one.
     """
 
     firsts: Floats
@@ -39,8 +40,10 @@ class CountLikelihood:
     means: Floats
     kernel: Floats
     first_seen: int
+    exposure_min: float
 
     @classmethod
+    @np.errstate(under="ignore")
     def of(cls, data: OrderCounts) -> Self:
         top = np.log(4.0 * data.counts[-1] + 20)
         firsts = np.unique(np.append(0.0, np.exp(np.arange(0, top, CLASS_STEP)).round()))
@@ -54,7 +57,11 @@ class CountLikelihood:
             means=np.append(0.0, means),
             kernel=_class_chances(firsts, middles),
             first_seen=0 if data.lists_idle_vendors else 1,
+            exposure_min=data.exposure_min,
         )
+
+    def of_prior(self, prior: Prior) -> Ccdf:
+        return lambda means: prior.ccdf(means / self.exposure_min)
 
     @property
     def observed(self) -> Floats:
@@ -79,9 +86,7 @@ class CountLikelihood:
         return float(self.observed @ np.log(self.expected(ccdf) / self.observed.sum() / widths))
 
     def residuals(self, ccdf: Ccdf) -> Floats:
-        """Deviance residuals: their squares sum to −2 ln L plus a constant."""
-        expected = self.expected(ccdf)
-        return np.sign(self.observed - expected) * np.sqrt(_deviances(self.observed, expected))
+        return deviance_residuals(self.observed, self.expected(ccdf))
 
     def p_value(self, ccdf: Ccdf, fitted: int) -> float | None:
         """The G-test of a fit with `fitted` free parameters; None if too few classes remain."""
@@ -91,6 +96,11 @@ class CountLikelihood:
             return None
         pooled = [np.add.reduceat(column, starts) for column in (self.observed, expected)]
         return float(chi2.sf(_deviances(*pooled).sum(), freedom))
+
+
+def deviance_residuals(observed: Floats, expected: Floats) -> Floats:
+    """Their squares sum to −2 ln L plus a constant."""
+    return np.sign(observed - expected) * np.sqrt(_deviances(observed, expected))
 
 
 def _class_chances(firsts: Floats, means: Floats) -> Floats:

@@ -10,8 +10,8 @@ from fits.popularity.counts import OrderCounts
 from fits.popularity.families import GAPLESS
 from fits.popularity.gaps import MIN_BIG, Gap, widest_gaps
 from fits.popularity.likelihood import CountLikelihood
-from fits.popularity.poisson import maximise
 from fits.popularity.result import PopularityFit
+from fits.popularity.search import Search, maximise
 from sim.policy import DAY_MIN
 
 FALSE_ALARMS = 0.05
@@ -38,7 +38,7 @@ def second_mode(
     AIC alone would find modes everywhere, since any sample has a widest gap. By chance a gap gains
     more than g with probability about e^(−g), and there is one place to try for each count class.
     """
-    gapless = maximise(GAPLESS, data, likelihood).log_likelihood
+    gapless = maximise(Search.tuned(GAPLESS, data), likelihood).log_likelihood
     gain = bimodal.log_likelihood - max(gapless, *(fit.log_likelihood for fit in others))
     needed = math.log(np.count_nonzero(likelihood.observed) / FALSE_ALARMS)
     z1, z2 = (bimodal.parameters[name].value * data.exposure_min for name in ("z1", "z2"))

@@ -171,7 +171,7 @@ def _applied(recipe: _Recipe, arguments: tuple[sp.Expr, ...] | None = None) -> s
 def _function(recipe: _Recipe) -> Any:
     # lambdify finds the code under `_imp_`, and needs a different name for each.
     members = {"recipe": recipe, "_imp_": staticmethod(recipe.values)}
-    return type(Evaluating)(f"formula_{next(_serial)}", (Evaluating,), members)
+    return sp.FunctionClass(f"formula_{next(_serial)}", (Evaluating,), members)
 
 
 def _bracketed(printer: Any, brackets: str, formula: sp.Expr) -> str:

@@ -189,7 +189,7 @@ def bimodal_steps() -> list[Step]:
             "The bimodal prior",
             "Small vendors follow a power law up to z1. None lies between z1 and z2, and big "
             "vendors follow an exponential tail.",
-            equation(sp.Function("F")(lam), sp.piecewise_fold(1 - BIMODAL.ccdf)),
+            equation(sp.Function("F")(lam), sp.piecewise_fold(sp.S.One - BIMODAL.ccdf)),
         ),
         Step(
             "big_share",

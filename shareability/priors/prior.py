@@ -109,7 +109,7 @@ class Prior(ABC):
         """
         ax = drawing.axes(ax, "Vendors above it (share)", yscale="log")
         rates = drawing.grid(*self.quadrature())
-        rates = rates[self.ccdf(rates) > 1e-9]
+        rates = rates[self.ccdf(rates) >= 1e-5 * self.ccdf(rates[0])]
         above = self.ccdf(rates)
         band = None if vendors is None else drawing.chance_band(above, above, _many(vendors))
         display.line(ax, rates * drawing.PER_DAY, above, band, **{"label": self.family} | style)
