@@ -44,10 +44,10 @@ def sweep(
 ) -> None:
     """Run a grid of policies, and find its frontier.
 
-    --batch, --max-bundle, --pickup-delay, --max-delay, both radii, --bundler and --density take
-    lists such as 1,2,5 or 1:7, and every combination runs. The defaults are --batch 1:6,8:20:2
-    --max-bundle 4 --pickup-delay 10 --vendor-radius 0.5. A sweep that was stopped resumes when you
-    repeat it with the same --out.
+    --batch, --max-bundle, --pickup-delay, --max-delay, both radii, both handovers, --bundler,
+    --batch-on, --ready-lead, --reposition and --density take lists such as 1,2,5 or 1:7, and every
+    combination runs. The defaults are --batch 1:6,8:20:2 --max-bundle 4 --pickup-delay 10
+    --vendor-radius 0.5. A sweep that was stopped resumes when you repeat it with the same --out.
     """
     axes = policy.axes()
     inputs = [*orders, reading.vendors, policy.policy_file, decision.impact_file, *travel.files]
@@ -61,7 +61,7 @@ def sweep(
     impact, executor = decision.impact(), workers.executor()
     log = reading.orders(orders, ready_times=grid.base.prep == "log")
     with (
-        travel.open(log, reading.drop_invalid) as routed,
+        travel.open(log, reading.drop_invalid, impact.vehicle) as routed,
         terminal.progress_bar("Sweeping") as progress,
     ):
         swept = sweeps.sweep(

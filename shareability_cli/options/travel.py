@@ -32,13 +32,14 @@ class Routed(NamedTuple):
     measured: "Measurement | None" = None
 
     def measured_json(self) -> dict[str, Any]:
-        """What the roads measure, and the warnings of the run if it gave any."""
-        found = {"roads": self.measured and self.measured.to_dict(), "warnings": terminal.warned()}
-        return {key: value for key, value in found.items() if value}
+        """What the roads measure, and the warnings so far."""
+        roads = {"roads": self.measured.to_dict()} if self.measured else {}
+        return roads | {"warnings": terminal.warned()}
 
     def show_measured(self) -> None:
         if self.measured:
-            terminal.show("", terminal.wrap(self.measured.summary()))
+            lines = [self.measured.summary(), " ".join(self.travel.describe()["assumptions"])]
+            terminal.show("", *map(terminal.wrap, lines))
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,12 @@ class TravelOptions(LineOptions):
         _option("--map", "FILE", "Drive on the roads of an OpenStreetMap file, such as .osm.pbf."),
     ] = None
     profile: Annotated[
-        str | None, _option("--profile", "NAME", "With --map: car or bicycle. [default: car]")
+        str | None,
+        _option(
+            "--profile",
+            "NAME",
+            "With --map, route a motorcycle, car, van or bicycle. [default: as --vehicle, or car]",
+        ),
     ] = None
     cache: Annotated[
         Path | None,
@@ -111,8 +117,10 @@ class TravelOptions(LineOptions):
         return [self.traffic, self.map]
 
     @contextmanager
-    def open(self, orders: "Orders", drop_invalid: bool) -> Iterator[Routed]:
-        """The travel model, for as long as the block lasts."""
+    def open(
+        self, orders: "Orders", drop_invalid: bool, vehicle: str = "motorcycle"
+    ) -> Iterator[Routed]:
+        """The travel model, for as long as the block lasts. A map is routed for `vehicle`."""
         from sim.travel.straight import StraightLine
         from sim.travel.traffic import Traffic
 
@@ -121,8 +129,10 @@ class TravelOptions(LineOptions):
         if not self.on_roads:
             yield Routed(StraightLine(traffic=traffic, **chosen), orders)
             return
-        from sim.travel.osrm import open_roads
+        from sim.travel.osrm.opening import TOP_SPEEDS, open_roads
 
+        if self.map is not None:
+            chosen.setdefault("profile", vehicle if vehicle in TOP_SPEEDS else "car")
         cache = chosen.pop("cache", None)
         with open_roads(
             url=self.osrm,

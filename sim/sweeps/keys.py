@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sim.markets import Markets
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.sweeps.grid import Point
@@ -30,13 +31,18 @@ def canonical(point: Point) -> Point:
     return Point(replace(point.policy, **_UNBUNDLED), point.density)
 
 
-def day_digest(day: Orders) -> str:
+def day_digest(day: Orders, markets: Markets) -> str:
     """A hash of all that the simulator reads from one day. Names and labels play no part.
 
     Vendors count by their rank within the day, which more days in the log do not change.
     """
     vendor_rank = np.unique(day.vendor, return_inverse=True)[1]
-    facts = [len(day), bool(day.geographic), float(day.day_start_min), day.ready_min is None]
+    facts: list[Any] = [len(day), bool(day.geographic), float(day.day_start_min)]
+    facts.append(day.ready_min is None)
+    if (clock := day.clocks.get(day.days[0])) and clock.shift_min:
+        facts.append([clock.change_min, clock.shift_min])
+    if len(markets.names) > 1:
+        facts.append({name: rows.tolist() for name, rows in markets.rows(day).items()})
     digest = hashlib.sha256(json.dumps(facts).encode())
     for column in (day.ordered_min, day.ready_min, vendor_rank, day.pickup, day.dropoff):
         if column is not None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sim import cautions
 from sim.errors import InputError
 from sim.executors.days import (
     Progress,
@@ -18,6 +19,7 @@ from sim.executors.model import Executor
 from sim.executors.warned import Warned, with_warnings
 from sim.folders import mark_unfinished
 from sim.impact.parameters import Impact
+from sim.markets import Markets, find_markets
 from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
@@ -68,10 +70,11 @@ def sweep(
     _check_size(plan, days)
     travel = StraightLine() if travel is None else travel
     store = None if out is None else _open_store(Path(out), travel)
-    ledger = _Ledger(plan, days, travel, store, progress)
+    markets = find_markets(orders)
+    ledger = _Ledger(plan, days, markets, travel, store, progress)
     reused = ledger.recall()
     try:
-        _run_pending(ledger, _Runner(RESULTS_VERSION, travel, plan.seed), days, executor)
+        _run_pending(ledger, _Runner(RESULTS_VERSION, travel, markets, plan.seed), days, executor)
     except BaseException:
         if store:
             with suppress(InputError):  # The first error says more.
@@ -79,15 +82,19 @@ def sweep(
         raise
     if store:
         store.flush()
+    unused = cautions.unused_ready_times(orders, plan.requested[0].policy)
     result = Sweep(
         plan=plan,
         outcomes={point: tally.outcome() for point, tally in ledger.tallies.items()},
-        source=Source.of(orders, travel, sorted(ledger.warnings)),
+        source=Source.of(orders, travel, [*sorted(ledger.warnings), *map(str, unused)]),
         impact=impact or Impact(),
         reused=reused,
     )
     if out is not None:
         result.save(out)
+    baseline_totals = result.totals(plan.baseline, plan.densities[-1])
+    cautions.warn(unused + cautions.separate_markets(baseline_totals))
+    cautions.warn(cautions.heavy_repositioning(baseline_totals, plan.baseline, "the baseline's"))
     return result
 
 
@@ -105,6 +112,7 @@ class _Runner:
 
     results_version: int
     travel: Travel
+    markets: Markets
     seed: int
 
     def __call__(self, day: Orders, task: _Task) -> Warned[Totals]:
@@ -113,7 +121,7 @@ class _Runner:
         kept = day if density == 1 else day.sample(density, self.seed)
         if len(kept) == 0:
             return Warned(empty_day(), ())
-        return with_warnings(simulate_totals, kept, policy, self.travel)
+        return with_warnings(simulate_totals, kept, policy, self.travel, self.markets)
 
 
 class _Ledger:
@@ -123,13 +131,14 @@ class _Ledger:
         self,
         plan: Plan,
         days: list[Orders],
+        markets: Markets,
         travel: Travel,
         store: RunStore | None,
         progress: Progress | None,
     ) -> None:
         described = travel.describe()
         self._settings = {run: settings_digest(run, plan.seed, described) for run in plan.runs}
-        self._days = [day_digest(day) for day in days]
+        self._days = [day_digest(day, markets) for day in days]
         self._store, self._progress = store, progress
         self._done, self._total = 0, len(days) * len(plan.runs)
         self.tallies = {run: Tally() for run in plan.runs}

@@ -65,7 +65,7 @@ def read_json(reply: Reply, shape: tuple[int, int], url: str) -> Table:
     except (ValueError, KeyError, TypeError) as error:
         raise Refusal(
             f"{url} answered with HTTP {reply.status} and no table of distances and durations. "
-            "Give the root address of an OSRM server, version 5.20 or newer."
+            "Give the root address of an OSRM server, version 5.21 or newer."
         ) from error
     return Table(metres, seconds, sources, destinations, str(answer.get("data_version", "")))
 

@@ -22,6 +22,9 @@ CONTRACT_BELOW_BYTES, CONTRACT_WITHIN_S = 2_000_000, 10.0
 _ONE_CELL_BYTES = 24 * 2**21
 _SUFFIXES = (".osm.pbf", ".pbf", ".osm", ".osm.bz2", ".osm.xml")
 BASE = "map.osrm"
+_PROFILE = Path(__file__).with_name("delivery.lua")
+
+Scripts = dict[str, bytes]
 
 
 @dataclass(frozen=True)
@@ -52,15 +55,15 @@ def routing_data(
 ) -> RoutingData:
     """Find the build in `cache`, or make it there. A build appears whole or not at all."""
     suffix = _suffix(map_file)
-    script = programs.profile(profile)
-    digest = _digest(map_file, script, _version(programs), contract)
+    scripts = _scripts(programs, profile)
+    digest = _digest(map_file, scripts, _version(programs), contract)
     data = RoutingData(cache / f"map-{profile}-{digest}", digest)
     if data.folder.is_dir():
         return data
     notify(f"Building {profile} routing data for {map_file.name}, once, in {data.folder}")
     with tempfile.TemporaryDirectory(prefix="building-", dir=cache) as name:
         draft = Path(name)
-        _extract(programs, map_file, f"map{suffix}", script, digest, draft)
+        _extract(programs, map_file, f"map{suffix}", scripts, digest, draft)
         if contract:
             _run([programs.path("contract"), BASE], draft, map_file)
         elif contract is False or not _contracts_quickly(programs, draft):
@@ -79,7 +82,7 @@ def routing_data(
 
 
 def _extract(
-    programs: Programs, map_file: Path, name: str, script: Path, digest: str, draft: Path
+    programs: Programs, map_file: Path, name: str, scripts: Scripts, digest: str, draft: Path
 ) -> None:
     """Read the map, as the file `name` in `draft`, with a copy of the profile beside it."""
     try:
@@ -87,14 +90,19 @@ def _extract(
     except OSError:
         shutil.copyfile(map_file, draft / name)
     (draft / "lib").mkdir()
-    for path in _scripts(script):
-        shutil.copyfile(path, draft / path.relative_to(script.parent))
-    _run([programs.path("extract"), name, "-p", script.name, "-d", digest], draft, map_file)
+    for path, text in scripts.items():
+        (draft / path).write_bytes(text)
+    _run([programs.path("extract"), name, "-p", _PROFILE.name, "-d", digest], draft, map_file)
     (draft / name).unlink()
 
 
-def _scripts(profile: Path) -> list[Path]:
-    return [profile, *sorted(profile.parent.glob("lib/*.lua"))]
+def _scripts(programs: Programs, vehicle: str) -> Scripts:
+    """Our profile, and the scripts of OSRM's that it builds on, by their path in a build."""
+    base = programs.profile("bicycle" if vehicle == "bicycle" else "car")
+    theirs = [base, *sorted(base.parent.glob("lib/*.lua"))]
+    ours = f'local VEHICLE = "{vehicle}"\n'.encode() + _PROFILE.read_bytes()
+    scripts = {path.relative_to(base.parent).as_posix(): path.read_bytes() for path in theirs}
+    return scripts | {_PROFILE.name: ours}
 
 
 def _graph_bytes(folder: Path) -> int:
@@ -136,14 +144,13 @@ def _version(programs: Programs) -> str:
         ) from error
 
 
-def _digest(map_file: Path, script: Path, version: str, contract: bool | None) -> str:
-    digest = hashlib.sha256(f"{FORMAT} {version} {contract}".encode())
-    for path in [map_file, *_scripts(script)]:
-        try:
-            with path.open("rb") as file:
-                digest.update(hashlib.file_digest(file, "sha256").digest())
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+def _digest(map_file: Path, scripts: Scripts, version: str, contract: bool | None) -> str:
+    digest = hashlib.sha256(f"{FORMAT} {version} {contract} {scripts}".encode())
+    try:
+        with map_file.open("rb") as file:
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    except OSError as error:
+        raise InputError(f"Cannot read {map_file}: {error.strerror}.") from error
     return digest.hexdigest()[:20]
 
 

@@ -1,67 +1,36 @@
-"""Legs from memory, else from disk, else from the server."""
+"""Legs from memory, else from disk, else from the server.
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from itertools import repeat
-from typing import NamedTuple, Self
+A leg is stored under its owner, the end that was seen later. Vendors are seen first, so most legs
+belong to a customer, and a batch reads only those of its own few places however long the log is.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise, repeat
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel
+from sim.compiled import inner, kernel, wide
 from sim.errors import InputError
-from sim.travel.osrm.index import (
-    ID,
-    MM_PER_KM,
-    NOT_LOADED,
-    SEEN,
-    SEEN_DIRECT,
-    Entries,
-    LegIndex,
-    Slots,
-    by_owner,
-)
 from sim.travel.osrm.plan import Rows
 from sim.travel.osrm.service import Measured
 from sim.travel.osrm.store import Store
 
-# Beyond these, memory is emptied and refilled from disk as needed. A cell takes 12 bytes.
-MOST_CELLS = 8_000_000
+# Beyond these, memory is emptied and refilled from disk as needed. A leg takes up to 64 bytes.
+MOST_LEGS = 3_000_000
 MOST_PLACES = 500_000
-_ENTRY_BYTES = 12
 # A key packs a latitude and a longitude in millionths of a degree, which is OSRM's precision.
 _MICRO = 1_000_000
-_ROW = 361 * _MICRO
-_UNUSED, _NOT_ON_EARTH = -1, -2
+_OFFSET, _ROW = np.array([90, 180]) * _MICRO, 361 * _MICRO
 
+Keys = NDArray[np.int64]
+# A row is a tag, decimetres and deciseconds. The tag is twice the id of the end that is not the
+# owner, plus one if the leg arrives at the owner.
+Entries = NDArray[np.int32]
+_ENTRY_BYTES = 12
 Measure = Callable[[Floats, Rows, Rows], Measured]
-
-
-class Question(NamedTuple):
-    """Legs between rows of `coordinates`, which holds latitudes and longitudes."""
-
-    coordinates: Floats
-    origin: Indices
-    destination: Indices
-
-
-class Wanted(NamedTuple):
-    """Legs to measure, between rows of distinct `keys`. `first` has their rows in the question."""
-
-    keys: Slots
-    first: Rows
-    origin: Rows
-    destination: Rows
-
-    @classmethod
-    def of(cls, keys: Slots, origin: Indices, destination: Indices) -> Self:
-        distinct, first, label = np.unique(keys, return_index=True, return_inverse=True)
-        return cls(distinct, first, label[origin], label[destination])
-
-    @property
-    def places(self) -> Floats:
-        micro = np.column_stack(np.divmod(self.keys, _ROW)) - (90 * _MICRO, 180 * _MICRO)
-        return micro / _MICRO
 
 
 class Found(NamedTuple):
@@ -73,138 +42,152 @@ class Found(NamedTuple):
 
 
 class LegCache:
-    """Calls `measure` only for legs that no process has stored. For one thread at a time.
-
-    `measure` may itself use the cache. `misses` counts the legs looked for and not found.
-    """
+    """Calls `measure` only for legs that no process has stored. For one thread at a time."""
 
     def __init__(self, store: Store, measure: Measure) -> None:
-        self._store, self._measure, self._newest = store, measure, store.newest()
-        self._index = LegIndex(2 * MOST_CELLS)
-        self.misses = 0
+        self._store, self._measure = store, measure
+        self._forget()
 
-    def find(self, places: Floats, origin: Indices, destination: Indices, direct: bool) -> Found:
-        """The legs between rows of `places`, which holds latitudes and longitudes.
+    def find(self, places: Floats, origin: Indices, destination: Indices) -> Found:
+        """The legs between rows of `places`, which holds latitudes and longitudes."""
+        if self._count > MOST_LEGS or len(self._id_of) > MOST_PLACES:
+            self._forget()
+        used = _used(len(places), origin, destination)
+        keys, ids = np.zeros(len(places), np.int64), np.zeros(len(places), np.int64)
+        keys[used] = _keys(places[used])
+        ids[used] = self._ids(keys[used])
+        km, minutes = np.zeros(len(origin)), np.zeros(len(origin))
+        known = set(ids.tolist()) - {0}
+        self._read(known.difference(self._read_to))
+        missing = _get(self._legs, ids, origin, destination, np.arange(len(km)), km, minutes)
+        if len(missing) and self._store.shared:
+            self._read(known)
+            missing = _get(self._legs, ids, origin, destination, missing, km, minutes)
+        if len(missing):
+            self._fetch(keys, ids, origin[missing], destination[missing])
+            _get(self._legs, ids, origin, destination, missing, km, minutes)
+        snap_km = map(self._snap_km.get, ids.tolist(), repeat(np.nan))
+        return Found(km, minutes, np.fromiter(snap_km, float, len(ids)))
 
-        `direct` legs, the orders' own trips, are stored apart, so that those of a whole log can
-        be read without all its other legs.
-        """
-        keys = _checked_keys(places, origin, destination)
-        with self._changing():
-            slots, km, minutes, missing = self._look_up(keys, origin, destination, direct)
-            if len(missing):
-                origin, destination = origin[missing], destination[missing]
-                wanted = Wanted.of(keys, origin, destination)
-                measured = self._measure(wanted.places, wanted.origin, wanted.destination)
-                self._keep(wanted, measured, direct)
-                slots = self._slots(keys)
-                km[missing], minutes[missing], _ = self._index.find(slots, origin, destination)
-            return Found(km, minutes, self._index.snap_km[slots])
+    def _forget(self) -> None:
+        self._legs, self._count = np.zeros((1, 4), np.int32), 0
+        self._id_of: dict[int, int] = {}
+        self._snap_km: dict[int, float] = {}
+        self._read_to: dict[int, int] = {}  # the record up to which each owner's are in memory
 
-    def lacks(self, question: Question) -> Wanted | None:
-        """What `find` would have to measure, for a caller who will do so and `keep` it."""
-        keys, (_, origin, destination) = _checked_keys(*question), question
-        with self._changing():
-            *_, missing = self._look_up(keys, origin, destination, direct=False)
-        return Wanted.of(keys, origin[missing], destination[missing]) if len(missing) else None
+    def _ids(self, keys: Keys) -> Keys:
+        """Each place's id in the store, or 0 if it is not there."""
+        wanted = keys.tolist()
+        if new := set(wanted).difference(self._id_of):
+            for key, place, snap_mm in self._store.places(list(new)):
+                self._snap_km[place], self._id_of[key] = snap_mm / 1e6, place
+        return np.fromiter(map(self._id_of.get, wanted, repeat(0)), np.int64, len(wanted))
 
-    def keep(self, wanted: Wanted, measured: Measured) -> None:
-        with self._changing():
-            self._keep(wanted, measured, direct=False)
-
-    @contextmanager
-    def _changing(self) -> Iterator[None]:
-        """Make room in memory first, and empty it if it may be left with half of a change."""
-        if len(self._index.slot_of) > MOST_PLACES:
-            self._index = LegIndex(2 * MOST_CELLS)
-        if self._index.used > MOST_CELLS:
-            self._index.forget_legs()
-        try:
-            yield
-        except BaseException:
-            self._index = LegIndex(2 * MOST_CELLS)
-            raise
-
-    def _look_up(
-        self, keys: Slots, origin: Indices, destination: Indices, direct: bool
-    ) -> tuple[Slots, Floats, Floats, Slots]:
-        """Each key's slot, each leg's km and minutes, and the numbers of the legs not stored."""
-        index, slots = self._index, self._slots(keys)
-        if len(unloaded := slots[index.places[slots, SEEN] == NOT_LOADED]):
-            self._load(unloaded, direct_only=direct)
-        km, minutes, missing = index.find(slots, origin, destination)
-        if len(missing) and (direct or self._store.shared):
-            self._newest = self._store.newest()
-            self._load(slots[slots > 0])
-            km, minutes, missing = index.find(slots, origin, destination)
-        self.misses += len(missing)
-        return slots, km, minutes, missing
-
-    def _slots(self, keys: Slots) -> Slots:
-        """Each key's slot in memory, or 0 if it is not on disk either."""
-        slot_of = self._index.slot_of
-        slots = np.fromiter(map(slot_of.get, keys.tolist(), repeat(0)), np.int64, len(keys))
-        absent = (slots == 0) & (keys != _UNUSED)
-        if new := keys[absent].tolist():
-            self._index.add_places(self._store.places(list(dict.fromkeys(new))))
-            slots[absent] = list(map(slot_of.get, new, repeat(0)))
-        return slots
-
-    def _load(self, slots: Slots, direct_only: bool = False) -> None:
-        """Read these places' legs from disk, at least up to the newest record that we know of."""
-        slots, places = np.array(list(dict.fromkeys(slots.tolist())), np.int64), self._index.places
-        for column in (SEEN_DIRECT,) if direct_only else (SEEN_DIRECT, SEEN):
-            seen = places[slots, column]
-            for after in set(seen.tolist()) - {self._newest}:
-                self._read(slots[seen == after], after, direct=column == SEEN_DIRECT)
-            places[slots, column] = self._newest
-
-    def _read(self, slots: Slots, after: int, direct: bool) -> None:
-        if records := self._store.legs(self._index.places[slots, ID].tolist(), after, direct):
-            owners, blobs = [record[0] for record in records], [record[1] for record in records]
-            lengths = np.fromiter(map(len, blobs), np.int64, len(blobs)) // _ENTRY_BYTES
+    def _read(self, owners: set[int]) -> None:
+        after = {owner: self._read_to.setdefault(owner, 0) for owner in owners}
+        if records := self._store.legs(after):
+            numbers, whose, blobs = zip(*records, strict=True)
             entries = np.frombuffer(bytearray().join(blobs), "<i4").reshape(-1, 3)
-            self._index.add_legs(slots[owners], lengths, entries)
+            each = np.repeat(whose, np.fromiter(map(len, blobs), int) // _ENTRY_BYTES)
+            self._keep(each, entries)
+            self._read_to.update(dict.fromkeys(after, max(numbers)))
 
-    def _keep(self, wanted: Wanted, measured: Measured, direct: bool) -> None:
-        keys, slots = wanted.keys, self._slots(wanted.keys)
-        new = np.flatnonzero((slots == 0) & (keys != _UNUSED) & np.isfinite(measured.snap_km))
-        if len(new):
-            # In the caller's order, which keeps a batch's places together on disk.
-            new = new[np.argsort(wanted.first[new])]
-            snap_mm = np.rint(measured.snap_km[new] * MM_PER_KM).astype(np.int64)
-            self._store.add_places(list(zip(keys[new].tolist(), snap_mm.tolist(), strict=True)))
-            slots[new] = self._slots(keys[new])
-            self._load(slots[new])
-        ids = self._index.places[slots, ID]
-        lengths, entries = by_owner(ids, wanted.origin, wanted.destination, measured.tenths)
-        self._file(slots, lengths, entries, direct)
+    def _fetch(self, keys: Keys, ids: Keys, origin: Indices, destination: Indices) -> None:
+        """Measure some legs and keep them. Their new places get `ids`."""
+        rows = _used(len(keys), origin, destination)
+        distinct, first, inverse = np.unique(keys[rows], return_index=True, return_inverse=True)
+        label = np.zeros(len(keys), np.intp)
+        label[rows] = inverse
+        places = (np.column_stack(np.divmod(distinct, _ROW)) - _OFFSET) / _MICRO
+        measured = self._measure(places, label[origin], label[destination])
+        # In the caller's order, which keeps a batch's places together on disk.
+        new = inverse[np.sort(first[ids[rows[first]] == 0])]
+        snap_mm = np.rint(measured.snap_km[new] * 1e6).astype(np.int64)
+        self._store.add_places(list(zip(distinct[new].tolist(), snap_mm.tolist(), strict=True)))
+        ids[rows] = self._ids(keys[rows])
 
-    def _file(self, slots: Slots, lengths: Slots, entries: Entries, direct: bool) -> None:
-        """File the entries in memory, and write those that are new there to disk."""
-        kept, entries = self._index.add_legs(slots, lengths, entries)
-        blob = entries.astype("<i4", copy=False).tobytes()
-        ends = (_ENTRY_BYTES * np.cumsum(kept)).tolist()
-        records = zip(self._index.places[slots, ID].tolist(), [0, *ends], ends, strict=False)
-        self._store.add_legs([(owner, blob[a:b]) for owner, a, b in records if a < b], direct)
+        source, target = ids[origin], ids[destination]
+        owner, tag = np.maximum(source, target), 2 * np.minimum(source, target) + (target > source)
+        _, legs = np.unique(owner << 32 | tag, return_index=True)
+        owner, entries = owner[legs], np.c_[tag, measured.tenths].astype("<i4").take(legs, axis=0)
+        starts = np.flatnonzero(np.diff(owner, prepend=0))
+        whole, edges = entries.tobytes(), (_ENTRY_BYTES * starts).tolist()
+        blobs = [whole[first:end] for first, end in pairwise([*edges, len(whole)])]
+        self._store.add_legs(list(zip(owner[starts].tolist(), blobs, strict=True)))
+        self._keep(owner, entries)
+
+    def _keep(self, owner: Keys, entries: Entries) -> None:
+        if (needed := 2 * (self._count + len(owner))) > len(self._legs):
+            held = self._legs.compress(self._legs[:, 0] > 0, axis=0)
+            self._legs = np.zeros((2 ** needed.bit_length(), 4), np.int32)
+            _put(self._legs, held[:, 0].astype(np.int64), held[:, 1:].copy())
+        self._count += _put(self._legs, owner, entries)
 
 
-def _checked_keys(places: Floats, origin: Indices, destination: Indices) -> Slots:
-    keys = _keys(places, origin, destination)
-    if np.count_nonzero(keys == _NOT_ON_EARTH):
-        place = places[keys == _NOT_ON_EARTH][0].tolist()
+def _keys(places: Floats) -> Keys:
+    if not (on_earth := (np.abs(places) <= (90, 180)).all(axis=1)).all():
+        place = places[~on_earth][0].tolist()
         raise InputError(f"{place} is no latitude and longitude; correct that location.")
-    return keys
+    north, east = (np.rint(places * _MICRO).astype(np.int64) + _OFFSET).T
+    return north * _ROW + east
 
 
 @kernel
-def _keys(places: Floats, origin: Indices, destination: Indices) -> Slots:
-    keys = np.full(len(places), _UNUSED, np.int64)
+def _used(count: int, origin: Indices, destination: Indices) -> Rows:
+    used = np.zeros(count, np.bool_)
     for leg in range(len(origin)):
-        keys[origin[leg]] = keys[destination[leg]] = _NOT_ON_EARTH
-    for row in range(len(places)):
-        latitude, longitude = places[row, 0], places[row, 1]
-        if keys[row] != _UNUSED and abs(latitude) <= 90 and abs(longitude) <= 180:
-            north = round(latitude * _MICRO) + 90 * _MICRO
-            keys[row] = north * _ROW + round(longitude * _MICRO) + 180 * _MICRO
-    return keys
+        used[origin[leg]] = used[destination[leg]] = True
+    return np.flatnonzero(used)
+
+
+@inner
+def _slot(legs: Entries, owner: int, tag: int) -> int:
+    """A leg's row in the hash table, or else the empty row where it would go."""
+    # Legs to places that were seen at about the same time lie together.
+    slot = ((owner * 1_000_003 + (tag >> 3)) * 0x61C8864680B583EB >> 32) + (tag & 7)
+    while True:
+        slot &= len(legs) - 1
+        if legs[slot, 0] == 0 or (legs[slot, 0] == owner and legs[slot, 1] == tag):
+            return slot
+        slot += 1
+
+
+@kernel
+def _put(legs: Entries, owner: Keys, entries: Entries) -> int:
+    """File each entry after its owner in a row of `legs`, and return how many were new."""
+    new = 0
+    for leg in range(len(owner)):
+        slot = _slot(legs, owner[leg], wide(entries[leg, 0]))
+        new += legs[slot, 0] == 0
+        legs[slot, 0] = owner[leg]
+        for column in range(3):
+            legs[slot, column + 1] = entries[leg, column]
+    return new
+
+
+@kernel
+def _get(
+    legs: Entries,
+    ids: Keys,
+    origin: Indices,
+    destination: Indices,
+    wanted: Rows,
+    km: Floats,
+    minutes: Floats,
+) -> Rows:
+    """Fill in the `wanted` legs that are in memory, and return the others."""
+    count = 0
+    for leg in wanted:
+        source, target = ids[origin[leg]], ids[destination[leg]]
+        if source == target != 0:
+            continue
+        tag = 2 * min(source, target) + (target > source)
+        slot = _slot(legs, max(source, target), tag)
+        if legs[slot, 0] == 0:
+            wanted[count] = leg
+            count += 1
+        elif legs[slot, 2] < 0:
+            km[leg] = minutes[leg] = np.inf
+        else:
+            km[leg], minutes[leg] = legs[slot, 2] / 10_000, legs[slot, 3] / 600
+    return wanted[:count]

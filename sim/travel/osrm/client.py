@@ -1,15 +1,17 @@
 """HTTP to one server: a few requests in flight, and bounded retries.
 
-`http.client` reads no proxy from the environment and follows no redirect, so locations go to the
-named host and nowhere else.
+A urllib3 pool reads no proxy from the environment, and no redirect is followed, so locations go to
+the named host and nowhere else.
 """
 
-import http.client
+import os
 import time
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import urlsplit
+
+import urllib3
 
 from sim.errors import InputError
 
@@ -18,8 +20,8 @@ CONNECT_S = 5.0
 ANSWER_S = 60.0
 # Our own server cannot vanish unnoticed, and takes minutes over a large table on a large map.
 OWN_ANSWER_S = 1800.0
-# OSRM drops a connection after 512 requests, without saying so in the last answer.
-_REQUESTS_PER_CONNECTION = 500
+# One more than the cores, so that a request is waiting whenever a core falls free.
+LANES = min((os.cpu_count() or 1) + 1, 4)
 _TRANSIENT = (408, 429, 500, 502, 503, 504)
 
 
@@ -36,8 +38,8 @@ def check_url(url: str) -> str:
     """The address of a server's root, without a final slash."""
     address = url.strip() if "://" in url else f"http://{url.strip()}"
     try:
-        parts = urlsplit(address)
-        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        parts = urllib3.util.parse_url(address)
+        usable = parts.scheme in ("http", "https") and parts.host and parts.port != 0
     except ValueError:
         usable = False
     if "@" in address or "?" in address:
@@ -48,107 +50,55 @@ def check_url(url: str) -> str:
 
 
 class Client:
-    """Sends GET requests to `url`, on up to `lanes` connections. For one thread at a time."""
+    """Sends GET requests to `url`, on up to `lanes` connections."""
 
     def __init__(self, url: str, lanes: int = 1, *, own: bool = False) -> None:
-        self.url, self._answer_s = url, OWN_ANSWER_S if own else ANSWER_S
-        self.lanes = [_Lane(urlsplit(url), self._answer_s) for _ in range(lanes)]
+        self.url, self._root = url, urlsplit(url).path
+        self._answer_s = OWN_ANSWER_S if own else ANSWER_S
+        timeout = urllib3.Timeout(connect=CONNECT_S, read=self._answer_s)
+        # Retries are ours, since urllib3 would log each with its locations.
+        self._pool = urllib3.connection_from_url(url, maxsize=lanes, timeout=timeout, retries=False)
+        self._lanes = lanes
 
-    def get(self, path: str) -> Reply:
+    def get(self, path: str, tries: int | None = None) -> Reply:
         """The answer to one request."""
-        [reply] = self.get_all([path])
-        return reply
-
-    def get_once(self, path: str) -> Reply | None:
-        """The answer to one request on a new connection, with no retry; None if there is none."""
-        self.close()
-        try:
-            self.lanes[0].send(path)
-            return self.lanes[0].receive()
-        except (OSError, http.client.HTTPException):
-            return None
-        finally:
-            self.close()
-
-    def get_all(self, paths: Iterable[str]) -> Iterator[Reply]:
-        """The answers in order, to be read before the client is used again.
-
-        The first requests leave at once, and the server works on later ones while the caller reads.
-        """
-        unsent = iter(paths)
-        waiting = deque(zip(self.lanes, unsent, strict=False))
-        for lane, path in waiting:
-            lane.send(path)
-        return self._replies(waiting, unsent)
-
-    def close(self) -> None:
-        for lane in self.lanes:
-            lane.close()
-
-    def _replies(
-        self, waiting: deque[tuple["_Lane", str]], unsent: Iterator[str]
-    ) -> Iterator[Reply]:
-        while waiting:
-            lane, path = waiting.popleft()
-            reply = self._finish(lane, path)
-            if (following := next(unsent, None)) is not None:
-                lane.send(following)
-                waiting.append((lane, following))
-            yield reply
-
-    def _finish(self, lane: "_Lane", path: str) -> Reply:
-        began, tries = time.monotonic(), 0
-        while True:
-            tries += 1
+        began, pauses = time.monotonic(), RETRY_PAUSES_S[: tries and tries - 1]
+        for tried, pause in enumerate((*pauses, None), start=1):  # noqa: B007
             try:
-                reply = lane.receive()
-                if reply.status not in _TRANSIENT:
-                    return reply
-                cause = f"HTTP {reply.status}"
-            except (OSError, http.client.HTTPException) as error:
-                cause = getattr(error, "strerror", None) or str(error)[:80] or type(error).__name__
-            if tries > len(RETRY_PAUSES_S) or time.monotonic() - began > self._answer_s:
-                raise ServerDown(
-                    f"The OSRM server at {self.url} gave no answer in {tries} "
-                    f"{'try' if tries == 1 else 'tries'} ({cause.strip()}). Check that it is "
-                    "running, then run again."
-                )
-            lane.close()
-            time.sleep(RETRY_PAUSES_S[tries - 1])
-            lane.send(path)
+                response = self._pool.urlopen("GET", self._root + path, redirect=False)
+                if response.status not in _TRANSIENT:
+                    return Reply(response.status, response.data)
+                cause = f"HTTP {response.status}"
+            except urllib3.exceptions.HTTPError as error:
+                root = error.__cause__ or error.__context__ or error
+                cause = getattr(root, "strerror", None) or str(root)[:80].strip()
+            if pause is None or time.monotonic() - began > self._answer_s:
+                break
+            time.sleep(pause)
+        raise ServerDown(
+            f"The OSRM server at {self.url} gave no answer in {tried} "
+            f"{'try' if tried == 1 else 'tries'} ({cause}). Check that it is running, then run "
+            "again."
+        )
 
-
-class _Lane:
-    """One connection. A failure to send is raised by `receive`, where it can be retried."""
-
-    def __init__(self, address: SplitResult, answer_s: float) -> None:
-        secure = address.scheme == "https"
-        kind = http.client.HTTPSConnection if secure else http.client.HTTPConnection
-        self._connection = kind(address.netloc, timeout=CONNECT_S)
-        self._root, self._answer_s = address.path, answer_s
-        self._requests, self._unread = 0, False
-        self._failure: Exception | None = None
-
-    def send(self, path: str) -> None:
-        # An answer left unread would be taken for that of this request.
-        if self._unread or self._requests >= _REQUESTS_PER_CONNECTION:
-            self.close()
-        self._requests += 1
-        self._failure, self._unread = None, True
+    def try_get(self, path: str) -> Reply | None:
+        """The answer to a request that the server may well hang up on; None if there is none."""
         try:
-            self._connection.request("GET", self._root + path)
-            self._connection.sock.settimeout(self._answer_s)
-        except (OSError, UnicodeError, http.client.HTTPException) as error:
-            self._failure = OSError(str(error)) if isinstance(error, UnicodeError) else error
+            # OSRM drops a connection after 512 requests without saying so, hence a second try.
+            return self.get(path, tries=2)
+        except ServerDown:
+            return None
 
-    def receive(self) -> Reply:
-        if self._failure is not None:
-            raise self._failure
-        response = self._connection.getresponse()
-        reply = Reply(response.status, response.read())
-        self._unread = False
-        return reply
+    def get_all(self, paths: Sequence[str]) -> Iterator[Reply]:
+        """The answers in order. The server works on later ones while the caller reads."""
+        if min(len(paths), self._lanes) < 2:
+            yield from map(self.get, paths)
+            return
+        threads = ThreadPoolExecutor(self._lanes)
+        try:
+            yield from threads.map(self.get, paths)
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
 
     def close(self) -> None:
-        self._connection.close()
-        self._requests = 0
+        self._pool.close()

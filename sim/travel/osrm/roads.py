@@ -1,7 +1,7 @@
 """The travel model."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,44 @@ from sim.grid import squared_chord
 from sim.orders.table import Orders
 from sim.places import Places, crow_km
 from sim.travel.model import Legs, Reach
+from sim.travel.osrm.identity import Identity
 from sim.travel.osrm.link import Link
-from sim.travel.osrm.measurement import Measurement
-from sim.travel.osrm.prefetch import prefetch
-from sim.travel.osrm.screening import require_served, round_trips, screen
+from sim.travel.osrm.screening import prefetch, require_served, round_trips, screen
 from sim.travel.traffic import Traffic
 
 CREDIT = "Routes by OSRM; map data © OpenStreetMap contributors, ODbL"
 # Covers rounding, and the gap between OSRM's measure of a snap and ours.
 _SLACK_KM = 0.01
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """Ratios of sums over the direct trips of some orders.
+
+    Attributes:
+        detour: Road km for each crow-flies km; at least 1, as straight lines require.
+        speed: Road km an hour in free flow. Use it together with the same traffic table.
+        speed_in_traffic: Likewise with each trip in the traffic of the hour when it was ordered.
+            Use it where there is no traffic table, as in the theory.
+    """
+
+    orders: int
+    detour: float
+    speed: float
+    speed_in_traffic: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def summary(self) -> str:
+        """One line, with the options for a quick run on straight lines."""
+        line = (
+            f"Measured on the roads of {self.orders:,} direct trips: "
+            f"--detour {self.detour:.2f} --speed {self.speed:.1f}"
+        )
+        if self.speed_in_traffic == self.speed:
+            return line
+        return f"{line} ({self.speed_in_traffic:.1f} km/h in traffic)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +62,32 @@ class Roads:
     """
 
     _link: Link = field(repr=False)
-    map_digest: str
+    _identity: Identity = field(repr=False)
     profile: str | None
     traffic: Traffic
     max_snap: float
     top_speed: float
+
+    @property
+    def map_digest(self) -> str:
+        return self._identity.digest
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Sentences on whose routes these are, to print beside the figures."""
+        if self.profile:
+            return [
+                f"Routes are those open to a {self.profile} on a delivery, and take no ferry."
+                + " Speeds are a car's." * (self.profile in ("motorcycle", "van"))
+            ]
+        return [
+            "Routes and speeds are those of the profile that the server was built with, whatever "
+            "the vehicle. OSRM's car profile ignores the rules for motorcycles, and avoids roads "
+            "that are open only to deliveries.",
+            "Routes take no ferry."
+            if self._link.source.service.exclude_ferries
+            else "The server cannot leave ferries out, so any kilometres on one count as driven.",
+        ]
 
     @property
     def reach(self) -> Reach:
@@ -73,12 +123,18 @@ class Roads:
         return {
             "model": "roads",
             "map": self.map_digest,
+            "identified": self._identity.lasting,
             "profile": self.profile,
+            "assumptions": self.assumptions,
             "max_snap": self.max_snap,
             "top_speed": self.top_speed,
             "traffic": list(self.traffic.factors),
             "credit": CREDIT,
         }
+
+    def confirm(self) -> None:
+        """Raise an `InputError` if the server no longer has the map that `describe` names."""
+        self._identity.confirm()
 
     def screen(self, orders: Orders, drop_invalid: bool = False) -> Orders:
         """The orders that are on the map, with a road from vendor to customer and one back.
@@ -98,7 +154,7 @@ class Roads:
         km, hours, crow = trips.km.sum(), trips.minutes.sum() / 60, orders.trip_km.sum()
         if not (km > 0 and hours > 0 and crow > 0):
             raise InputError("These trips have no length on the roads; give some that have.")
-        hour = ((orders.day_start_min + orders.ordered_min) // 60).astype(int) % 24
+        hour = (orders.clock_min(orders.ordered_min) // 60).astype(int) % 24
         slowed = (trips.minutes * np.array(self.traffic.factors)[hour]).sum() / 60
         detour = max(float(km / crow), 1.0)
         return Measurement(len(orders), detour, float(km / hours), float(km / slowed))
@@ -141,12 +197,10 @@ def _too_fast(
     return fast[:count]
 
 
-@kernel
 def _are_rows(origin: Indices, destination: Indices, count: int) -> bool:
-    valid = len(origin) == len(destination)
-    for leg in range(len(origin) if valid else 0):
-        valid &= (0 <= origin[leg] < count) & (0 <= destination[leg] < count)
-    return valid
+    # A negative row is a huge one when read without its sign.
+    ends = (end.view(np.uint32) for end in (origin, destination) if len(end))
+    return len(origin) == len(destination) and all(end.max() < count for end in ends)
 
 
 def _require_geographic(geographic: bool) -> None:

@@ -10,12 +10,16 @@ from sim.arrays import Flags, Floats
 from sim.errors import DataWarning, InputError
 from sim.orders.bad_rows import reject
 from sim.orders.table import Orders
+from sim.places import crow_km
 from sim.travel.osrm.link import Link
 
-# A server that dies loses the answers for at most this many orders.
-_ORDERS_AT_ONCE = 30_000
+# All the stored legs of this many orders are in memory at once.
+_ORDERS_AT_ONCE = 5000
 # Many stops this far from a road suggest a map that is clipped too tightly.
 _NEAR_KM, _USUAL_FAR_SHARE = 0.1, 0.2
+# The requests for a lone order cost more than this many cells of a large table.
+_CELLS_AN_ORDER = 300
+_MOST_PLACES_PREFETCHED = 1500
 
 
 class RoundTrips(NamedTuple):
@@ -34,7 +38,7 @@ def round_trips(link: Link, orders: Orders) -> RoundTrips:
     # Vendors go first and alone, so that the cache files their legs under the customers.
     _, first, vendor = np.unique(orders.vendor, return_index=True, return_inverse=True)
     each = np.arange(len(first), dtype=np.int32)
-    vendor_snap_km = link.find(orders.pickup[first], each, each, direct=True).snap_km[vendor]
+    vendor_snap_km = link.find(orders.pickup[first], each, each).snap_km[vendor]
     trips = RoundTrips(
         np.empty(count), np.empty(count), np.empty(count, bool), vendor_snap_km, np.empty(count)
     )
@@ -43,10 +47,23 @@ def round_trips(link: Link, orders: Orders) -> RoundTrips:
         places = np.concatenate([orders.pickup[rows], orders.dropoff[rows]])
         size = len(places) // 2
         ends = np.arange(2 * size, dtype=np.int32)
-        km, minutes, snap_km = link.find(places, ends, np.roll(ends, size), direct=True)
+        km, minutes, snap_km = link.find(places, ends, np.roll(ends, size))
         trips.km[rows], trips.minutes[rows] = km[:size], minutes[:size]
         trips.way_back[rows], trips.customer_snap_km[rows] = np.isfinite(km[size:]), snap_km[size:]
     return trips
+
+
+def prefetch(link: Link, orders: Orders) -> None:
+    """Spare a log that keeps coming back to a few places its thousands of tiny requests.
+
+    If it pays, measure every leg between those places that is no longer than the log's trips.
+    """
+    ends = np.ascontiguousarray(np.concatenate([orders.pickup, orders.dropoff]), float)
+    places = np.unique(ends.view(complex)).view(float).reshape(-1, 2)
+    most = min(_MOST_PLACES_PREFETCHED, len(orders) / 3, np.sqrt(_CELLS_AN_ORDER * len(orders)))
+    if 0 < len(places) <= most:
+        near = crow_km(places[:, None], places) <= orders.trip_km.max()
+        link.find(places, *np.array(np.nonzero(near), np.int32))
 
 
 def screen(orders: Orders, trips: RoundTrips, max_snap: float, drop_invalid: bool) -> Orders:
@@ -87,7 +104,8 @@ def _reject(orders: Orders, faults: dict[str, Flags], drop_invalid: bool) -> Ord
     except InputError as error:
         raise InputError(
             f"{error}\nCheck that the map covers these places with a margin, and that latitude "
-            "and longitude are not swapped. --max-snap sets how far a place may be from a road."
+            "and longitude are not swapped. --max-snap sets how far a place may be from a road. "
+            "Routes take no ferry."
         ) from None
 
 

@@ -1,6 +1,5 @@
 """Ask a server for legs, in such a way that a leg does not depend on what was asked with it."""
 
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from sim.arrays import Floats
 from sim.errors import InputError
 from sim.travel.osrm.answers import read_flat, read_json, tenths
-from sim.travel.osrm.client import Client, Reply
+from sim.travel.osrm.client import Client
 from sim.travel.osrm.plan import Block, Limits, Rows, plan
 
 
@@ -42,6 +41,7 @@ class Service:
             place from a small cut-off network to the main one unless the whole request lies on
             the small one; with anchors it always does.
         unlimited: Its default radius for snapping must be lifted in each request.
+        exclude_ferries: It has ferries, and can be asked to leave them out.
         data_version: What it must say with every answer; None until known.
     """
 
@@ -50,27 +50,16 @@ class Service:
     flat: bool = False
     anchors: tuple[str, ...] = ()
     unlimited: bool = False
+    exclude_ferries: bool = False
     data_version: str | None = None
 
     def measure(self, client: Client, places: Floats, origin: Rows, destination: Rows) -> Measured:
         """The legs between rows of `places`, which holds latitudes and longitudes."""
-        return self.ask(client, places, origin, destination)()
-
-    def ask(
-        self, client: Client, places: Floats, origin: Rows, destination: Rows
-    ) -> Callable[[], Measured]:
-        """Set the server to work on `measure`, and return a function that waits for the result."""
         text, blocks = as_text(places), plan(origin, destination, self.limits)
-        replies = self._send(client, text, blocks)
-
-        def collect() -> Measured:
-            measured = Measured(np.empty((len(origin), 2), np.int32), np.full(len(places), np.nan))
-            if unclear := self._fill(blocks, replies, measured):
-                plain = replace(self, flat=False)
-                plain._fill(unclear, plain._send(client, text, unclear), measured)
-            return measured
-
-        return collect
+        measured = Measured(np.empty((len(origin), 2), np.int32), np.full(len(places), np.nan))
+        if unclear := self._fill(measured, client, text, blocks):
+            replace(self, flat=False)._fill(measured, client, text, unclear)
+        return measured
 
     def path(self, text: list[str], sources: Rows, targets: Rows) -> str:
         """The request for one table. A place that is at both ends is sent, and snapped, once."""
@@ -84,17 +73,16 @@ class Service:
             f"/table/v1/driving/{';'.join(points)}{'.flatbuffers' if self.flat else ''}"
             f"?sources={';'.join(numbers[:rows])}&destinations={';'.join(numbers[rows:])}"
             "&annotations=duration,distance&generate_hints=false"
+            + ("&exclude=ferry" if self.exclude_ferries else "")
             + (f"&radiuses={';'.join(['unlimited'] * len(points))}" if self.unlimited else "")
         )
 
-    def _send(self, client: Client, text: list[str], blocks: list[Block]) -> Iterator[Reply]:
-        return client.get_all(self.path(text, block.sources, block.targets) for block in blocks)
-
     def _fill(
-        self, blocks: list[Block], replies: Iterator[Reply], measured: Measured
+        self, measured: Measured, client: Client, text: list[str], blocks: list[Block]
     ) -> list[Block]:
         """Write each block's answer into `measured`; return those that must be asked in JSON."""
         unclear = []
+        replies = client.get_all([self.path(text, b.sources, b.targets) for b in blocks])
         for block, reply in zip(blocks, replies, strict=True):
             rows, columns = len(block.sources), len(block.targets)
             shape = self.limits.shape(rows, columns)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 
-FILE = "legs-v2.sqlite"
+FILE = "legs-v3.sqlite"
 _BUSY_S = 120.0
 _SCHEMA = """
     PRAGMA journal_mode = WAL;
@@ -21,8 +21,8 @@ _SCHEMA = """
     PRAGMA wal_autocheckpoint = 8000;
     PRAGMA mmap_size = 268435456;
     CREATE TABLE IF NOT EXISTS places (id INTEGER PRIMARY KEY, key INTEGER UNIQUE, snap_mm INTEGER);
-    CREATE TABLE IF NOT EXISTS legs (id INTEGER PRIMARY KEY, owner INTEGER, direct, entries BLOB);
-    CREATE INDEX IF NOT EXISTS legs_by_owner ON legs (owner, direct);
+    CREATE TABLE IF NOT EXISTS legs (id INTEGER PRIMARY KEY, owner INTEGER, entries BLOB);
+    CREATE INDEX IF NOT EXISTS legs_by_owner ON legs (owner);
 """
 
 
@@ -37,6 +37,7 @@ class Store:
             )
             try:
                 self._prepare()
+                self._version = self._rows("PRAGMA data_version")
             except BaseException:
                 self._database.close()
                 raise
@@ -55,21 +56,17 @@ class Store:
         """Add keys with their millimetres to a road, in this order. Known ones keep their ids."""
         self._write("INSERT OR IGNORE INTO places (key, snap_mm) VALUES (?, ?)", places)
 
-    def newest(self) -> int:
-        """The number of the last record of legs."""
-        return self._rows("SELECT max(id) FROM legs")[0][0] or 0
-
-    def legs(self, owners: list[int], after: int, direct: bool) -> list[tuple[int, bytes]]:
-        """The records of one kind above `after`, each with its owner's position in `owners`."""
+    def legs(self, after: dict[int, int]) -> list[tuple[int, int, bytes]]:
+        """The number, owner and entries of each owner's records above some number."""
         query = (
-            "SELECT j.key, entries FROM json_each(?) j CROSS JOIN legs "
-            "ON owner = value AND direct = ? AND legs.id > ?"
+            "SELECT legs.id, owner, entries FROM json_each(?) j CROSS JOIN legs "
+            "ON owner = CAST(j.key AS INTEGER) AND legs.id > value"
         )
-        return self._rows(query, json.dumps(owners), direct, after)
+        return self._rows(query, json.dumps(after)) if after else []
 
-    def add_legs(self, records: list[tuple[int, bytes]], direct: bool) -> None:
+    def add_legs(self, records: list[tuple[int, bytes]]) -> None:
         """Add records, each the id of an owner and some of its legs."""
-        self._write(f"INSERT INTO legs (owner, direct, entries) VALUES (?, {direct:d}, ?)", records)
+        self._write("INSERT INTO legs (owner, entries) VALUES (?, ?)", records)
 
     def close(self) -> None:
         self._database.close()
@@ -79,19 +76,20 @@ class Store:
         while True:
             try:
                 self._database.executescript(_SCHEMA)
-                break
+                return
             except sqlite3.OperationalError as error:
                 # SQLite does not wait for its turn to change the journal mode.
                 if "locked" not in str(error) or time.monotonic() > deadline:
                     raise
                 time.sleep(0.01)
-        self._version = self._rows("PRAGMA data_version")
 
     def _rows(self, query: str, *values: object) -> list:
         with self._explained():
             return self._database.execute(query, values).fetchall()
 
     def _write(self, statement: str, rows: list) -> None:
+        if not rows:
+            return
         with self._explained(), self._database:
             self._database.execute("BEGIN IMMEDIATE")
             self._database.executemany(statement, rows)

@@ -1,5 +1,6 @@
 """Learn what a server can do, and where its map lies. No customer's location is sent."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -37,6 +38,10 @@ def survey(client: Client, limits: Limits | None = None) -> Survey:
             raise
         service = replace(service, unlimited=True)
         first = _table(client, service, ends)
+    if limits is None:
+        with suppress(Refusal):
+            first = _table(client, dry := replace(service, exclude_ferries=True), ends)
+            service = dry
     centre = first.sources[:, :2].astype(float).mean(axis=0)
     steps = _FAR_DEGREES * np.array([[-1, 0], [1, 0], [0, -1], [0, 1]])
     far = np.clip(centre + steps, (-_LAST_LATITUDE, -180), (_LAST_LATITUDE, 180))
@@ -63,7 +68,7 @@ def _speaks_flat(client: Client, service: Service, ends: Floats) -> bool:
     """Whether a FlatBuffers answer reads just as the JSON one does."""
     for places in (ends, ends[[0, 0]]):
         pair = np.arange(2)
-        reply = client.get_once(replace(service, flat=True).path(as_text(places), pair, pair))
+        reply = client.try_get(replace(service, flat=True).path(as_text(places), pair, pair))
         # The ends of a clipped map may have no way between them; then one end must do.
         if reply and (flat := read_flat(reply, (2, 2))):
             plain = _table(client, service, places)
@@ -81,7 +86,7 @@ def _largest_side(client: Client, service: Service, place: Floats) -> int:
         # OSRM checks the size first. Failing to snap then spares it the searches.
         radius = "unlimited" if service.unlimited else ""
         path += "&radiuses=0" + f";{radius}" * (2 * side + len(service.anchors) - 1)
-        reply = client.get_once(path)
+        reply = client.try_get(path)
         if reply and (reply.status == 200 or b"NoSegment" in reply.body):
             return side
     return 2

@@ -36,12 +36,12 @@ class Server:
         return Measured(formula(places, origin, destination).astype(np.int32), abs(places[:, 0]))
 
 
-def check(legs, seed, direct=False):
+def check(legs, seed):
     """Ask for random legs between places that repeat, and compare with the formula."""
     rng = np.random.default_rng(seed)
     places = PLACES[rng.integers(len(PLACES), size=80)]
     origin, destination = rng.integers(70, size=(2, 2000), dtype=np.int32)
-    found = legs.find(places, origin, destination, direct)
+    found = legs.find(places, origin, destination)
     expected = formula(places, origin, destination) / (10_000, 600)
     expected[expected < 0] = np.inf
     expected[(places[origin] == places[destination]).all(axis=1)] = 0
@@ -63,13 +63,13 @@ def connect(tmp_path):
         store.close()
 
 
-@pytest.mark.parametrize(("cells", "places"), [(10**6, 10**6), (500, 10**6), (10**6, 100)])
-def test_no_leg_is_asked_twice_even_if_memory_is_short(connect, monkeypatch, cells, places):
-    monkeypatch.setattr(cache, "MOST_CELLS", cells)
+@pytest.mark.parametrize(("most", "places"), [(10**6, 10**6), (500, 10**6), (10**6, 100)])
+def test_no_leg_is_asked_twice_even_if_memory_is_short(connect, monkeypatch, most, places):
+    monkeypatch.setattr(cache, "MOST_LEGS", most)
     monkeypatch.setattr(cache, "MOST_PLACES", places)
     legs = connect(server := Server())
     for seed in [*range(12), *range(12)]:
-        check(legs, seed, direct=seed % 5 == 0)
+        check(legs, seed)
     assert len(server.asked) == len(set(server.asked)) > 10_000
 
 
@@ -77,7 +77,7 @@ def test_caches_that_share_a_file_see_each_others_legs(connect):
     server = Server()
     caches = [connect(server) for _ in range(3)]
     for turn in range(30):
-        check(caches[turn % 3], seed=turn % 10, direct=turn % 4 == 0)
+        check(caches[turn % 3], seed=turn % 10)
     assert len(server.asked) == len(set(server.asked))
 
 

@@ -138,7 +138,7 @@ def test_routing_data_is_built_once(town, tmp_path):
     for _ in range(2):
         with open_roads(map_file=town, cache_dir=tmp_path, notify=news.append):
             assert len(news) == 1
-    assert [path.name[:8] for path in tmp_path.iterdir()] == ["map-car-"]
+    assert [path.name[:15] for path in tmp_path.iterdir()] == ["map-motorcycle-"]
 
 
 @pytest.mark.parametrize("limit", ["CONTRACT_BELOW_BYTES", "CONTRACT_WITHIN_S"])
@@ -172,7 +172,7 @@ def test_a_bad_map_is_an_error_that_leaves_no_build(tmp_path, name, content, mes
 
 def test_damaged_routing_data_is_named(town, cache):
     next(cache.glob("*/*.hsgr")).write_text("damaged")
-    opening_fails("did not start.*delete .*map-car-", map_file=town, cache_dir=cache)
+    opening_fails("did not start.*delete .*map-motorcycle-", map_file=town, cache_dir=cache)
 
 
 @pytest.mark.parametrize(
@@ -184,7 +184,7 @@ def test_damaged_routing_data_is_named(town, cache):
         ({"url": "ftp://127.0.0.1"}, "give an address such as"),
         ({"url": "http://127.0.0.1:port"}, "give an address such as"),
         ({"url": "http://me:secret@127.0.0.1:1"}, "cannot hold a password"),
-        ({"map_file": "a.osm", "profile": "boat"}, "choose car or bicycle"),
+        ({"map_file": "a.osm", "profile": "boat"}, "choose motorcycle, car, van, bicycle"),
         ({"map_file": "a.osm", "max_snap": float("nan")}, "--max-snap"),
         ({"map_file": "a.osm", "top_speed": 0}, "--top-speed"),
     ],

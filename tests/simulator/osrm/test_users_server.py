@@ -4,6 +4,7 @@ import dataclasses
 import pickle
 import socket
 from contextlib import closing
+from http.server import BaseHTTPRequestHandler
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
 from sim.run import simulate_totals
+from sim.sweeps import Grid, sweep
 from sim.travel.osrm import client, open_roads
 from sim.travel.osrm.link import Link
 from sim.travel.osrm.survey import survey
@@ -74,17 +76,16 @@ def test_a_leg_is_the_same_in_a_table_of_any_shape(tmp_path):
                 assert np.array_equal(row, together[:, one])
 
 
-def test_more_than_512_requests_need_no_retry(url, monkeypatch):
-    monkeypatch.setattr(client, "RETRY_PAUSES_S", ())
+def test_a_connection_that_osrm_drops_after_512_requests_is_renewed(url):
     with closing(client.Client(url)) as connection:
-        replies = connection.get_all(["/nearest/v1/driving/10,45"] * 600)
+        replies = [connection.try_get("/nearest/v1/driving/10,45") for _ in range(600)]
         assert [reply.status for reply in replies] == [200] * 600
 
 
 def test_an_address_of_38_kb_is_refused_and_ours_stay_far_below(url):
     with closing(client.Client(url)) as connection:
         points = ";".join(["10.000001,45.000001"] * 1900)
-        reply = connection.get_once(f"/table/v1/driving/{points}?sources=0&destinations=1")
+        reply = connection.try_get(f"/table/v1/driving/{points}?sources=0&destinations=1")
         assert reply is None or reply.status != 200
         assert survey(connection).service.limits.side == 100
 
@@ -153,7 +154,49 @@ def test_without_tiles_legs_are_kept_only_if_the_data_has_a_version(url, town, t
             ):
                 all_legs(roads, STREET)
             assert any(cache.rglob("*.sqlite")) == lasting
-            assert ("--data_version" in "".join(news)) != lasting
+            assert ("does not show which map" in "".join(news)) != lasting
+
+
+def swept(url, folder, **options):
+    with open_roads(url=url, cache_dir=folder / "cache") as roads:
+        return sweep(town_orders(60), Grid(batch=[4, 8]), travel=roads, out=folder, **options)
+
+
+def test_runs_on_a_server_that_cannot_be_identified_are_never_reused(url, tmp_path):
+    with Relay(url, no_tiles) as relay:
+        assert [swept(relay.url, tmp_path).reused for _ in range(2)] == [0, 0]
+    assert [swept(url, tmp_path).reused for _ in range(2)] == [0, 5]
+
+
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_no_run_made_after_a_swap_of_the_map_is_kept(url, tmp_path, interrupted):
+    slower = write_town(tmp_path / "slower.osm", maxspeed=10)
+
+    def swap(done, total):
+        relay.target = other if done else url
+        if interrupted and done == 3:
+            raise KeyboardInterrupt
+
+    stopped = pytest.raises(KeyboardInterrupt if interrupted else InputError)
+    with users_server(slower, tmp_path / "server") as other, Relay(url) as relay, stopped:
+        swept(relay.url, tmp_path / "swapped", progress=swap)
+    resumed = swept(url, tmp_path / "swapped")
+    assert (resumed.reused, resumed) == (1, swept(url, tmp_path / "clean"))
+
+
+def test_a_redirect_is_not_followed(url, tmp_path):
+    class Redirect(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(307)
+            self.send_header("Location", elsewhere.url + self.path)
+            self.end_headers()
+
+    with Relay(url) as elsewhere, Relay(url) as relay:
+        relay.RequestHandlerClass = Redirect
+        opening = open_roads(url=relay.url, cache_dir=tmp_path)
+        with pytest.raises(InputError, match="HTTP 307"), opening:
+            pass
+    assert elsewhere.paths == []
 
 
 @pytest.mark.parametrize("failure", ["drop", (503, b"busy")])
@@ -197,6 +240,6 @@ def test_no_proxy_from_the_environment_sees_a_request(url, town, cache, monkeypa
 def test_a_worker_on_another_machine_asks_the_server_and_keeps_its_own_cache(url, tmp_path):
     with open_roads(url=url, cache_dir=tmp_path) as roads:
         absent = tmp_path / "absent"
-        source = dataclasses.replace(roads._link._source, scratch=absent, legs_file=absent / "legs")
+        source = dataclasses.replace(roads._link.source, scratch=absent, legs_file=absent / "legs")
         remote = pickle.loads(pickle.dumps(dataclasses.replace(roads, _link=Link(source))))
         assert np.array_equal(all_legs(remote, STREET), all_legs(roads, STREET))
