@@ -55,7 +55,8 @@ class Dask:
                 yield from self._drain(client, _submit(client, function, work), running)
             except (KilledWorker, CancelledError) as error:
                 raise WorkerLostError(
-                    f"The Dask cluster gave up on a run: {error} Check its logs and start again."
+                    f"The Dask cluster gave up on a run: {error} Check its logs, and that every "
+                    "worker has this version of Dask, then start again."
                 ) from error
             finally:
                 for future in running:
@@ -89,17 +90,27 @@ class Dask:
         self, client: Any, submissions: Iterator[tuple[Any, Task]], running: dict[Any, Task]
     ) -> Iterator[tuple[Task, Any]]:
         """Keep a few tasks a thread in flight, so that the cluster holds only a few days."""
-        last_staffed = time.monotonic()
+        last_staffed, checked = time.monotonic(), set[str]()
+        # No task may go out before a worker is checked. This one never runs, but it makes a
+        # cluster that scales by demand start a worker.
+        demand = client.submit(int, key=_key("demand"), resources={_key("nothing"): 1})
         while True:
-            threads = _threads(client)
-            if threads:
+            workers = _workers(client)
+            if workers:
                 last_staffed = time.monotonic()
+                demand.release()
             elif time.monotonic() - last_staffed > self.workerless_seconds:
                 raise WorkerLostError(
                     f"The Dask cluster has had no worker for {self.workerless_seconds:g} s. "
                     "Start some with `dask worker ADDRESS`."
                 )
-            window = max(_TASKS_A_THREAD * threads, _LEAST_TASKS)
+            if workers.keys() - checked:
+                _require_same_dask(client)
+                checked.update(workers)
+            if not checked:
+                time.sleep(0.05)
+                continue
+            window = max(_TASKS_A_THREAD * sum(workers.values()), _LEAST_TASKS)
             while len(running) < window and (submitted := next(submissions, None)):
                 running[submitted[0]] = submitted[1]
             if not running:
@@ -117,13 +128,27 @@ def _finished(futures: Collection[Any]) -> list[Any]:
     return [future for future in futures if future.done()]
 
 
-def _threads(client: Any) -> int:
+def _workers(client: Any) -> dict[str, int]:
+    """The threads of each worker, by its address."""
     try:
         if client.status == "running":
-            return int(sum(client.nthreads().values()))
+            return dict(client.nthreads())
     except OSError:
         pass
     raise WorkerLostError("The Dask scheduler has gone. Start it again, then repeat this call.")
+
+
+def _require_same_dask(client: Any) -> None:
+    """A worker of another version joins the cluster, and dies at its first task."""
+    found = client.get_versions()
+    ours = found["client"]["packages"]["distributed"]
+    members = {f"worker at {address}": each for address, each in found["workers"].items()}
+    for name, member in {"scheduler": found["scheduler"], **members}.items():
+        if (theirs := member.get("packages", {}).get("distributed", ours)) != ours:
+            raise InputError(
+                f"The {name} has Dask {theirs}, and this machine {ours}. Install the same version "
+                f"everywhere: pip install 'dask[distributed]=={ours}'"
+            )
 
 
 def _submit(

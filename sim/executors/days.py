@@ -6,14 +6,16 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from sim.cautions import cautions, warn
 from sim.errors import InputError
 from sim.executors.model import Executor, Serial
 from sim.executors.processes import Processes, usable_cores
+from sim.markets import Markets, find_markets
 from sim.orders import as_orders
 from sim.orders.quality import Quality
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.run import simulate_totals, warn_of_slack
+from sim.run import simulate_totals
 from sim.totals import RESULTS_VERSION, Totals
 from sim.travel.model import Travel
 
@@ -62,27 +64,27 @@ def simulate_days(
 ) -> dict[str, Totals]:
     """The totals of each day that has orders, by its label and in the log's order.
 
-    `orders` may be a path or a data frame. `progress(done, total)` counts days. Settings that leave
-    too little slack give a `SlackWarning`.
+    `orders` may be a path or a data frame. `progress(done, total)` counts days. It gives the
+    warnings of `simulate`.
     """
     orders = as_orders(orders)
     days = list(light_days(orders))
     policy = policy or Policy()
     executor = executor or default_executor(len(days), len(orders))
     compile_for(executor, days[0], policy)
-    run = partial(_simulate_day, RESULTS_VERSION, policy, travel)
+    run = partial(_simulate_day, RESULTS_VERSION, policy, travel, find_markets(orders))
     finished: dict[int, Totals] = {}
     with closing(executor.run(run, ((day, [index]) for index, day in enumerate(days)))) as results:
         for index, totals in results:
             finished[index] = totals
             if progress:
                 progress(len(finished), len(days))
-    warn_of_slack(Totals.combine(finished.values()), policy)
+    warn(cautions(orders, policy, Totals.combine(finished.values())))
     return {day.days[0]: finished[index] for index, day in enumerate(days)}
 
 
 def _simulate_day(
-    version: int, policy: Policy, travel: Travel | None, day: Orders, _index: int
+    version: int, policy: Policy, travel: Travel | None, markets: Markets, day: Orders, _index: int
 ) -> Totals:
     require_results_version(version)
-    return simulate_totals(day, policy, travel)
+    return simulate_totals(day, policy, travel, markets)

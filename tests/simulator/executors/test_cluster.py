@@ -1,6 +1,7 @@
 """Real local clusters. Every port that they open, dashboards included, is on 127.0.0.1."""
 
 import socket
+import threading
 from collections import Counter
 from contextlib import closing
 from functools import partial
@@ -92,12 +93,25 @@ def test_a_cluster_without_workers_is_not_waited_on_for_ever():
 
 
 def test_a_scheduler_that_goes_away_ends_in_an_error():
-    def work(cluster):
-        yield 1, [1]
-        cluster.close()
+    with local_cluster(0) as cluster, pytest.raises(WorkerLostError):  # noqa: PT012
+        threading.Timer(1, cluster.close).start()
+        list(Dask(cluster.scheduler_address, connect_seconds=2).run(jobs.multiply, [(1, [1])]))
 
-    with local_cluster(0) as cluster, pytest.raises(WorkerLostError):
-        list(Dask(cluster.scheduler_address, connect_seconds=2).run(jobs.multiply, work(cluster)))
+
+def test_a_worker_of_another_dask_version_is_named_before_it_gets_a_task(client, monkeypatch):
+    versions = client.get_versions()
+    address, odd = next(iter(versions["workers"].items()))
+    odd["packages"]["distributed"] = "2020.1.0"
+    monkeypatch.setattr(client, "get_versions", lambda: versions)
+    with pytest.raises(InputError, match=f"{address} has Dask 2020.1.0"):
+        list(Dask(client).run(jobs.refuse, [(1, [1])]))
+
+
+def test_a_cluster_that_scales_by_demand_starts_a_worker():
+    with local_cluster(0) as cluster:
+        cluster.adapt(maximum=1, interval="100ms")
+        executor = Dask(cluster.scheduler_address, workerless_seconds=60)
+        assert list(executor.run(jobs.multiply, [(2, [3])])) == [(3, 6)]
 
 
 def test_an_address_with_no_scheduler_gets_a_clear_error():
