@@ -57,4 +57,4 @@ def _listen() -> None:
         else:
             show(message, category, *where, **more)
 
-    warnings.showwarning = keep  # type: ignore[assignment]
+    warnings.showwarning = keep

@@ -10,7 +10,6 @@ from typing import Any
 from sim.errors import DataWarning
 from sim.executors.warned import Warned
 from sim.files import write_text
-from sim.folders import UNFINISHED as UNFINISHED
 from sim.totals import Totals
 
 # Format 1 kept no warnings, so its runs are done again.

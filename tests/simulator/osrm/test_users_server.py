@@ -14,7 +14,7 @@ from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
 from sim.run import simulate_totals
-from sim.sweeps import Grid, sweep
+from sim.sweeps import Grid, store, sweep
 from sim.travel.osrm import client, open_roads
 from sim.travel.osrm.link import Link
 from sim.travel.osrm.survey import survey
@@ -169,7 +169,9 @@ def test_runs_on_a_server_that_cannot_be_identified_are_never_reused(url, tmp_pa
 
 
 @pytest.mark.parametrize("interrupted", [False, True])
-def test_no_run_made_after_a_swap_of_the_map_is_kept(url, tmp_path, interrupted):
+def test_no_run_made_after_a_swap_of_the_map_is_kept(url, tmp_path, monkeypatch, interrupted):
+    # The first run is confirmed, and the others wait for the end.
+    monkeypatch.setattr(store, "_CONFIRMING_SHARE", 1e-9)
     slower = write_town(tmp_path / "slower.osm", maxspeed=10)
 
     def swap(done, total):
