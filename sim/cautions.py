@@ -88,6 +88,13 @@ def describe_trips(totals: Totals, policy: Policy) -> str:
     )
 
 
+def describe_promises(totals: Totals) -> str:
+    text = f"{totals.on_time_share:.1%} of {totals.promised:,} promises kept"
+    if 0 < totals.scheduled < totals.promised:
+        text += f", and {totals.scheduled_on_time_share:.1%} of the {totals.scheduled:,} scheduled"
+    return text
+
+
 def describe_couriers(totals: Totals) -> str:
     text = f"{totals.undelivered:,} orders undelivered"
     if totals.courier_hours:

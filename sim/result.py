@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sim.arrays import Floats
-from sim.cautions import describe_couriers, describe_markets, describe_trips
+from sim.cautions import describe_couriers, describe_markets, describe_promises, describe_trips
 from sim.dispatch.assignments import Assignments
 from sim.orders.table import Orders
 from sim.policy import Policy
@@ -107,6 +107,8 @@ class Result:
             "Delay": f"patience {totals.patience_min:.2f} min, mean "
             f"{totals.mean_delay_min:.2f} min, 95th percentile {totals.p95_delay_min:.1f} min",
         }
+        if totals.promised:
+            lines["On time"] = describe_promises(totals)
         if policy.real_fleet:
             lines["Couriers"] = describe_couriers(totals)
         if totals.markets:
@@ -127,6 +129,8 @@ def _deliveries(orders: Orders, day: Assignments) -> pd.DataFrame:
     table.insert(0, "order_id", orders.order_id.tolist())
     table.insert(1, "day", orders.days[0])
     table.insert(4, "ordered_min", orders.ordered_min)
+    if orders.due_min is not None:
+        table["due_min"] = orders.due_min
     return table
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.bundling.bundler import Bundler
-from sim.bundling.network import ready_times
+from sim.bundling.network import TOLERANCE, ready_times
 from sim.cautions import cautions, little_slack, warn
 from sim.dispatch.assignments import Assignments, no_assignments
 from sim.dispatch.dispatcher import Dispatcher
@@ -69,7 +69,7 @@ def simulate(
     totals, assignments, start_km = {}, [], []
     for day in log.by_day():
         fleets = _fleets(day, policy, travel, markets, bundler, count)
-        totals[day.days[0]] = _totals(fleets, markets)
+        totals[day.days[0]] = _totals(day, fleets, markets)
         assignments.append(Assignments.side_by_side([fleet.assignments for fleet in fleets]))
         start_km.append(np.concatenate([fleet.start_km for fleet in fleets]))
     said = warn(cautions(log, policy, Totals.combine(totals.values())))
@@ -86,7 +86,7 @@ def simulate_totals(
     log = _read(orders, policy)
     markets = markets or find_markets(log)
     return Totals.combine(
-        _totals(_fleets(day, policy, travel, markets), markets) for day in log.by_day()
+        _totals(day, _fleets(day, policy, travel, markets), markets) for day in log.by_day()
     )
 
 
@@ -155,9 +155,22 @@ def _fleets(
     return fleets
 
 
-def _totals(fleets: list[_FleetDay], markets: Markets) -> Totals:
+def _totals(day: Orders, fleets: list[_FleetDay], markets: Markets) -> Totals:
     parts = {fleet.market: Totals.of_day(fleet.assignments, fleet.policy) for fleet in fleets}
-    return Totals.of_markets(parts) if len(markets.names) > 1 else parts[markets.names[0]]
+    totals = Totals.of_markets(parts) if len(markets.names) > 1 else parts[markets.names[0]]
+    if day.due_min is None:
+        return totals
+    delivered_min = np.full(len(day), np.inf)
+    for done in (fleet.assignments.deliveries for fleet in fleets):
+        delivered_min[done.order] = done.delivered_min
+    promised, kept = np.isfinite(day.due_min), delivered_min <= day.due_min + TOLERANCE
+    return replace(
+        totals,
+        promised=int(promised.sum()),
+        on_time=int(kept.sum()),
+        scheduled=int((promised & day.scheduled).sum()),
+        scheduled_on_time=int((kept & day.scheduled).sum()),
+    )
 
 
 def _batch_rows(day: Orders, rule: float | Policy) -> list[tuple[Any, float]]:

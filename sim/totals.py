@@ -63,6 +63,8 @@ class Totals:
         paid_hours: The length of all shifts together; 0 unless shifts are given.
         courier_hours: A real fleet's time on duty: each shift, and any deliveries after its end.
             With no shifts, all couriers from the day's first order to its last delivery.
+        promised, on_time: Orders with a promised time, and those delivered by then.
+        scheduled, scheduled_on_time: The same for those that were scheduled for later.
         markets: Each market's part, busiest first, if the log has several.
     """
 
@@ -88,6 +90,10 @@ class Totals:
     undelivered: int = 0
     paid_hours: float = 0.0
     courier_hours: float = 0.0
+    promised: int = 0
+    on_time: int = 0
+    scheduled: int = 0
+    scheduled_on_time: int = 0
     markets: tuple[MarketTotals, ...] = ()
 
     @classmethod
@@ -239,6 +245,16 @@ class Totals:
         return round(int(step) * DELAY_STEP_MIN, 1)
 
     @property
+    def on_time_share(self) -> float | None:
+        """The share of the promises kept, or None with no promises. An undelivered one is not."""
+        return self.on_time / self.promised if self.promised else None
+
+    @property
+    def scheduled_on_time_share(self) -> float | None:
+        """The same among the orders scheduled for later."""
+        return self.scheduled_on_time / self.scheduled if self.scheduled else None
+
+    @property
     def spawning(self) -> bool:
         """Whether lack of slack adds so many vehicles that the km saved are not real.
 
@@ -253,7 +269,8 @@ class Totals:
             "service_km total_km approach_km return_km start_km fleet mean_fleet patience_min "
             "mean_delay_min p95_delay_min late_pickups over_max_delay rushed_vehicles spawning "
             "vehicle_hours one_vendor_share repositioning_share undelivered delivered "
-            "paid_hours courier_hours utilisation orders_per_courier_hour"
+            "paid_hours courier_hours utilisation orders_per_courier_hour on_time_share "
+            "scheduled_on_time_share"
         )
         sizes = {str(size): count for size, count in enumerate(self.bundle_sizes, start=1)}
         return {name: getattr(self, name) for name in names.split()} | {

@@ -97,7 +97,7 @@ def _run(
 
 
 def _show(run: dict[str, Any], totals: "Totals", policy: "Policy") -> None:
-    from sim.cautions import describe_couriers, describe_trips
+    from sim.cautions import describe_couriers, describe_promises, describe_trips
 
     impact = run["impact"]
     kind = "synthetic order" if run["synthetic"] else "order"
@@ -119,6 +119,7 @@ def _show(run: dict[str, Any], totals: "Totals", policy: "Policy") -> None:
         "Patience": f"{fixed(run['patience_min'], 2)} min",
         "Delay": f"mean {fixed(run['mean_delay_min'], 2)} min, 95th percentile "
         f"{fixed(run['p95_delay_min'])} min",
+        **({"On time": describe_promises(totals)} if totals.promised else {}),
         "CO2": f"{rounded(impact['co2_kg_per_day'])} kg a day by {impact['vehicle']}",
         "Cost": "no prices for this vehicle" if impact["cost_per_year"] is None else cost,
     }

@@ -47,6 +47,8 @@ def day_digest(day: Orders, markets: Markets) -> str:
     for column in (day.ordered_min, day.ready_min, vendor_rank, day.pickup, day.dropoff):
         if column is not None:
             digest.update(np.ascontiguousarray(column, dtype="<f8").tobytes())
+    if day.due_min is not None:
+        digest.update(np.array([day.due_min, day.scheduled], dtype="<f8").tobytes())
     return digest.hexdigest()
 
 

@@ -41,6 +41,8 @@ _MEASURED = (
     "undelivered",
     "utilisation",
     "orders_per_courier_hour",
+    "on_time_share",
+    "scheduled_on_time_share",
 )
 
 
