@@ -7,12 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fits import laws
+from fits import regressions
 from fits.agreement import Comparison, compare
 from fits.errors import FitError
 from fits.estimate import Estimate, estimates_to_dict
 from fits.validation import VALIDATION
-from shareability import CappedWarning, City, Curve, FittedPolicy, Geometry, paper
+from shareability import CappedWarning, City, Curve, FittedPolicy, Geometry, display, paper
 from shareability.curve import COLUMNS
 from shareability.pairing import max_correction
 from sim.policy import Policy
@@ -24,7 +24,7 @@ __all__ = ["Calibration", "calibrate"]
 SHAREABLE_TOLERANCE = 0.05  # relative
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Calibration:
     """A calibrated city, and how it follows the simulation that it was fitted to.
 
@@ -43,7 +43,29 @@ class Calibration:
     measured: Mapping[str, Estimate]
     notes: tuple[str, ...]
 
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
+        return f"<Calibration of {self.city.name}: {values}>"
+
+    def _repr_html_(self) -> str:
+        cells = {
+            "constant": list(self.parameters),
+            "calibrated": [str(one) for one in self.parameters.values()],
+            "measured": [str(self.measured[name]) for name in self.parameters],
+        }
+        return display.html_table(cells, f"Calibration of {self.city.name}", self.notes)
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row a constant: its `value`, its `stderr`, and as `measured`."""
+        rows = {
+            name: (one.value, one.stderr, self.measured[name].value)
+            for name, one in self.parameters.items()
+        }
+        columns = ["value", "stderr", "measured"]
+        return display.frame(list(rows.values()), index=list(rows), columns=columns, dtype=float)
+
     def to_dict(self) -> dict[str, Any]:
+        """JSON values."""
         return {
             "parameters": estimates_to_dict(self.parameters),
             "measured": estimates_to_dict(self.measured),
@@ -94,40 +116,40 @@ def calibrate(
     )
 
 
-def _along_curve(city: City, simulated: Curve) -> laws.Estimates:
+def _along_curve(city: City, simulated: Curve) -> regressions.Estimates:
     batch = simulated.batch_min
     unit = _shares(city, {"correction": Estimate(1, None)}, simulated)
-    fitted = laws.fit_correction(
+    fitted = regressions.fit_correction(
         unit.shareable,
         unit.shareable - unit.bundled,
         simulated.bundled,
         max_correction(city.constants.count),
     )
     bundled = _shares(city, fitted, simulated).bundled
-    fitted |= laws.fit_saving(batch, bundled, simulated.saved_delivery)
+    fitted |= regressions.fit_saving(batch, bundled, simulated.saved_delivery)
     saved = _shares(city, fitted, simulated).saved_delivery
-    fitted |= laws.fit_global_factor(saved, simulated.saved_global)
-    return fitted | laws.fit_patience(batch, simulated.patience_min, floor=0.0)
+    fitted |= regressions.fit_global_factor(saved, simulated.saved_global)
+    return fitted | regressions.fit_patience(batch, simulated.patience_min, floor=0.0)
 
 
-def _measured(city: City, simulated: Curve) -> laws.Estimates:
+def _measured(city: City, simulated: Curve) -> regressions.Estimates:
     unit = _shares(city, {"correction": Estimate(1, None)}, simulated)
     unpaired = simulated.shareable * (1 - unit.bundled / unit.shareable)
     most = max_correction(city.constants.count)
     return (
-        laws.fit_correction(simulated.shareable, unpaired, simulated.bundled, most)
-        | laws.fit_saving(simulated.batch_min, simulated.bundled, simulated.saved_delivery)
-        | laws.fit_global_factor(simulated.saved_delivery, simulated.saved_global)
-        | laws.fit_patience(simulated.batch_min, simulated.patience_min, floor=-np.inf)
+        regressions.fit_correction(simulated.shareable, unpaired, simulated.bundled, most)
+        | regressions.fit_saving(simulated.batch_min, simulated.bundled, simulated.saved_delivery)
+        | regressions.fit_global_factor(simulated.saved_delivery, simulated.saved_global)
+        | regressions.fit_patience(simulated.batch_min, simulated.patience_min, floor=-np.inf)
     )
 
 
-def _with(city: City, estimates: laws.Estimates) -> City:
+def _with(city: City, estimates: regressions.Estimates) -> City:
     values: dict[str, Any] = {name: estimate.value for name, estimate in estimates.items()}
     return replace(city, constants=replace(city.constants, **values))
 
 
-def _shares(city: City, estimates: laws.Estimates, simulated: Curve) -> Curve:
+def _shares(city: City, estimates: regressions.Estimates, simulated: Curve) -> Curve:
     constants = _with(city, estimates).constants
     columns = paper.shares(city.popularity, city.geometry, constants, simulated.batch_min).columns
     return Curve(**columns, bands={}, assumptions=())

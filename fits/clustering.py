@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import pdist, squareform
 
 from fits.errors import FitError
+from shareability import display
 from sim.arrays import Floats
+from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.synthetic.area import in_disc
@@ -30,7 +32,7 @@ class VendorClustering:
     coefficients: tuple[float | None, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Clustering:
     """γ for the busiest vendors' customers within `catchment_km`, and for a uniform disc."""
 
@@ -46,7 +48,27 @@ class Clustering:
         known = ([value for value in column if value is not None] for column in columns)
         return tuple(float(np.mean(values)) if values else None for values in known)
 
+    def __repr__(self) -> str:
+        return display.text_table(self._cells())
+
+    def _repr_html_(self) -> str:
+        return display.html_table(self._cells(), f"Clustering at {len(self.vendors)} vendors")
+
+    def _cells(self) -> dict[str, list[str]]:
+        return {
+            name: ["" if value is None else f"{value:.2f}" for value in values]
+            for name, values in self._columns().items()
+        }
+
+    def _columns(self) -> dict[str, Sequence[float | None]]:
+        return {"radius_km": self.radii_km, "mean": self.mean, "uniform": self.uniform}
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row a radius: the vendors' `mean` γ, and that of `uniform` ones."""
+        return display.frame(self._columns(), dtype=float)
+
     def to_dict(self) -> dict[str, Any]:
+        """JSON values."""
         return {
             "catchment_km": self.catchment_km,
             "radii_km": list(self.radii_km),
@@ -61,7 +83,7 @@ class Clustering:
 
 @np.errstate(under="ignore")
 def customer_clustering(
-    orders: Orders,
+    orders: Any,
     radii_km: Sequence[float] = RADII_KM,
     *,
     vendors: int = 9,
@@ -70,9 +92,12 @@ def customer_clustering(
 ) -> Clustering:
     """The clustering coefficient of the customers of the busiest `vendors`.
 
+    `orders` is `Orders`, a path or a data frame.
+
     A customer is a distinct drop-off within `catchment_km` of the vendor, so repeat orders add
     nothing. Two customers are linked if they are within the connection radius of each other.
     """
+    orders = as_orders(orders)
     radii = tuple(float(radius) for radius in radii_km)
     if not radii or not all(0 < km < np.inf for km in (*radii, catchment_km)):
         raise FitError("Give a catchment and at least one connection radius, all above 0 km.")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fits.popularity.counts import OrderCounts
+from fits.popularity.evidence import band
 from fits.popularity.likelihood import CountLikelihood
 from shareability import display
 from shareability.priors import drawing
@@ -72,8 +73,7 @@ def _line(
     style: dict[str, Any],
 ) -> None:
     others = [height(one) for one in plausible]
-    band = list(np.quantile(others, [0.025, 0.975], axis=0)) if others else None
-    display.line(ax, grid * PER_DAY, height(prior), band, **style)
+    display.line(ax, grid * PER_DAY, height(prior), band(others) if others else None, **style)
 
 
 def _active_rates(data: OrderCounts) -> Floats:

@@ -58,6 +58,13 @@ class Evidence:
         return priors
 
 
+def band(draws: list[Floats], level: float = 0.95) -> tuple[Floats, Floats]:
+    """The middle `level` of some values under each plausible prior."""
+    # The draws are evenly spread, so each stands at the middle of its own share of the chance.
+    low, high = np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=0, method="hazen")
+    return low, high
+
+
 def estimates(
     reported: Callable[[Floats], Mapping[str, float]],
     point: Floats,

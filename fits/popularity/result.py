@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fits.errors import FitError
 from fits.estimate import Estimate, estimates_to_dict
 from fits.popularity import drawing
-from fits.popularity.evidence import Evidence
+from fits.popularity.evidence import Evidence, band
 from fits.popularity.families import FAMILIES
 from shareability import City, Curve, Empirical, checks, display, paper
 from shareability.curve import SHARES
@@ -106,15 +106,13 @@ class PopularityFit:
             paper.shares(prior, city.geometry, city.constants, curve.batch_min).columns
             for prior in self._plausible
         ]
-        ends = (1 - level) / 2, (1 + level) / 2
-        bands = {name: np.quantile([one[name] for one in others], ends, axis=0) for name in SHARES}
         note = (
             f"The {100 * level:g}% bands show the uncertainty of the {self.family} fit. They "
             "assume that family, and leave out the paper's model's own error, which can be larger."
         )
         return replace(
             curve,
-            bands={name: (low, high) for name, (low, high) in bands.items()},
+            bands={name: band([one[name] for one in others], level) for name in SHARES},
             assumptions=(*curve.assumptions, note, *self.problems),
         )
 

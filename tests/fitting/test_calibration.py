@@ -42,6 +42,14 @@ def test_known_constants_are_recovered_in_busy_and_sparse_cities(method, volume)
     assert result.comparison.calibrated
 
 
+def test_a_calibration_is_short_and_becomes_a_table():
+    with np.errstate(all="raise"):
+        result = calibrate(DUBAI, true_curve())
+    assert result.to_frame()["value"].to_dict() == pytest.approx(TRUE, rel=1e-4)
+    assert len(repr(result)) < 400
+    assert "<td>global_factor</td><td>0.9" in result._repr_html_()
+
+
 def test_the_error_of_a_slope_is_that_of_linear_regression():
     curve = true_curve()
     noisy = curve.patience_min + np.random.default_rng(0).normal(0, 0.05, len(curve))

@@ -6,6 +6,7 @@ import pytest
 
 from fits.clustering import clustering_coefficient, customer_clustering, uniform_clustering
 from fits.errors import FitError
+from sim.orders import write_orders
 from sim.orders.table import Orders
 from sim.synthetic import generate
 
@@ -43,6 +44,16 @@ def test_repeat_orders_and_far_customers_are_not_counted():
     result = json.loads(json.dumps(customer_clustering(orders, [3]).to_dict(), allow_nan=False))
     assert result["vendors"][0]["customers"] == 2
     assert result["mean"] == [None]
+
+
+def test_a_path_will_do_and_the_result_is_a_table(tmp_path):
+    orders = generate([0.1])
+    write_orders(orders, tmp_path / "orders.csv")
+    with np.errstate(all="raise"):
+        result = customer_clustering(tmp_path / "orders.csv", [1])
+    expected = customer_clustering(orders, [1]).mean[0]
+    assert result.to_frame()["mean"][0] == pytest.approx(expected, abs=1e-3)
+    assert f"{result.mean[0]:.2f}" in repr(result)
 
 
 def test_a_radius_must_be_positive():
