@@ -14,9 +14,10 @@ from benchmarks.logs import rappi
 from sim.bundling.bundler import Bundler
 from sim.bundling.bundles import route_bundles
 from sim.bundling.clique import CliqueBundler
-from sim.bundling.network import Network, build_network
-from sim.bundling.route import empty_route, route_saving
+from sim.bundling.network import TOLERANCE, Network, build_network
+from sim.bundling.route import Route, empty_route, route_saving
 from sim.bundling.savings import SavingsBundler
+from sim.compiled import kernel
 from sim.policy import Policy
 from sim.run import batches, simulate_totals
 from sim.travel.straight import StraightLine
@@ -47,12 +48,17 @@ def cliques(network: Network, max_bundle: int) -> Iterator[tuple[int, ...]]:
             stack.extend(((*members, j), rest & later[j]) for j in rest)
 
 
+@kernel
+def routed(network: Network, route: Route, size: int) -> float:
+    return route_saving(network, route, size, TOLERANCE)
+
+
 def optimal_saving(network: Network, max_bundle: int) -> float:
     """The most km that any choice of bundles saves in this batch."""
     route, bundles, savings = empty_route(max_bundle), [], []
     for members in cliques(network, max_bundle):
         route.members[: len(members)] = members
-        if (saving := route_saving(network, route, len(members))) > 0:
+        if (saving := routed(network, route, len(members))) > 0:
             bundles.append(members)
             savings.append(saving)
     if not bundles:

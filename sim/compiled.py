@@ -16,8 +16,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import config
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +28,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 wide = cast(Callable[[int], int], numba.int64)
 # An unsigned index spares a hot loop the check for counting from the end.
 unsigned = cast(Callable[[int], int], numba.uint32)
+# The place of the lowest bit that is set.
+lowest_bit: Callable[[int], int] = (
+    (lambda bits: int(bits & -bits).bit_length() - 1) if config.DISABLE_JIT else trailing_zeros
+)
 
 # The text of each module with kernels, as it was imported: the file may be replaced meanwhile.
 _sources: dict[str, bytes] = {}
@@ -37,11 +43,12 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A kernel that allocates no array, and that only other kernels may call.
+    """A kernel that allocates no array, and that is merged into the kernels that call it.
 
-    With no entry from Python and no reference counting, it compiles in about half the time.
+    Python cannot call it. With no such entry and no reference counting, it compiles in about half
+    the time.
     """
-    return _compile(function, no_cpython_wrapper=True, _nrt=False)
+    return _compile(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.compiled import inner, kernel
+from sim.compiled import inner, kernel, unsigned
 
 
 class Grid(NamedTuple):
@@ -82,5 +82,6 @@ def count_around(grid: Grid, xyz: Floats, i: int, radius: float) -> int:
 
 @inner
 def squared_chord(xyz: Floats, i: int, j: int) -> float:
-    x, y, z = xyz[i, 0] - xyz[j, 0], xyz[i, 1] - xyz[j, 1], xyz[i, 2] - xyz[j, 2]
+    a, b = unsigned(i), unsigned(j)
+    x, y, z = xyz[a, 0] - xyz[b, 0], xyz[a, 1] - xyz[b, 1], xyz[a, 2] - xyz[b, 2]
     return x * x + y * y + z * z

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
-from sim.bundling.network import Network
+from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.route import empty_route, route_saving
 from sim.compiled import kernel
 from sim.errors import InputError
@@ -72,7 +72,7 @@ def _schedule(
         while head + size < total and labels[head + size] == labels[head]:
             members[size] = orders[head + size]
             size += 1
-        if size == 1 or head < singles_until or route_saving(network, route, size) == 0:
+        if size == 1 or head < singles_until or route_saving(network, route, size, TOLERANCE) <= 0:
             singles_until, size = head + size, 1
             stops[0], stops[1] = 0, 1
             route.km[0, 1] = network.direct_km[members[0]]

@@ -8,7 +8,7 @@ from sim.arrays import Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.partition import partition_cliques
 from sim.bundling.route import Route, empty_route, pair_savings, route_saving
-from sim.compiled import inner, kernel, wide
+from sim.compiled import inner, kernel, unsigned, wide
 
 # How many orders are routed as a bundle's next member; bounds the work in a very large clique.
 _SHORTLIST = 8
@@ -58,7 +58,7 @@ def _split(network: Network, saving: Floats, clique: Indices, max_bundle: int) -
                 if clique[order] == _TAKEN or best_link[order] < 0:
                     continue
                 if clique[partner[best_link[order]]] == _TAKEN:
-                    best_link[order] = _best_link(start, partner, saving, clique, order)
+                    best_link[order] = _best_link(start, partner, saving, clique, wide(order))
                 if best_link[order] >= 0 and (
                     first < 0 or saving[best_link[order]] > saving[best_link[first]]
                 ):
@@ -77,10 +77,10 @@ def _split(network: Network, saving: Floats, clique: Indices, max_bundle: int) -
 def _best_link(
     start: Indices, partner: Indices, saving: Floats, clique: Indices, order: int
 ) -> int:
-    best = -1
-    for link in range(start[order], start[order + 1]):
-        if clique[partner[link]] == clique[order] and (best < 0 or saving[link] > saving[best]):
-            best = link
+    best, most, own = -1, -1.0, clique[order]
+    for link in range(unsigned(start[order]), unsigned(start[order + 1])):
+        if (clique[unsigned(partner[link])] == own) & (saving[link] > most):
+            best, most = wide(link), saving[link]
     return best
 
 
@@ -104,8 +104,8 @@ def _fill(
         for order in mates:
             affinity[order] = 0.0
         for member in members[:size]:
-            for link in range(network.start[member], network.start[member + 1]):
-                affinity[network.partner[link]] += saving[link]
+            for at in range(unsigned(network.start[member]), unsigned(network.start[member + 1])):
+                affinity[unsigned(network.partner[at])] += saving[at]
         chosen = -1
         for _ in range(_SHORTLIST):
             closest = -1
@@ -117,7 +117,7 @@ def _fill(
             if closest < 0:
                 break
             affinity[closest], members[size] = 0.0, closest
-            with_it = route_saving(network, route, size + 1)
+            with_it = route_saving(network, route, size + 1, saved)
             if with_it > saved + TOLERANCE:
                 chosen, saved = closest, with_it
         if chosen < 0:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim.arrays import Flags, Indices
-from sim.compiled import kernel
+from sim.compiled import kernel, unsigned
 
 
 @kernel
@@ -23,8 +23,8 @@ def components(start: Indices, partner: Indices, usable: Flags) -> tuple[Indices
         orders[head], seen[root] = root, True
         tail = head + 1
         while head < tail:
-            for link in range(start[orders[head]], start[orders[head] + 1]):
-                if usable[link] and not seen[partner[link]]:
+            for link in range(unsigned(start[orders[head]]), unsigned(start[orders[head] + 1])):
+                if usable[link] & ~seen[unsigned(partner[link])]:
                     orders[tail], seen[partner[link]] = partner[link], True
                     tail += 1
             head += 1

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sim.arrays import Flags, Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.route import Route, empty_route, route_saving
-from sim.compiled import inner, kernel, wide
+from sim.compiled import inner, kernel, unsigned, wide
 
 _ROUNDS_PER_ORDER = 6
 _MOST_RUINED = 6
@@ -32,7 +32,10 @@ class _Plan(NamedTuple):
 
 
 class _Memo(NamedTuple):
-    """Savings of bundles routed before, by the sum of their orders' random `token`s."""
+    """Savings of bundles routed before, by the sum of their orders' random `token`s.
+
+    A negative saving of -x says only that the bundle saves no more than x.
+    """
 
     token: NDArray[np.int64]
     key: NDArray[np.int64]
@@ -48,7 +51,7 @@ def improve(network: Network, usable: Flags, groups: Indices, max_bundle: int) -
     seeds = np.flatnonzero(np.diff(start) > 1)
     if len(seeds) == 0:
         return groups
-    slots = 1 << min(len(partner).bit_length() + 5, 21)
+    slots = 1 << min(len(partner).bit_length() + 5, 17)
     memo = _Memo(random.integers(1, 2**59, len(groups)), np.zeros(slots, np.int64), np.zeros(slots))
     rounds = np.tile(random.permutation(seeds), _ROUNDS_PER_ORDER)
     draws = random.random((len(rounds), 2 * _MOST_RUINED + 1))
@@ -155,18 +158,21 @@ def _insert(
     for other in neighbours:
         links_to[plan.members[other, 0]] += 1
     best, best_gain, tried = wide(-1), TOLERANCE, 0
-    for turn in range(len(neighbours)):
-        # Starting from a changing place gives every bundle its chance under the cap.
-        head = neighbours[(turn + int(draw * len(neighbours))) % len(neighbours)]
-        size = plan.size[head]
-        if _redraw(draw, order + head) < _PASSED_OVER:
-            continue
-        if links_to[head] == size < len(route.members) and (size == 1 or tried < _MOST_TRIED):
+    # Starting from a changing place gives every bundle its chance under the cap.
+    first = int(draw * len(neighbours))
+    for turn in range(first, first + len(neighbours)):
+        head = unsigned(neighbours[turn - len(neighbours)])
+        size = wide(plan.size[head])
+        has_room = (size < len(route.members)) & ((size == 1) | (tried < _MOST_TRIED))
+        if has_room & (links_to[head] == size) and _redraw(draw, order + head) >= _PASSED_OVER:
             tried += size > 1
-            _propose(route, plan, head, order)
-            gain = _saving(network, route, memo, size + 1) - size * plan.share[head]
+            _propose(route, plan, wide(head), order)
+            before = size * plan.share[head]
+            gain = (
+                _saving(network, route, memo, size + 1, before + best_gain - TOLERANCE / 2) - before
+            )
             if gain > best_gain:
-                best, best_gain = head, gain
+                best, best_gain = wide(head), gain
     for other in neighbours:
         links_to[plan.members[other, 0]] = 0
     if best >= 0:
@@ -177,7 +183,8 @@ def _insert(
 @inner
 def _redraw(draw: float, index: int) -> float:
     """Further numbers in [0, 1) from one random draw."""
-    return draw * (1 + 100 * _GOLDEN_RATIO * index) % 1
+    stretched = draw * (1 + 100 * _GOLDEN_RATIO * index)
+    return stretched - int(stretched)
 
 
 @inner
@@ -192,7 +199,7 @@ def _form(
     network: Network, route: Route, memo: _Memo, plan: _Plan, size: int, changed: Indices
 ) -> None:
     """Make the first `size` of `route.members` one bundle of the plan."""
-    saving = _saving(network, route, memo, size) if size > 1 else 0.0
+    saving = _saving(network, route, memo, size, TOLERANCE) if size > 1 else 0.0
     for member in route.members[:size]:
         for slot in range(size):
             plan.members[member, slot] = route.members[slot]
@@ -202,14 +209,15 @@ def _form(
 
 
 @inner
-def _saving(network: Network, route: Route, memo: _Memo, size: int) -> float:
+def _saving(network: Network, route: Route, memo: _Memo, size: int, to_beat: float) -> float:
     key = 0
     for place in range(size):
         key += memo.token[route.members[place]]
     slot = key & (len(memo.key) - 1)
-    if memo.key[slot] != key:
-        memo.key[slot], memo.saving[slot] = key, route_saving(network, route, size)
-    return memo.saving[slot]
+    if memo.key[slot] != key or memo.saving[slot] < -to_beat:
+        memo.key[slot] = key
+        memo.saving[slot] = route_saving(network, route, size, max(to_beat, TOLERANCE))
+    return max(memo.saving[slot], 0.0)
 
 
 @inner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Flags, Floats, Indices
-from sim.compiled import inner, kernel
+from sim.compiled import inner, kernel, unsigned, wide
 from sim.errors import InputError
 from sim.grid import build_grid, cells_around, count_around, squared_chord
 from sim.orders.table import Orders
@@ -76,10 +76,11 @@ def build_network(
         limit = f"they form over {MAX_BATCH_PAIRS:,} pairs within both radii, which is the limit"
         raise InputError(_too_full(batch, close_min, limit))
     km, minutes = travel.legs(places, origin, destination)
-    minutes = minutes * travel.slowdown(batch.clock_min(close_min))
+    if (slowdown := travel.slowdown(batch.clock_min(close_min))) != 1:
+        minutes = minutes * slowdown
     require_a_way(batch, minutes[:size])
     if policy.pickup_handover or policy.dropoff_handover:
-        minutes += _handovers(places, origin, destination, policy)
+        minutes = minutes + _handovers(places, origin, destination, policy)
     ready = ready_times(batch, policy)
     late = ready < close_min - policy.pickup_delay - TOLERANCE
     return Network(
@@ -160,48 +161,48 @@ def _link(
     for i in range(size):
         top, bottom, left, right = cells_around(grid, xyz, i, vendor_chord)
         for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
-            for slot in range(grid.start[row + left], grid.start[row + right]):
-                j = grid.point[slot]
-                if (
-                    j != i
-                    and group[j] == group[i]
-                    and squared_chord(xyz, i, j) <= vendor_chord**2
-                    and squared_chord(xyz, size + i, size + j) <= customer_chord**2
-                ):
-                    found[links] = j
-                    links += 1
+            for slot in range(unsigned(grid.start[row + left]), unsigned(grid.start[row + right])):
+                j = wide(unsigned(grid.point[slot]))
+                found[unsigned(links)] = j
+                links += (
+                    (j != i)
+                    & (group[j] == group[i])
+                    & (squared_chord(xyz, i, j) <= vendor_chord * vendor_chord)
+                    & (squared_chord(xyz, size + i, size + j) <= customer_chord * customer_chord)
+                )
         if links > 2 * MAX_BATCH_PAIRS:
             return start[:0], start[:0], start[:0], start[:0]
         start[i + 1] = links
 
     # Links are symmetric, so transposing them sorts each order's partners.
     partner, cursor = np.empty(links, np.int32), start.copy()
-    origin, destination = np.empty(size + 3 * links, np.int32), np.empty(size + 3 * links, np.int32)
     for j in range(size):
-        origin[j], destination[j] = j, size + j
-        for slot in range(start[j], start[j + 1]):
-            i = found[slot]
-            partner[cursor[i]] = j
-            leg = size + 3 * cursor[i]
-            origin[leg + VENDOR_TO_VENDOR], destination[leg + VENDOR_TO_VENDOR] = i, j
-            origin[leg + VENDOR_TO_CUSTOMER], destination[leg + VENDOR_TO_CUSTOMER] = i, size + j
-            origin[leg + CUSTOMER_TO_CUSTOMER] = size + i
-            destination[leg + CUSTOMER_TO_CUSTOMER] = size + j
-            cursor[i] += 1
+        for slot in range(unsigned(start[j]), unsigned(start[j + 1])):
+            other = unsigned(found[slot])
+            partner[unsigned(cursor[other])] = j
+            cursor[other] += 1
+    origin, destination = np.empty(size + 3 * links, np.int32), np.empty(size + 3 * links, np.int32)
+    for i in range(size):
+        origin[i], destination[i] = i, size + i
+        for link in range(unsigned(start[i]), unsigned(start[i + 1])):
+            for kind in range(3):
+                leg = unsigned(size + 3 * link + kind)
+                origin[leg] = i + size * (kind == CUSTOMER_TO_CUSTOMER)
+                destination[leg] = partner[link] + size * (kind != VENDOR_TO_VENDOR)
     return start, partner, origin, destination
 
 
 @inner
 def find_link(start: Indices, partner: Indices, order: int, other: int) -> int:
     """The index of the link from `order` to `other`, or -1."""
-    low, high = start[order], start[order + 1]
-    while low < high:
-        middle = (low + high) // 2
-        if partner[middle] < other:
-            low = middle + 1
-        else:
-            high = middle
-    return low if low < start[order + 1] and partner[low] == other else -1
+    low = wide(start[unsigned(order)])
+    span = start[unsigned(order + 1)] - low
+    # A binary search with no branch to mispredict.
+    while span > 1:
+        half = span >> 1
+        low += half & ((partner[unsigned(low + half)] - other - 1) >> 63)
+        span -= half
+    return low if span and partner[unsigned(low)] == other else -1
 
 
 @kernel
@@ -210,14 +211,21 @@ def shareable_orders(network: Network) -> Flags:
     start, partner, leg, direct = network.start, network.partner, network.leg_km, network.direct_km
     shareable = np.zeros(len(direct), np.bool_)
     for i in range(len(direct)):
-        for out in range(start[i], start[i + 1]):
-            j = partner[out]
+        for out in range(wide(start[i]), start[i + 1]):
+            if shareable[i]:
+                break
+            j = wide(partner[out])
             back = find_link(start, partner, j, i)
-            # The routes that load i first; those that load j first come with j's links.
-            route = leg[out, VENDOR_TO_VENDOR] + min(
-                direct[j] + leg[back, CUSTOMER_TO_CUSTOMER],
-                leg[back, VENDOR_TO_CUSTOMER] + leg[out, CUSTOMER_TO_CUSTOMER],
-            )
+            route = min(_both(leg, out, back, direct[j]), _both(leg, back, out, direct[i]))
             if direct[i] + direct[j] - route > TOLERANCE:
                 shareable[i] = shareable[j] = True
     return shareable
+
+
+@inner
+def _both(leg: Floats, out: int, back: int, second_km: float) -> float:
+    """The shortest route that loads the two orders of a link in its direction, `out`."""
+    return leg[out, VENDOR_TO_VENDOR] + min(
+        second_km + leg[back, CUSTOMER_TO_CUSTOMER],
+        leg[back, VENDOR_TO_CUSTOMER] + leg[out, CUSTOMER_TO_CUSTOMER],
+    )

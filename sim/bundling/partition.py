@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.arrays import Flags, Indices
 from sim.bundling.components import components
-from sim.compiled import inner, kernel, wide
+from sim.compiled import inner, kernel, unsigned, wide
 
 
 @kernel
@@ -18,7 +18,7 @@ def partition_cliques(start: Indices, partner: Indices, usable: Flags) -> Indice
     clique, degree = np.empty(size, np.int32), np.zeros(size, np.int32)
     for order in range(size):
         clique[order] = order
-        for link in range(start[order], start[order + 1]):
+        for link in range(unsigned(start[order]), unsigned(start[order + 1])):
             degree[order] += usable[link]
     merged = np.empty(size, np.int32)
     linked, shared = np.zeros(size, np.int32), np.zeros(size, np.int32)
@@ -87,6 +87,5 @@ def _grow(
 def _add_to_neighbours(
     start: Indices, partner: Indices, usable: Flags, order: int, counts: Indices, change: int
 ) -> None:
-    for link in range(start[order], start[order + 1]):
-        if usable[link]:
-            counts[partner[link]] += change
+    for link in range(unsigned(start[order]), unsigned(start[order + 1])):
+        counts[unsigned(partner[link])] += change * usable[link]

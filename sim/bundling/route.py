@@ -17,7 +17,7 @@ from sim.bundling.network import (
     Network,
     find_link,
 )
-from sim.compiled import inner, kernel, wide
+from sim.compiled import inner, kernel, lowest_bit, unsigned, wide
 
 
 class Route(NamedTuple):
@@ -27,6 +27,7 @@ class Route(NamedTuple):
 
     Attributes:
         members: The orders to route; the caller fills it.
+        links: The network's link from each member to each other.
         stops: The best sequence of stops that was found.
         km, minutes: The legs between stops.
         opens, closes: When each stop may be served.
@@ -35,6 +36,7 @@ class Route(NamedTuple):
     """
 
     members: Indices
+    links: Indices
     stops: Indices
     km: Floats
     minutes: Floats
@@ -51,6 +53,7 @@ def empty_route(max_bundle: int) -> Route:
     stops = 2 * max_bundle
     return Route(
         np.zeros(max_bundle, np.int32),
+        np.zeros((max_bundle, max_bundle), np.int32),
         np.zeros(stops, np.int32),
         np.zeros((stops, stops)),
         np.zeros((stops, stops)),
@@ -63,83 +66,77 @@ def empty_route(max_bundle: int) -> Route:
     )
 
 
-@kernel
-def route_saving(network: Network, route: Route, size: int) -> float:
+@inner
+def route_saving(network: Network, route: Route, size: int, to_beat: float) -> float:
     """Route the first `size` (two or more) of `route.members`, and return the km that this saves.
 
-    The result is 0, and `route.stops` is meaningless, unless the orders are all within the radii of
-    each other and some route that saves distance keeps their limits with a vehicle at the door.
+    That needs orders all within the radii of each other, and a route that saves over `to_beat` km
+    and keeps their limits with a vehicle at the door. Otherwise `route.stops` is meaningless, and
+    the result is -x or 0, where x km is at most `to_beat` and no route saves more.
     """
-    if not _load(network, route, size):
-        return 0.0
+    members, links = route.members, route.links
     apart = 0.0
-    for m in range(size):
-        apart += route.km[m, size + m]
-    shortest = _tabulate(route, size)
-    if not shortest < apart - TOLERANCE:
-        return 0.0
-    length = _search(route, size, network.close_min, shortest + TOLERANCE / 100, shortest)
-    if length == np.inf:
-        length = _search(route, size, network.close_min, apart - TOLERANCE, shortest)
-    return max(apart - length, 0.0)
-
-
-@kernel
-def pair_savings(network: Network) -> Floats:
-    """For each link, the km that its two orders save as a bundle; 0 if they cannot be one."""
-    start, partner = network.start, network.partner
-    saving = np.zeros(len(partner))
-    route = empty_route(wide(2))
-    for i in range(len(start) - 1):
-        for link in range(start[i], start[i + 1]):
-            if partner[link] > i:
-                route.members[0], route.members[1] = i, partner[link]
-                saving[link] = route_saving(network, route, wide(2))
-                saving[find_link(start, partner, partner[link], i)] = saving[link]
-    return saving
-
-
-@inner
-def _load(network: Network, route: Route, size: int) -> bool:
-    km, minutes, leg_km, leg_min = route.km, route.minutes, network.leg_km, network.leg_min
     for a in range(size):
-        order = route.members[a]
-        km[a, size + a], minutes[a, size + a] = network.direct_km[order], network.direct_min[order]
+        apart += network.direct_km[members[a]]
+        for b in range(size):
+            if a != b:
+                links[a, b] = find_link(
+                    network.start, network.partner, wide(members[a]), wide(members[b])
+                )
+                if links[a, b] < 0:
+                    return 0.0
+    _load(route.km, network.direct_km, network.leg_km, members, links, size)
+    shortest, limit = _tabulate(route.km, route.to_go, size), apart - to_beat
+    if not shortest < limit:
+        return min(shortest - apart, 0.0)
+    _load(route.minutes, network.direct_min, network.leg_min, members, links, size)
+    for a in range(size):
+        order = members[a]
         route.opens[a], route.closes[a] = network.ready_min[order], network.deadline_min[order]
         route.opens[size + a], route.closes[size + a] = -np.inf, network.due_min[order]
-        for b in range(size):
-            if a == b:
-                continue
-            link = find_link(network.start, network.partner, order, route.members[b])
-            if link < 0:
-                return False
-            km[a, b] = leg_km[link, VENDOR_TO_VENDOR]
-            km[a, size + b] = leg_km[link, VENDOR_TO_CUSTOMER]
-            km[size + a, size + b] = leg_km[link, CUSTOMER_TO_CUSTOMER]
-            minutes[a, b] = leg_min[link, VENDOR_TO_VENDOR]
-            minutes[a, size + b] = leg_min[link, VENDOR_TO_CUSTOMER]
-            minutes[size + a, size + b] = leg_min[link, CUSTOMER_TO_CUSTOMER]
-    return True
+    for bound in (shortest + TOLERANCE / 100, limit):
+        length = _search(route, size, network.close_min, bound, shortest)
+        if length < np.inf:
+            return apart - length
+    return -to_beat
 
 
 @inner
-def _tabulate(route: Route, size: int) -> float:
+def _load(
+    table: Floats, direct: Floats, leg: Floats, members: Indices, links: Indices, size: int
+) -> None:
+    """Copy the km, or the minutes, between the members' stops into `table`."""
+    for a in range(size):
+        for b in range(size):
+            door, customer, link = unsigned(size + a), unsigned(size + b), unsigned(links[a, b])
+            if a == b:
+                table[a, customer] = direct[members[a]]
+            else:
+                table[a, b] = leg[link, VENDOR_TO_VENDOR]
+                table[a, customer] = leg[link, VENDOR_TO_CUSTOMER]
+                table[door, customer] = leg[link, CUSTOMER_TO_CUSTOMER]
+
+
+@inner
+def _tabulate(km: Floats, to_go: Floats, size: int) -> float:
     """Fill `to_go`, customers first, and return the shortest length with no limit on time."""
-    km, to_go = route.km, route.to_go
     everyone = (1 << size) - 1
     for first in (size, wide(0)):
         for left in range(1, everyone + 1):
-            for a in range(size):
-                if not left >> a & 1:
-                    continue
-                after, base = left ^ (1 << a), first
+            heads = left
+            while heads:
+                here = unsigned(first + lowest_bit(heads))
+                after, base = left ^ (heads & -heads), first
+                heads &= heads - 1
                 if after == 0 and first == 0:
                     after, base = everyone, size
-                best = np.inf if after else 0.0
-                for b in range(size):
-                    if after >> b & 1:
-                        best = min(best, km[first + a, base + b] + to_go[after, base + b])
-                to_go[left, first + a] = best
+                best, nexts = np.inf if after else 0.0, after
+                while nexts:
+                    there = unsigned(base + lowest_bit(nexts))
+                    length = km[here, there] + to_go[unsigned(after), there]
+                    best = length if length < best else best
+                    nexts &= nexts - 1
+                to_go[unsigned(left), here] = best
     shortest = np.inf
     for a in range(size):
         shortest = min(shortest, to_go[everyone, a])
@@ -206,3 +203,51 @@ def _may_serve(route: Route, size: int, unvisited: int, stop: int, clock: float)
         ):
             return False
     return True
+
+
+@kernel
+def pair_savings(network: Network) -> Floats:
+    """For each link, the km that its two orders save as a bundle; 0 if they cannot be one."""
+    # What `route_saving` gives for two orders, written out since a busy batch has so many pairs.
+    start, partner, km, minutes = network.start, network.partner, network.leg_km, network.leg_min
+    ready, deadline, due = network.ready_min, network.deadline_min, network.due_min
+    saving, cursor = np.zeros(len(partner)), start.copy()
+    for order in range(len(start) - 1):
+        for link in range(cursor[order], start[order + 1]):
+            i, j, out = unsigned(order), unsigned(partner[link]), unsigned(link)
+            back = unsigned(cursor[j])
+            cursor[j] += 1
+            apart = network.direct_km[i] + network.direct_km[j]
+            best, limit = apart, apart - TOLERANCE
+            one_door = km[out, VENDOR_TO_VENDOR] + km[back, VENDOR_TO_VENDOR] == 0
+            for _ in range(2):  # Load i and then j, and the other way round.
+                first = ready[i] if ready[i] > network.close_min else network.close_min
+                loaded = first + minutes[out, VENDOR_TO_VENDOR]
+                loaded = ready[j] if ready[j] > loaded else loaded
+                allowed = (first <= deadline[i] + TOLERANCE) & (loaded <= deadline[j] + TOLERANCE)
+                allowed &= ~one_door | (ready[i] < ready[j]) | ((ready[i] == ready[j]) & (i < j))
+                for turn in range(2):  # Deliver the earlier order first, and then the later.
+                    if (turn == 0) == (i < j):
+                        to_door, to_door_min = (
+                            km[back, VENDOR_TO_CUSTOMER],
+                            minutes[back, VENDOR_TO_CUSTOMER],
+                        )
+                        sooner, later, onward = i, j, out
+                    else:
+                        to_door, to_door_min = network.direct_km[j], network.direct_min[j]
+                        sooner, later, onward = j, i, back
+                    length = km[out, VENDOR_TO_VENDOR] + to_door + km[onward, CUSTOMER_TO_CUSTOMER]
+                    arrival = loaded + to_door_min
+                    if (
+                        allowed
+                        & (length < limit)
+                        & (arrival <= due[sooner] + TOLERANCE)
+                        & (
+                            arrival + minutes[onward, CUSTOMER_TO_CUSTOMER]
+                            <= due[later] + TOLERANCE
+                        )
+                    ):
+                        best, limit = length, length - TOLERANCE / 100
+                i, j, out, back = j, i, back, out
+            saving[out] = saving[back] = apart - best
+    return saving

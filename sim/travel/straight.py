@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel, unsigned
+from sim.compiled import kernel, wide
 from sim.errors import InputError
 from sim.grid import squared_chord
 from sim.places import EARTH_RADIUS_KM, Places
@@ -69,7 +69,7 @@ def _measure(
 ) -> tuple[Floats, Floats]:
     km, minutes = np.empty(len(origin)), np.empty(len(origin))
     for leg in range(len(origin)):
-        squared = squared_chord(xyz, unsigned(origin[leg]), unsigned(destination[leg]))
+        squared = squared_chord(xyz, wide(origin[leg]), wide(destination[leg]))
         sine_squared = squared * (curvature * curvature / 4)
         if sine_squared < 1e-5:
             # Up to 40 km, three terms of the arcsine's series are exact in double precision.

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from benchmarks.bundlers import optimal_saving, saving_of
+from sim.bundling.bundles import route_bundles
 from sim.bundling.clique import CliqueBundler
 from sim.bundling.network import build_network
 from sim.bundling.partition import partition_cliques
-from sim.bundling.route import empty_route, route_saving
+from sim.bundling.route import pair_savings
 from sim.bundling.savings import SavingsBundler
 from sim.errors import InputError
 from sim.orders import read_orders
@@ -47,12 +48,22 @@ def test_routes_equal_brute_force_under_time_limits(size, cases):
             customer_radius=9,
         )
         network, saving = one_batch(seed, size, policy)
-        route = empty_route(size)
-        route.members[:] = range(size)
+        trips = route_bundles(network, np.zeros(size, int), size)
         expected = saving(range(size))
-        assert route_saving(network, route, size) == pytest.approx(expected, abs=1e-9)
+        assert network.direct_km.sum() - trips.leg_km.sum() == pytest.approx(expected, abs=1e-9)
         saved += expected > 0
     assert saved >= cases / 4
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_each_pairs_saving_equals_brute_force(seed):
+    limits = {"pickup_delay": (22, 6, 3)[seed % 3], "max_delay": (None, 8)[seed % 2]}
+    policy = Policy(batch=10, vendor_radius=9, pickup_handover=seed % 4, **limits)
+    network, saving = one_batch(seed, 12, policy)
+    owner = np.repeat(range(12), np.diff(network.start))
+    expected = [saving(pair) for pair in zip(owner, network.partner, strict=True)]
+    assert any(expected)
+    assert pair_savings(network) == pytest.approx(expected, abs=1e-9)
 
 
 def best_partition(left, saving, k):
