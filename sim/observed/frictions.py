@@ -75,7 +75,9 @@ def measure_frictions(trips: Trips, travel: Travel) -> Frictions:
     from_door, door = stamps.at_door[legs], stamps.at_door[legs + 1]
     count = int(door.sum())
     if count < FEWEST_LEGS:
-        return _unknown(count, f"only {count} legs lead to a door, and it takes {FEWEST_LEGS}")
+        return _unknown(
+            count, f"it takes {FEWEST_LEGS} recorded legs to a door, and there are {count}"
+        )
     line = _robust_line(driving[door], took[door], courier[door])
     if line is None or not line.coefficients[1] > 3 * line.errors[1]:
         return _unknown(count, "the time of a leg does not grow clearly with its length")
@@ -107,6 +109,8 @@ def measure_frictions(trips: Trips, travel: Travel) -> Frictions:
 
 def _usable_legs(stamps: Stamps, jumps: Flags) -> Indices:
     usable = (stamps.leg_min <= BREAK_MIN) & ~stamps.same_stop & ~jumps
+    # The leg to a door probably hides a visit to the vendor if that order's pickup has no stamp.
+    usable &= ~(stamps.at_door & (np.bincount(stamps.order) == 1)[stamps.order])[1:]
     # The last of several noisy stamps at one stop is late on average, and the first is early.
     shared = np.pad(stamps.same_stop, 1)
     plain = usable & ~shared[:-2] & ~shared[2:]
@@ -152,7 +156,7 @@ def _pickup_handover(beyond: Floats, from_door: Flags, noise: float) -> Estimate
     counts = [np.histogram(beyond[kind], edges)[0] for kind in (from_door, ~from_door)]
     count = int(np.sum(counts))
     if count < FEWEST_LEGS:
-        reason = f"only {count} legs lead to a vendor, and it takes {FEWEST_LEGS}"
+        reason = f"it takes {FEWEST_LEGS} recorded legs to a vendor, and there are {count}"
         return Estimate(legs=count, reason=reason)
 
     def fit(handover: float) -> tuple[float, float]:

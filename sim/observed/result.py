@@ -260,7 +260,8 @@ class Observed:
     def _repr_html_(self) -> str:
         notes = (escape(note).replace("$", "<span>$</span>") for note in self.notes)
         rows = (
-            f"<tr><th>{k}</th><td>{escape(text)}</td></tr>" for k, text in self.figures().items()
+            f'<tr><th>{title}</th><td style="text-align: left">{escape(text)}</td></tr>'
+            for title, text in self.figures().items()
         )
         small = "".join(f"<div><small>{note}</small></div>" for note in notes)
         return f"<table>{''.join(rows)}</table>{small}"

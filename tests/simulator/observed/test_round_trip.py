@@ -88,6 +88,14 @@ def test_missing_times_and_late_stamps_do_not_bend_the_frictions():
     assert seen.daily is None
 
 
+def test_deliveries_with_no_pickup_time_do_not_pass_for_direct_legs():
+    log = exported(simulated())
+    assert sim.observe(replace(log, picked_up_min=None)).speed is None
+    lost = np.random.default_rng(0).random(len(log)) < 0.4
+    seen = sim.observe(replace(log, picked_up_min=np.where(lost, np.nan, log.picked_up_min)))
+    assert seen.frictions == pytest.approx(TRUE, rel=0.05)
+
+
 def test_an_id_that_stands_for_many_couriers_is_left_out():
     log = exported(simulated())
     pooled = log.courier % 3 == 0
