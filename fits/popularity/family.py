@@ -69,7 +69,13 @@ class Family:
 
     def prior(self, **values: float) -> Prior:
         """The prior at the start, or with some parameters changed."""
-        made = self.build(**{**self.start, **values})
+        try:
+            made = self.build(**{**self.start, **values})
+        except TypeError as error:
+            raise FitError(
+                f"The family {self.name} cannot be built from {', '.join(self.start)} ({error}); "
+                "give start a value for each argument of build, by its name."
+            ) from error
         if isinstance(made, Prior):
             return made
         if not (hasattr(made, "dist") and hasattr(made, "pdf")):
@@ -96,8 +102,9 @@ def check_constraints(values: Mapping[str, float], bounds: Bounds) -> None:
 
 
 def _by_name(start: object) -> bool:
-    named = isinstance(start, Mapping) and [str(name).isidentifier() for name in start]
-    return bool(named) and all(named or ())
+    if not isinstance(start, Mapping) or not start:
+        return False
+    return all(isinstance(name, str) and name.isidentifier() for name in start)
 
 
 @dataclass(frozen=True)

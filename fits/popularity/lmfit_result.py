@@ -37,7 +37,11 @@ def of_counts(data: OrderCounts, family: Family, covariance: Floats | None) -> "
     names = [Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in ("x", *family.start)]
     vendors.__dict__["__signature__"] = Signature(names)
     model = _Counts(vendors, name=family.name)
-    return finished(model, family, firsts[:classes], likelihood.observed[:classes], covariance)
+    result = finished(model, family, firsts[:classes], likelihood.observed[:classes], covariance)
+    # lmfit's criteria are those of least squares.
+    misfit = -2 * likelihood.log_likelihood(likelihood.of_prior(family.prior()))
+    result.aic, result.bic = (misfit + cost * result.nvarys for cost in (2, np.log(len(data))))
+    return result
 
 
 def finished(

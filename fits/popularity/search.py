@@ -19,6 +19,8 @@ from sim.arrays import Floats
 MAX_EVALUATIONS = 600
 NEAR_LIMIT = 0.02  # in the logarithm of a coordinate
 _FARTHEST = 25.0  # an open end lies this many e-folds from the start
+_STEPS = (1, -1, 3, -3, 7, -7, 12, -12)
+_IMPOSSIBLE = 1e6  # a residual that no prior has
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,7 @@ class Search:
         prior: The prior at a point.
         family: The family with its start at a point.
         logarithmic: Which coordinates are logarithms.
+        rough: Whether the starts may be far off.
     """
 
     names: list[str]
@@ -39,6 +42,7 @@ class Search:
     prior: Callable[[Floats], Prior]
     family: Callable[[Floats], Family]
     logarithmic: np.ndarray
+    rough: bool = False
 
     @classmethod
     def tuned(cls, kind: BuiltIn, data: OrderCounts) -> "Search":
@@ -81,6 +85,7 @@ class Search:
             prior=lambda point: family.prior(**named(point)),
             family=lambda point: family.at(named(point)),
             logarithmic=logarithmic,
+            rough=True,
         )
 
     @property
@@ -102,18 +107,28 @@ class Optimum(NamedTuple):
 def maximise(search: Search, likelihood: CountLikelihood) -> Optimum:
     """The best of the optima reached from the starting points."""
 
-    def residuals(parameters: lmfit.Parameters) -> Floats:
+    def residuals(point: Floats) -> Floats:
         try:
-            return likelihood.residuals(likelihood.of_prior(search.prior(_point(parameters))))
+            return likelihood.residuals(likelihood.of_prior(search.prior(point)))
         except TheoryError:  # a corner of the limits where there is no prior
-            return np.full(len(likelihood.observed), 1e6)
+            return np.full(len(likelihood.observed), _IMPOSSIBLE)
 
     def minimise(start: lmfit.Parameters) -> lmfit.minimizer.MinimizerResult:
         return lmfit.minimize(
-            residuals, start, method="least_squares", max_nfev=MAX_EVALUATIONS, ftol=1e-6
+            lambda parameters: residuals(_point(parameters)),
+            start,
+            method="least_squares",
+            max_nfev=MAX_EVALUATIONS,
+            ftol=1e-6,
         )
 
-    starts = _possible_starts(search)
+    low, high = search.limits[:, 0] + search.margins, search.limits[:, 1] - search.margins
+    starts = [np.clip(start, low, high) for start in search.starts]
+    if search.rough:
+        # A constraint can make a start impossible, and a guess in the wrong unit lies on a plateau.
+        steps = [size * unit for size in _STEPS for unit in np.eye(len(search.names))]
+        moved = [np.clip(start + step, low, high) for start in starts for step in (0, *steps)]
+        starts.append(min(moved, key=lambda start: np.square(residuals(start)).sum()))
     point, converged = starts[0], True
     if search.names:
         runs = [minimise(_parameters(search, start)) for start in starts]
@@ -125,25 +140,11 @@ def maximise(search: Search, likelihood: CountLikelihood) -> Optimum:
                 best.params[name].vary = False
             best = minimise(best.params)
         point, converged = _point(best.params), bool(best.success)
-    at_best = likelihood.log_likelihood(likelihood.of_prior(search.prior(point)))
-    return Optimum(point, converged, at_best)
-
-
-def _possible_starts(search: Search) -> list[Floats]:
-    """The starts that give a prior; if a constraint leaves none, those a step away that do."""
-    low, high = search.limits[:, 0] + search.margins, search.limits[:, 1] - search.margins
-    steps = [size * unit for size in (1, -1, 3, -3) for unit in np.eye(len(search.names))]
-    for moves in ([0.0], steps):
-        possible = []
-        for start in (np.clip(one + move, low, high) for one in search.starts for move in moves):
-            try:
-                search.prior(start)
-                possible.append(start)
-            except TheoryError as error:
-                cause = error
-        if possible:
-            return possible[:4]
-    raise FitError(f"No prior has the values that the fit must start from; change them. {cause}")
+    try:
+        prior = search.prior(point)
+    except TheoryError as error:
+        raise FitError(f"No prior has the values that the fit starts from. {error}") from error
+    return Optimum(point, converged, likelihood.log_likelihood(likelihood.of_prior(prior)))
 
 
 def _parameters(search: Search, start: Floats) -> lmfit.Parameters:

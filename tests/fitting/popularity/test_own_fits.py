@@ -59,6 +59,7 @@ def test_lmfits_result_holds_the_same_numbers():
     mean = result.uvars["shape"] * result.uvars["scale"]
     assert mean.std_dev == pytest.approx(COUNTS.std() / 1440 / len(COUNTS) ** 0.5, rel=0.05)
     assert "C(shape, scale)" in lmfit.fit_report(result)
+    assert result.aic == pytest.approx(fit.aic)
     assert result.best_fit.sum() == pytest.approx(len(COUNTS))
     assert pickle.loads(pickle.dumps(fit)).result.params["shape"] == result.params["shape"]
 
@@ -107,6 +108,12 @@ def test_a_family_of_ones_own_equals_its_built_in_twin():
         assert vars(own.parameters[mine]) == pytest.approx(vars(built_in.parameters[theirs]), 2e-3)
     city = fits.fit_city(COUNTS, family=TWIN)
     assert city.popularity.mean == pytest.approx(own.prior.mean)
+
+
+def test_a_guess_in_the_wrong_unit_still_reaches_the_fit():
+    far = Family("far", stats.lognorm, {"s": 1, "scale": 100})
+    fit = fit_popularity(COUNTS, families=far)["far"]
+    assert fit.aic == pytest.approx(ranking()["lognormal"].aic, abs=0.01)
 
 
 def test_a_parameter_may_be_negative_and_the_builder_may_return_a_prior():
@@ -165,6 +172,7 @@ def test_a_special_case_is_compared_by_wilkss_test():
         ({"bounds": {"b": (2, 1)}}, "least, greatest"),
         ({"families": "weibull"}, "give a Family"),
         ({"families": []}, "give a Family"),
+        ({"families": Family("mine", Gamma, {"k": 1})}, "cannot be built from k"),
         ({"families": [TWIN, TWIN]}, "Two families"),
         ({"families": Family("mine", lambda k: k, {"k": 1})}, "return a Prior"),
         ({"families": Family("mine", lambda k: stats.norm(k), {"k": 1})}, "below 0"),
