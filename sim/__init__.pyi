@@ -22,6 +22,7 @@ from .places import Places
 from .policy import PAPER_BATCHES, Policy
 from .result import Result
 from .run import batches, simulate
+from .shift_files import read_couriers
 from .sweeps import Grid, Sweep, best_policy, frontier, sweep
 from .synthetic import generate
 from .totals import Totals
@@ -72,6 +73,7 @@ __all__ = [
     "observed_deliveries",
     "open_roads",
     "pair_savings",
+    "read_couriers",
     "read_orders",
     "read_vendor_counts",
     "simulate",

@@ -103,7 +103,8 @@ class Result:
             f"{totals.late_pickups:,} late pickups",
             "Distance": f"{totals.total_km:,.0f} km: {totals.delivery_km:,.0f} delivering "
             f"({totals.saved_delivery:.1%} saved), {totals.service_km:,.0f} empty",
-            "Fleet": f"{totals.fleet:,} at the peak, {totals.vehicle_hours:,.1f} vehicle hours",
+            "Fleet": f"{totals.fleet:,} {'couriers' if policy.real_fleet else 'at the peak'}, "
+            f"{totals.vehicle_hours:,.1f} vehicle hours",
             "Delay": f"patience {totals.patience_min:.2f} min, mean "
             f"{totals.mean_delay_min:.2f} min, 95th percentile {totals.p95_delay_min:.1f} min",
         }

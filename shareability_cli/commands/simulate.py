@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from shareability_cli import outputs, terminal
+from shareability_cli.options.couriers import CourierOptions
 from shareability_cli.options.decision import ImpactOptions
 from shareability_cli.options.groups import Json, flag, given, option
 from shareability_cli.options.policy import PolicyOptions, refuse_lists
@@ -44,6 +45,7 @@ def simulate(
     tables: TableOptions,
     as_json: Json = False,
     policy: PolicyOptions,
+    couriers: CourierOptions,
     travel: TravelOptions,
     impact: ImpactOptions,
     reading: ReadingOptions,
@@ -51,12 +53,13 @@ def simulate(
 ) -> None:
     """Replay an order log under one policy.
 
-    Each service day starts from an empty fleet. The defaults are --batch 5 --max-bundle 4
-    --pickup-delay 10 --vendor-radius 0.5.
+    Each service day starts from an empty fleet, unless you give --fleet or --couriers. The
+    defaults are --batch 5 --max-bundle 4 --pickup-delay 10 --vendor-radius 0.5.
     """
     settings = refuse_lists(policy.axes(), " `shareability sweep` compares several.")
     files = given(tables)
     inputs = [*orders, reading.vendors, policy.policy_file, impact.impact_file, *travel.files]
+    inputs.append(couriers.courier_file)
     outputs.check_files({flag(name): path for name, path in files.items()}, inputs)
     from sim.cautions import cautions, warn
     from sim.policy import Policy
@@ -64,7 +67,8 @@ def simulate(
 
     chosen, prices, executor = Policy(**settings), impact.impact(), workers.executor()
     log = reading.orders(orders, ready_times=chosen.prep == "log")
-    with travel.open(log, reading.drop_invalid) as routed:
+    chosen = couriers.staffed(chosen, log, reading)
+    with travel.open(log, reading.drop_invalid, prices.vehicle) as routed:
         days = _run(routed, chosen, executor, files)
     totals = Totals.combine(days.values())
     warn(cautions(routed.orders, chosen, totals))

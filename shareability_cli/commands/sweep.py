@@ -8,6 +8,7 @@ import typer
 
 from shareability_cli import outputs, tables, terminal
 from shareability_cli.errors import UsageError
+from shareability_cli.options.couriers import CourierOptions
 from shareability_cli.options.decision import DecisionOptions
 from shareability_cli.options.groups import Json
 from shareability_cli.options.policy import PolicyOptions
@@ -37,6 +38,7 @@ def sweep(
     ] = None,
     as_json: Json = False,
     policy: PolicyOptions,
+    couriers: CourierOptions,
     decision: DecisionOptions,
     travel: TravelOptions,
     reading: ReadingOptions,
@@ -51,6 +53,7 @@ def sweep(
     """
     axes = policy.axes()
     inputs = [*orders, reading.vendors, policy.policy_file, decision.impact_file, *travel.files]
+    inputs.append(couriers.courier_file)
     outputs.check_folder(out, FILES, inputs)
     from sim import sweeps
     from sim.files import write_csv
@@ -60,6 +63,8 @@ def sweep(
     baseline = replace(sweeps.default_baseline(grid.base), **decision.baseline())
     impact, executor = decision.impact(), workers.executor()
     log = reading.orders(orders, ready_times=grid.base.prep == "log")
+    staffed = couriers.staffed(grid.base, log, reading)
+    grid, baseline = replace(grid, base=staffed), replace(baseline, couriers=staffed.couriers)
     with (
         travel.open(log, reading.drop_invalid, impact.vehicle) as routed,
         terminal.progress_bar("Sweeping") as progress,

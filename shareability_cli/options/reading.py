@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from sim.orders.table import Orders
 
 _FOR_LISTS_TOO = {"columns", "drop_invalid", "decimal", "encoding", "sheet"}
+_FOR_COURIERS_TOO = {"columns", "decimal", "encoding", "timezone", "source_timezone"}
+_FOR_COURIERS_TOO |= {"date_order", "time_unit", "xy_unit"}
 
 Logs = Annotated[
     list[Path], typer.Argument(metavar="ORDERS", help="Order logs, which count as one.")
@@ -135,7 +137,11 @@ class ReadingOptions:
         say_findings(counts.quality)
         return counts
 
-    def _keywords(self) -> dict[str, Any]:
+    def for_couriers(self) -> dict[str, Any]:
+        """The keywords of `read_couriers`."""
+        return {k: v for k, v in self._keywords(True).items() if k in _FOR_COURIERS_TOO}
+
+    def _keywords(self, couriers: bool = False) -> dict[str, Any]:
         columns: dict[str, str] = {}
         for pair in self.columns or ():
             role, equals, name = pair.partition("=")
@@ -143,7 +149,8 @@ class ReadingOptions:
                 raise UsageError(f"--column is {pair!r}; write ROLE=NAME, as in time=created_at.")
             if columns.setdefault(role.strip(), name) != name:
                 raise UsageError(f"--column gives the role {role!r} two columns; keep one.")
-        return given(self) | {"columns": columns}
+        own = {r: h for r, h in columns.items() if r.startswith("couriers.") == couriers}
+        return given(self) | {"columns": own}
 
 
 def city_name(paths: Sequence[Path]) -> str:

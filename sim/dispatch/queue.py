@@ -1,6 +1,7 @@
 """The paper's batches with a real fleet: orders that find no courier wait for the next batch."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from sim.travel.model import Travel
 # that has waited a minute longer.
 _LATE_COST, _LATE_MINUTE_COST, _WAITED_MINUTE_COST = 10.0, 1.0, 1.0
 _STEPS_PER_KM = 1e4
+_KEPT = ("vendor", "order_id", "pickup", "dropoff", "ordered_min")
+_BY_ORDER = ("ready_min", "late", "direct_km", "direct_min")
 _WAITING = np.dtype(
     [
         ("order", np.int32),
@@ -61,7 +64,7 @@ class Queue(Batches):
         if len(batch) == 0:
             return Assignments.join([*self._catch_up(close_min), self._close(close_min)])
         new = np.empty(len(batch), _WAITING)
-        for name in ("vendor", "order_id", "pickup", "dropoff", "ordered_min"):
+        for name in _KEPT:
             new[name] = getattr(batch, name)
         new["ready_min"], new["joined_min"] = ready_times(batch, self._policy), close_min
         steps = self._catch_up(close_min)
@@ -117,12 +120,10 @@ class Queue(Batches):
         policy, close_min, head = self._policy, self._close_min, self._waiting[:room]
         ready, joined = head["ready_min"], head["joined_min"]
         queued_min = np.maximum(np.minimum(ready, joined) + (close_min - joined) - ready, 0.0)
-        batch = replace(
-            self._day,
-            **dict.fromkeys((*OPTIONAL_MINUTES, "courier", "source", "row"))
-            | {name: head[name].copy() for name in _WAITING.names[1:6]}
-            | {"ready_min": ready + queued_min, "day": self._day.day[:1].repeat(len(head))},
-        )
+        columns: dict[str, Any] = dict.fromkeys((*OPTIONAL_MINUTES, "courier", "source", "row"))
+        columns |= {name: head[name].copy() for name in _KEPT}
+        columns |= {"ready_min": ready + queued_min, "day": self._day.day[:1].repeat(len(head))}
+        batch = replace(self._day, **columns)
         stops = stops_of(batch)
         network = build_network(batch, close_min, self._by_log, self._travel, stops)
         bundles = self._bundle(network)
@@ -147,7 +148,10 @@ class Queue(Batches):
                 row_of[bundles.last[matched]],
                 bundles.latest_min[matched],
                 trip_of[bundles.bundle[rows]],
-                *(column[rows] for column in bundles[4:]),
+                bundles.rank[rows],
+                bundles.leg_km[rows],
+                bundles.driven_min[rows],
+                bundles.earliest_min[rows],
             ),
             Approaches(*(column[matched] for column in approaches)),
             slowdown,
@@ -204,6 +208,3 @@ class Queue(Batches):
         edge = match(start, column, steps.ravel(), count)
         vehicle = np.where(edge == UNMATCHED, UNMATCHED, couriers[column[edge]]).astype(np.int32)
         return Approaches(vehicle, km.ravel()[edge], arrival.ravel()[edge])
-
-
-_BY_ORDER = ("ready_min", "late", "direct_km", "direct_min")

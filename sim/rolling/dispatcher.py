@@ -218,7 +218,9 @@ class Rolling:
                 sites = stops["vendor"][known], stops["coordinates"][known]
                 busiest = busiest_sites(*sites, self._policy.return_share)
                 self._locations = ReturnLocations(Places(busiest, self._day.geographic))
-            sent = self._locations and self._repositioning.send_back(self._locations, slowdown)
+            if self._locations is None:
+                return
+            sent = self._repositioning.send_back(self._locations, slowdown)
         if sent:
             self._returns.append(sent)
 

@@ -170,7 +170,7 @@ def walk(plan: Plan, slot: int, count: int, keep: bool) -> float:
             visit["stop"], visit["load"], visit["aboard"] = target, load, aboard[0]
             visit["km"], visit["minutes"], visit["guessed"] = km, minutes, guessed
             visit["wait_min"], visit["start_min"], visit["end_min"] = start - arrival, start, end
-            stop["slot"] = slot
+            stop["slot"], stop["end_min"] = slot, end
         elif not cost < np.inf:
             return np.inf
         origin = target

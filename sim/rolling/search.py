@@ -214,7 +214,7 @@ def _record(stops: Rows, vehicle: np.void, last: np.void, visit: np.void, rules:
         vehicle["number"] = rules["numbered"]
         rules["numbered"] += 1
     stop["committed"], stop["vehicle"] = True, vehicle["number"]
-    stop["km"], stop["end_min"] = visit["km"], visit["end_min"]
+    stop["km"] = visit["km"]
     stop["first"], stop["rank"], start = visit["stop"], 0, stop["opens_min"]
     if last["load"] > 0:
         stop["first"], stop["rank"] = before["first"], before["rank"] + 1
