@@ -18,14 +18,17 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import config
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.cpython.unsafe.numbers import trailing_zeros
+
+from sim.compiler import QuickCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba compiles a kernel again for each literal or integer width that it is passed; `wide(2)` is
 # a plain 64-bit integer.
-wide = cast(Callable[[int], int], numba.int64)
+wide = cast(Callable[[float], int], numba.int64)
 # An unsigned index spares a hot loop the check for counting from the end.
 unsigned = cast(Callable[[int], int], numba.uint32)
 # The place of the lowest bit that is set.
@@ -42,23 +45,25 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=True)
 
 
-def inner(function: Function) -> Function:
-    """A kernel that allocates no array, and that is merged into the kernels that call it.
+def in_place(function: Function) -> Function:
+    """A kernel that allocates no array, but fills those of its caller. It compiles much faster."""
+    return _compile(function, _nrt=False)
 
-    Python cannot call it. With no such entry and no reference counting, it compiles in about half
-    the time.
-    """
+
+def inner(function: Function) -> Function:
+    """A part of other kernels, which allocates no array. Python cannot call it."""
     return _compile(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": QuickCompiler}
     compiled: Any = numba.njit(**options)(function)
     # With no source or no writable folder, every process compiles.
     with suppress(OSError, RuntimeError):
         for module in {__name__, function.__module__} - _sources.keys():
             _sources[module] = Path(inspect.getfile(sys.modules[module])).read_bytes()
-        compiled._cache = _Cache(function)
+        if "no_cpython_wrapper" not in options:
+            compiled._cache = _Cache(function)
     return cast(Function, compiled)
 
 
@@ -86,7 +91,8 @@ class _Cache(FunctionCache):
         self._function = function
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Loading needs numba's allocator, but not the rest of it, which is slow to import.
+        rtsys.initialize(target_context)
         with suppress(OSError):
             stored = self._path(sig, target_context.codegen()).read_bytes()
             if stored[:32] == self._seal(stored[32:]):

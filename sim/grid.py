@@ -1,11 +1,12 @@
 """A uniform grid over points, so that a search reads only the cells around its centre."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.compiled import inner, kernel, unsigned
+from sim.compiled import in_place, inner, unsigned, wide
 
 
 class Grid(NamedTuple):
@@ -24,12 +25,19 @@ class Grid(NamedTuple):
     columns: int
 
 
-@kernel
 def build_grid(xyz: Floats) -> Grid:
     """Index at least one point, in at most about as many cells as points."""
     size = len(xyz)
-    low, extent = np.empty(3), np.empty(3)
-    narrowest = 0
+    point, cell = np.empty(size, np.int32), np.empty(size, np.int32)
+    start = np.zeros((math.isqrt(size) + 2) ** 2 + 2, np.int32)
+    return Grid(point, start, *_index(xyz, np.empty(3), np.empty(3), cell, point, start))
+
+
+@in_place
+def _index(
+    xyz: Floats, low: Floats, extent: Floats, cell: Indices, point: Indices, start: Indices
+) -> tuple[tuple[int, int], tuple[float, float], float, int, int]:
+    size, narrowest = len(xyz), 0
     for axis in range(3):
         least = most = xyz[0, axis]
         for i in range(size):
@@ -38,22 +46,18 @@ def build_grid(xyz: Floats) -> Grid:
         if extent[axis] <= extent[narrowest]:
             narrowest = axis
     across, along = (narrowest + 1) % 3, (narrowest + 2) % 3
-    cell_km = max(extent[across], extent[along], 1e-3) / np.sqrt(size)
-    rows, columns = int(extent[across] / cell_km) + 1, int(extent[along] / cell_km) + 1
-
-    cell = np.empty(size, np.int32)
-    start = np.zeros(rows * columns + 2, np.int32)
+    cell_km = max(max(extent[across], extent[along]), 1e-3) / math.sqrt(size)
+    rows, columns = wide(extent[across] / cell_km) + 1, wide(extent[along] / cell_km) + 1
     for i in range(size):
-        row = int((xyz[i, across] - low[across]) / cell_km)
-        cell[i] = row * columns + int((xyz[i, along] - low[along]) / cell_km)
+        row = wide((xyz[i, across] - low[across]) / cell_km)
+        cell[i] = row * columns + wide((xyz[i, along] - low[along]) / cell_km)
         start[cell[i] + 2] += 1
     for c in range(2, len(start)):
         start[c] += start[c - 1]
-    point = np.empty(size, np.int32)
     for i in range(size):
         point[start[cell[i] + 1]] = i
         start[cell[i] + 1] += 1
-    return Grid(point, start, (across, along), (low[across], low[along]), cell_km, rows, columns)
+    return (across, along), (low[across], low[along]), cell_km, rows, columns
 
 
 @inner
@@ -63,20 +67,26 @@ def cells_around(grid: Grid, xyz: Floats, i: int, radius: float) -> tuple[int, i
     column = (xyz[i, grid.axes[1]] - grid.corner[1]) / grid.cell_km
     span = radius / grid.cell_km + 1e-9
     return (
-        int(min(max(row - span, 0.0), grid.rows)),
-        int(min(max(row + span + 1, 0.0), grid.rows)),
-        int(min(max(column - span, 0.0), grid.columns)),
-        int(min(max(column + span + 1, 0.0), grid.columns)),
+        _clip(row - span, grid.rows),
+        _clip(row + span + 1, grid.rows),
+        _clip(column - span, grid.columns),
+        _clip(column + span + 1, grid.columns),
     )
 
 
 @inner
-def count_around(grid: Grid, xyz: Floats, i: int, radius: float) -> int:
-    """How many points those cells hold: the most that a search can find."""
-    top, bottom, left, right = cells_around(grid, xyz, i, radius)
+def _clip(place: float, end: int) -> int:
+    return end if place >= end else wide(place) if place > 0 else 0
+
+
+@in_place
+def count_around(grid: Grid, xyz: Floats, radii: Floats) -> int:
+    """How many points the cells around each centre hold in all: the most that searches can find."""
     count = 0
-    for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
-        count += grid.start[row + right] - grid.start[row + left]
+    for i in range(len(radii)):
+        top, bottom, left, right = cells_around(grid, xyz, i, radii[i])
+        for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
+            count += grid.start[row + right] - grid.start[row + left]
     return count
 
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
-from sim.bundling.route import empty_route, route_saving
-from sim.compiled import kernel
+from sim.bundling.route import Route, empty_route, route_saving
+from sim.compiled import in_place, wide
 from sim.errors import InputError
 
 PICKUP, DROPOFF = range(2)
@@ -52,19 +52,32 @@ def route_bundles(network: Network, groups: Indices, max_bundle: int) -> Bundles
     labels = groups[orders].astype(np.int64)
     if (labels[max_bundle:] == labels[:-max_bundle]).any():
         raise InputError(f"The bundler grouped more than max_bundle = {max_bundle} orders.")
-    return _schedule(network, orders, labels, max_bundle)
+    size = len(orders)
+    first, last, bundle = (np.empty(size, np.int32) for _ in range(3))
+    latest_min, rank = np.empty(size), np.empty((size, 2), np.int32)
+    by_order = bundle, rank, np.empty((size, 2)), np.empty((size, 2)), np.empty((size, 2))
+    count = _schedule(
+        network, orders, labels, empty_route(max_bundle), first, last, latest_min, *by_order
+    )
+    return Bundles(first[:count], last[:count], latest_min[:count], *by_order)
 
 
-@kernel
+@in_place
 def _schedule(
-    network: Network, orders: NDArray[np.intp], labels: NDArray[np.int64], max_bundle: int
-) -> Bundles:
+    network: Network,
+    orders: NDArray[np.intp],
+    labels: NDArray[np.int64],
+    route: Route,
+    first: Indices,
+    last: Indices,
+    latest_min: Floats,
+    bundle: Indices,
+    rank: Indices,
+    leg_km: Floats,
+    driven_min: Floats,
+    earliest_min: Floats,
+) -> int:
     total = len(orders)
-    first, last = np.empty(total, np.int32), np.empty(total, np.int32)
-    bundle, rank = np.empty(total, np.int32), np.empty((total, 2), np.int32)
-    latest_min, leg_km = np.empty(total), np.empty((total, 2))
-    driven_min, earliest_min = np.empty((total, 2)), np.empty((total, 2))
-    route = empty_route(max_bundle)
     members, stops = route.members, route.stops
     count = head = singles_until = 0
     while head < total:
@@ -79,7 +92,8 @@ def _schedule(
             route.minutes[0, 1] = network.direct_min[members[0]]
         driven, clock, latest = 0.0, network.close_min, np.inf
         for place in range(2 * size):
-            end, member = divmod(stops[place], size)
+            end = wide(stops[place] >= size)
+            member = stops[place] - end * size
             order, km, minutes = members[member], 0.0, 0.0
             if place > 0:
                 km = route.km[stops[place - 1], stops[place]]
@@ -94,13 +108,4 @@ def _schedule(
         latest_min[count] = latest
         count += 1
         head += size
-    return Bundles(
-        first[:count],
-        last[:count],
-        latest_min[:count],
-        bundle,
-        rank,
-        leg_km,
-        driven_min,
-        earliest_min,
-    )
+    return count

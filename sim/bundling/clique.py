@@ -8,7 +8,7 @@ from sim.arrays import Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.partition import partition_cliques
 from sim.bundling.route import Route, empty_route, pair_savings, route_saving
-from sim.compiled import inner, kernel, unsigned, wide
+from sim.compiled import in_place, inner, unsigned, wide
 
 # How many orders are routed as a bundle's next member; bounds the work in a very large clique.
 _SHORTLIST = 8
@@ -30,20 +30,30 @@ class CliqueBundler:
 def clique_groups(network: Network, saving: Floats, max_bundle: int) -> Indices:
     """Label each order with one member of its bundle, given what each link's pair saves."""
     clique = partition_cliques(network.start, network.partner, saving > 0)
-    return _split(network, saving, clique, max_bundle)
-
-
-@kernel
-def _split(network: Network, saving: Floats, clique: Indices, max_bundle: int) -> Indices:
-    """Split the cliques into bundles. `clique` is overwritten as its orders are taken."""
-    start, partner = network.start, network.partner
     size = len(clique)
-    group, mates = np.empty(size, np.int32), np.empty(size, np.int32)
-    best_link = np.empty(size, np.int32)
+    group, mates, best_link = np.empty((3, size), np.int32)
+    _split(
+        network, saving, clique, empty_route(max_bundle), group, mates, best_link, np.zeros(size)
+    )
+    return group
+
+
+@in_place
+def _split(
+    network: Network,
+    saving: Floats,
+    clique: Indices,
+    route: Route,
+    group: Indices,
+    mates: Indices,
+    best_link: Indices,
+    affinity: Floats,
+) -> None:
+    """Split the cliques into bundles. `clique` is overwritten as its orders are taken."""
+    start, partner, size = network.start, network.partner, len(clique)
     for order in range(size):
         group[order] = order
         best_link[order] = _best_link(start, partner, saving, clique, order)
-    route, affinity = empty_route(max_bundle), np.zeros(size)
     for founder in range(size):
         if clique[founder] != founder:
             continue
@@ -70,7 +80,6 @@ def _split(network: Network, saving: Floats, clique: Indices, max_bundle: int) -
             )
             for member in route.members[:filled]:
                 group[member] = first
-    return group
 
 
 @inner

@@ -3,10 +3,9 @@
 import numpy as np
 
 from sim.arrays import Flags, Indices
-from sim.compiled import kernel, unsigned
+from sim.compiled import in_place, unsigned
 
 
-@kernel
 def components(start: Indices, partner: Indices, usable: Flags) -> tuple[Indices, Indices]:
     """The connected components of two or more orders over the `usable` links.
 
@@ -14,9 +13,16 @@ def components(start: Indices, partner: Indices, usable: Flags) -> tuple[Indices
     """
     size = len(start) - 1
     orders, bounds = np.empty(size, np.int32), np.zeros(size + 1, np.int32)
-    seen = np.zeros(size, np.bool_)
+    count = _walk(start, partner, usable, np.zeros(size, np.bool_), orders, bounds)
+    return orders[: bounds[count]], bounds[: count + 1]
+
+
+@in_place
+def _walk(
+    start: Indices, partner: Indices, usable: Flags, seen: Flags, orders: Indices, bounds: Indices
+) -> int:
     count = 0
-    for root in range(size):
+    for root in range(len(seen)):
         if seen[root]:
             continue
         head = bounds[count]
@@ -31,4 +37,4 @@ def components(start: Indices, partner: Indices, usable: Flags) -> tuple[Indices
         if tail - bounds[count] > 1:
             count += 1
             bounds[count] = tail
-    return orders[: bounds[count]], bounds[: count + 1]
+    return count

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sim.arrays import Flags, Floats, Indices
-from sim.compiled import inner, kernel, unsigned, wide
+from sim.compiled import in_place, inner, unsigned, wide
 from sim.errors import InputError
-from sim.grid import build_grid, cells_around, count_around, squared_chord
+from sim.grid import Grid, build_grid, cells_around, count_around, squared_chord
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
@@ -142,7 +142,6 @@ def _too_full(batch: Orders, close_min: float, limit: str) -> str:
     )
 
 
-@kernel
 def _link(
     xyz: Floats, group: Indices, vendor_chord: float, customer_chord: float
 ) -> tuple[Indices, Indices, Indices, Indices]:
@@ -152,11 +151,29 @@ def _link(
     """
     size = len(group)
     grid = build_grid(xyz[:size])
-    room = 0
-    for i in range(size):
-        room += count_around(grid, xyz, i, vendor_chord)
+    room = count_around(grid, xyz, np.full(size, vendor_chord))
     found = np.empty(min(room, 2 * MAX_BATCH_PAIRS) + size, np.int32)
     start = np.zeros(size + 1, np.int32)
+    links = _find_partners(grid, xyz, group, vendor_chord, customer_chord, start, found)
+    if links > 2 * MAX_BATCH_PAIRS:
+        return start[:0], start[:0], start[:0], start[:0]
+    partner = np.empty(links, np.int32)
+    origin, destination = np.empty((2, size + 3 * links), np.int32)
+    _list_legs(start, found, start.copy(), partner, origin, destination)
+    return start, partner, origin, destination
+
+
+@in_place
+def _find_partners(
+    grid: Grid,
+    xyz: Floats,
+    group: Indices,
+    vendor_chord: float,
+    customer_chord: float,
+    start: Indices,
+    found: Indices,
+) -> int:
+    size = len(group)
     links = 0
     for i in range(size):
         top, bottom, left, right = cells_around(grid, xyz, i, vendor_chord)
@@ -171,17 +188,27 @@ def _link(
                     & (squared_chord(xyz, size + i, size + j) <= customer_chord * customer_chord)
                 )
         if links > 2 * MAX_BATCH_PAIRS:
-            return start[:0], start[:0], start[:0], start[:0]
+            break
         start[i + 1] = links
+    return links
 
+
+@in_place
+def _list_legs(
+    start: Indices,
+    found: Indices,
+    cursor: Indices,
+    partner: Indices,
+    origin: Indices,
+    destination: Indices,
+) -> None:
+    size = len(start) - 1
     # Links are symmetric, so transposing them sorts each order's partners.
-    partner, cursor = np.empty(links, np.int32), start.copy()
     for j in range(size):
         for slot in range(unsigned(start[j]), unsigned(start[j + 1])):
             other = unsigned(found[slot])
             partner[unsigned(cursor[other])] = j
             cursor[other] += 1
-    origin, destination = np.empty(size + 3 * links, np.int32), np.empty(size + 3 * links, np.int32)
     for i in range(size):
         origin[i], destination[i] = i, size + i
         for link in range(unsigned(start[i]), unsigned(start[i + 1])):
@@ -189,7 +216,6 @@ def _link(
                 leg = unsigned(size + 3 * link + kind)
                 origin[leg] = i + size * (kind == CUSTOMER_TO_CUSTOMER)
                 destination[leg] = partner[link] + size * (kind != VENDOR_TO_VENDOR)
-    return start, partner, origin, destination
 
 
 @inner
@@ -205,11 +231,17 @@ def find_link(start: Indices, partner: Indices, order: int, other: int) -> int:
     return low if span and partner[unsigned(low)] == other else -1
 
 
-@kernel
 def shareable_orders(network: Network) -> Flags:
     """Whether each order has a partner with which the best route is shorter than the two trips."""
-    start, partner, leg, direct = network.start, network.partner, network.leg_km, network.direct_km
-    shareable = np.zeros(len(direct), np.bool_)
+    shareable = np.zeros(len(network.direct_km), np.bool_)
+    _mark_shareable(network.start, network.partner, network.leg_km, network.direct_km, shareable)
+    return shareable
+
+
+@in_place
+def _mark_shareable(
+    start: Indices, partner: Indices, leg: Floats, direct: Floats, shareable: Flags
+) -> None:
     for i in range(len(direct)):
         for out in range(wide(start[i]), start[i + 1]):
             if shareable[i]:
@@ -219,7 +251,6 @@ def shareable_orders(network: Network) -> Flags:
             route = min(_both(leg, out, back, direct[j]), _both(leg, back, out, direct[i]))
             if direct[i] + direct[j] - route > TOLERANCE:
                 shareable[i] = shareable[j] = True
-    return shareable
 
 
 @inner

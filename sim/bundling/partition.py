@@ -8,21 +8,33 @@ import numpy as np
 
 from sim.arrays import Flags, Indices
 from sim.bundling.components import components
-from sim.compiled import inner, kernel, unsigned, wide
+from sim.compiled import in_place, inner, unsigned, wide
 
 
-@kernel
 def partition_cliques(start: Indices, partner: Indices, usable: Flags) -> Indices:
     """Label each order with one member of its clique over the `usable` links."""
-    size = len(start) - 1
-    clique, degree = np.empty(size, np.int32), np.zeros(size, np.int32)
-    for order in range(size):
-        clique[order] = order
+    clique = np.arange(len(start) - 1, dtype=np.int32)
+    counts = np.zeros((4, len(clique)), np.int32)
+    _partition(start, partner, usable, *components(start, partner, usable), clique, *counts)
+    return clique
+
+
+@in_place
+def _partition(
+    start: Indices,
+    partner: Indices,
+    usable: Flags,
+    orders: Indices,
+    bounds: Indices,
+    clique: Indices,
+    degree: Indices,
+    merged: Indices,
+    linked: Indices,
+    shared: Indices,
+) -> None:
+    for order in range(len(clique)):
         for link in range(unsigned(start[order]), unsigned(start[order + 1])):
             degree[order] += usable[link]
-    merged = np.empty(size, np.int32)
-    linked, shared = np.zeros(size, np.int32), np.zeros(size, np.int32)
-    orders, bounds = components(start, partner, usable)
     for part in range(len(bounds) - 1):
         while True:
             seed = wide(-1)
@@ -37,7 +49,6 @@ def partition_cliques(start: Indices, partner: Indices, usable: Flags) -> Indice
             for member in merged[:count]:
                 clique[member], degree[member] = seed, 0
                 _add_to_neighbours(start, partner, usable, member, degree, wide(-1))
-    return clique
 
 
 @inner

@@ -4,6 +4,7 @@ Dynamic programming over subsets gives the shortest way to finish from any stop.
 search follows it, and strays only where a pickup deadline or the cap on forced delay is in the way.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from sim.bundling.network import (
     Network,
     find_link,
 )
-from sim.compiled import inner, kernel, lowest_bit, unsigned, wide
+from sim.compiled import in_place, inner, lowest_bit, unsigned, wide
 
 
 class Route(NamedTuple):
@@ -48,8 +49,9 @@ class Route(NamedTuple):
     trail_min: Floats
 
 
-@kernel
+@cache
 def empty_route(max_bundle: int) -> Route:
+    """Shared by all callers, which is safe because a kernel holds the interpreter lock."""
     stops = 2 * max_bundle
     return Route(
         np.zeros(max_bundle, np.int32),
@@ -205,13 +207,18 @@ def _may_serve(route: Route, size: int, unvisited: int, stop: int, clock: float)
     return True
 
 
-@kernel
 def pair_savings(network: Network) -> Floats:
     """For each link, the km that its two orders save as a bundle; 0 if they cannot be one."""
+    saving = np.zeros(len(network.partner))
+    _route_pairs(network, network.start.copy(), saving)
+    return saving
+
+
+@in_place
+def _route_pairs(network: Network, cursor: Indices, saving: Floats) -> None:
     # What `route_saving` gives for two orders, written out since a busy batch has so many pairs.
     start, partner, km, minutes = network.start, network.partner, network.leg_km, network.leg_min
     ready, deadline, due = network.ready_min, network.deadline_min, network.due_min
-    saving, cursor = np.zeros(len(partner)), start.copy()
     for order in range(len(start) - 1):
         for link in range(cursor[order], start[order + 1]):
             i, j, out = unsigned(order), unsigned(partner[link]), unsigned(link)
@@ -250,4 +257,3 @@ def pair_savings(network: Network) -> Floats:
                         best, limit = length, length - TOLERANCE / 100
                 i, j, out, back = j, i, back, out
             saving[out] = saving[back] = apart - best
-    return saving

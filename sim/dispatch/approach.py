@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
 from sim.bundling.network import TOLERANCE
-from sim.compiled import kernel, unsigned
+from sim.compiled import in_place, unsigned, wide
 from sim.dispatch.matching import UNMATCHED, match
 from sim.errors import InputError
-from sim.grid import build_grid, cells_around, count_around
+from sim.grid import Grid, build_grid, cells_around, count_around
 from sim.places import Places
 from sim.travel.model import Travel
 
@@ -38,72 +39,75 @@ def choose_vehicles(
     `places` holds the vehicles' last known positions, then the bundles' first vendors.
     """
     leave_min = np.maximum(free_min, close_min)
-    km_per_min, margin_km = travel.reach
-    start, vehicle, vendor = _within_reach(
-        places.xyz, leave_min, latest_min, close_min, km_per_min / slowdown, margin_km + 1e-6
+    bundles, fleet = len(latest_min), len(free_min)
+    found = Approaches(
+        np.full(bundles, UNMATCHED, np.int32), np.zeros(bundles), np.full(bundles, close_min, float)
     )
-    if len(start) == 0:
+    if fleet == 0:
+        return found
+    km_per_min, margin_km = travel.reach
+    km_per_min /= slowdown
+    # For each bundle, the vehicles that the crow-flies bound leaves.
+    radii = margin_km + 1e-6 + (latest_min - close_min) * km_per_min
+    grid, doors = build_grid(places.xyz[:fleet]), places.xyz[fleet:]
+    room = min(count_around(grid, doors, radii), MAX_APPROACHES) + fleet
+    start, vehicle = np.zeros(bundles + 1, np.int32), np.empty(room, np.int32)
+    lost_km = (leave_min - close_min) * km_per_min
+    count = _within_reach(grid, places.xyz, lost_km, radii, *np.empty((4, fleet)), start, vehicle)
+    if count > MAX_APPROACHES:
         raise InputError(
-            f"The batch that closes at minute {close_min:g} has {len(latest_min):,} trips and "
-            f"{len(free_min):,} vehicles: over the limit of {MAX_APPROACHES:,} pairings to weigh. "
+            f"The batch that closes at minute {close_min:g} has {bundles:,} trips and "
+            f"{fleet:,} vehicles: over the limit of {MAX_APPROACHES:,} pairings to weigh. "
             "Lower --batch or --pickup-delay, or simulate the districts one at a time."
         )
+    vehicle, cost = vehicle[:count], np.empty(count, np.int64)
+    vendor = np.arange(fleet, fleet + bundles, dtype=np.int32).repeat(start[1:] - start[:-1])
     km, minutes = travel.legs(places, vehicle, vendor)
-    return Approaches(
-        *_assign(start, vehicle, km, minutes, slowdown, leave_min, latest_min, close_min)
-    )
+    _price(start, vehicle, km, minutes, slowdown, leave_min, latest_min, cost)
+    edge = match(start, vehicle, cost, fleet)
+    edge = edge[served := edge != UNMATCHED]
+    found.vehicle[served], found.km[served] = vehicle[edge], km[edge]
+    found.arrival_min[served] = leave_min[vehicle[edge]] + minutes[edge] * slowdown
+    return found
 
 
-@kernel
+@in_place
 def _within_reach(
+    grid: Grid,
     xyz: Floats,
-    leave_min: Floats,
-    latest_min: Floats,
-    close_min: float,
-    km_per_min: float,
-    margin_km: float,
-) -> tuple[Indices, Indices, Indices]:
-    """For each bundle, the vehicles that the crow-flies bound leaves; all empty past the limit."""
-    fleet, bundles = len(leave_min), len(latest_min)
-    start = np.zeros(bundles + 1, np.int32)
-    if fleet == 0:
-        return start, start[:0], start[:0]
-    grid = build_grid(xyz[:fleet])
+    lost_km: Floats,
+    radii: Floats,
+    x: Floats,
+    y: Floats,
+    z: Floats,
+    lost: Floats,
+    start: Indices,
+    vehicle: Indices,
+) -> int:
+    """List each bundle's vehicles, and count them. A vehicle loses reach while it is still busy."""
+    fleet, count = len(lost_km), 0
     # In the grid's order, so that a search reads memory in sequence.
-    x, y, z, lost_km = np.empty(fleet), np.empty(fleet), np.empty(fleet), np.empty(fleet)
-    for slot, v in enumerate(grid.point):
-        x[slot], y[slot], z[slot] = xyz[v, 0], xyz[v, 1], xyz[v, 2]
-        lost_km[slot] = (leave_min[v] - close_min) * km_per_min
-
-    radii, room = np.empty(bundles), 0
-    for bundle in range(bundles):
-        radii[bundle] = margin_km + (latest_min[bundle] - close_min) * km_per_min
-        room += count_around(grid, xyz, fleet + bundle, radii[bundle])
-    vehicle = np.empty(min(room, MAX_APPROACHES) + fleet, np.int32)
-    count = 0
-    for bundle in range(bundles):
+    for slot in range(fleet):
+        v = unsigned(grid.point[slot])
+        x[slot], y[slot], z[slot], lost[slot] = xyz[v, 0], xyz[v, 1], xyz[v, 2], lost_km[v]
+    for bundle in range(len(radii)):
         door, radius = fleet + bundle, radii[bundle]
         door_x, door_y, door_z = xyz[door, 0], xyz[door, 1], xyz[door, 2]
         top, bottom, left, right = cells_around(grid, xyz, door, radius)
         for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
-            for slot in range(unsigned(grid.start[row + left]), unsigned(grid.start[row + right])):
-                squared = (x[slot] - door_x) ** 2 + (y[slot] - door_y) ** 2
-                squared += (z[slot] - door_z) ** 2
-                left_km = radius - lost_km[slot]
-                vehicle[unsigned(count)] = grid.point[slot]
-                count += squared <= left_km * abs(left_km)
+            for at in range(unsigned(grid.start[row + left]), unsigned(grid.start[row + right])):
+                east, north, up = x[at] - door_x, y[at] - door_y, z[at] - door_z
+                left_km = radius - lost[at]
+                vehicle[unsigned(count)] = grid.point[at]
+                count += east * east + north * north + up * up <= left_km * abs(left_km)
         if count > MAX_APPROACHES:
-            return start[:0], start[:0], start[:0]
+            break
         start[bundle + 1] = count
-    vendor = np.empty(count, np.int32)
-    for bundle in range(bundles):
-        for edge in range(unsigned(start[bundle]), unsigned(start[bundle + 1])):
-            vendor[edge] = fleet + bundle
-    return start, vehicle[:count], vendor
+    return count
 
 
-@kernel
-def _assign(
+@in_place
+def _price(
     start: Indices,
     vehicle: Indices,
     km: Floats,
@@ -111,21 +115,10 @@ def _assign(
     slowdown: float,
     leave_min: Floats,
     latest_min: Floats,
-    close_min: float,
-) -> tuple[Indices, Floats, Floats]:
-    bundles = len(latest_min)
-    cost = np.empty(len(vehicle), np.int64)
-    for bundle in range(bundles):
+    cost: NDArray[np.int64],
+) -> None:
+    for bundle in range(len(latest_min)):
         latest = latest_min[bundle] + TOLERANCE
         for at in range(unsigned(start[bundle]), unsigned(start[bundle + 1])):
             in_time = leave_min[unsigned(vehicle[at])] + minutes[at] * slowdown <= latest
-            cost[at] = int(km[at] * _STEPS_PER_KM + 0.5) if in_time else -1
-    taken = match(start, vehicle, cost, len(leave_min))
-    chosen, approach_km = np.empty(bundles, np.int32), np.zeros(bundles)
-    arrival_min = np.empty(bundles)
-    for bundle, edge in enumerate(taken):
-        chosen[bundle], arrival_min[bundle] = UNMATCHED, close_min
-        if edge != UNMATCHED:
-            chosen[bundle], approach_km[bundle] = vehicle[edge], km[edge]
-            arrival_min[bundle] = leave_min[vehicle[edge]] + minutes[edge] * slowdown
-    return chosen, approach_km, arrival_min
+            cost[at] = wide(km[at] * _STEPS_PER_KM + 0.5) if in_time else -1

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
-from sim.compiled import inner, kernel
+from sim.compiled import in_place, inner, wide
 from sim.dispatch.approach import choose_vehicles
 from sim.dispatch.assignments import Returns, Trips, no_assignments
 from sim.dispatch.matching import UNMATCHED
@@ -89,8 +89,12 @@ class Fleet:
         """Send back the vehicles that ended far out, or that have idled too long by `close_min`."""
         if self._locations is None:
             return _NO_RETURNS
-        sites = self._locations.places
-        return Returns(*_send_back(self._vehicles, close_min, sites.coordinates, sites.xyz))
+        vehicles, sites = self._vehicles, self._locations.places
+        vehicle = (vehicles["return_due_min"] < close_min).nonzero()[0].astype(np.int32)
+        _send_back(vehicles, vehicle, sites.coordinates, sites.xyz)
+        sent = vehicles.take(vehicle)
+        columns = "last_bundle", "coordinates", "return_km", "free_min", "return_min"
+        return Returns(vehicle, *(sent[name] for name in columns))
 
     def relieve(self, trips: Trips, vendors: Places, close_min: float, slowdown: float) -> Returns:
         """For each trip whose vendor was short of vehicles, send an idle one there if one is near.
@@ -122,7 +126,7 @@ class Fleet:
         )
 
 
-@kernel
+@in_place
 def _move(
     vehicles: NDArray[np.void], vehicle: Indices, coordinates: Floats, xyz: Floats, free_min: Floats
 ) -> None:
@@ -138,7 +142,7 @@ def _place(state: np.void, coordinates: Floats, xyz: Floats, row: int, free_min:
     state["free_min"], state["return_due_min"] = free_min, np.inf
 
 
-@kernel
+@in_place
 def _plan_returns(
     vehicles: NDArray[np.void],
     vehicle: Indices,
@@ -164,23 +168,10 @@ def _plan_returns(
         state["return_min"], state["return_due_min"] = minutes[row], -np.inf if far else leave_min
 
 
-@kernel
+@in_place
 def _send_back(
-    vehicles: NDArray[np.void], close_min: float, coordinates: Floats, xyz: Floats
-) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
-    count = 0
-    for state in vehicles:
-        count += state["return_due_min"] < close_min
-    vehicle, after = np.empty(count, np.int32), np.empty(count, np.int32)
-    location, km, arrival_min = np.empty((count, 2)), np.empty(count), np.empty(count)
-    minutes, row = np.empty(count), 0
-    for number in range(len(vehicles)):
+    vehicles: NDArray[np.void], vehicle: Indices, coordinates: Floats, xyz: Floats
+) -> None:
+    for number in vehicle:
         state = vehicles[number]
-        if state["return_due_min"] < close_min:
-            vehicle[row], after[row] = number, state["last_bundle"]
-            km[row], arrival_min[row] = state["return_km"], state["return_arrival_min"]
-            minutes[row] = state["return_min"]
-            _place(state, coordinates, xyz, state["return_site"], arrival_min[row])
-            location[row, 0], location[row, 1] = state["coordinates"][0], state["coordinates"][1]
-            row += 1
-    return vehicle, after, location, km, arrival_min, minutes
+        _place(state, coordinates, xyz, wide(state["return_site"]), state["return_arrival_min"])

@@ -8,13 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Indices
-from sim.compiled import kernel, unsigned, wide
+from sim.compiled import in_place, unsigned, wide
 
 UNMATCHED = -1
 _FAR = np.iinfo(np.int64).max
 
 
-@kernel
 def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int) -> Indices:
     """The edge that each row takes, or `UNMATCHED`.
 
@@ -22,18 +21,33 @@ def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int
     is forbidden.
     """
     rows = len(start) - 1
+    taken, owner = np.full(rows, UNMATCHED, np.int32), np.full(columns, UNMATCHED, np.int32)
+    prices = np.zeros(rows, np.int64), np.zeros(columns, np.int64), np.full(columns, _FAR, np.int64)
+    _augment(start, column, cost, taken, owner, *prices, *np.empty((3, columns), np.int32))
+    return taken
+
+
+@in_place
+def _augment(
+    start: Indices,
+    column: Indices,
+    cost: NDArray[np.int64],
+    taken: Indices,
+    owner: Indices,
+    row_price: NDArray[np.int64],
+    discount: NDArray[np.int64],
+    distance: NDArray[np.int64],
+    via_row: Indices,
+    via_edge: Indices,
+    reached: Indices,
+) -> None:
+    """`reached` holds the owned columns that a search has reached; the settled ones come first."""
+    rows = len(taken)
     # Leaving a row out costs more than any change among the other rows can gain.
     penalty = 0
     for edge in range(len(cost)):
-        penalty = max(penalty, cost[edge])
+        penalty = cost[edge] if cost[edge] > penalty else penalty
     penalty = penalty * (rows + 1) + 1
-    taken, owner = np.full(rows, UNMATCHED, np.int32), np.full(columns, UNMATCHED, np.int32)
-    via_row, via_edge = np.empty(columns, np.int32), np.empty(columns, np.int32)
-    row_price, discount = np.zeros(rows, np.int64), np.zeros(columns, np.int64)
-    distance = np.full(columns, _FAR, np.int64)
-    # The owned columns that a search has reached; the settled ones come first.
-    reached = np.empty(columns, np.int32)
-
     for root in range(rows):
         row, base, settled, count = root, 0, 0, 0
         # The cheapest ending so far: `end_row` takes `end_edge` to a free column, or is left out.
@@ -45,7 +59,7 @@ def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int
             for at in range(unsigned(start[row]), unsigned(start[row + 1])):
                 target, edge = unsigned(column[at]), wide(at)
                 length = offset + cost[at] + discount[target]
-                if length >= min(best, distance[target]) or cost[at] < 0:
+                if (length >= best) | (length >= distance[target]) | (cost[at] < 0):
                     continue
                 if owner[target] == UNMATCHED:
                     best, end_row, end_edge = length, row, edge
@@ -79,4 +93,3 @@ def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int
             if row == root:
                 break
             row, edge = via_row[column[given_up]], via_edge[column[given_up]]
-    return taken

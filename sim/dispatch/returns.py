@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel, unsigned
+from sim.compiled import in_place, unsigned
 from sim.grid import Grid, build_grid, cells_around
 from sim.orders.table import Orders
 from sim.places import Places
@@ -33,24 +33,24 @@ class ReturnLocations:
 
     def way_back(self, positions: Places, travel: Travel) -> tuple[Indices, Legs]:
         """For each position, the index of its return location and the leg to it."""
-        nearest = _nearest(self._grid, self.places.xyz, positions.xyz)
+        nearest = np.zeros(len(positions), np.int32)
+        _nearest(self._grid, self.places.xyz, positions.xyz, nearest)
         origin = np.arange(len(self.places), len(self.places) + len(positions), dtype=np.int32)
         return nearest, travel.legs(self.places.join(positions), origin, nearest)
 
 
-@kernel
-def _nearest(grid: Grid, sites: Floats, xyz: Floats) -> Indices:
-    nearest = np.zeros(len(xyz), np.int32)
+@in_place
+def _nearest(grid: Grid, sites: Floats, xyz: Floats, nearest: Indices) -> None:
     for i in range(len(xyz)):
         least, radius = np.inf, grid.cell_km / 2
-        while least > radius**2:
+        while least > radius * radius:
             radius = min(2 * radius, np.sqrt(least) * (1 + 1e-9))
             top, bottom, left, right = cells_around(grid, xyz, i, radius)
             for row in range(top * grid.columns, bottom * grid.columns, grid.columns):
                 for slot in range(grid.start[row + left], grid.start[row + right]):
                     site = unsigned(grid.point[unsigned(slot)])
-                    squared = (sites[site, 0] - xyz[i, 0]) ** 2 + (sites[site, 1] - xyz[i, 1]) ** 2
-                    squared += (sites[site, 2] - xyz[i, 2]) ** 2
+                    x, y = sites[site, 0] - xyz[i, 0], sites[site, 1] - xyz[i, 1]
+                    z = sites[site, 2] - xyz[i, 2]
+                    squared = x * x + y * y + z * z
                     if squared < least or (squared == least and site < nearest[i]):
                         least, nearest[i] = squared, site
-    return nearest

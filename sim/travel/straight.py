@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel, wide
+from sim.compiled import in_place, wide
 from sim.errors import InputError
 from sim.grid import squared_chord
 from sim.places import EARTH_RADIUS_KM, Places
@@ -40,11 +40,11 @@ class StraightLine:
 
     def legs(self, places: Places, origin: Indices, destination: Indices) -> Legs:
         curvature = 1 / EARTH_RADIUS_KM if places.geographic else 0.0
-        return Legs(
-            *_measure(
-                places.xyz, origin, destination, curvature, float(self.detour), 60 / self.speed
-            )
+        legs = Legs(np.empty(len(origin)), np.empty(len(origin)))
+        _measure(
+            places.xyz, origin, destination, curvature, float(self.detour), 60 / self.speed, *legs
         )
+        return legs
 
     def slowdown(self, clock_min: float) -> float:
         return self.traffic.at(clock_min)
@@ -58,7 +58,7 @@ class StraightLine:
         }
 
 
-@kernel
+@in_place
 def _measure(
     xyz: Floats,
     origin: Indices,
@@ -66,8 +66,9 @@ def _measure(
     curvature: float,
     detour: float,
     min_per_km: float,
-) -> tuple[Floats, Floats]:
-    km, minutes = np.empty(len(origin)), np.empty(len(origin))
+    km: Floats,
+    minutes: Floats,
+) -> None:
     for leg in range(len(origin)):
         squared = squared_chord(xyz, wide(origin[leg]), wide(destination[leg]))
         sine_squared = squared * (curvature * curvature / 4)
@@ -78,4 +79,3 @@ def _measure(
             arc = 2 / curvature * np.arcsin(min(np.sqrt(sine_squared), 1.0))
         km[leg] = arc * detour
         minutes[leg] = km[leg] * min_per_km
-    return km, minutes
