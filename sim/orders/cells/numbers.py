@@ -126,5 +126,5 @@ def _lenient(text: pa.Array) -> Floats:
 
 def _join(parts: list[Floats]) -> Floats:
     values = np.concatenate([np.empty(0), *parts])
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > 1e20] = np.nan  # no time or place, and sums of them would overflow
     return values

@@ -193,7 +193,7 @@ def _micros(unit: str) -> float:
 
 
 def _from_numbers(values: Floats, name: str, options: Options) -> Times:
-    unit, values = options.time_unit, np.where((values >= 0) & (values < 1e20), values, np.nan)
+    unit, values = options.time_unit, np.where(values >= 0, values, np.nan)
     known = values[~np.isnan(values)]
     if not len(known):
         return Times("elapsed", values, unit=unit if unit_seconds(unit) else None)

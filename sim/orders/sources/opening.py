@@ -33,7 +33,9 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_DAMAGE: tuple[type[Exception], ...]
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, pa.ArrowException)
+_DAMAGE += (NotImplementedError, UnicodeError)  # of an archive's method, and of its names
 _JSON = re.compile(rb"\s*(\[\s*)?\{\s*[\"}]|\s*\[\s*\]\s*$")
 
 
