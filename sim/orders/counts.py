@@ -19,10 +19,10 @@ from sim.orders.cells.text import flags, trimmed
 from sim.orders.cells.times import guess_kind
 from sim.orders.ends import NoCoordinatesError
 from sim.orders.given import DAYS_OF_A_LOG
-from sim.orders.options import Options
+from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings, Quality, quoted
-from sim.orders.reading import log_options, read_log, read_orders
-from sim.orders.roles import COUNT_ROLES, Chooser, checked_roles
+from sim.orders.reading import read_log, read_orders
+from sim.orders.roles import COUNT_ROLES, ROLES, Chooser, checked_roles
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import name_sources, open_table
 from sim.orders.sources.table import Table
@@ -63,7 +63,7 @@ def read_vendor_counts(
     if days is not None and not (isinstance(days, Real) and 0 < days < math.inf):
         raise InputError(f"--days is {days!r}; give a number above 0.")
     roles = checked_roles(columns, COUNT_ROLES)
-    options = Options(columns=roles, decimal=decimal, encoding=encoding, sheet=sheet)
+    options = ReadOptions(columns=roles, decimal=decimal, encoding=encoding, sheet=sheet)
     (name, source), *more = name_sources(source).items()
     if more:
         raise InputError("A list of orders per vendor is one file. Add the lists up into one.")
@@ -107,7 +107,8 @@ def read_demand(source: Any, days: float | None, reading: dict[str, Any]) -> Ord
 def _tally(sources: Any, reading: dict[str, Any]) -> VendorCounts:
     findings = Findings()
     findings.note("The log has no customers' coordinates, so it gives only each vendor's orders.")
-    log = read_log(sources, log_options(**reading, located=False), findings)
+    reading["columns"] = checked_roles(reading.get("columns"), ROLES)
+    log = read_log(sources, ReadOptions(**reading, located=False), findings)
     counts = np.bincount(log.vendor).astype(float)
     order = np.argsort(-counts, kind="stable")
     ids, days = tuple(log.vendor_ids[at] for at in order), sum(log.observed_min) / 1440
@@ -127,7 +128,7 @@ def holds_vendor_counts(
         return True
     if "time" in named or "due" in named:
         return False
-    options = Options(columns=named, encoding=encoding, sheet=sheet)
+    options = ReadOptions(columns=named, encoding=encoding, sheet=sheet)
     (name, source), *more = name_sources(source).items()
     with open_table(name, source, options, Findings()) as table:
         timed = any(guess_kind(cells) in ("datetime", "clock") for cells in table.sample.values())
@@ -140,7 +141,7 @@ def _dates(table: Table) -> list[str]:
     return [header for header, cells in table.sample.items() if guess_kind(cells) == "date"]
 
 
-def _map_counts(table: Table, options: Options) -> Chooser:
+def _map_counts(table: Table, options: ReadOptions) -> Chooser:
     chooser = Chooser(table, options.columns, COUNT_ROLES)
     spelled = [header for header in chooser.free() if words.is_count(header)]
     chooser.choose("count", [h for h in spelled if words.words_of(h) != {"total"}] or spelled)

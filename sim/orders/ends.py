@@ -50,6 +50,8 @@ def choose_ends(chooser: Chooser, has_vendor_table: bool) -> None:
         raise _no_point(chooser, found)
     if not has_vendor_table and {"vendor_lat", "customer_lat"} <= set(chooser.chosen):
         _check_guesses(chooser)
+    for pair in _spare(chooser):
+        chooser.note(f"{chooser.names(pair.headers)} are not used. Check that this is right.")
 
 
 def _area(chooser: Chooser, end: str) -> bool:
@@ -140,12 +142,13 @@ def _options(vendor: _Pair, customer: _Pair) -> str:
 
 
 def _spare(chooser: Chooser) -> list[_Pair]:
-    """The unused pairs that hold degrees, apart from a courier's or a whole city's."""
+    """The unused pairs that hold degrees, apart from a moving courier's or a whole city's."""
     stems: dict[frozenset[str], dict[str, str]] = {}
     for header in chooser.free():
         said = words.words_of(header)
+        unfit = words.NOWHERE if said & {"pickup", "dropoff"} else words.NEITHER_END
         for axis in ("lat", "lon"):
-            if said & words.AXES[axis] and not said & words.NEITHER_END:
+            if said & words.AXES[axis] and not said & unfit:
                 stems.setdefault(said - words.AXES[axis], {})[axis] = header
     pairs = [_pair(chooser, (h["lat"], h["lon"])) for h in stems.values() if len(h) == 2]
     return [pair for pair in pairs if pair.distinct]

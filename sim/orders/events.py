@@ -61,7 +61,7 @@ def read_event(sheet: Sheet, role: str, anchor: Anchor) -> Floats | None:
 
 def hold_scheduled(sheet: Sheet, due: Floats) -> Floats | None:
     """How long each order waits until its lead before its promise begins; None if none does."""
-    lead = sheet.options.lead_min
+    lead = sheet.options.lead
     ahead = max(lead, ON_DEMAND_MIN)
     scheduled = (due > ahead * MINUTE) & (due < _FURTHEST) & sheet.screen.good
     if not scheduled.any():

@@ -9,12 +9,14 @@ from sim.orders.cells.layouts import MINUTE, split_fields
 from sim.orders.cells.text import read_ids, trimmed
 from sim.orders.cells.times import slot_ends
 from sim.orders.ends import choose_ends
-from sim.orders.options import Options
+from sim.orders.options import ReadOptions
 from sim.orders.order_time import choose_time
 from sim.orders.roles import Chooser
 
+_SLOT = frozenset({"slot", "timeslot", "window"})
 
-def map_log(chooser: Chooser, options: Options, has_vendor_table: bool) -> None:
+
+def map_log(chooser: Chooser, options: ReadOptions, has_vendor_table: bool) -> None:
     """Fill every role that the log has, or raise an error that says what to name."""
     _choose_events(chooser)
     choose_time(chooser, options)
@@ -55,7 +57,13 @@ def _choose_events(chooser: Chooser) -> None:
 def _may_be_event(chooser: Chooser, header: str, role: str) -> bool:
     kind, said = chooser.kinds[header], words.words_of(header)
     ids, missing = read_ids(chooser.table.sample[header])
-    if kind == "number":  # not a flag, a slot's number or an amount that is due
+    if (
+        said & _SLOT and said <= _SLOT | words.TIME | words.ORDER
+    ):  # of the order, or of the delivery?
+        return _holds_slots(chooser, header)
+    if kind == "number" and said & _SLOT and not said & {"start", "end"}:
+        return False  # a slot's number or length
+    if kind == "number":  # not a flag or an amount that is due
         timed = said & (words.TIME | words.LASTING) - words.DATE
         return bool(timed) and not set(ids.to_pylist()) <= {"0", "1", ""}
     if kind is None:

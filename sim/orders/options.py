@@ -21,8 +21,8 @@ _DATE_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """The arguments of `read_orders`, checked. It documents them."""
+class ReadOptions:
+    """The arguments of `read_orders`, which documents them, and what a source adds to them."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
     vendors: Any = None
@@ -30,7 +30,8 @@ class Options:
     covers: str | None = None
     timezone: str | None = None
     source_timezone: str | None = None
-    day_start_min: float = 0.0
+    day_start: float | str | None = 0
+    day_start_min: float = field(init=False)
     date_order: str | None = None
     time_unit: str | None = None
     xy_unit: str | None = None
@@ -39,11 +40,17 @@ class Options:
     sheet: str | None = None
     max_trip_km: float = 100.0
     ready_times: bool | str = False
-    lead_min: float = LEAD_MIN
+    lead: float = LEAD_MIN
     located: bool = True  # whether coordinates are read
     serials_from_1904: bool = False
+    beside_dates: bool = False  # whether the times have their dates in another column
 
     def __post_init__(self) -> None:
+        if (start := clock_minutes(str(self.day_start or 0))) in (None, 1440):
+            raise InputError(
+                f"--day-start is {self.day_start!r}; give an hour below 24, such as 4 or 04:30."
+            )
+        object.__setattr__(self, "day_start_min", start)
         if self.date_order is not None:
             order = str(self.date_order).lower().replace("_", "-")
             object.__setattr__(self, "date_order", _DATE_ORDERS.get(order, order))
@@ -62,8 +69,8 @@ class Options:
             raise InputError("--source-timezone needs --timezone, the city's zone, to convert to.")
         if not (isinstance(self.max_trip_km, Real) and self.max_trip_km > 0):
             raise InputError(f"--max-trip-km is {self.max_trip_km!r}; give a distance above 0.")
-        if not (isinstance(self.lead_min, Real) and 0 <= self.lead_min <= 720):
-            raise InputError(f"--lead is {self.lead_min!r}; give minutes from 0 to 720.")
+        if not (isinstance(self.lead, Real) and 0 <= self.lead <= 720):
+            raise InputError(f"--lead is {self.lead!r}; give minutes from 0 to 720.")
         if self.ready_times != "fill":
             object.__setattr__(self, "ready_times", bool(self.ready_times))
 
@@ -82,15 +89,6 @@ def clock_minutes(text: str) -> float | None:
         return None
     minutes = round(60 * (int(found[1]) + float(found[3] or 0))) + int(found[2] or 0)
     return float(minutes) if minutes <= 1440 else None
-
-
-def day_start_minutes(day_start: float | str | None) -> float:
-    minutes = clock_minutes(str(day_start or 0))
-    if minutes is None or minutes == 1440:
-        raise InputError(
-            f"--day-start is {day_start!r}; give an hour below 24, such as 4 or 04:30."
-        )
-    return minutes
 
 
 def _check_choice(option: str, value: str | None, choices: Collection[str]) -> None:

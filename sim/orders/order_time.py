@@ -12,7 +12,7 @@ from sim.orders.cells.layouts import DAY, MINUTE, split_fields
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import trimmed
 from sim.orders.cells.times import read_times
-from sim.orders.options import Options, unit_seconds
+from sim.orders.options import ReadOptions, unit_seconds
 from sim.orders.quality import quoted
 from sim.orders.roles import Chooser, column_option
 
@@ -21,7 +21,7 @@ _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _BRIEF_MIN = 180  # times that all lie below may be durations
 
 
-def choose_time(chooser: Chooser, options: Options) -> None:
+def choose_time(chooser: Chooser, options: ReadOptions) -> None:
     """Fill `time`, and `date` or `day` where they are needed, or ask."""
     _refine_kinds(chooser, options)
     parts = _parts(chooser, "hour", "minute", "second")
@@ -33,6 +33,8 @@ def choose_time(chooser: Chooser, options: Options) -> None:
         chooser.join("time", parts)
     if not {"time", "due"} & set(chooser.chosen):
         raise _which_time(chooser)
+    if "time" in chooser.chosen:
+        _complete_time(chooser, chooser.chosen["time"])
     if not {"date", "day"} & chooser.settled:
         _choose_day(chooser, chooser.chosen[anchor_role(chooser)])
 
@@ -42,7 +44,7 @@ def anchor_role(chooser: Chooser) -> str:
     return next(role for role in ("available", "time", "due") if role in chooser.chosen)
 
 
-def _choose_time(chooser: Chooser, options: Options, parts: list[str]) -> None:
+def _choose_time(chooser: Chooser, options: ReadOptions, parts: list[str]) -> None:
     """A full timestamp comes first, then a time of day, its parts, a number, and a promise."""
     kinds, free = chooser.kinds, chooser.free()
     spelled = [header for header in free if words.is_order_time(header)]
@@ -50,6 +52,7 @@ def _choose_time(chooser: Chooser, options: Options, parts: list[str]) -> None:
     unfamiliar = [h for h in timed if h not in spelled and not words.is_other_time(h)]
     written = [header for header in timed if header in spelled]
     numbers = [h for h in spelled if kinds[h] in ("number", "elapsed") and not _is_day(chooser, h)]
+    numbers = numbers or [h for h in free if _holds_decimal_hours(chooser, h)]
     if len(parts) > 1 or unfamiliar or _dates(chooser) or len(chooser.table.sample[free[0]]) >= 12:
         numbers = [header for header in numbers if not _is_part_of_a_time(chooser, header)]
     if len(parts) > 1 and not _fullest(chooser, written, strict=True):
@@ -79,6 +82,21 @@ def _choose_time(chooser: Chooser, options: Options, parts: list[str]) -> None:
             chooser.choose("time", rest)
     elif parts or any(not words.is_ready_time(header) for header in timed):
         raise _which_time(chooser)
+
+
+def _complete_time(chooser: Chooser, time: str) -> None:
+    """Join a column of minutes to times on the hour, and one of AM and PM to a 12-hour clock."""
+    clock = _clock(chooser, time)
+    if not np.isfinite(clock).any():
+        return
+    for header in chooser.free():
+        minutes = words.part_of(header) == ("minute", set()) and _fits(chooser, header, "minute")
+        cells = {cell.lower() for cell in trimmed(chooser.table.sample[header]).to_pylist()}
+        halves = cells <= {"am", "pm", ""} and any(cells) and not (clock >= 13 * 60).any()
+        if halves or (
+            minutes and not (clock % 60 > 0).any() and _is_part_of_a_time(chooser, header)
+        ):
+            return chooser.join("time", [time, header])
 
 
 def _which_time(
@@ -171,19 +189,28 @@ def holds_weekdays(chooser: Chooser, header: str) -> bool:
     return bool(named) or any(label.lower().startswith(_WEEKDAYS) for label in labels)
 
 
-def _refine_kinds(chooser: Chooser, options: Options) -> None:
-    """Under a header that speaks of time, numbers may be timestamps, dates or times of day."""
-    for header, sample in chooser.table.sample.items():
+def _refine_kinds(chooser: Chooser, options: ReadOptions) -> None:
+    """Numbers may be timestamps, dates or times of day: under a header that speaks of time, or
+    under any but an id's if the log has no time at all."""
+    kinds, hints = chooser.kinds, words.TIME | words.PLACED | words.CLOCK
+    timeless = not any(
+        kinds[h] in ("datetime", "clock") or words.words_of(h) & hints - words.DATE for h in kinds
+    )
+    for header in [header for header, kind in kinds.items() if kind == "number"]:
         said = words.words_of(header) | ({"time"} if "hhmm" in header.lower() else set())
-        if chooser.kinds[header] == "number" and said & (words.TIME | words.PLACED | words.CLOCK):
-            unit = None if said & words.DATE else options.time_unit
-            unit = unit or words.unit_of(header, words.DURATIONS)
-            with suppress(InputError):
-                times = read_times(sample, header, replace(options, time_unit=unit), str)
-                if times.kind == "datetime" and not (times.micros % DAY > 0).any():
-                    chooser.kinds[header] = "date" if said & words.DATE else "number"
-                elif times.kind != "elapsed" and not said & words.ID:
-                    chooser.kinds[header] = times.kind
+        if said & words.ID or not (said & hints or timeless):
+            continue
+        unit = None if said & words.DATE or not said & hints else options.time_unit
+        reading = replace(options, time_unit=unit or words.unit_of(header, words.DURATIONS))
+        with suppress(InputError):
+            times = read_times(chooser.table.sample[header], header, reading, str)
+            if not said & hints:  # then only epochs, and not telephone numbers
+                days = np.fmax.reduce(times.micros) // DAY - np.fmin.reduce(times.micros) // DAY
+                kinds[header] = "datetime" if times.offset is not None and days < 750 else "number"
+            elif times.kind == "datetime" and not (times.micros % DAY > 0).any():
+                kinds[header] = "date" if said & words.DATE else "number"
+            elif times.kind != "elapsed":
+                kinds[header] = times.kind
 
 
 def _dates(chooser: Chooser) -> list[str]:
@@ -215,6 +242,11 @@ def _fits(chooser: Chooser, header: str, part: str) -> bool:
     return bool(len(values) and within.mean() > 0.9)
 
 
+def _holds_decimal_hours(chooser: Chooser, header: str) -> bool:
+    named = words.part_of(header) == ("hour", set()) and chooser.kinds[header] == "number"
+    return named and not _fits(chooser, header, "hour") and not words.words_of(header) & {"hours"}
+
+
 def _is_part_of_a_time(chooser: Chooser, header: str) -> bool:
     """As "minute" is if it stays below 60, unless it counts up through a short log."""
     part = words.part_of(header)[0]
@@ -231,6 +263,8 @@ def _may_be_no_time(chooser: Chooser, header: str) -> bool:
         seconds = unit_seconds(words.unit_of(header, words.DURATIONS)) or 60
         minutes = _numbers(chooser, header) * seconds / 60
     minutes = minutes[~np.isnan(minutes)]
+    if _holds_decimal_hours(chooser, header):
+        return False
     if len(minutes) < 6 or header in WRITTEN or (top := np.percentile(minutes, 95)) >= _BRIEF_MIN:
         return False
     low, count = minutes.min(), len(minutes)

@@ -1,7 +1,6 @@
 """Read each source of a log by itself, then join them."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePosixPath
@@ -11,16 +10,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sim.arrays import Flags
 from sim.errors import InputError
 from sim.orders import words
 from sim.orders.canonical import Unsorted
-from sim.orders.cells.text import flags, read_couriers, trimmed
+from sim.orders.cells.text import read_couriers, trimmed
 from sim.orders.clocks import DayClock
 from sim.orders.limits import MAX_DAYS, check_size
 from sim.orders.locations import Points, read_points, settle_trips
 from sim.orders.mapping import map_log
-from sim.orders.options import Options
+from sim.orders.options import ReadOptions
 from sim.orders.order_time import calendar_columns
 from sim.orders.quality import Findings, listing, quoted
 from sim.orders.roles import LOG_ROLES, Chooser
@@ -28,7 +26,7 @@ from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import natural_order, open_table
 from sim.orders.sources.pairs import split_points
 from sim.orders.table import OPTIONAL_MINUTES
-from sim.orders.timing import read_timing
+from sim.orders.timing import NO_DATES, Calendar, read_timing
 from sim.orders.vendors import VendorTable
 
 _PACKED = (".gz", ".bz2", ".xz", ".zip")
@@ -40,14 +38,13 @@ class Part:
 
     columns: Unsorted
     days: dict[str, DayClock]
-    dated: bool
-    yearless: bool
+    calendar: Calendar
     geographic: bool
     synthetic: bool
 
 
 def read_part(
-    name: str, source: Any, options: Options, vendors: VendorTable | None, findings: Findings
+    name: str, source: Any, options: ReadOptions, vendors: VendorTable | None, findings: Findings
 ) -> Part:
     with open_table(name, source, options, findings) as table:
         note = partial(findings.note, source=name)
@@ -82,19 +79,14 @@ def read_part(
     )
     del vendor, customer, pickup, dropoff, vendor_id, order_id, courier  # so that keep() frees them
     columns.keep(sheet.screen.good)
-    return Part(columns, timing.days, timing.dated, timing.yearless, geographic, synthetic)
+    return Part(columns, timing.days, timing.calendar, geographic, synthetic)
 
 
 def _is_synthetic(sheet: Sheet) -> bool:
     if "synthetic" not in sheet.roles:
         return False
-    said: Flags = flags(
-        pc.is_in(
-            pc.utf8_lower(pc.unique(trimmed(sheet.cells.columns[sheet.roles["synthetic"]]))),
-            pa.array(["", "0", "false", "no"]),
-        )
-    )
-    return not said.all()
+    said = pc.unique(trimmed(sheet.cells.columns[sheet.roles["synthetic"]])).to_pylist()
+    return not {cell.lower() for cell in said} <= {"", "0", "false", "no"}
 
 
 def _note_unused(sheet: Sheet) -> None:
@@ -109,9 +101,10 @@ def _note_unused(sheet: Sheet) -> None:
 def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
     """Dated sources share their days; each day of any other source is a day of its own."""
     filled = {name: part for name, part in parts.items() if len(part.columns.day)} or parts
-    _check_alike(filled, "geographic", "latitude and longitude", "x and y")
-    _check_alike(filled, "dated", "dates", "times with no date")
-    _check_alike(filled, "yearless", "dates with no year", "years")
+    _check_alike(
+        {"latitude and longitude" if p.geographic else "x and y": n for n, p in filled.items()}
+    )
+    _check_alike({part.calendar: name for name, part in filled.items()})
     labels = _labels(parts)
     clocks = {
         label: clock
@@ -129,7 +122,7 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
     _fill_in_optional([part.columns for part in filled.values()])
     columns = {field: _join(filled, field, findings) for field in list(vars(first.columns))}
     synthetic = any(part.synthetic for part in filled.values())
-    return Part(Unsorted(**columns), days, first.dated, first.yearless, first.geographic, synthetic)
+    return Part(Unsorted(**columns), days, first.calendar, first.geographic, synthetic)
 
 
 def _fill_in_optional(parts: list[Unsorted]) -> None:
@@ -145,13 +138,11 @@ def _fill_in_optional(parts: list[Unsorted]) -> None:
                 setattr(part, field, np.full(len(part.day), np.nan))
 
 
-def _check_alike(parts: dict[str, Part], trait: str, having: str, lacking: str) -> None:
-    kinds = {getattr(part, trait): name for name, part in parts.items()}
-    if len(kinds) > 1:
-        raise InputError(
-            f"{kinds[True]} has {having}, but {kinds[False]} has {lacking}. "
-            "Read them apart, or write them the same way."
-        )
+def _check_alike(sources: dict[str, str]) -> None:
+    """`sources` names one source for each way in which something is written."""
+    if len(sources) > 1:
+        first, second, *_ = (f"{sources[way]} has {way}" for way in sorted(sources))
+        raise InputError(f"{first}, but {second}. Read them apart, or write them the same way.")
 
 
 def _labels(parts: dict[str, Part]) -> dict[str, list[str]]:
@@ -160,7 +151,7 @@ def _labels(parts: dict[str, Part]) -> dict[str, list[str]]:
     labels = {}
     for name, part in parts.items():
         stem = stems[name] if counts[stems[name]] == 1 else name
-        shared = part.dated or (len(parts) == 1 and "" not in part.days)
+        shared = part.calendar != NO_DATES or (len(parts) == 1 and "" not in part.days)
         labels[name] = [day if shared else f"{stem} {day}".strip() for day in part.days]
     return labels
 
@@ -176,10 +167,7 @@ def _join(parts: dict[str, Part], field: str, findings: Findings) -> Any:
     lacking = [name for name, piece in pieces.items() if piece is None]
     if lacking and len(lacking) < len(pieces):
         findings.note(f"No {field} in {listing(lacking)}, so that of the other files is not used.")
-    return None if lacking else _concatenate(list(pieces.values()))
-
-
-def _concatenate(pieces: Sequence[Any]) -> Any:
-    if len(pieces) == 1:
-        return pieces[0]
-    return np.concatenate(pieces) if isinstance(pieces[0], np.ndarray) else pa.concat_arrays(pieces)
+    columns = list(pieces.values())
+    if lacking or len(columns) == 1:
+        return None if lacking else columns[0]
+    return (np.concatenate if isinstance(columns[0], np.ndarray) else pa.concat_arrays)(columns)

@@ -12,11 +12,11 @@ from sim.orders.bad_rows import check_bad_rows, reject
 from sim.orders.canonical import Unsorted, arrange
 from sim.orders.coverage import Covers, as_inferred, as_stated, parse_covers, uncovered
 from sim.orders.limits import MAX_ROWS, check_size
-from sim.orders.options import LEAD_MIN, Options, day_start_minutes
+from sim.orders.options import LEAD_MIN, ReadOptions
 from sim.orders.parts import Part, join_parts, read_part
 from sim.orders.quality import Findings, Quality
 from sim.orders.repeats import drop_repeats
-from sim.orders.roles import LOG_ROLES, VENDOR_TABLE_ROLES, checked_roles
+from sim.orders.roles import ROLES, checked_roles
 from sim.orders.sources.opening import name_sources
 from sim.orders.table import Orders
 from sim.orders.vendors import read_vendor_table, steady_locations
@@ -79,8 +79,8 @@ def read_orders(
     Raises:
         InputError: If a source cannot be read for certain, or has bad rows.
     """
-    given = {name: value for name, value in locals().items() if name not in ("sources", "progress")}
-    options = log_options(**given)
+    given = dict(locals(), columns=checked_roles(columns, ROLES))
+    options = ReadOptions(**{k: v for k, v in given.items() if k not in ("sources", "progress")})
     findings = Findings()
     try:
         orders = read_log(sources, options, findings, progress)
@@ -93,23 +93,23 @@ def read_orders(
 
 def read_log(
     sources: Any,
-    options: Options,
+    options: ReadOptions,
     findings: Findings,
     progress: Callable[[int, int], None] | None = None,
 ) -> Orders:
     """The orders, with what was found in `findings`. Unless `options.located`, all at one point."""
     stated, named = parse_covers(options.covers), name_sources(sources)
     report, drop_invalid = progress or (lambda done, total: None), options.drop_invalid
-    log = _read_parts(named, options.vendors, options, findings, report)
+    log = _read_parts(named, options, findings, report)
     if options.located or log.columns.order_id is not None:
         drop_repeats(log.columns, list(named), findings)
     check_bad_rows(findings.bad, len(log.columns.day), drop_invalid)
     orders = _build(log, tuple(named), options, findings)
     if stated is None:
-        orders = as_inferred(orders, log.dated and not log.yearless, findings)
+        orders = as_inferred(orders, log.calendar == "dates", findings)
     else:
-        orders = _restrict(orders, log.dated and not log.yearless, stated, drop_invalid, findings)
-    if log.yearless:
+        orders = _restrict(orders, log.calendar == "dates", stated, drop_invalid, findings)
+    if log.calendar == "dates with no year":
         orders = replace(orders, days=tuple(date[5:] for date in orders.days), clocks={})
     if options.located:
         _note_oddities(orders, findings)
@@ -117,27 +117,15 @@ def read_log(
     return orders
 
 
-def log_options(
-    columns: Mapping[str, str] | None = None,
-    day_start: float | str = 0,
-    lead: float = LEAD_MIN,
-    **others: Any,
-) -> Options:
-    """The arguments of `read_orders`, checked."""
-    roles = checked_roles(columns, LOG_ROLES + VENDOR_TABLE_ROLES)
-    return Options(
-        columns=roles, day_start_min=day_start_minutes(day_start), lead_min=lead, **others
-    )
-
-
 def _read_parts(
     named: dict[str, Any],
-    vendors: Any,
-    options: Options,
+    options: ReadOptions,
     findings: Findings,
     report: Callable[[int, int], None],
 ) -> Part:
-    table = None if vendors is None else read_vendor_table(vendors, options, findings)
+    table = (
+        None if options.vendors is None else read_vendor_table(options.vendors, options, findings)
+    )
     parts: dict[str, Part] = {}
     count = 0
     for name, source in named.items():
@@ -148,7 +136,7 @@ def _read_parts(
     return join_parts(parts, findings)
 
 
-def _build(log: Part, sources: tuple[str, ...], options: Options, findings: Findings) -> Orders:
+def _build(log: Part, sources: tuple[str, ...], options: ReadOptions, findings: Findings) -> Orders:
     columns = log.columns
     if columns.vendor_id is None:
         findings.note("There are no vendor ids, so each pickup point is a vendor.")
@@ -163,7 +151,7 @@ def _build(log: Part, sources: tuple[str, ...], options: Options, findings: Find
     pa.default_memory_pool().release_unused()
     return Orders(
         **arrange(columns),
-        lead_min=float(options.lead_min) if scheduled else None,
+        lead_min=float(options.lead) if scheduled else None,
         clocks=clocks if any(clock.shift_min for clock in clocks.values()) else {},
         days=tuple(days),
         observed_min=tuple(1440 - clock.shift_min for clock in clocks.values()),
@@ -174,7 +162,7 @@ def _build(log: Part, sources: tuple[str, ...], options: Options, findings: Find
     )
 
 
-def _fill_ready_times(columns: Unsorted, options: Options, findings: Findings) -> None:
+def _fill_ready_times(columns: Unsorted, options: ReadOptions, findings: Findings) -> None:
     if columns.ready_min is None or not (unknown := np.isnan(columns.ready_min)).any():
         return
     counted = f"{unknown.sum():,} of {len(unknown):,} orders have no usable ready time"

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import pairwise
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -22,6 +23,7 @@ LOG_ROLES = (
     *("courier", "picked_up", "delivered", "due", "available", "synthetic"),
 )
 VENDOR_TABLE_ROLES = tuple(f"vendors.{role}" for role in ("id", "lat", "lon", "x", "y"))
+ROLES = LOG_ROLES + VENDOR_TABLE_ROLES
 COUNT_ROLES = ("vendor_id", "count")
 
 
@@ -102,9 +104,8 @@ class Chooser:
         if role == "date":
             marks = ["月", "日"] if kinds == ["number"] * 2 else ["-"] * (len(parts) - 1) + [""]
         else:
-            marks = [":" if kind == "number" and role != "day" else " " for kind in kinds[:-1]] + [
-                ""
-            ]
+            timed = [role != "day" and a != "date" and b == "number" for a, b in pairwise(kinds)]
+            marks = [":" if colon else " " for colon in timed] + [""]
         self.table = self.table.with_columns({name: (parts, partial(_joined, marks))})
         self.kinds[name] = guess_kind(self.table.sample[name], "date")
         self.chosen[role] = name
@@ -172,6 +173,8 @@ def _joined(marks: Sequence[str], *parts: pa.ChunkedArray) -> pa.ChunkedArray:
     pieces = []
     for part, mark in zip(parts, marks, strict=True):
         whole = pc.replace_substring_regex(trimmed(part), r"^(\d+)\.0$", r"\1")
+        if mark == ":":  # "08:00" may stand for its hour
+            whole = pc.replace_substring_regex(whole, r":00(:00)?$", "")
         pieces += [pc.replace_substring_regex(whole, r"^(\d)$", r"0\1"), mark]
     return pc.binary_join_element_wise(*pieces, "")
 

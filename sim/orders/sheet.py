@@ -10,7 +10,7 @@ from sim.arrays import Flags
 from sim.errors import InputError
 from sim.orders.bad_rows import Screen, check_bad_rows
 from sim.orders.cells.text import read_ids
-from sim.orders.options import Options
+from sim.orders.options import ReadOptions
 from sim.orders.quality import Dropped, Findings, quoted, rows_text
 from sim.orders.roles import Chooser
 from sim.orders.sources.table import Cells
@@ -26,7 +26,7 @@ class Sheet:
     chooser: Chooser
     cells: Cells
     screen: Screen
-    options: Options
+    options: ReadOptions
     findings: Findings
 
     @property
@@ -80,7 +80,7 @@ class Sheet:
 
 
 def load_sheet(
-    chooser: Chooser, options: Options, findings: Findings, also: Sequence[str] = ()
+    chooser: Chooser, options: ReadOptions, findings: Findings, also: Sequence[str] = ()
 ) -> Sheet:
     """Read the chosen columns, and record the mapping and the rows that do not line up."""
     name = chooser.table.name

@@ -1,7 +1,7 @@
 """The day and the times of each order of a source."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Final, Literal
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,8 @@ from sim.orders.sheet import Sheet
 
 _COLUMN_OF = {"time": "placed_min", "ready_time": "ready_min"}
 _COLUMN_OF |= {role: f"{role}_min" for role in words.EVENT_ROLES}
+Calendar = Literal["dates", "dates with no year", "times with no date"]
+NO_DATES: Final = "times with no date"
 Days = tuple[dict[str, DayClock], Indices, Floats]  # the days, each row's, and its minutes in it
 _UNITS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 _UNITS |= {"min": "minutes", "h": "hours", "excel": "Excel serials", "hhmm": "HHMM clock times"}
@@ -39,8 +41,7 @@ _UNITS |= {"min": "minutes", "h": "hours", "excel": "Excel serials", "hhmm": "HH
 class Timing:
     """`day` indexes `days`, in which an unnamed day is "". `minutes` holds columns of `Orders`."""
 
-    dated: bool
-    yearless: bool
+    calendar: Calendar
     days: dict[str, DayClock]
     day: Indices
     minutes: dict[str, Any]
@@ -62,10 +63,11 @@ def read_timing(sheet: Sheet) -> Timing:
         days, day, ordered = _dated(sheet, moments)
     else:
         days, day, ordered = _undated(sheet, times, header, moments.wall)
+    calendar: Calendar = "dates with no year" if times.yearless else "dates" if dated else NO_DATES
     minutes = {"ordered_min": ordered}
     for role, wait in waits.items():
         minutes[_COLUMN_OF[role]] = (np.rint(ordered * MINUTE) + wait) / MINUTE
-    return Timing(dated, times.yearless, days, day, minutes)
+    return Timing(calendar, days, day, minutes)
 
 
 def _other_times(
@@ -74,7 +76,7 @@ def _other_times(
     """Microseconds from available to each other time, and from the anchor to available."""
     others = [other for other in _COLUMN_OF if other != role and other in sheet.roles]
     waits = {o: wait for o in others if (wait := read_event(sheet, o, anchor)) is not None}
-    count, lead, held = len(sheet.cells.rows), sheet.options.lead_min, None
+    count, lead, held = len(sheet.cells.rows), sheet.options.lead, None
     if role == "due":
         sheet.note(
             f"there is no order time, so each order becomes available {lead:g} minutes before "
@@ -102,6 +104,7 @@ def _read(sheet: Sheet, role: str) -> Times:
     column = sheet.cells.columns[header]
     unit = sheet.options.time_unit or words.unit_of(header, words.DURATIONS)
     options = replace(sheet.options, time_unit=None if role == "date" else unit)
+    options = replace(options, beside_dates=role != "date" and "date" in sheet.roles)
     column = slot_ends(column) if role == "due" else column
     return sheet.parse(lambda: read_times(column, header, options, sheet.cell_text(header)))
 

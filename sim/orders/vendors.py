@@ -16,7 +16,7 @@ from sim.orders import words
 from sim.orders.canonical import find_sites, text_codes
 from sim.orders.cells.text import flags, read_ids
 from sim.orders.locations import Points, read_points
-from sim.orders.options import Options
+from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings
 from sim.orders.roles import VENDOR_TABLE_ROLES, Chooser
 from sim.orders.sheet import Sheet, load_sheet
@@ -75,7 +75,7 @@ class VendorTable:
         return replace(self.points, values=np.vstack([values, [np.nan, np.nan]])[found])
 
 
-def read_vendor_table(source: Any, options: Options, findings: Findings) -> VendorTable:
+def read_vendor_table(source: Any, options: ReadOptions, findings: Findings) -> VendorTable:
     """A bad row of this table matters only to the orders that refer to it."""
     (name, source), *more = name_sources(source).items()
     if more:

@@ -25,7 +25,9 @@ DROPOFF = _words(
 # These give a side only when no stronger word does: "delivery_pickup_lat" is the vendor's.
 WEAK_PICKUP = _words("from start")
 WEAK_DROPOFF = _words("to end delivery deliver shipping ship address target entrega livraison")
-NEITHER_END = _words("courier driver rider vehicle shopper picker billing city region ip")
+NOWHERE = _words("billing city region ip")  # too far from the door to stand for it
+CARRIER = _words("courier driver rider vehicle shopper picker")
+NEITHER_END = NOWHERE | CARRIER
 _AREA = _words("zone area centroid")
 _DATUM = _words(
     "wgs epsg gcj decimal dec value position pos coordinate coordinates coords geocoded"
@@ -75,10 +77,10 @@ PARTS = {
 # What is not the moment of ordering, however its column's values look.
 _OTHER_TIME = re.compile(
     r"\b(deliver|drop|pick|fetch|collect|ship|dispatch|depart|arriv|complet|finish|end\b|clos|open"
-    r"|promis|expect|estim|eta\b|due\b|deadline|schedul|slot|window|ready|prep|cook|accept|assign"
+    r"|promis|expect|estim|eta\b|due\b|deadline|schedul|ready|prep|cook|accept|assign"
     r"|updat|modif|cancel|refund|export|load|sync|extract|birth|dob\b|sign|regist|join|last|first"
     r"|customer|user|courier|driver|rider|shift|durat|elaps|wait|delay|travel|total|since|entreg"
-    r"|recog|livr|liefer|geliefert|zustell|abhol|order received|requested time)"
+    r"|recog|confirm|grab|push|livr|liefer|geliefert|zustell|abhol|order received|requested time)"
     r"|送达|完成|取餐|预计|配送|достав"
 )
 COUNT = _words("orders count counts n total volume pedidos deliveries demand popularity")
@@ -198,9 +200,11 @@ def is_other_time(header: str) -> bool:
 
 def part_of(header: str) -> tuple[str, frozenset[str]]:
     """The smallest part of a time that is named, or "", and whose it is, if not the order's."""
-    words = words_of(header)
+    words = words_of(header) or {{"hh": "hour", "mm": "minute"}.get(header.lower(), "")}
     part = next((part for part, names in PARTS.items() if names & words), "")
-    stem = words.difference(*PARTS.values(), FILLER, ORDER, PLACED, {"time", "at", "date"})
+    stem = frozenset(words).difference(
+        *PARTS.values(), FILLER, ORDER, PLACED, {"time", "at", "date"}
+    )
     return ("" if "week" in words else part), stem
 
 
@@ -211,6 +215,7 @@ def is_due_date(header: str) -> bool:
 def is_order_time(header: str) -> bool:
     """Only known words may stand in it, so no promised or delivered time can ever pass."""
     words = words_of(header) - FILLER
+    words -= {"platform", "app"} if words & ORDER else set()
     if "requested" in words and "at" in words:
         words -= {"requested"}
     if words & {"placed", "placement", "ordered"} or (words & ORDER and words & PLACED):
@@ -227,6 +232,8 @@ def is_ready_time(header: str) -> bool:
 def event_rank(role: str, header: str) -> int | None:
     """Lower is surer. An estimate is neither a record nor a promise, so it never passes."""
     words, (ranks, beside) = words_of(header) - FILLER, _EVENTS[role]
+    if role == "delivered" and words & {"arrival", "arrived"} and words & DROPOFF:
+        words = words - DROPOFF - {"arrival", "arrived"} | {"completed"}
     if role == "due" and "requested" in words and words & _DELIVERY:
         words |= {"scheduled"}
     if role == "due" and words & {"start", "from"} and words & ranks[1]:

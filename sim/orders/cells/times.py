@@ -14,7 +14,7 @@ from sim.orders.cells.dates import date_micros, lacks_years, midnights, settle_o
 from sim.orders.cells.layouts import DAY, MINUTE, SECOND, split_fields
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import flags, is_number, trimmed
-from sim.orders.options import TIME_UNITS, Options, unit_seconds
+from sim.orders.options import TIME_UNITS, ReadOptions, unit_seconds
 from sim.orders.quality import quoted
 from sim.orders.words import DATE, PARTS, words_of
 
@@ -51,7 +51,7 @@ class Times:
 def read_times(
     column: pa.ChunkedArray,
     name: str,
-    options: Options,
+    options: ReadOptions,
     show: Callable[[int], str],
     signed: bool = False,
 ) -> Times:
@@ -192,7 +192,7 @@ def _micros(unit: str) -> float:
     return SECOND * (unit_seconds(unit) or np.nan)
 
 
-def _from_numbers(values: Floats, name: str, options: Options) -> Times:
+def _from_numbers(values: Floats, name: str, options: ReadOptions) -> Times:
     unit, values = options.time_unit, np.where(values >= 0, values, np.nan)
     known = values[~np.isnan(values)]
     if not len(known):
@@ -200,7 +200,7 @@ def _from_numbers(values: Floats, name: str, options: Options) -> Times:
     typical = float(np.median(known))
     if unit is None and (compact := _from_compact(values, typical)):
         return compact
-    unit = unit or _guess_unit(known, typical, name)
+    unit = unit or _guess_unit(known, typical, name, options.beside_dates)
     if unit == "excel":
         shift = _EXCEL_1904 * (options.serials_from_1904 and typical >= 2)
         return _from_serials(values + shift, typical)
@@ -212,13 +212,18 @@ def _from_numbers(values: Floats, name: str, options: Options) -> Times:
     return Times("elapsed", micros, unit=unit)
 
 
-def _guess_unit(known: Floats, typical: float, name: str) -> str:
+def _guess_unit(known: Floats, typical: float, name: str, beside_dates: bool) -> str:
     for unit in ("s", "ms", "us", "ns"):
         if _EARLIEST <= typical * _micros(unit) < _LATEST:
             return unit
     top, fractional = np.percentile(known, 95, method="higher"), bool((known % 1).any())
     if _are_clock_digits(known[:: 1 + len(known) // 5000], typical):
         return "hhmm"
+    if beside_dates and len(known) >= 12:  # so within one day
+        if 20_000 < top <= 86_400 and np.isnan(_clock_digits(known)).any():
+            return "s"
+        if 1 < top <= 24 and (known % 1 >= 0.6).any():
+            return "h"
     if _EARLIEST <= (typical - _EXCEL_1970) * DAY < _LATEST:
         low, high = np.percentile(known, [10, 90])
         if high - low < 3660 and (fractional or high - low < 400):

@@ -15,6 +15,7 @@ HEAD_ROWS = 100  # the header is looked for in this many filled rows
 Row = tuple[int, list[str]]
 
 _NUMBER = re.compile(r"[+-]?\d[\d.,]*")
+_VALUE = re.compile(r"^[\W\d]*$|\d[-/:.,]\d+[-/:.,]\d")  # which no header is
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def find_header(rows: Sequence[Row], named: Collection[str]) -> Header | None:
 
 
 def _score(cells: Sequence[str], named_words: Collection[frozenset[str]]) -> int:
-    names = {cell for cell in cells if cell and not _NUMBER.fullmatch(cell)}
+    names = {cell for cell in cells if cell and not _VALUE.search(cell)}
     return sum(has_role(cell) or words_of(cell) in named_words for cell in names)
 
 

@@ -19,7 +19,7 @@ import pyarrow as pa
 
 from sim.errors import InputError
 from sim.orders.limits import MAX_BYTES, MAX_WHOLE_BYTES, check_size
-from sim.orders.options import Options
+from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings, listing
 from sim.orders.sources.columnar import is_frame, open_frame, open_parquet
 from sim.orders.sources.decoding import text_blocks
@@ -78,7 +78,7 @@ def _shortest_names(paths: Sequence[Path]) -> list[str]:
 
 
 @contextmanager
-def open_table(name: str, source: Any, options: Options, findings: Findings) -> Iterator[Table]:
+def open_table(name: str, source: Any, options: ReadOptions, findings: Findings) -> Iterator[Table]:
     """Open a path or a frame. Damage that shows while it is open is an `InputError`."""
     if is_frame(source):
         yield open_frame(name, source)
@@ -120,7 +120,9 @@ def _unpacked(name: str, stream: Any, stack: ExitStack) -> Any:
     return stack.enter_context(archive.open(files[0]))
 
 
-def _open_stream(name: str, stream: Any, options: Options, note: Callable[[str], None]) -> Table:
+def _open_stream(
+    name: str, stream: Any, options: ReadOptions, note: Callable[[str], None]
+) -> Table:
     start, named = stream.peek(512)[:512], list(options.columns.values())
     if start.startswith(b"PAR1"):
         return open_parquet(name, stream)

@@ -63,6 +63,13 @@ TIMES = {
     "date and hhmmss": lambda t: {"date": date(t), "order_time": clock(t, "%H%M%S").astype(int)},
     "date and h.mm": lambda t: {"date": date(t), "clock": clock(t, "%H.%M")},
     "date and timedelta": lambda t: {"date": date(t), "time": (t - t.dt.floor("D")).astype(str)},
+    "date and seconds": lambda t: {"date": date(t), "time": (t - t.dt.floor("D")).dt.seconds},
+    "date and hours": lambda t: {"date": date(t), "hour": t.dt.hour + t.dt.minute / 60},
+    "hh and mm": lambda t: {"date": date(t), "hh": t.dt.hour, "mm": t.dt.minute},
+    "stamp of the hour": lambda t: {"order_date": t.dt.floor("h"), "order_minute": t.dt.minute},
+    "AM apart": lambda t: {"date": date(t), "time": clock(t, "%I:%M"), "half": clock(t, "%p")},
+    "date and slot": lambda t: {"date": date(t), "time_slot": clock(t)},
+    "bare epoch": lambda t: {"t": (t - EPOCH) // pd.Timedelta("1ms")},
     "clock first": lambda t: {"placed": clock(t, "%H:%M %d/%m/%Y")},
     "ctime": lambda t: {"created": clock(t, "%a %b %d %H:%M:%S %Y")},
     "javascript": lambda t: {"created": clock(t, "%a %b %d %Y %H:%M:%S GMT+0200 (CEST)")},
@@ -231,6 +238,11 @@ def test_a_slot_on_a_later_date_is_a_promise():
 @pytest.mark.parametrize(("unit", "last"), [("5min", 750), ("30 s", 75), ("0.25h", 810)])
 def test_times_may_be_numbered_slots(unit, last):
     assert read_orders(at_times([2, 150]), time_unit=unit).ordered_min[-1] == last
+
+
+def test_a_slot_s_number_or_length_is_no_promise():
+    orders = read_orders(at_times(["12:00", "13:00"], time_window=120, delivery_slot=[3, 4]))
+    assert orders.due_min is None
 
 
 def test_a_label_that_merges_days_is_lengthened():
