@@ -67,6 +67,7 @@ def _choose_time(chooser: Chooser, options: ReadOptions, parts: list[str]) -> No
         if (better and _is_vague(chooser, time)) or _may_be_no_time(chooser, time):
             raise _which_time(chooser, time, better)
     elif numbers:
+        numbers = [h for h in numbers if not _may_be_no_time(chooser, h)] or numbers
         chooser.choose("time", numbers)
         placed = words.words_of(numbers[0]) & words.PLACED
         better = [h for h in unfamiliar if kinds[h] == "datetime" or not placed]

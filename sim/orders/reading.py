@@ -79,7 +79,7 @@ def read_orders(
     Raises:
         InputError: If a source cannot be read for certain, or has bad rows.
     """
-    given = dict(locals(), columns=checked_roles(columns, ROLES))
+    given: dict[str, Any] = dict(locals(), columns=checked_roles(columns, ROLES))
     options = ReadOptions(**{k: v for k, v in given.items() if k not in ("sources", "progress")})
     findings = Findings()
     try:

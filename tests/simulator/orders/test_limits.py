@@ -64,7 +64,7 @@ def test_more_rows_than_fit_in_memory_are_refused(tmp_path):
     rows = gzip.compress(f"{row(1)}\n".encode() * 100_000)
     (tmp_path / "log.csv.gz").write_bytes(gzip.compress(f"{HEADER}\n".encode()) + rows * 520)
     code = (
-        "import resource, sys, sim; resource.setrlimit(resource.RLIMIT_AS, (3 << 30,) * 2);"
+        "import resource, sys, sim; resource.setrlimit(resource.RLIMIT_AS, (2 << 30,) * 2);"
         "sim.read_orders(sys.argv[1])"
     )
     done = subprocess.run(
