@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
+from shareability.refined.options import Options
+from shareability.refined.service import LEG_CONSTANTS, Layout, saved_global, service_leg
 
 from benchmarks.replays import Replays
 from benchmarks.towns import draw_town
 from fits.profile.layout import measure_layout
 from fits.profile.log import Log
-from shareability.refined.options import Options
-from shareability.refined.service import LEG_CONSTANTS, Layout, saved_global, service_leg
 from sim.arrays import Floats
 from sim.policy import Policy
 

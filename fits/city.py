@@ -7,9 +7,10 @@ import numpy as np
 
 from fits.errors import FitError
 from fits.popularity.choice import choose_prior
-from fits.popularity.counts import OrderCounts, Source, count_orders
+from fits.popularity.counts import OrderCounts, Source, count_orders, read_source
 from fits.popularity.ranking import MIN_VENDORS, Ranking, rank_families
 from shareability.city import City
+from sim.markets import find_markets
 from sim.orders.table import Orders
 from sim.policy import DAY_MIN
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 __all__ = ["CityFit", "fit", "fit_city"]
 
+# The law's numbers are stored for the radii of the paper's validation, and of the default policy.
+STORED_RADII = ((0.0, 2.0), (0.5, 2.0))
 FEW_ORDERS = 200
 PART_OF_A_DAY = 0.9 * DAY_MIN
 
@@ -36,7 +39,8 @@ class CityFit:
 
     def report(self) -> str:
         ranking = self.popularity.report() if self.popularity else ""
-        return "\n".join([ranking, *(note for note in self.notes if note not in ranking)]).strip()
+        notes = "\n".join([ranking, *(note for note in self.notes if note not in ranking)])
+        return "\n\n".join([notes.strip(), *(law.summary() for law in self.city.laws[:1])])
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values. `vendors` is the number listed; `city_vendors` counts unseen ones too."""
@@ -50,6 +54,7 @@ class CityFit:
             "city_vendors": self.city.vendors,
             "synthetic": self.city.synthetic,
             "has_profile": self.city.profile is not None,
+            "laws": [law.to_dict() for law in self.city.laws],
             "family": parameters.pop("family"),
             "parameters": parameters,
             "popularity": self.popularity.to_dict() if self.popularity else None,
@@ -70,12 +75,13 @@ def fit(
     The city has the data's orders per day, and Dubai's C_b, μ(Δ), w and θ(Δ) until calibrated.
 
     Args:
-        source: An order log, or each vendor's total of orders.
+        source: An order log, or each vendor's total of orders; either may be a path or a frame.
         days: The time that a list of totals covers; 1 by default. A log knows its own.
         family: "bimodal", "truncated_lomax", "lognormal", "gamma" or "empirical". By default the
             best fit if it reproduces the busiest vendors, and otherwise "empirical".
-        profile: Whether to fit a log's profile, which the refined model needs.
+        profile: Whether to fit a log's profile, which the law and the refined model need.
     """
+    source, days = read_source(source, days)
     counts = count_orders(source, days)
     ranking = rank_families(counts) if np.count_nonzero(counts.counts) >= MIN_VENDORS else None
     prior, notes = choose_prior(counts, ranking, family)
@@ -89,6 +95,7 @@ def fit(
         profile=fitted_profile,
         synthetic=orders is not None and orders.synthetic,
         notes=(*_origin(counts, orders), *notes, *profile_notes),
+        laws=tuple(fitted_profile.law(*radii) for radii in STORED_RADII) if fitted_profile else (),
     )
     return CityFit(city, ranking, counts)
 
@@ -107,13 +114,13 @@ def fit_city(
 
 def _profile(orders: Orders | None) -> tuple["Profile | None", list[str]]:
     if orders is None:
-        return None, ["The city has no profile for the refined model, which takes an order log."]
+        return None, ["The city has no profile for the law or the refined model, which take a log."]
     from fits.profile import fit_profile  # loads the compiler, which a list of counts can spare
 
     try:
         return fit_profile(orders), []
     except FitError as error:
-        return None, [f"The city has no profile for the refined model. {error}"]
+        return None, [f"The city has no profile for the law or the refined model. {error}"]
 
 
 def _mean_trip_km(orders: Orders) -> float | None:
@@ -132,7 +139,14 @@ def _origin(counts: OrderCounts, orders: Orders | None) -> list[str]:
         notes.append(
             f"The log covers at most {daily_min / 60:.3g} hours a day. Rates are per minute "
             f"covered, so the city's {counts.orders_per_day:,.0f} orders a day assume that pace "
-            "around the clock."
+            "around the clock. The law counts only the hours covered."
+        )
+    if orders is not None and len(markets := find_markets(orders).rows(orders)) > 1:
+        named = [f"{name} ({_count(len(rows), 'order')})" for name, rows in markets.items()]
+        notes.append(
+            f"The log holds {len(markets)} separate markets: {', '.join(named[:5])}"
+            f"{', and smaller ones' * (len(named) > 5)}. Each was measured by itself, and the city "
+            "stands for all together. For one alone, fit its part from `sim.split_markets`."
         )
     if counts.orders < FEW_ORDERS:
         notes.append(

@@ -7,7 +7,7 @@ import numpy as np
 
 from fits.agreement import Agreement, Comparison, compare
 from fits.errors import FitError
-from shareability.curve import Curve
+from shareability.curve import Curve, Floats
 from sim.orders.table import Orders
 from sim.policy import PAPER_BATCHES, Policy
 from sim.run import simulate_totals
@@ -69,8 +69,16 @@ def curve_from_totals(
         bundled=np.array([run.bundled for run in totals]),
         saved_delivery=np.array([_saved(run.delivery_km, baseline.delivery_km) for run in totals]),
         saved_global=np.array([_saved(run.total_km, baseline.total_km) for run in totals]),
+        total_km=np.array([run.total_km / run.days for run in totals]),
+        vehicle_hours=_hours(totals),
+        fleet=np.array([run.mean_fleet for run in totals]),
         assumptions=_cautions(batches, totals, baseline),
     )
+
+
+def _hours(totals: Sequence[Totals]) -> Floats | None:
+    hours = [run.vehicle_hours / run.days for run in totals if run.vehicle_hours is not None]
+    return np.array(hours) if len(hours) == len(totals) else None
 
 
 def _saved(km: float, baseline_km: float) -> float:

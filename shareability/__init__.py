@@ -1,11 +1,13 @@
 """Closed forms for the driving that a few minutes of delivery patience save.
 
-`DUBAI.predict(patience=[1, 5, 10])` needs no data. `shareability.derivation` holds the same model
-in sympy, and `shareability.refined` a model with no fitted constants; each loads on first use.
+`DUBAI.predict(patience=[1, 5, 10])` needs no data. `Law` predicts a real city from twelve numbers,
+and `preset` gives the public cities, which are also `MEDELLIN`, `CALI` and so on.
+`shareability.derivation` and `shareability.symbols` hold the sympy side, and `shareability.refined`
+the law's long form; each loads on first use.
 """
 
 from importlib import import_module
-from types import ModuleType
+from typing import Any
 
 from shareability.city import City
 from shareability.constants import Constants, FittedPolicy
@@ -13,7 +15,9 @@ from shareability.curve import Curve
 from shareability.dubai import DUBAI
 from shareability.errors import CappedWarning, ExtrapolationWarning, TheoryError
 from shareability.geometry import Geometry
+from shareability.law import Law
 from shareability.many import predict_many
+from shareability.presets import PUBLIC, preset
 from shareability.priors.density import Density
 from shareability.priors.empirical import Empirical
 from shareability.priors.one_mode import Gamma, Lognormal
@@ -33,15 +37,19 @@ __all__ = [
     "FittedPolicy",
     "Gamma",
     "Geometry",
+    "Law",
     "Lognormal",
     "Prior",
     "TheoryError",
     "TruncatedLomax",
     "predict_many",
+    "preset",
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
-    if name in ("derivation", "refined"):
+def __getattr__(name: str) -> Any:
+    if name in ("derivation", "refined", "symbols"):
         return import_module(f"{__name__}.{name}")
+    if name.isupper() and name.lower() in PUBLIC:
+        return preset(name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,14 +17,17 @@ from shareability.sketching import DAY_MIN, active_vendors
 from shareability.target import batch_for_saving
 
 if TYPE_CHECKING:
+    from shareability.law import Law
     from shareability.refined import Profile, Sketch
+    from shareability.refined.source import CityLaw
 
 _SYNTHETIC = "The city is synthetic: it was fitted to generated orders."
 _STEADY_PAIRS = "Bundles are pairs from one vendor, and each vendor's rate is steady all day."
 _SCALED = "Every vendor is scaled alike to the orders per day asked for, with the same constants."
 _SKETCHED = (
-    "The city has no profile from an order log, so this is a sketch. Its prior gives the number "
-    "of vendors with an order on one day, and the share of the busiest tenth (at most 95%)."
+    "The city has no profile, since it had no order log or one too small, so this is a sketch. "
+    "Its prior gives the number of vendors with an order on one day, and the share of the busiest "
+    "tenth (at most 95%)."
 )
 
 
@@ -38,11 +41,12 @@ class City:
         vendors: The number of vendors that `popularity` describes, idle ones included.
         geometry: The radii U, V and δ_c.
         constants: C_b and the fitted laws, with the policy and range of Δ where they hold.
-        trip_km: A typical trip as the crow flies, for the refined model if there is no profile.
+        trip_km: A typical trip as the crow flies, for a sketch if there is no profile.
         profile: What the refined model knows of the city's order log.
         synthetic: Whether the city was fitted to generated orders.
         calibrated: Whether `constants` were fitted to a simulation of this city.
         notes: What a reader should know of its origin.
+        laws: The law's numbers for some radii. Those for any other radii come from the profile.
     """
 
     name: str
@@ -55,6 +59,7 @@ class City:
     synthetic: bool = False
     calibrated: bool = False
     notes: tuple[str, ...] = ()
+    laws: "tuple[Law, ...]" = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         checks.text("name", self.name)
@@ -64,6 +69,10 @@ class City:
             from shareability.refined import Profile
 
             checks.instance("profile", self.profile, Profile)
+        if self.laws != ():
+            from shareability.law.numbers import checked_laws
+
+            object.__setattr__(self, "laws", checked_laws(self.laws))
         vendors = checks.number("vendors", self.vendors, 1, 1e15)
         object.__setattr__(self, "vendors", int(vendors) if vendors.is_integer() else vendors)
         if self.trip_km is not None:
@@ -89,15 +98,18 @@ class City:
         max_bundle: int | None = None,
         vendor_radius: float | None = None,
         customer_radius: float | None = None,
-        prep: float | None = None,
+        prep: float | Literal["log"] | None = None,
         pickup_delay: float | None = None,
         speed: float | None = None,
         detour: float | None = None,
+        **policy: Any,
     ) -> Curve:
         """The four shares at each `patience` or at each `batch` duration, in minutes.
 
-        `model` is "paper" or "refined". `orders_per_day` scales every vendor alike. A policy option
-        left at None takes the model's default; the paper's model refuses one that it cannot honour.
+        `model` is "paper", "law" or "refined". The last two add bands and a day's totals, take
+        prep="log" for the log's own ready times, and take the further keywords of `Law.predict`,
+        such as handovers. `orders_per_day` scales every vendor alike. A policy option left at None
+        takes the model's default; a model refuses one that it cannot honour.
 
         Warns:
             ExtrapolationWarning: A fitted law is used beyond the range that it was fitted on.
@@ -112,11 +124,12 @@ class City:
             pickup_delay=pickup_delay,
             speed=speed,
             detour=detour,
+            **policy,
         )
         notes: tuple[str, ...] = (_SYNTHETIC,) if self.synthetic else ()
-        if query.is_refined(model):
-            curve = self._refined().predict(patience=patience, batch=batch, **options)
-            notes += (_SKETCHED,) if self.profile is None else ()
+        if query.checked_model(model) != "paper":
+            curve = self._model(model).predict(patience=patience, batch=batch, **options)
+            notes += (_SKETCHED,) if self.profile is None and not self.laws else ()
             return replace(curve, assumptions=(*notes, *curve.assumptions))
         paper_model, doubts = self._paper(options)
         batches, asked = query.axis(self.constants, patience, batch)
@@ -127,11 +140,11 @@ class City:
         return Curve(**(columns | asked), bands={}, assumptions=assumptions)
 
     def marginal_gain(
-        self, patience: ArrayLike, *, model: str = "paper", **options: Unpack[query.Options]
+        self, patience: ArrayLike, *, model: str = "paper", **options: Unpack[query.Keywords]
     ) -> Floats:
         """dΩ/dθ, the share of all distance saved by one more minute. Options as for `predict`."""
-        if query.is_refined(model):
-            return self._refined().marginal_gain(patience, **query.given(**options))
+        if query.checked_model(model) != "paper":
+            return self._model(model).marginal_gain(patience, **query.given(**options))
         paper_model, doubts = self._paper(query.given(**options))
         batches, _ = query.axis(self.constants, patience, None)
         capped = paper.shares(*paper_model, batches).capped
@@ -139,11 +152,11 @@ class City:
         return paper.marginal_gain(*paper_model, batches).reshape(np.shape(patience))[()]
 
     def patience_for(
-        self, saving: ArrayLike, *, model: str = "paper", **options: Unpack[query.Options]
+        self, saving: ArrayLike, *, model: str = "paper", **options: Unpack[query.Keywords]
     ) -> Floats:
         """The least patience that saves this share of all distance. Options as for `predict`."""
-        if query.is_refined(model):
-            return self._refined().patience_for(saving, **query.given(**options))
+        if query.checked_model(model) != "paper":
+            return self._model(model).patience_for(saving, **query.given(**options))
         paper_model, doubts = self._paper(query.given(**options))
         targets = checks.numbers("saving", saving, 0.0, 1.0)
         batches = batch_for_saving(*paper_model, query.flat("saving", targets))
@@ -165,15 +178,64 @@ class City:
         shape = np.shape(batch if patience is None else patience)  # type: ignore[arg-type]
         return self.geometry.shareable(popularity, batches.reshape(shape))
 
-    def formulas(self) -> dict[str, Any]:
-        """The four shares as sympy expressions in Δ, with this city's numbers."""
-        from shareability.derivation.composed import formulas
+    def law(self, vendor_radius: float = 0.0, customer_radius: float = 2.0) -> "Law":
+        """The law's twelve numbers for these radii, in km, with their standard errors.
 
-        return formulas(self.popularity, self.geometry, self.constants)
+        They are assumed, and have no errors, if the city was not fitted to a large enough log.
+        """
+        return self._law().question(vendor_radius=vendor_radius, customer_radius=customer_radius)[0]
+
+    def formulas(
+        self, model: str = "paper", bound: bool = True, **options: Unpack[query.Keywords]
+    ) -> dict[str, Any]:
+        """Each column of the curve as a sympy expression, for the "paper" model or the "law".
+
+        Bound, the only symbol is Δ (`shareability.symbols.batch`), and the values equal those of
+        `predict` with the same options. Unbound, they are in `shareability.symbols`, and
+        `substitutions` gives this city's value of each.
+        """
+        if _symbolic(model) == "law":
+            law, keywords = self._law().question(**query.given(**options))
+            return law.formulas(bound, **keywords)
+        from shareability.derivation import composed
+
+        paper_model, doubts = self._paper(query.given(**options))
+        caveats.announce(doubts)
+        return composed.formulas(*paper_model, checks.flag("bound", bound))
+
+    def substitutions(
+        self, model: str = "paper", **options: Unpack[query.Keywords]
+    ) -> dict[Any, float]:
+        """This city's value for each symbol of the unbound `formulas`, other than Δ and θ."""
+        if _symbolic(model) == "law":
+            law, keywords = self._law().question(**query.given(**options))
+            return law.substitutions(**keywords)
+        from shareability.derivation import composed
+
+        return composed.parameters(*self._paper(query.given(**options))[0])
+
+    def elasticities(
+        self, patience: ArrayLike, *, model: str = "paper", **options: Unpack[query.Keywords]
+    ) -> dict[str, Floats]:
+        """d ln Ω/d ln x, for x the patience, the orders per day and each of the model's numbers.
+
+        They are derivatives of `formulas`. Patience is held while a number changes, so 0.3 for
+        "orders_per_day" says that 1% more orders raise the saving by 0.3% of itself.
+        """
+        if _symbolic(model) == "law":
+            law, keywords = self._law().question(**query.given(**options))
+            return law.elasticities(patience, **keywords)
+        from shareability.derivation import composed
+
+        paper_model, doubts = self._paper(query.given(**options))
+        batches, _ = query.axis(self.constants, patience, None)
+        caveats.announce(doubts + caveats.extrapolation(self.constants, batches))
+        slopes = composed.elasticities(*paper_model, batches)
+        return {name: slope.reshape(np.shape(patience))[()] for name, slope in slopes.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of a city file."""
-        return city_file.encode(self)
+        return city_file.encode(vars(self))
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "City":
@@ -203,6 +265,19 @@ class City:
             prior = prior.scaled(wanted / self.orders_per_day)
         return (prior, geometry, self.constants), doubts
 
+    def _model(self, model: str) -> "CityLaw | Profile | Sketch":
+        return (
+            self._law() if model == "law" or (self.laws and not self.profile) else self._refined()
+        )
+
+    def _law(self) -> "CityLaw":
+        from shareability.refined.source import CityLaw
+
+        if self.laws and self.profile is None:
+            return CityLaw(self.laws, None, self.laws[0].orders_per_day)
+        source = self._refined()
+        return CityLaw(self.laws, source, source.orders_per_day)
+
     def _refined(self) -> "Profile | Sketch":
         from shareability.refined import Sketch
 
@@ -210,8 +285,17 @@ class City:
             return self.profile
         if self.trip_km is None:
             raise TheoryError(
-                f"The city {checks.shown(self.name)} has no profile, which the refined model "
-                "needs. Fit it from an order log, give it a trip_km, or use the paper's model."
+                f"The city {checks.shown(self.name)} has no profile, which the law and the "
+                "refined model need. Fit it from an order log, give it a trip_km, or use the "
+                "paper's model."
             )
         vendors, concentration = active_vendors(self.popularity, self.vendors)
         return Sketch(self.orders_per_day, vendors, self.trip_km, concentration)
+
+
+def _symbolic(model: str) -> str:
+    if query.checked_model(model) == "refined":
+        raise TheoryError(
+            "The refined model is a table, and has no formulas; give model='law', its short form."
+        )
+    return model

@@ -5,10 +5,10 @@ import json
 import os
 import secrets
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from shareability import checks
 from shareability.constants import Constants, FittedPolicy
@@ -19,11 +19,8 @@ from shareability.priors.one_mode import Gamma, Lognormal
 from shareability.priors.power_laws import Bimodal, TruncatedLomax
 from shareability.priors.prior import Prior
 
-if TYPE_CHECKING:
-    from shareability.city import City
-
 KIND = "shareability city"
-FORMAT = 1
+FORMAT = 2
 MOST_BYTES = 5_000_000
 
 _FAMILIES: dict[str, Callable[..., Prior]] = {
@@ -33,18 +30,21 @@ _PLAIN = ("name", "vendors", "trip_km", "synthetic", "calibrated", "notes")
 _REMEDY = "Restore the file, or write it again with `shareability fit`."
 
 
-def encode(city: "City") -> dict[str, Any]:
-    """A city as JSON values."""
-    return {
+def encode(city: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a City as JSON values, in the oldest format that holds them."""
+    constants, profile = city["constants"], city["profile"] and city["profile"].to_dict()
+    values = {
         "kind": KIND,
-        "format": FORMAT,
-        **{name: getattr(city, name) for name in _PLAIN},
-        "notes": list(city.notes),
-        "popularity": city.popularity.to_dict(),
-        "geometry": asdict(city.geometry),
-        "constants": asdict(city.constants) | {"batch_range": list(city.constants.batch_range)},
-        "profile": None if city.profile is None else city.profile.to_dict(),
+        "format": 1,
+        **{name: city[name] for name in _PLAIN},
+        "notes": list(city["notes"]),
+        "popularity": city["popularity"].to_dict(),
+        "geometry": asdict(city["geometry"]),
+        "constants": asdict(constants) | {"batch_range": list(constants.batch_range)},
     }
+    if city["laws"] or (profile and profile["format"] > 1):
+        values |= {"format": FORMAT, "laws": [law.to_dict() for law in city["laws"]]}
+    return values | {"profile": profile}
 
 
 def decode(values: object) -> dict[str, Any]:
@@ -59,7 +59,7 @@ def decode(values: object) -> dict[str, Any]:
         )
     if type(version) is not int or version < 1:
         raise TheoryError(f"Its format is {checks.shown(version)}, which none has. {_REMEDY}")
-    sections = ("popularity", "geometry", "constants", "profile")
+    sections = ("popularity", "geometry", "constants", "profile", *["laws"] * (version > 1))
     _keys("The city", values, ["kind", "format", *_PLAIN, *sections])
     constants = _fields("constants", values["constants"], Constants)
     policy = FittedPolicy(**_fields("constants.policy", constants["policy"], FittedPolicy))
@@ -69,6 +69,7 @@ def decode(values: object) -> dict[str, Any]:
         "geometry": Geometry(**_fields("geometry", values["geometry"], Geometry)),
         "constants": Constants(**{**constants, "policy": policy}),
         "profile": None if values["profile"] is None else _profile(values["profile"]),
+        "laws": _laws(values["laws"]) if version > 1 else (),
     }
 
 
@@ -144,6 +145,14 @@ def _profile(values: object) -> Any:
         raise
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise TheoryError(f"The profile is damaged. {_REMEDY}") from error
+
+
+def _laws(values: object) -> tuple[Any, ...]:
+    if not isinstance(values, list):
+        raise TheoryError(f"laws is {checks.shown(values)}, not a JSON list. {_REMEDY}")
+    from shareability.law import Law
+
+    return tuple(Law(**_fields("A law", law, Law)) for law in values)
 
 
 def _fields(section: str, values: object, maker: Callable[..., object]) -> dict[str, Any]:

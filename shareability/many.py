@@ -1,7 +1,8 @@
-"""The paper's model for many cities at once."""
+"""A model for many cities at once."""
 
 from collections import Counter
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,21 +11,38 @@ from shareability import caveats, checks, paper, query
 from shareability.city import City
 from shareability.curve import COLUMNS, Floats
 from shareability.errors import CappedWarning, ExtrapolationWarning, TheoryError
+from shareability.law import Law, many
 
 
 def predict_many(
-    cities: Iterable[City], *, patience: ArrayLike | None = None, batch: ArrayLike | None = None
+    cities: Iterable[City | Law],
+    *,
+    patience: ArrayLike | None = None,
+    batch: ArrayLike | None = None,
+    model: str = "paper",
+    **options: Any,
 ) -> dict[str, Floats]:
     """Each column of `City.predict` as an array with a row a city and a column a point.
 
-    The cities may differ in everything. Each kind of warning is given once, with a count.
+    The cities may differ in everything. `model` is "paper" or "law". The law takes the options of
+    `City.predict`, also takes a `Law` in place of a city, and gives no warnings. The paper's model
+    gives each kind of warning once, with a count.
     """
     cities = list(cities)
+    if query.checked_model(model) == "law" or (cities and all(isinstance(c, Law) for c in cities)):
+        options = query.given(**options)
+        asked = [
+            c._law().question(**options) if isinstance(c, City) else (c, options) for c in cities
+        ]
+        return many.predict_many(asked, patience, batch)
+    if model != "paper" or options:
+        raise TheoryError("For many cities at once with options, give model='law'.")
     given, values = query.points(patience, batch)
     table = {name: np.empty((len(cities), len(values))) for name in COLUMNS}
     extrapolated, capped = 0, Counter[str]()
     for row, city in enumerate(cities):
-        checks.instance("A city", city, City)
+        if not isinstance(city, City):
+            raise TheoryError(f"A city is {checks.shown(city)}; give a City.")
         try:
             batches = values if patience is None else paper.batch_for(city.constants, values)
         except TheoryError as error:

@@ -1,7 +1,7 @@
-"""What is asked of the paper's model: at which points, and under which policy."""
+"""What is asked of a model: at which points, and under which policy."""
 
 from dataclasses import asdict, replace
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,32 +12,59 @@ from shareability.curve import Floats
 from shareability.errors import ExtrapolationWarning, TheoryError
 from shareability.geometry import Geometry
 
-_PAIRS_FROM_ONE_VENDOR = {"max_bundle": 2, "vendor_radius": 0}
+MODELS = ("paper", "law", "refined")
+# The paper's model is of pairs from one vendor, with the simulator's defaults for all of these.
+_PAPER_POLICY = {
+    "max_bundle": 2,
+    "vendor_radius": 0,
+    "prep_spread": 0,
+    "pickup_handover": 0,
+    "dropoff_handover": 0,
+    "batch_on": "placed",
+    "reposition": "paper",
+    "bundler": "clique",
+    "dispatch": "batch",
+}
 
 
-class Options(TypedDict, total=False):
+class Keywords(TypedDict, total=False):
     """The volume and the policy that a question may set."""
 
     orders_per_day: float | None
     max_bundle: int | None
     vendor_radius: float | None
     customer_radius: float | None
-    prep: float | None
+    prep: float | Literal["log"] | None
+    prep_spread: float | None
     pickup_delay: float | None
     speed: float | None
     detour: float | None
+    pickup_handover: float | None
+    dropoff_handover: float | None
+    batch_on: str | None
+    ready_lead: float | None
+    reposition: str | None
+    return_share: float | None
+    return_beyond: float | None
+    return_after: float | None
+    bundler: str | None
+    dispatch: str | None
+    co2_g_per_km: float | None
+    co2_g_per_day: float | None
+    cost_per_km: float | None
+    cost_per_day: float | None
 
 
-def is_refined(model: object) -> bool:
-    """Which of the two models a name stands for."""
-    if model not in ("paper", "refined"):
-        raise TheoryError(f"model is {checks.shown(model)}; choose 'paper' or 'refined'.")
-    return model == "refined"
+def checked_model(model: object) -> str:
+    """`model`, if it names one."""
+    if model not in MODELS:
+        raise TheoryError(f"model is {checks.shown(model)}; choose 'paper', 'law' or 'refined'.")
+    return str(model)
 
 
 def given(**options: Any) -> dict[str, Any]:
     """The options that are not None."""
-    known = Options.__annotations__
+    known = Keywords.__annotations__
     if unknown := [name for name in options if name not in known]:
         raise TypeError(f"{unknown[0]} is not an option; choose from {', '.join(known)}.")
     return {name: value for name, value in options.items() if value is not None}
@@ -71,13 +98,17 @@ def paper_geometry(
     geometry: Geometry, constants: Constants, policy: dict[str, Any]
 ) -> tuple[Geometry, list[Warning]]:
     """The geometry under a policy. The customer radius is all that the model can vary."""
-    fixed = _PAIRS_FROM_ONE_VENDOR | asdict(constants.policy)
+    fixed = _PAPER_POLICY | asdict(constants.policy)
     for name, value in policy.items():
-        if name in fixed and checks.number(name, value) != fixed[name]:
-            holds = f"has no {name}" if fixed[name] is None else f"holds only at {fixed[name]:g}"
+        if name in ("customer_radius", "orders_per_day"):
+            continue
+        only = fixed.get(name)
+        worded = isinstance(only, str) or (isinstance(value, str) and value == "log")
+        if (value if worded else checks.number(name, value)) != only:
+            holds = f"has no {name}" if only is None else f"holds only at {_plain(only)}"
             raise TheoryError(
-                f"{name} (--{name.replace('_', '-')}) is {value:g}, but for this city the paper's "
-                f"model {holds}. Leave it out, or use the refined model (--model refined)."
+                f"{name} (--{name.replace('_', '-')}) is {_plain(value)}, but for this city the "
+                f"paper's model {holds}. Leave it out, or use --model law or --model refined."
             )
     radius = policy.get("customer_radius", geometry.customer_radius)
     changed = replace(geometry, customer_radius=radius)
@@ -88,3 +119,7 @@ def paper_geometry(
         f"and are carried over to {radius:g} km with U and V unchanged."
     )
     return changed, [ExtrapolationWarning(message)]
+
+
+def _plain(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, int | float) else checks.shown(value)

@@ -30,3 +30,26 @@ a, b, c, d, z1, z2 = sp.symbols("a b c d z_1 z_2", positive=True)
 shape, scale, sigma = sp.symbols("k beta sigma", positive=True)
 mu = sp.Symbol("nu", real=True)  # μ is the saving of a bundle
 s = sp.Symbol("s", positive=True)  # argument of the Laplace transform
+
+# The law's twelve numbers; `shareability.law.NUMBERS` gives their meanings and units.
+orders_per_day = sp.Symbol("N", positive=True)
+peak_factor = sp.Symbol("p", positive=True)
+trip_km = sp.Symbol("dbar", positive=True)
+partner_chance = sp.Symbol("kappa", positive=True)
+partner_shape = sp.Symbol("alpha", positive=True)
+burst_min = sp.Symbol("tau", nonnegative=True)
+other_vendors = sp.Symbol("f_v", nonnegative=True)
+pair_saving_km = sp.Symbol("s_2", positive=True)
+pair_extra_km = sp.Symbol("e_2", positive=True)
+imbalance_km = sp.Symbol("L_E", nonnegative=True)
+spread_km = sp.Symbol("L_S", positive=True)
+return_km = sp.Symbol("L_R", nonnegative=True)
+
+# The law's policy, and what a vehicle emits and costs.
+vendor_radius = sp.Symbol("delta_v", nonnegative=True)
+prep, prep_spread, ready_lead = sp.symbols("T_p sigma_p T_l", nonnegative=True)
+pickup_delay = sp.Symbol("T_d", nonnegative=True)
+pickup_handover, dropoff_handover = sp.symbols("h_p h_d", nonnegative=True)
+speed, detour = sp.symbols("v f_d", positive=True)
+co2_g_per_km, co2_g_per_day = sp.symbols("g_km g_day", nonnegative=True)
+cost_per_km, cost_per_day = sp.symbols("c_km c_day", nonnegative=True)

@@ -10,6 +10,7 @@ from fits.city import fit_city
 from fits.synthetic import synthetic_dubai
 from shareability import City
 from shareability.refined import Profile
+from sim.markets import split_markets
 from sim.orders import read_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
@@ -48,15 +49,27 @@ def log(name: str) -> Orders:
     """A log by name. -1 and -2 are Grubhub's random halves, Wolt's months, and two days."""
     if name in RAPPI_DAYS:
         return rappi(name)
+    if days := [DATA / "rappi" / f"{day}.csv" for day in RAPPI_DAYS if day[:-2] == name]:
+        return read_orders(days)
+    if name == "eleme":
+        return _main_market(read_orders(DATA / name / "orders.csv", timezone="Asia/Shanghai"))
+    if name == "cornershop":
+        stores, zone = DATA / name / "storebranch.csv", "America/Santiago"
+        return _main_market(read_orders(DATA / name / "orders.csv", vendors=stores, timezone=zone))
     source, _, part = name.partition("-")
     if source == "synthetic":
         return list(synthetic_dubai(days=2).by_day())[int(part) - 1]
     if source == "wolt":
-        return _month(read_orders(DATA / "wolt" / "orders.csv"), part)
+        orders = read_orders(DATA / "wolt" / "orders.csv")
+        return _month(orders, part) if part else orders
     folder = DATA / "grubhub"
     orders = read_orders(folder / "orders.txt", vendors=folder / "restaurants.txt")
     first = np.random.default_rng(0).random(len(orders)) < 0.5
     return orders.take(first == (part == "1")) if part else orders
+
+
+def _main_market(orders: Orders) -> Orders:
+    return next(iter(split_markets(orders).values()))
 
 
 def _month(orders: Orders, part: str) -> Orders:

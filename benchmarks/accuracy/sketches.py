@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
+from shareability.refined.typical import TYPICAL, Habits
 
 from benchmarks.accuracy import cases
 from benchmarks.accuracy.cases import POLICIES, RAPPI_DAYS
 from benchmarks.accuracy.tables import COLUMNS, NAMES, cells, coverage, table
 from benchmarks.replays import Replays
 from shareability.refined import Sketch
-from shareability.refined.typical import TYPICAL, Habits
 from sim.arrays import Floats
 from sim.policy import PAPER_BATCHES, Policy
 

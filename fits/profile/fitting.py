@@ -1,5 +1,7 @@
 """Reduce an order log to a profile, by measuring it: no order is bundled or dispatched."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,12 +10,13 @@ from fits.profile.layout import measure_layout
 from fits.profile.log import Log
 from fits.profile.partners import count_partners, nearest_partners
 from fits.profile.rates import fit_clock, fit_mixture
+from fits.profile.shape import measure_shape
+from shareability.law.policy import DAY_MIN
 from shareability.refined.neighbourhood import Neighbourhood
-from shareability.refined.options import DAY_MIN
 from shareability.refined.profile import Profile
 from shareability.refined.profile_file import CUSTOMER_RADII, LEAST_CLOSURE, VENDOR_RADII
-from shareability.refined.shape import measure_shape
 from sim.arrays import Floats, Indices
+from sim.orders.given import as_orders
 from sim.orders.table import Orders
 
 LEAST_ORDERS = 200
@@ -26,12 +29,15 @@ _WIDE_KM = 1.0
 _SHAPES = 1500
 
 
-def fit_profile(orders: Orders) -> Profile:
+def fit_profile(orders: Any) -> Profile:
     """The profile of a log of one or more days. The same log always gives the same profile.
+
+    `orders` is `Orders`, a path or a data frame. Separate markets are measured apart, and pooled.
 
     Raises:
         FitError: The log is too small or too sparse to say how often orders meet.
     """
+    orders = as_orders(orders)
     if len(orders) < LEAST_ORDERS:
         raise FitError(
             f"The log is too small for a profile: that needs at least {LEAST_ORDERS} orders, "
@@ -46,7 +52,8 @@ def fit_profile(orders: Orders) -> Profile:
     _require_partners(log)
     table = tuple(_neighbourhoods(log, radius) for radius in VENDOR_RADII)
     volume = len(orders) / sum(orders.observed_min) * DAY_MIN
-    measured = Profile(min(len(log), _FOCAL[0]), volume, measure_layout(log), table)
+    layout = measure_layout(log)._replace(covered_min=float(np.mean(orders.observed_min)))
+    measured = Profile(min(len(log), _FOCAL[0]), volume, layout, table)
     # Rounded as in its file, so that a saved profile predicts exactly as a fresh one.
     return Profile.from_dict(measured.to_dict())
 

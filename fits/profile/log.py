@@ -1,12 +1,14 @@
 """An order log as the measurements need it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
+from sim.markets import find_markets
 from sim.orders.table import Orders
 from sim.places import Places
 
@@ -17,13 +19,18 @@ _DAYS_APART_MIN = 1e4
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Orders in time order, with Cartesian positions in km as rows of (order, coordinate)."""
+    """Orders in time order, with Cartesian positions in km as rows of (order, coordinate).
 
+    `prep` is None without ready times.
+    """
+
+    market: Indices
     day: Indices
     minute: Floats
     vendor: Indices
     pickup: Floats
     dropoff: Floats
+    prep: Floats | None
 
     @classmethod
     def of(cls, orders: Orders) -> "Log":
@@ -34,7 +41,20 @@ class Log:
         dropoff = Places(orders.dropoff[rows], orders.geographic).xyz
         centre = pickup.mean(axis=0)
         day, minute, vendor = orders.day[rows], orders.ordered_min[rows], orders.vendor[rows]
-        return cls(day, minute, vendor, pickup - centre, dropoff - centre)
+        prep = None if orders.ready_min is None else np.maximum(orders.ready_min[rows] - minute, 0)
+        market = find_markets(orders).of_vendor[vendor]
+        return cls(market, day, minute, vendor, pickup - centre, dropoff - centre, prep)
+
+    def markets(self) -> list["Log"]:
+        """The orders of each market."""
+        if not self.market.any():
+            return [self]
+        columns = [getattr(self, field.name) for field in fields(self)]
+        parts = np.split(self.market.argsort(kind="stable"), np.bincount(self.market).cumsum()[:-1])
+        kept: list[list[Any]] = [
+            [c if c is None else c[rows] for c in columns] for rows in parts if len(rows)
+        ]
+        return [Log(*market) for market in kept]
 
     def __len__(self) -> int:
         return len(self.minute)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fits.profile.log import Log
-from shareability.refined.routes import LEAST_SAVING_KM
+from fits.profile.routes import LEAST_SAVING_KM
 from sim.arrays import Floats, Indices
 from sim.compiled import kernel
 

@@ -28,14 +28,6 @@ def shifts(partners: Any, gap: Any) -> Any:
     return ((gap**2*partners**2*(gap - 1)**2 - gap*partners*(gap - 2) + 1)**(-1.0), -gap*partners*(gap - 2)/(gap**2*partners**2*(gap - 1)**2 - gap*partners*(gap - 2) + 1), gap**2*partners**2*(gap - 1)**2/(gap**2*partners**2*(gap - 1)**2 - gap*partners*(gap - 2) + 1))
 
 
-def blocked(batch: Any, prep: Any, pickup_delay: Any) -> Any:
-    return ((2*batch - 2*numpy.minimum(batch, pickup_delay + prep))*numpy.maximum(-pickup_delay + prep, 0) + (-pickup_delay + numpy.maximum(numpy.minimum(batch, pickup_delay + prep), pickup_delay))**2)/batch**2
-
-
-def delay(batch: Any, prep: Any, size: Any, gather: Any, detour: Any) -> Any:
-    return batch*(-1/2 + (size + numpy.maximum(0, 1 - (prep - numpy.minimum((1/2)*numpy.minimum(batch, gather) - 1/2*numpy.minimum(batch, gather)**2/batch + (1/6)*numpy.minimum(batch, gather)**3/batch**2, prep))/batch)*numpy.maximum(0, 1 - (prep - numpy.minimum((1/2)*numpy.minimum(batch, gather) - 1/2*numpy.minimum(batch, gather)**2/batch + (1/6)*numpy.minimum(batch, gather)**3/batch**2, prep))/batch)**size)/(size + 1)) + detour + gather - numpy.minimum((1/2)*numpy.minimum(batch, gather) - 1/2*numpy.minimum(batch, gather)**2/batch + (1/6)*numpy.minimum(batch, gather)**3/batch**2, prep)
-
-
 def grown(size: Any, pair: Any, triple: Any) -> Any:
     return pair*(size - 1)**((-numpy.log(pair) + numpy.log(triple))/numpy.log(2))
 
@@ -46,11 +38,3 @@ def choice(clique: Any, largest: Any) -> Any:
 
 def saving(size: Any, pair_saving: Any, pair_extra: Any, extra: Any) -> Any:
     return -extra + pair_extra*(size - 1) + pair_saving*(size - 1)
-
-
-def service_leg(trips: Any, batch: Any, cycle: Any, transport: Any, a_1: Any, a_2: Any, a_3: Any) -> Any:
-    return a_1*transport*(-a_2*(1 - numpy.exp(-batch/cycle)) + 1)*(a_3*(1 - trips) + 1)
-
-
-def saved_global(trip: Any, trips: Any, saved_delivery: Any, leg: Any, base_leg: Any) -> Any:
-    return -(-base_leg + leg*trips - saved_delivery*trip)/(base_leg + trip)

@@ -1,14 +1,14 @@
 """From partners in a batch to bundles: their sizes, what they save and what they delay."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from shareability.curve import Floats
+from shareability.law._formulas import delay
 from shareability.refined import _formulas as formulas
 from shareability.refined.neighbourhood import CLASS_SHARES, Neighbourhood
-from shareability.refined.options import Options
 
 # Sums over clique sizes are tabulated against the Poisson mean u. Past the end of the table,
 # under 0.3% of orders are outside a full bundle and nothing is left to change.
@@ -17,22 +17,14 @@ _LARGEST_COUNT = 1200
 _LEAST_KM = 1e-9
 
 
-class Bundles(NamedTuple):
-    """Means over orders, for each batch duration. `trips` is b, the trips per order."""
+def bundling(around: Neighbourhood, batch: Floats, largest: int, x: Any) -> tuple[Floats, ...]:
+    """F_S, F_B, trips per order, F_dm and θ at each batch duration, all of them above 0.
 
-    shareable: Floats
-    bundled: Floats
-    trips: Floats
-    saved_km: Floats
-    patience_min: Floats
-
-
-def expect_bundles(around: Neighbourhood, batch: Floats, options: Options) -> Bundles:
-    """What bundling does at each batch duration, all of them above 0."""
-    shape, largest = around.shape, options.max_bundle
-    partners = around.partners(batch)
-    feasible = 1 - formulas.blocked(batch, options.prep, options.pickup_delay)
-    sums = _clique_sums(partners * feasible[:, None], shape.closure, largest)
+    `x` is as for the law's formulas. The rates of partners are multiplied by its `partner_chance`.
+    """
+    shape, flat = around.shape, batch.ravel()
+    partners = around.partners(flat) * x.partner_chance
+    sums = _clique_sums(partners, shape.closure, largest)
     share, chosen, leftover = sums[..., :largest], sums[..., largest:-1], sums[..., -1]
     size = np.arange(1.0, largest + 1)
 
@@ -45,16 +37,17 @@ def expect_bundles(around: Neighbourhood, batch: Floats, options: Options) -> Bu
 
     share, chosen = CLASS_SHARES @ share, CLASS_SHARES @ chosen
     shrink = np.divide(chosen, share, out=np.ones_like(share), where=share > 0)
-    driven = options.pace * _grown(size, shape.pair_delay, shape.triple_delay)
-    gather = driven * shape.gather_share * shrink
-    delay = formulas.delay(batch[:, None], options.prep, size, gather, driven * shrink - gather)
-    return Bundles(
-        shareable=np.minimum(formulas.shareable(partners) @ CLASS_SHARES, 1.0),
-        bundled=share[:, 1:].sum(axis=1),
-        trips=(share / size).sum(axis=1),
-        saved_km=saved @ CLASS_SHARES,
-        patience_min=(share * delay).sum(axis=1),
+    ridden = _grown(size, shape.pair_delay, shape.triple_delay) * shrink
+    gather, trips = ridden * shape.gather_share, (share / size).sum(axis=1)
+    columns = (
+        np.minimum(formulas.shareable(partners) @ CLASS_SHARES, 1.0),
+        share[:, 1:].sum(axis=1),
+        trips,
+        # A bundle drives at least one of its members' trips.
+        np.minimum(saved @ CLASS_SHARES / x.trip_km, np.maximum(1 - trips, 0)),
+        (share * delay(size, flat[:, None], gather, ridden - gather, x)).sum(axis=1),
     )
+    return tuple(column.reshape(batch.shape) for column in columns)
 
 
 def _grown(size: Floats, pair: float, triple: float) -> Floats:

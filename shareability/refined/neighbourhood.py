@@ -6,13 +6,32 @@ from typing import NamedTuple
 import numpy as np
 
 from shareability.curve import Floats
-from shareability.refined.shape import Shape
 
 # Orders are ranked by their rate of partners and cut into classes with these shares. The top ones
 # are narrow because they hold most of the pairs.
 CLASS_SHARES = np.array([0.1, 0.1, 0.15, 0.15, 0.12, 0.1, 0.1, 0.08, 0.05, 0.035, 0.015])
 CLOCK_MIN = np.array([1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 240.0, 480.0, 1440.0])
 LEAST_RATE = 1e-9
+
+
+class Shape(NamedTuple):
+    """Distances are in km as the crow flies.
+
+    Attributes:
+        closure: The chance that two partners of an order suit each other.
+        pair_extra, triple_extra: A route's length less the mean trip of its members.
+        pair_delay, triple_delay: A member's way from the first vendor less its own trip.
+        gather_share: How much of that is driven between vendors.
+        leftover_gain: What the best pair in a triple saves over the mean of its three pairs.
+    """
+
+    closure: float
+    pair_extra: float
+    triple_extra: float
+    pair_delay: float
+    triple_delay: float
+    gather_share: float
+    leftover_gain: float
 
 
 class Neighbourhood(NamedTuple):

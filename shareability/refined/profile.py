@@ -1,24 +1,25 @@
 """A city's order log, reduced to what the refined model needs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 
+from shareability.law import Law
+from shareability.law.bands import DAY_TO_DAY, GROWTH, Uncertainty
+from shareability.law.policy import DAY_MIN, ModelPolicy
+from shareability.law.predictor import Basis, Predictor, growth_notes
+from shareability.law.setting import Setting
 from shareability.refined import profile_file
-from shareability.refined.bands import Doubt
+from shareability.refined.bundles import bundling
+from shareability.refined.layout import Layout
 from shareability.refined.neighbourhood import CLASS_SHARES, Neighbourhood, blend
-from shareability.refined.options import Options
-from shareability.refined.predictor import Basis, Predictor
 from shareability.refined.profile_file import CUSTOMER_RADII, VENDOR_RADII
-from shareability.refined.service import Layout
-from shareability.refined.setting import Setting
 
-# Allowances on the logarithm of the rate: from day to day, and for each e-fold of growth.
-_DAY_TO_DAY, _GROWTH = 0.06, 0.05
-# And on a pair's saving. It is greatest where pairs are rare, since a few vendors then make most.
+# An allowance on a pair's saving. It is greatest where pairs are rare, and from a few vendors.
 _SAVING = 0.12
-_FAR_GROWTH = 10.0
 _FEW_PARTNERED = 30
 
 
@@ -37,6 +38,7 @@ class Profile(Predictor):
     orders_per_day: float
     _layout: Layout = field(repr=False)
     _table: tuple[tuple[Neighbourhood, ...], ...] = field(repr=False)
+    _laws: dict[ModelPolicy, Law] = field(default_factory=dict, repr=False, init=False)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Profile) and self.to_dict() == other.to_dict()
@@ -53,38 +55,85 @@ class Profile(Predictor):
         """The profile that `to_dict` described. Damaged values raise `TheoryError`."""
         return cls(*profile_file.decode(values))
 
-    def _basis(self, options: Options, orders_per_day: float) -> Basis:
-        around, growth = self._around(options), orders_per_day / self.orders_per_day
-        # The rates rest on the orders that had a partner within half an hour.
-        seen = -np.expm1(-around.partners(np.array([30.0]))[0]) @ CLASS_SHARES
-        partnered = max(self.orders * seen, 2.0)
-        doubt = Doubt(
-            rate=np.sqrt(2 / partnered + _DAY_TO_DAY**2 + (_GROWTH * np.log(growth)) ** 2),
-            saving=np.sqrt(0.5 / partnered + (_SAVING * (1 - seen)) ** 2),
-        )
-        assumptions = [f"The profile comes from {self.orders:,} orders, with no simulation."]
-        if not np.isclose(growth, 1):
+    def law(self, vendor_radius: float = 0.0, customer_radius: float = 2.0) -> Law:
+        """The twelve numbers that stand for this profile at these radii, in km."""
+        from shareability.refined.short_form import short_form
+
+        radii = ModelPolicy(vendor_radius=vendor_radius, customer_radius=customer_radius)
+        if radii not in self._laws:
+            setting, own_return = self._setting(radii, 1.0), self._layout.return_km is not None
+            self._laws[radii] = short_form(setting, self._around(radii), self.orders, own_return)
+        return self._laws[radii]
+
+    def _with_prep(self, policy: Mapping[str, Any]) -> dict[str, Any]:
+        """The policy, with the log's own preparation times in place of prep="log"."""
+        if policy.get("prep") != "log" or self._layout.prep_min is None:
+            return dict(policy)
+        mean, own, overall = self._layout.prep_min
+        others = self._other_vendors(ModelPolicy.of({**policy, "prep": None}))
+        spread = (1 - others) * own + others * overall
+        return {"prep_spread": min(spread, DAY_MIN), **policy, "prep": min(mean, DAY_MIN)}
+
+    def _notes(self, policy: ModelPolicy) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """What a prediction from this profile assumes, and what to warn of."""
+        assumptions, cautions = [f"The profile comes from {self.orders:,} orders."], []
+        if self._layout.covered_min < 0.9 * DAY_MIN:
             assumptions.append(
-                f"Every vendor has {growth:.3g} times its orders, at the same hours and from the "
-                "same neighbourhoods."
+                f"Totals count only the {self._layout.covered_min / 60:.3g} hours a day that the "
+                "log covers."
             )
-        cautions = []
-        if growth > _FAR_GROWTH:
-            cautions.append(
-                f"That is over {_FAR_GROWTH:g} times the log's volume. Vendors and customers too "
-                "rare to show in the log then matter, so the shares are rough."
+        if self._layout.return_km is None and policy.reposition == "paper":
+            assumptions.append(
+                "The profile is of format 1, so return_km is that of a typical city. Fit the log "
+                "again to measure it."
             )
-        if partnered < _FEW_PARTNERED and options.max_bundle > 1:
+        if self.orders * self._partnered(policy) < _FEW_PARTNERED and policy.max_bundle > 1:
             cautions.append(
                 f"Under {_FEW_PARTNERED} orders in the log had a partner within these radii and "
-                "half an hour, so the shares are rough. Fit more days."
+                "half an hour, so the log is too small for more than rough shares. Fit more days."
             )
-        setting = Setting(around, self._layout, options).scaled(growth, growth)
-        return Basis(setting, doubt, tuple(assumptions), tuple(cautions))
+        return tuple(assumptions), tuple(cautions)
 
-    def _around(self, options: Options) -> Neighbourhood:
-        vendors = _between(options.vendor_radius, VENDOR_RADII)
-        customers = _between(options.customer_radius, CUSTOMER_RADII)
+    def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
+        checked, growth = (
+            ModelPolicy.of(self._with_prep(policy)),
+            orders_per_day / self.orders_per_day,
+        )
+        seen = self._partnered(checked)
+        partnered = max(self.orders * seen, 2.0)
+        uncertainty = Uncertainty(
+            rate=np.sqrt(2 / partnered + DAY_TO_DAY**2 + (GROWTH * np.log(growth)) ** 2),
+            saving=np.sqrt(0.5 / partnered + (_SAVING * (1 - seen)) ** 2),
+        )
+        (assumptions, cautions), (scaled, far) = self._notes(checked), growth_notes(growth)
+        setting = self._setting(checked, growth)
+        return Basis(setting, uncertainty, (*assumptions, *scaled), (*cautions, *far))
+
+    def _setting(self, policy: ModelPolicy, growth: float) -> Setting:
+        around, numbers = self._around(policy), self._layout.numbers(self.orders_per_day)
+        one, ten = around.partners(np.array([1.0, 10.0]))[:, -1]
+        numbers |= {
+            "orders_per_day": numbers["orders_per_day"] * growth,
+            "partner_chance": growth,
+            "other_vendors": self._other_vendors(policy),
+            "burst_min": (10 * one - ten) / max(ten - one, 1e-3 * one),
+        }
+        return Setting(numbers, policy, partial(bundling, around))
+
+    def _partnered(self, policy: ModelPolicy) -> float:
+        """The share of orders with a partner within half an hour. The rates rest on those."""
+        return -np.expm1(-self._around(policy).partners(np.array([30.0]))[0]) @ CLASS_SHARES
+
+    def _other_vendors(self, policy: ModelPolicy) -> float:
+        """The share of partners from other vendors, among orders that find one in ten minutes."""
+        own = self._around(ModelPolicy(customer_radius=policy.customer_radius))
+        few, many = (part.partners(np.array([10.0]))[0] for part in (own, self._around(policy)))
+        weights = -np.expm1(-many) * CLASS_SHARES
+        return float(np.average(np.maximum(1 - few / many, 0), weights=weights))
+
+    def _around(self, policy: ModelPolicy) -> Neighbourhood:
+        vendors = _between(policy.vendor_radius, VENDOR_RADII)
+        customers = _between(policy.customer_radius, CUSTOMER_RADII)
         return blend(
             [self._table[row][column] for row in vendors for column in customers],
             [a * b for a in vendors.values() for b in customers.values()],

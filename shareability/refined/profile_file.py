@@ -7,11 +7,17 @@ import numpy as np
 from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
-from shareability.refined.neighbourhood import CLASS_SHARES, CLOCK_MIN, LEAST_RATE, Neighbourhood
-from shareability.refined.service import POOLS, Layout
-from shareability.refined.shape import Shape
+from shareability.law.policy import DAY_MIN
+from shareability.refined.layout import POOLS, Layout
+from shareability.refined.neighbourhood import (
+    CLASS_SHARES,
+    CLOCK_MIN,
+    LEAST_RATE,
+    Neighbourhood,
+    Shape,
+)
 
-FORMAT = 1
+FORMAT = 2
 VENDOR_RADII = (0.0, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 CUSTOMER_RADII = (0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 1000.0)
 LEAST_CLOSURE = 0.01
@@ -36,21 +42,29 @@ _KEYS: dict[str, tuple[tuple[int, ...], float, float]] = {
     "closure": (_CELLS, LEAST_CLOSURE, 1.0),
     "gather_share": (_CELLS, 0.0, 1.0),
 }
+_SINCE_FORMAT_2: dict[str, tuple[tuple[int, ...], float, float]] = {
+    "return_km": ((), 0.0, _MOST_KM),
+    "covered_min": ((), 1e-6, 2 * DAY_MIN),
+    "prep_min": ((3,), 0.0, 1e9),
+}
 _REMEDY = "Restore the file, or write it again with `shareability fit`."
 
 
 def encode(orders: int, orders_per_day: float, layout: Layout, table: Table) -> dict[str, Any]:
-    """Measurements are kept to four significant figures."""
+    """Measurements are kept to four significant figures. A profile of format 1 stays one."""
     cells = [[cell._asdict() | cell.shape._asdict() for cell in row] for row in table]
     measured = layout._asdict() | {
         key: [[cell[key] for cell in row] for row in cells] for key in cells[0][0] if key != "shape"
     }
+    version = 1 if layout.return_km is None else FORMAT
+    if version == 1:
+        measured = {key: value for key, value in measured.items() if key in _KEYS}
     rounded = np.vectorize(lambda number: float(f"{number:.4g}"))
     return {
-        "format": FORMAT,
+        "format": version,
         "orders": orders,
         "orders_per_day": orders_per_day,
-        **{key: rounded(value).tolist() for key, value in measured.items()},
+        **{k: None if v is None else rounded(v).tolist() for k, v in measured.items()},
     }
 
 
@@ -59,22 +73,24 @@ def decode(values: object) -> tuple[int, float, Layout, Table]:
     if not isinstance(values, dict):
         raise TheoryError(f"The profile is {checks.shown(values)}, not a JSON object. {_REMEDY}")
     version = values.get("format")
-    if type(version) is not int or version != FORMAT:
+    if type(version) is not int or not 1 <= version <= FORMAT:
         raise TheoryError(
-            f"The profile has format {checks.shown(version)}, and this release reads {FORMAT}. "
-            "Upgrade shareability, or fit the log again."
+            f"The profile has format {checks.shown(version)}, and this release reads up to "
+            f"{FORMAT}. Upgrade shareability, or fit the log again."
         )
-    if missing := [key for key in _KEYS if key not in values]:
+    keys = _KEYS | (_SINCE_FORMAT_2 if version > 1 else {})
+    if missing := [key for key in keys if key not in values]:
         raise TheoryError(f"The profile lacks {', '.join(missing)}. {_REMEDY}")
-    if unknown := [key for key in values if key not in (*_KEYS, "format")]:
+    if unknown := [key for key in values if key not in (*keys, "format")]:
         raise TheoryError(f"The profile has unknown keys, {checks.shown(unknown)}. {_REMEDY}")
-    read = {key: _numbers(key, values[key], *rule) for key, rule in _KEYS.items()}
+    given = [key for key in keys if (key, values[key] is None) != ("prep_min", True)]
+    read = {key: _numbers(key, values[key], *keys[key]) for key in given}
     if read["orders"] % 1 or (np.diff(read["rates"]) < -1e-3 * read["rates"][..., 1:]).any():
         raise TheoryError(f"The profile's orders or the order of its rates is damaged. {_REMEDY}")
     table = tuple(
         tuple(_cell(read, (row, column)) for column in range(_CELLS[1])) for row in range(_CELLS[0])
     )
-    layout = Layout(float(read["trip_km"]), float(read["city_rate"]), read["transport_km"])
+    layout = Layout(**{key: read[key][()] for key in Layout._fields if key in read})  # type: ignore[arg-type]
     return int(read["orders"]), float(read["orders_per_day"]), layout, table
 
 

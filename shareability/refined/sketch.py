@@ -1,21 +1,50 @@
-"""A city with no order log: a few known figures, and stated assumptions for the rest."""
+"""A city with no order log: the law, with assumed numbers for all that a planner does not know."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from shareability import checks
+from shareability.curve import Floats
 from shareability.errors import TheoryError
-from shareability.refined.bands import Doubt
-from shareability.refined.options import Options
-from shareability.refined.predictor import MOST_ORDERS, Basis, Predictor
-from shareability.refined.setting import Setting
-from shareability.refined.typical import TRIP_SPREAD, TYPICAL, Figures, Habits, imagine
+from shareability.law import Law
+from shareability.law.bands import Uncertainty
+from shareability.law.policy import ModelPolicy
+from shareability.law.predictor import MOST_ORDERS, Basis, Predictor
+from shareability.refined.layout import TYPICAL_RETURN
 
 # Allowances on the logarithm of the rate of partners: for each figure that was left out, for what
 # no figure describes, and for how closely vendors stand together.
 _CONCENTRATION, _PEAKINESS, _UNDESCRIBED, _CROWDING = 0.3, 0.15, 0.2, 0.7
 _SAVING = 0.1
+
+
+class TypicalCity(NamedTuple):
+    """What a sketch assumes.
+
+    Attributes:
+        concentration, peakiness: As in `Sketch`.
+        affinity: The chance that two orders of one vendor could share a trip, at any distance.
+        crowding: The other vendors within a short radius ρ of a vendor count as this × √vendors ×
+            ρ/d, as along a street.
+        member_trip, imbalance: s_2 + e_2, and `imbalance_km`, in trips.
+        spread: `spread_km` in trips, over the fourth root of the number of vendors.
+    """
+
+    concentration: float
+    peakiness: float
+    affinity: float
+    crowding: float
+    member_trip: float
+    imbalance: float
+    spread: float
+
+
+# Medians over five public cities: `python -m benchmarks.validation sketch` prints them.
+TYPICAL = TypicalCity(0.43, 3.47, 0.6, 2.2, 0.97, 0.43, 0.37)
 
 
 @dataclass(frozen=True)
@@ -47,42 +76,86 @@ class Sketch(Predictor):
             raise TheoryError(f"vendors is {self.vendors:g}; give a whole number.")
         object.__setattr__(self, "vendors", int(self.vendors))
 
-    @property
-    def _habits(self) -> Habits:
-        return TYPICAL
+    def law(self, vendor_radius: float = 0.0, customer_radius: float = 2.0) -> Law:
+        """The twelve numbers that the sketch assumes at these radii, in km."""
+        radii = ModelPolicy(vendor_radius=vendor_radius, customer_radius=customer_radius)
+        return assumed_law(self, TYPICAL, radii)
 
-    def _basis(self, options: Options, orders_per_day: float) -> Basis:
-        habits = self._habits._replace(
-            concentration=self.concentration or self._habits.concentration,
-            peakiness=self.peakiness or self._habits.peakiness,
-        )
-        figures = Figures(orders_per_day, self.vendors, self.trip_km)
-        around, layout, nearby = imagine(
-            figures, habits, options.vendor_radius, options.customer_radius
-        )
+    def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
+        checked = ModelPolicy.of(policy)
+        law = self.law(checked.vendor_radius, checked.customer_radius)
         own = _UNDESCRIBED**2 + (self.concentration is None) * _CONCENTRATION**2
-        variance = (1 - nearby) * own + nearby * _CROWDING**2
-        doubt = Doubt(np.sqrt(variance + (self.peakiness is None) * _PEAKINESS**2), _SAVING)
-        assumptions = self._assumptions(habits, nearby, options)
-        return Basis(Setting(around, layout, options), doubt, assumptions)
+        variance = (1 - law.other_vendors) * own + law.other_vendors * _CROWDING**2
+        rate = np.sqrt(variance + (self.peakiness is None) * _PEAKINESS**2)
+        setting = law._basis(policy, orders_per_day).setting
+        return Basis(setting, Uncertainty(rate, _SAVING), self._assumptions(law))
 
-    def _assumptions(self, habits: Habits, nearby: float, options: Options) -> tuple[str, ...]:
+    def _assumptions(self, law: Law) -> tuple[str, ...]:
         def origin(given: float | None) -> str:
             return "assumed: the median of five public cities" if given is None else "given"
 
         lines = [
-            "There is no order log, so read the ranges and not the central figures.",
-            f"The busiest tenth of {self.vendors:,} vendors take {habits.concentration:.0%} of the "
-            f"orders ({origin(self.concentration)}), and popularity is lognormal.",
-            f"The busiest hour has {habits.peakiness:.2g} times the orders of an average one "
-            f"({origin(self.peakiness)}).",
-            f"Trips average {self.trip_km:.3g} km as the crow flies, with a spread of "
-            f"{TRIP_SPREAD:.0%}. A vendor's customers cluster, and suit each other, as "
-            "much as in the median of five public cities.",
+            "There is no order log, so the law's numbers are assumed. Read the ranges and not the "
+            "central figures.",
+            f"The busiest tenth of {self.vendors:,} vendors take "
+            f"{self.concentration or TYPICAL.concentration:.0%} of the orders "
+            f"({origin(self.concentration)}), and popularity is lognormal.",
+            f"The busiest hour has {self.peakiness or TYPICAL.peakiness:.2g} times the orders of "
+            f"an average one ({origin(self.peakiness)}).",
+            f"Trips average {self.trip_km:.3g} km as the crow flies. Customers and vendors lie as "
+            "in the median of five public cities, at that scale.",
         ]
-        if options.vendor_radius:
+        if law.vendor_radius:
             lines.append(
-                f"Vendors stand close enough together that {nearby:.0%} of partners come from "
-                f"another vendor ({origin(None)})."
+                f"Vendors stand close enough together that {law.other_vendors:.0%} of partners "
+                f"come from another vendor ({origin(None)})."
             )
         return tuple(lines)
+
+
+def assumed_law(sketch: Sketch, typical: TypicalCity, radii: ModelPolicy) -> Law:
+    """The law's numbers for a sketch.
+
+    How they change with the radii is read off the public cities, which share one curve when
+    distances are counted in trips.
+    """
+    trip, vendors = sketch.trip_km, sketch.vendors
+    near, street = radii.customer_radius / trip, radii.vendor_radius / trip
+    others = typical.crowding * np.sqrt(vendors) * -np.expm1(-street)
+    others = -(vendors - 1) * np.expm1(-others / vendors)
+    popularity, shares = _popularity(vendors, sketch.concentration or typical.concentration)
+    # Some vendors stand alone and some in a mall: the number of neighbours is exponential.
+    supply = popularity[:, None] - others * np.log1p(-(np.arange(20) + 0.5) / 20)
+    mean, root = shares @ supply.mean(axis=1), shares @ np.sqrt(supply).mean(axis=1)
+    other_vendors = float(shares @ (others / (others + popularity)))
+    # Sorted by volume, the hours of a day follow a power.
+    power = np.log1p(-(sketch.peakiness or typical.peakiness) / 24) / np.log1p(-1 / 24)
+    # For a gamma variable, 1/α is about −8 ln(E√x/√Ex), and adds up over independent factors.
+    # The other factors are the hour, and where the customer lives.
+    unevenness = -8 * np.log(root / np.sqrt(mean)) + (1 - 1 / power) ** 2 / 4 + 0.25
+    extra = 0.55 * np.tanh(near / 1.27) - 0.3 * other_vendors * np.expm1(-street / 1.3)
+    return Law(
+        orders_per_day=sketch.orders_per_day,
+        peak_factor=power**2 / (2 * power - 1),
+        trip_km=trip,
+        partner_chance=min(typical.affinity * -np.expm1(-(near**1.7)) * mean / vendors, 1.0),
+        partner_shape=1 / unevenness,
+        other_vendors=other_vendors,
+        pair_saving_km=trip * max(typical.member_trip - 0.12 * np.exp(-2 * near) - extra, 0.25),
+        pair_extra_km=trip * extra,
+        imbalance_km=trip * typical.imbalance,
+        spread_km=trip * typical.spread * vendors**0.25,
+        return_km=trip * TYPICAL_RETURN,
+        vendor_radius=radii.vendor_radius,
+        customer_radius=radii.customer_radius,
+    )
+
+
+def _popularity(vendors: int, concentration: float) -> tuple[Floats, Floats]:
+    """Rates over the mean vendor's, and their shares of orders, in groups by rank."""
+    normal = NormalDist()
+    spread = normal.inv_cdf(0.9) + normal.inv_cdf(concentration)
+    ranks = np.unique(np.rint(np.geomspace(1, vendors, 40)))
+    taken = [normal.cdf(normal.inv_cdf(rank / vendors) + spread) for rank in ranks[:-1]]
+    shares = np.diff([0.0, *taken, 1.0])
+    return shares * vendors / np.diff(ranks, prepend=0), shares

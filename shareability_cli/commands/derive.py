@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def derive(
     *,
     model: Annotated[
-        str, typer.Option(metavar="paper|refined|all", help="Which model to derive.")
+        str, typer.Option(metavar="paper|law|refined|all", help="Which model to derive.")
     ] = "all",
     step: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this step. May be repeated.")
@@ -46,9 +46,12 @@ def derive(
 def _steps(model: str) -> list[tuple[str, "Step"]]:
     from importlib import import_module
 
-    modules = {"paper": "shareability.derivation", "refined": "shareability.refined.derivation"}
+    modules = {
+        "paper": "shareability.derivation",
+        **{m: f"shareability.{m}.derivation" for m in ("law", "refined")},
+    }
     if model not in (*modules, "all"):
-        raise UsageError(f"--model is {model!r}; choose paper, refined or all.")
+        raise UsageError(f"--model is {model!r}; choose paper, law, refined or all.")
     owners = list(modules) if model == "all" else [model]
     return [(owner, step) for owner in owners for step in import_module(modules[owner]).steps()]
 

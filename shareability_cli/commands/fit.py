@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from shareability_cli import outputs, terminal
-from shareability_cli.errors import UsageError
 from shareability_cli.options.groups import Json
 from shareability_cli.options.reading import Name, ReadingOptions, city_name
 
@@ -35,7 +34,7 @@ def fit(
     as_json: Json = False,
     reading: ReadingOptions,
 ) -> None:
-    """Fit a city's popularity and profile, with no simulation.
+    """Fit a city's popularity, its profile and the law's twelve numbers, with no simulation.
 
     The city file holds no customer's location, and is all that `predict` needs.
     """
@@ -43,20 +42,11 @@ def fit(
     from fits.city import fit as fit_source
 
     name = city_name(orders) if name is None else name
-    if len(orders) == 1 and reading.lists_vendors(orders[0]):
-        listed = reading.counts(orders[0], days)
-        quality = listed.quality
-        with terminal.progress_bar("Fitting the city"):
-            fitted = fit_source(listed.counts, days=listed.days, name=name, family=family)
-    elif days is not None:
-        raise UsageError("--days is for a list of orders per vendor; a log has its own. Omit it.")
-    else:
-        log = reading.orders(orders)
-        quality = log.quality
-        with terminal.progress_bar("Fitting the city"):
-            fitted = fit_source(log, name=name, family=family)
+    source = reading.demand(orders, days)
+    with terminal.progress_bar("Fitting the city"):
+        fitted = fit_source(source, name=name, family=family)
     fitted.city.save(out)
     if as_json:
-        terminal.show_json(fitted.to_dict() | {"quality": quality.to_dict()})
+        terminal.show_json(fitted.to_dict() | {"quality": source.quality.to_dict()})
     else:
         terminal.show(fitted.report(), "", f"Wrote {out}")

@@ -29,7 +29,7 @@ def test_fit_takes_a_list_of_orders_per_vendor(shell, tmp_path):
 
 def test_derive_shows_both_models_and_single_steps_in_latex(shell):
     steps = shell.json("derive")["steps"]
-    assert {step["model"] for step in steps} == {"paper", "refined"}
+    assert {step["model"] for step in steps} == {"paper", "law", "refined"}
     first = derivation.steps()[0]
     assert steps[0]["expression"] == first.text()
     latex = shell.text("derive", "--latex", "--model", "paper", "--step", first.name)

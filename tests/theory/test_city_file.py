@@ -59,8 +59,8 @@ def test_very_many_vendors_make_a_small_file_with_the_same_predictions(weighted,
 
 
 def test_a_newer_format_asks_for_an_upgrade(path):
-    path.write_text(json.dumps(DUBAI.to_dict() | {"format": 2, "new": 1}))
-    with pytest.raises(TheoryError, match=r"city\.json.*format 2.*Upgrade"):
+    path.write_text(json.dumps(DUBAI.to_dict() | {"format": 3, "new": 1}))
+    with pytest.raises(TheoryError, match=r"city\.json.*format 3.*Upgrade"):
         City.load(path)
 
 

@@ -43,7 +43,7 @@ PAIRED = _PAIRED.subs({u: CORE, **dict(zip(_w, SHIFTS, strict=True))})
 def steps() -> list[Step]:
     """F_S, the clique's size, and F_B for pairs."""
     rate, growth, batch = sp.symbols("lambda s Delta", positive=True)
-    clock, feasible = sp.Function("tau")(batch), 1 - sp.Function("phi")(batch)
+    clock = sp.Function("tau")(batch)
     weight = m**j * sp.Function("gamma")(j) / sp.factorial(j)
     parity = sp.expand(PAIRED.subs(gap, 0).rewrite(sp.exp))
     return [
@@ -60,12 +60,6 @@ def steps() -> list[Step]:
             "Shareable",
             "A Poisson count of partners is not 0. F_S is the mean of this over orders.",
             equation(sp.Symbol("P_S"), SHAREABLE),
-        ),
-        Step(
-            "feasible",
-            "Partners that can be loaded in time",
-            "A share φ of pairs cannot both meet the pickup delay. From here on m stands for this.",
-            equation(sp.Symbol("m_B"), m * feasible),
         ),
         Step(
             "clique_chance",

@@ -1,4 +1,4 @@
-"""The distance that a bundle saves, on its delivery route and between deliveries."""
+"""The distance that a bundle saves on its route."""
 
 import sympy as sp
 
@@ -6,10 +6,6 @@ from shareability.derivation.step import Step, equation
 
 size, clique, largest = sp.symbols("n N k", positive=True)
 pair, triple, pair_saving, extra = sp.symbols("e_2 e_3 s_2 e", positive=True)
-batch, cycle = sp.symbols("Delta T", positive=True)
-trip, transport, leg, base_leg = sp.symbols("d E ell ell_0", positive=True)
-trips, saved_delivery = sp.symbols("b F_dm", positive=True)
-CONSTANTS = sp.symbols("a_1:4", positive=True)
 
 _power = sp.Symbol("beta", positive=True)
 _law = pair * (size - 1) ** _power
@@ -20,15 +16,9 @@ CHOICE = sp.sqrt(sp.Min(1, largest / clique))
 _member_trip = pair_saving + pair
 SAVING = sp.collect(sp.expand(size * _member_trip - (_member_trip + extra)), [pair_saving, pair])
 
-_a = CONSTANTS
-# The share of the fleet that one batch matches together; matching more at once shortens each leg.
-_matched = 1 - sp.exp(-batch / cycle)
-LEG = _a[0] * transport * (1 - _a[1] * _matched) * (1 + _a[2] * (1 - trips))
-SAVED_GLOBAL = sp.factor(1 - (trip * (1 - saved_delivery) + trips * leg) / (trip + base_leg))
-
 
 def steps() -> list[Step]:
-    """F_dm and F_gm."""
+    """F_dm."""
     return [
         Step(
             "extra",
@@ -51,19 +41,5 @@ def steps() -> list[Step]:
             "the bundler leaves the worst, which adds a gain measured on triples. F_dm is the sum "
             "of savings over the sum of trips.",
             equation(sp.Function("S")(size), SAVING),
-        ),
-        Step(
-            "service_leg",
-            "Empty distance per trip",
-            "With b trips per order, jobs that take T, and from the log E, the "
-            "transport distance from customers to vendors. This step is not "
-            "derived: a_1 to a_3 are fitted once, to simulations of synthetic towns.",
-            equation(leg, LEG),
-        ),
-        Step(
-            "saved_global",
-            "Share of all distance saved",
-            "Each bundle removes service legs. d is the mean trip; ℓ_0 is ℓ at k = 1 and Δ = 1.",
-            equation(sp.Symbol("F_gm"), SAVED_GLOBAL),
         ),
     ]

@@ -80,7 +80,7 @@ def test_the_profile_is_small_repeatable_and_blind_to_where_the_city_is(town):
     east = np.array([0, 90])
     moved = fit_profile(replace(first, pickup=first.pickup + east, dropoff=first.dropoff + east))
     for key, values in profile.to_dict().items():
-        np.testing.assert_allclose(moved.to_dict()[key], values, rtol=2e-3)
+        np.testing.assert_allclose(moved.to_dict()[key] or 0, values or 0, rtol=2e-3)
 
 
 def test_days_are_not_pooled_into_one_and_a_long_log_may_be_sampled(monkeypatch):

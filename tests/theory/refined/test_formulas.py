@@ -31,28 +31,3 @@ def test_the_chance_of_a_clique_is_exact_for_square_neighbourhoods(partners):
     seen = (np.ptp(points, axis=1) <= 1).all(axis=1).mean()
     chance = cliques.CLIQUE_CHANCE.subs({cliques.gap: formulas.gap(9 / 16), cliques.j: partners})
     assert float(chance) == pytest.approx(seen, abs=0.005)
-
-
-@pytest.mark.parametrize(("batch", "size"), [(3, 2), (12, 1), (12, 2), (20, 5)])
-def test_the_wait_matches_drawn_order_times(batch, size):
-    ready = np.random.default_rng(0).uniform(0, batch, (200_000, size)) + 5
-    wait = np.maximum(ready.max(axis=1, keepdims=True), batch) - ready
-    assert formulas.delay(batch, 5.0, size, 0.0, 0.0) == pytest.approx(wait.mean(), rel=0.01)
-
-
-@pytest.mark.parametrize("batch", [0.3, 2, 5, 15])
-def test_the_drive_between_vendors_overlaps_the_wait_nearly_as_drawn(batch):
-    first, second = np.random.default_rng(0).uniform(0, batch, (2, 200_000)) + 5
-    leaves = np.maximum(np.maximum(first, batch) + 1.5, second)
-    drawn = (leaves - (first + second) / 2).mean()
-    assert formulas.delay(batch, 5.0, 2, 1.5, 0.0) == pytest.approx(drawn, abs=0.08)
-
-
-@pytest.mark.parametrize(
-    ("batch", "prep", "delay"), [(8, 5, 10), (13, 5, 10), (30, 5, 10), (40, 12, 4), (3, 12, 0)]
-)
-def test_blocked_pairs_match_drawn_deadlines(batch, prep, delay):
-    ready = np.random.default_rng(0).uniform(0, batch, (200_000, 2)) + prep
-    deadline = np.where(ready + delay < batch, batch, ready) + delay
-    drawn = (ready.max(axis=1) > deadline.min(axis=1)).mean()
-    assert formulas.blocked(batch, prep, delay) == pytest.approx(drawn, abs=0.004)

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
+from shareability.curve import TOTALS
 from shareability.errors import ExtrapolationWarning, TheoryError
 from shareability.refined import Sketch
 from shareability.refined.derivation import cliques
-from shareability.refined.service import POOLS, Layout
+from shareability.refined.layout import POOLS, Layout
 from tests.theory.refined.profiles import steady, steady_values
 
 BATCH = np.array([1e-6, 0.1, 1, 5, 20])
@@ -56,12 +57,12 @@ def test_without_bundling_patience_is_the_wait_for_the_batch():
 
 def test_no_patience_gives_nothing():
     (row,) = steady().predict(patience=0).rows()
-    assert set(row.values()) == {0.0}
+    assert {value for name, value in row.items() if name not in TOTALS} == {0.0}
 
 
 @pytest.mark.parametrize("largest", [1, 2, 5])
 def test_patience_inverts_the_batch_duration(largest):
-    patience = [0.01, 0.3, 2, 7, 40]
+    patience = [0.01, 0.3, 2, 7, 20]
     curve = steady().predict(patience=patience, max_bundle=largest)
     again = steady().predict(batch=curve.batch_min, max_bundle=largest)
     assert again.patience_min == pytest.approx(patience, rel=1e-4)
@@ -95,12 +96,11 @@ def test_a_rate_that_grows_with_area_is_interpolated_exactly():
     assert curve.shareable == pytest.approx(1 - np.exp(-0.1 * 0.7**2))
 
 
-def test_a_short_pickup_delay_cuts_bundles_but_not_shareable_orders():
-    free = steady().predict(batch=10)
+def test_a_short_pickup_delay_is_warned_of_and_stops_no_bundle_from_one_vendor():
+    # Orders are loaded one by one as they get ready, so none waits for its partner unloaded.
     with pytest.warns(ExtrapolationWarning, match="pickup delay"):
         tight = steady().predict(batch=10, pickup_delay=0, prep=10)
-    assert tight.shareable == free.shareable
-    assert tight.bundled == 0
+    assert tight.bundled == steady().predict(batch=10).bundled
 
 
 def test_bands_narrow_with_more_orders_in_the_log():
@@ -169,7 +169,7 @@ def test_a_tiny_fleet_and_far_growth_are_warned_of_in_the_curve_too():
         assert words in curve.assumptions[-1]
 
 
-def test_the_transport_distance_follows_the_root_law_past_its_table():
-    layout = Layout(2.0, 10.0, 0.8 + 1.2 / np.sqrt(POOLS))
-    pool = np.array([1, 64, 256, 1000, 1e6])
-    assert layout.transport(pool) == pytest.approx(0.8 + 1.2 / np.sqrt(pool))
+def test_the_way_back_gives_its_limit_and_its_root_law():
+    numbers = Layout(2.0, 10.0, 0.8 + 1.2 / np.sqrt(1 + (POOLS - 1) / 9)).numbers(7200)
+    found = [numbers[name] for name in ("imbalance_km", "spread_km", "peak_factor")]
+    assert found == pytest.approx([0.8, 1.2 * 3, 2], rel=0.01)

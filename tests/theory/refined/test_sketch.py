@@ -3,16 +3,20 @@ import pytest
 
 from shareability.errors import TheoryError
 from shareability.refined import Sketch
-from shareability.refined.typical import TYPICAL
+from shareability.refined.sketch import TYPICAL
 
 
-def test_equal_vendors_on_a_flat_day_match_drawn_customers():
-    rng = np.random.default_rng(0)
-    turns = TYPICAL.sector * rng.random((2, 10**5))
-    first, second = rng.gamma(3, 2 / 3, (2, 10**5)) * np.exp(2j * np.pi * turns)
-    suits = (abs(first - second) < np.minimum(2, np.maximum(abs(first), abs(second)))).mean()
-    curve = Sketch(14_400, 100, 2, concentration=0.1, peakiness=1).predict(batch=0.01)
-    assert curve.shareable == pytest.approx(0.1 * 0.01 * suits * TYPICAL.affinity, rel=0.05)
+def test_equal_vendors_on_a_flat_day_share_the_orders_evenly():
+    sketch = Sketch(14_400, 100, 2, concentration=0.1, peakiness=1)
+    curve = sketch.predict(batch=0.01, customer_radius=1000)
+    assert curve.shareable == pytest.approx(0.1 * 0.01 * TYPICAL.affinity, rel=0.01)
+
+
+def test_a_sketch_is_the_law_with_its_assumed_numbers():
+    sketch, asked = Sketch(9000, 800, 2), {"batch": [2, 9], "max_bundle": 4, "vendor_radius": 0.5}
+    sketched, lawful = sketch.predict(**asked), sketch.law(0.5).predict(**asked)
+    assert sketched.total_km == pytest.approx(lawful.total_km)
+    assert np.ptp(sketched.bands["bundled"]) > np.ptp(lawful.bands["bundled"])
 
 
 @pytest.mark.parametrize(

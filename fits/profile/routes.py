@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shareability.curve import Floats
+from sim.arrays import Floats
 
 LEAST_SAVING_KM = 1e-9
 

@@ -1,37 +1,16 @@
 """The geometry of compatible pairs and triples, reduced to a few means."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from shareability.curve import Floats
-from shareability.refined.routes import LEAST_SAVING_KM, apart, positions, shortest_routes
+from fits.profile.routes import LEAST_SAVING_KM, apart, positions, shortest_routes
+from shareability.refined.neighbourhood import Shape
+from sim.arrays import Floats
 
 # With too few triples to measure: the closure of points scattered evenly in the plane, and the
 # square-root growth of a route with its number of stops.
 _EVEN_CLOSURE = 1 - 3 * np.sqrt(3) / (4 * np.pi)
 _EVEN_GROWTH = np.sqrt(2)
 _PRIOR_TRIPLES = 3
-
-
-class Shape(NamedTuple):
-    """Distances are in km as the crow flies.
-
-    Attributes:
-        closure: The chance that two partners of an order suit each other.
-        pair_extra, triple_extra: A route's length less the mean trip of its members.
-        pair_delay, triple_delay: A member's way from the first vendor less its own trip.
-        gather_share: How much of that is driven between vendors.
-        leftover_gain: What the best pair in a triple saves over the mean of its three pairs.
-    """
-
-    closure: float
-    pair_extra: float
-    triple_extra: float
-    pair_delay: float
-    triple_delay: float
-    gather_share: float
-    leftover_gain: float
 
 
 def measure_shape(

@@ -9,23 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from shareability.curve import Floats
-from shareability.refined import _formulas as formulas
-from shareability.refined.setting import Setting
+from shareability.law.setting import Setting
 
 LEVEL = 0.9
+# Allowances on the logarithm of the rate of partners: from day to day, and per e-fold of growth.
+DAY_TO_DAY, GROWTH = 0.06, 0.05
 _Z = 1.645
 # Relative standard deviations of each closed form.
 _FORM = {"patience_min": 0.03, "shareable": 0.01, "bundled": 0.015, "saved_delivery": 0.035}
-# And of the service leg: in any batch, and more in a long one, above all with few vehicles.
-_LEG_SHORT, _LEG_LONG, _LEG_FEW, _LONG_MIN = 0.01, 0.05, 0.2, 20.0
-# And for each unit of φ, since the pairs that a deadline blocks are not spread evenly.
-_BLOCKED = 0.25
-# The km of a pair, or of a service leg, vary about as much as their mean.
+# And of the empty leg: in any batch, and more in a long one, above all with few vehicles.
+_LEG_SHORT, _LEG_LONG, _LEG_FEW, _LONG_MIN = 0.01, 0.02, 0.2, 20.0
+# The km of a pair, or of an empty leg, vary about as much as their mean.
 _KM_NOISE = {"patience_min": 2.0, "shareable": 1.0, "bundled": 1.0, "saved_delivery": 2.0}
-_SERVICE_SHARE = 0.45
+_EMPTY_SHARE = 0.45
 
 
-class Doubt(NamedTuple):
+class Uncertainty(NamedTuple):
     """Standard deviations of the logarithm of the rate of partners, and of a pair's saving."""
 
     rate: float
@@ -33,27 +32,23 @@ class Doubt(NamedTuple):
 
 
 def bands(
-    setting: Setting, centre: dict[str, Floats], doubt: Doubt, orders_per_day: float
+    setting: Setting, centre: dict[str, Floats], uncertainty: Uncertainty
 ) -> dict[str, tuple[Floats, Floats]]:
     """Lower and upper limits on θ and the four shares."""
-    batch, shareable = centre["batch_min"], centre["shareable"]
-    ends = [setting.scaled(np.exp(side * _Z * doubt.rate)).columns(batch) for side in (-1, 1)]
+    batch, shareable, x = centre["batch_min"], centre["shareable"], setting.inputs()
+    ends = [setting.columns(batch, np.exp(side * _Z * uncertainty.rate)) for side in (-1, 1)]
     # Orders become shareable two at a time, which doubles the binomial variance.
-    counting = 2 * (1 - shareable) / np.maximum(shareable * orders_per_day, 1.0)
-    batch_wait = np.maximum(batch - setting.options.prep, 0) ** 2 / np.maximum(2 * batch, 1e-300)
+    counting = 2 * (1 - shareable) / np.maximum(shareable * x.orders_per_day, 1.0)
+    batch_wait = np.maximum(batch - x.prep, 0) ** 2 / np.maximum(2 * batch, 1e-300)
     variance = {}
     for name, form in _FORM.items():
         noisy = centre[name] - batch_wait if name == "patience_min" else centre[name]
         variance[name] = (form * centre[name]) ** 2 + noisy**2 * _KM_NOISE[name] * counting
-    options = setting.options
-    blocked = formulas.blocked(np.maximum(batch, 1e-9), options.prep, options.pickup_delay)
-    for name in ("bundled", "saved_delivery"):
-        variance[name] += (_BLOCKED * blocked * centre[name]) ** 2
-    variance["saved_delivery"] += (doubt.saving * centre["saved_delivery"]) ** 2
-    few = _LEG_FEW / max(setting.layout.busy_vehicles(setting.options.pace), 2)
+    variance["saved_delivery"] += (uncertainty.saving * centre["saved_delivery"]) ** 2
+    few = _LEG_FEW / max(setting.busy_vehicles(), 2)
     leg = _LEG_SHORT + (_LEG_LONG + few) * np.minimum(batch / _LONG_MIN, 1)
-    dispatch = (leg**2 + 1 / orders_per_day) * (batch > 0)
-    variance["saved_global"] = variance["saved_delivery"] + _SERVICE_SHARE**2 * dispatch
+    dispatch = (leg**2 + 1 / x.orders_per_day) * (batch > 0)
+    variance["saved_global"] = variance["saved_delivery"] + _EMPTY_SHARE**2 * dispatch
     return {
         name: _limits(name, centre[name], [end[name] for end in ends], _Z**2 * variance[name])
         for name in variance

@@ -3,7 +3,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from shareability.refined.routes import shortest_routes
+from fits.profile.routes import shortest_routes
 
 
 @pytest.mark.parametrize("size", [2, 3])

@@ -1,0 +1,261 @@
+"""A city as twelve numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shareability import checks, display, query
+from shareability.curve import SHARES, TOTALS, Floats
+from shareability.errors import TheoryError
+from shareability.law.bands import DAY_TO_DAY, GROWTH, Uncertainty
+from shareability.law.policy import ModelPolicy
+from shareability.law.predictor import MOST_ORDERS, Basis, Predictor, growth_notes
+from shareability.law.setting import Setting
+
+# A member's trip, s_2 + e_2, in mean trips. Beyond it a bundle of 6 would save more than it drives.
+MOST_MEMBER_TRIP = 1.2
+RADII = ("vendor_radius", "customer_radius")
+_SAVING = 0.05  # an allowance on a pair's saving, from day to day
+
+
+class Number(NamedTuple):
+    """What one of the law's numbers means, and its range."""
+
+    unit: str
+    low: float
+    high: float
+    meaning: str
+
+
+NUMBERS: Mapping[str, Number] = MappingProxyType(
+    {
+        "orders_per_day": Number("orders", 1e-6, MOST_ORDERS, "Orders on a day"),
+        "peak_factor": Number(
+            "ratio", 0.01, 1e4, "Rate of orders around an average order, over the 24-hour mean"
+        ),
+        "trip_km": Number("km", 1e-6, 1e5, "Mean trip, as the crow flies"),
+        "partner_chance": Number(
+            "share", 1e-20, 1.0, "Chance that another order of the same time could share the trip"
+        ),
+        "partner_shape": Number(
+            "ratio", 0.01, 1000.0, "Gamma shape of that chance over orders; small is unequal"
+        ),
+        "burst_min": Number(
+            "min", 0.0, 1e4, "Partners that arrive at the same moment, as minutes of the usual flow"
+        ),
+        "other_vendors": Number("share", 0.0, 1.0, "Share of partners from another vendor"),
+        "pair_saving_km": Number("km", 1e-9, 1e5, "Distance that a pair saves"),
+        "pair_extra_km": Number("km", 1e-9, 1e5, "A pair's route less its members' mean trip"),
+        "imbalance_km": Number(
+            "km", 0.0, 1e5, "Least mean way back from customers to vendors, among very many orders"
+        ),
+        "spread_km": Number("km", 1e-9, 1e6, "Among n orders, that way is longer by this over √n"),
+        "return_km": Number(
+            "km", 0.0, 1e5, "Mean distance from an order's vendor to the nearest return location"
+        ),
+    }
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Law(Predictor):
+    """A city as twelve numbers, which `NUMBERS` explains. They are all that a prediction needs.
+
+    Get one from `City.law()`, or build one from published numbers with `Law(**numbers)`.
+
+    Attributes:
+        vendor_radius, customer_radius: The radii that the numbers hold for. A question about other
+            radii is refused. With None, those of the question are taken on trust.
+        errors: The standard error of each number that has one, from the sampling of orders.
+    """
+
+    orders_per_day: float
+    peak_factor: float
+    trip_km: float
+    partner_chance: float
+    partner_shape: float
+    burst_min: float = 0.0
+    other_vendors: float = 0.0
+    pair_saving_km: float
+    pair_extra_km: float
+    imbalance_km: float
+    spread_km: float
+    return_km: float
+    vendor_radius: float | None = None
+    customer_radius: float | None = None
+    errors: Mapping[str, float] = field(default_factory=dict, hash=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for name, (_, low, high, _) in NUMBERS.items():
+            object.__setattr__(self, name, checks.number(name, getattr(self, name), low, high))
+        if self.pair_saving_km + self.pair_extra_km > MOST_MEMBER_TRIP * self.trip_km:
+            raise TheoryError(
+                "pair_saving_km and pair_extra_km add up to the trip of a pair's member, so give a "
+                f"sum of at most {MOST_MEMBER_TRIP:g} times trip_km ({self.trip_km:g})."
+            )
+        if self.imbalance_km > self.trip_km:
+            raise TheoryError(
+                f"imbalance_km is {self.imbalance_km:g}, but the way back is never longer than the "
+                f"trip; give at most trip_km ({self.trip_km:g})."
+            )
+        for name in RADII:
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, checks.number(name, getattr(self, name), 0, 1000))
+        if not isinstance(self.errors, Mapping) or not all(name in NUMBERS for name in self.errors):
+            raise TheoryError(
+                f"errors is {checks.shown(self.errors)}; key it by the law's numbers."
+            )
+        errors = {k: checks.number(f"The error of {k}", v, 0) for k, v in self.errors.items()}
+        object.__setattr__(self, "errors", errors)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The twelve numbers by name."""
+        return {name: getattr(self, name) for name in NUMBERS}
+
+    def formulas(
+        self, bound: bool = True, *, orders_per_day: float | None = None, **policy: Any
+    ) -> dict[str, Any]:
+        """Each column of the curve as a sympy expression. Keywords are as in `predict`.
+
+        Bound, the only symbol is Δ. Unbound, the numbers and the settings are the symbols of the
+        same names in `shareability.symbols`, and `substitutions` gives their values; only
+        `max_bundle`, `batch_on` and `reposition` are then used, since they choose the form.
+        """
+        from shareability.law.derivation import composed
+
+        setting = self._resolve(orders_per_day, policy).setting
+        values = composed.policy_values(setting.policy) | dict(setting.numbers)
+        return composed.formulas(setting.policy, values if checks.flag("bound", bound) else {})
+
+    def substitutions(
+        self, *, orders_per_day: float | None = None, **policy: Any
+    ) -> dict[Any, float]:
+        """The value of each symbol of the unbound formulas, other than Δ."""
+        from shareability import symbols
+        from shareability.law.derivation import composed
+
+        setting = self._resolve(orders_per_day, policy).setting
+        values = composed.policy_values(setting.policy) | dict(setting.numbers)
+        return {getattr(symbols, name): value for name, value in values.items()}
+
+    def elasticities(
+        self,
+        patience: ArrayLike,
+        *,
+        column: str = "saved_global",
+        orders_per_day: float | None = None,
+        **policy: Any,
+    ) -> dict[str, Floats]:
+        """d ln Ω/d ln x, for x the patience and each number. Keywords are as in `predict`.
+
+        They are derivatives of the formulas. Patience is held while a number changes, so 0.3 for
+        `orders_per_day` says that 1% more orders raise the saving by 0.3% of itself. `column`
+        names another column to take in place of Ω.
+        """
+        if column not in (*SHARES, *TOTALS):
+            raise TheoryError(
+                f"column is {checks.shown(column)}; choose from {', '.join((*SHARES, *TOTALS))}."
+            )
+        minutes = checks.numbers("patience", patience, 1e-3)
+        setting = self._resolve(orders_per_day, policy).setting
+        batches = self._batches(setting, "patience_min", query.flat("patience", minutes))
+        slopes = setting.elasticities(column, batches)
+        return {name: slope.reshape(minutes.shape)[()] for name, slope in slopes.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values, such that `Law(**law.to_dict())` equals the law."""
+        radii = {name: getattr(self, name) for name in RADII}
+        return radii | self.parameters | {"errors": dict(self.errors)}
+
+    def to_frame(self) -> Any:
+        """A row for each number: its value, standard error, unit and meaning."""
+        rows = {
+            name: (getattr(self, name), self.errors.get(name, np.nan), number.unit, number.meaning)
+            for name, number in NUMBERS.items()
+        }
+        columns = ["value", "standard_error", "unit", "meaning"]
+        return display.frame(list(rows.values()), index=list(rows), columns=columns)
+
+    def summary(self) -> str:
+        """The same as a table of text."""
+        rows = list(zip(*([name, *cells] for name, cells in self._cells().items()), strict=True))
+        lines = ("{:<15} {:>9} {:>10}  {:<7} {}".format(*row) for row in rows)
+        return "\n".join([self._caption(), *lines])
+
+    def _repr_html_(self) -> str:
+        return display.html_table(self._cells(), self._caption())
+
+    def _caption(self) -> str:
+        radii = (f"{n.replace('_', ' ')} {getattr(self, n):g} km" for n in self._radii())
+        return ", ".join(["The law's numbers", *radii])
+
+    def _cells(self) -> dict[str, list[str]]:
+        return {
+            "number": list(NUMBERS),
+            "value": [f"{value:.6g}" for value in self.parameters.values()],
+            "std. error": [
+                f"{float(f'{self.errors[n]:.2g}'):g}" if n in self.errors else "" for n in NUMBERS
+            ],
+            "unit": [number.unit for number in NUMBERS.values()],
+            "meaning": [number.meaning for number in NUMBERS.values()],
+        }
+
+    def _radii(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in RADII if getattr(self, name) is not None}
+
+    def _policy(self, given: Mapping[str, Any]) -> ModelPolicy:
+        policy = ModelPolicy.of(self._radii() | dict(given))
+        for name, radius in self._radii().items():
+            if getattr(policy, name) != radius:
+                raise TheoryError(
+                    f"{name} is {getattr(policy, name):g}, but these numbers hold for {radius:g} "
+                    "km. Leave it out, or take the numbers for that radius from `City.law`."
+                )
+        if self.other_vendors and not policy.vendor_radius:
+            raise TheoryError(
+                f"other_vendors is {self.other_vendors:g}, so these numbers are for bundling "
+                "across vendors. Give the vendor_radius (--vendor-radius) that they hold for."
+            )
+        return policy
+
+    def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
+        numbers = self.parameters | {
+            "orders_per_day": orders_per_day,
+            "partner_shape": float(off_pole(self.partner_shape)),
+        }
+        growth = orders_per_day / self.orders_per_day
+        rate, saving = (
+            self.errors.get(name, 0.0) / numbers[name]
+            for name in ("partner_chance", "pair_saving_km")
+        )
+        # The errors of κ and α largely cancel in the shares, so only part of κ's counts.
+        rate = np.sqrt(min(rate / 2, 1) ** 2 + DAY_TO_DAY**2 + (GROWTH * np.log(growth)) ** 2)
+        scaled, cautions = growth_notes(growth)
+        return Basis(
+            Setting(numbers, self._policy(policy)),
+            Uncertainty(rate, np.hypot(saving, _SAVING)),
+            ("The law takes twelve numbers of the city, and no simulation of it.", *scaled),
+            cautions,
+        )
+
+
+def checked_laws(laws: object) -> tuple[Law, ...]:
+    """A city's laws, each for radii of its own."""
+    if not isinstance(laws, tuple | list) or not all(isinstance(law, Law) for law in laws):
+        raise TheoryError(f"laws is {checks.shown(laws)}; give a list of Law.")
+    radii = {tuple(law._radii().values()) for law in laws}
+    if len(radii) < len(laws) or any(len(pair) < len(RADII) for pair in radii):
+        raise TheoryError(
+            "Give each of a city's laws a vendor_radius and customer_radius of its own."
+        )
+    return tuple(laws)
+
+
+def off_pole(shape: ArrayLike) -> Floats:
+    """α, moved off 1, where the formulas are 0/0 although their limit is smooth."""
+    return np.where(np.abs(np.subtract(shape, 1)) < 1e-5, 1 + 1e-5, shape)
