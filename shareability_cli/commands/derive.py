@@ -11,6 +11,12 @@ from shareability_cli.options.groups import Json
 if TYPE_CHECKING:
     from shareability.derivation import Step
 
+_MODULES = {
+    "paper": "shareability.derivation",
+    "law": "shareability.law.derivation",
+    "refined": "shareability.refined.derivation",
+}
+
 
 def derive(
     *,
@@ -23,7 +29,7 @@ def derive(
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Show the derivation, step by step."""
+    """Show each model's derivation, with each integral or sum beside its result."""
     steps = _steps(model)
     names = list(dict.fromkeys(one.name for _, one in steps))
     if unknown := [name for name in step or () if name not in names]:
@@ -46,14 +52,10 @@ def derive(
 def _steps(model: str) -> list[tuple[str, "Step"]]:
     from importlib import import_module
 
-    modules = {
-        "paper": "shareability.derivation",
-        **{m: f"shareability.{m}.derivation" for m in ("law", "refined")},
-    }
-    if model not in (*modules, "all"):
-        raise UsageError(f"--model is {model!r}; choose paper, law, refined or all.")
-    owners = list(modules) if model == "all" else [model]
-    return [(owner, step) for owner in owners for step in import_module(modules[owner]).steps()]
+    if model not in (*_MODULES, "all"):
+        raise UsageError(f"--model is {model!r}; choose {', '.join(_MODULES)} or all.")
+    owners = list(_MODULES) if model == "all" else [model]
+    return [(owner, step) for owner in owners for step in import_module(_MODULES[owner]).steps()]
 
 
 def _record(model: str, step: "Step") -> dict[str, str]:
