@@ -8,8 +8,11 @@ import warnings
 import numpy as np
 import pandas as pd
 
+import fits
 import sim
 from benchmarks.logs import DATA
+from shareability import symbols
+from shareability.law.derivation import bundles as derived
 from sim.arrays import Floats
 from sim.bundling.bundles import route_bundles
 from sim.bundling.network import build_network
@@ -102,6 +105,27 @@ def savings(bundles: pd.DataFrame) -> pd.DataFrame:
     return saved.assign(error=error, bundles=by_size.size())
 
 
+def law_savings(log: sim.Orders, bundled: float) -> pd.Series:
+    """The law's saving if all bundles had one size, in the batch at which it bundles as many.
+
+    The law is fitted to the orders alone, with the default radii, and sees no courier.
+    """
+    radii = {name: getattr(sim.Policy(), name) for name in ("vendor_radius", "customer_radius")}
+    law, largest = fits.fit_city(log).law(**radii), max(SIZES)
+    curve = law.predict(batch=np.linspace(0.5, 60, 120), max_bundle=largest)
+    batch = float(np.interp(bundled, curve.bundled, curve.batch_min))
+    print(f"The law bundles {bundled:.0%} in batches of {batch:.1f} min.")
+    saving = derived.saved_delivery
+    for step in reversed(derived.bundling.steps):
+        saving = saving.subs(*step.expression.args)
+    values = law.substitutions(max_bundle=largest) | {symbols.batch: batch}
+    # Against the members' own trips, which are shorter than the city's mean.
+    values[symbols.trip_km] = law.pair_saving_km + law.pair_extra_km
+    saving = saving.subs(derived.largest, largest).doit().subs(values)
+    shares = [{derived.share[n]: int(n == size) for n in range(1, largest + 1)} for size in SIZES]
+    return pd.Series([float(saving.subs(only)) for only in shares], SIZES)
+
+
 def main() -> None:
     path = DATA / "eleme" / "orders.csv"
     if not path.exists():
@@ -109,12 +133,14 @@ def main() -> None:
     warnings.simplefilter("ignore", sim.DataWarning)
     log = sim.read_orders(path, timezone="Asia/Shanghai")
     percent = "{:.1%}".format
-    print(sim.observe(log).summary(), end="\n\n")
+    seen = sim.observe(log)
+    print(seen.summary(), end="\n\n")
     print(pickup_to_door(log).to_string(float_format="{:+.1%}".format), end="\n\n")
     bundles = real_bundles(log)
     print("All bundles", savings(bundles).to_string(float_format=percent), sep="\n")
     near = bundles[bundles["within radii"]]
-    print("Within the default radii", savings(near).to_string(float_format=percent), sep="\n")
+    beside_law = savings(near).assign(law=law_savings(log, seen.bundled or 0.0))
+    print("Within the default radii", beside_law.to_string(float_format=percent), sep="\n")
     print(f"Within the radii: {bundles['within radii'].mean():.0%}")
     print(f"Load every order before delivering any: {bundles['loads first'].mean():.0%}")
     print(f"Longer than single trips: {(bundles.real > bundles.direct + 1e-9).mean():.0%}")
