@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import sim
+from sim.markets import find_markets
 from sim.sweeps.keys import day_digest
 from tests.simulator.towns import UNIT, planar
 
@@ -41,4 +42,5 @@ def test_a_log_with_no_promises_has_no_share():
 
 
 def test_stored_runs_are_not_reused_for_other_promises():
-    assert day_digest(promised([9] * 5)) != day_digest(promised([10] * 5))
+    logs = promised([9] * 5), promised([10] * 5)
+    assert len({day_digest(log, find_markets(log)) for log in logs}) == 2
