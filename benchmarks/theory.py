@@ -78,6 +78,11 @@ def main() -> None:
 
     predict = fresh_process("import shareability; shareability.DUBAI.predict(patience=5)")
     derive = fresh_process("import shareability; shareability.derivation.steps()")
+    evaluate = fresh_process(
+        "from shareability import DUBAI, symbols; "
+        "DUBAI.formulas()['saved_global'].evalf(subs={symbols.batch: 5})"
+    )
+    print(f"Fresh process, import and evalf the formula of Ω: {evaluate:.2f} s")
     print(f"Fresh process, import and predict: {predict:.2f} s")
     print(f"Fresh process, import and derive: {derive:.2f} s")
 
