@@ -60,7 +60,7 @@ def _compile(function: Function, **options: Any) -> Function:
     compiled: Any = numba.njit(**options)(function)
     # With no source or no writable folder, every process compiles.
     with suppress(OSError, RuntimeError):
-        for module in {__name__, function.__module__} - _sources.keys():
+        for module in (__name__, function.__module__):
             _sources[module] = Path(inspect.getfile(sys.modules[module])).read_bytes()
         if "no_cpython_wrapper" not in options:
             compiled._cache = _Cache(function)

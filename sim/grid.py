@@ -79,9 +79,14 @@ def _clip(place: float, end: int) -> int:
     return end if place >= end else wide(place) if place > 0 else 0
 
 
+def most_found(grid: Grid, xyz: Floats, radii: Floats) -> int:
+    """A bound on how many points lie within `radii` of the first rows of `xyz`, in all."""
+    every_pair = len(grid.point) * len(radii)
+    return every_pair if every_pair < 100_000 else _count_around(grid, xyz, radii)
+
+
 @in_place
-def count_around(grid: Grid, xyz: Floats, radii: Floats) -> int:
-    """How many points the cells around each centre hold in all: the most that searches can find."""
+def _count_around(grid: Grid, xyz: Floats, radii: Floats) -> int:
     count = 0
     for i in range(len(radii)):
         top, bottom, left, right = cells_around(grid, xyz, i, radii[i])

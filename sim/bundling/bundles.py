@@ -50,7 +50,7 @@ def route_bundles(network: Network, groups: Indices, max_bundle: int) -> Bundles
         )
     orders = groups.argsort(kind="stable")
     labels = groups[orders].astype(np.int64)
-    if (labels[max_bundle:] == labels[:-max_bundle]).any():
+    if np.count_nonzero(labels[max_bundle:] == labels[:-max_bundle]):
         raise InputError(f"The bundler grouped more than max_bundle = {max_bundle} orders.")
     size = len(orders)
     first, last, bundle = (np.empty(size, np.int32) for _ in range(3))

@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import Floats, Indices
 from sim.bundling.network import TOLERANCE, Network
 from sim.bundling.partition import partition_cliques
-from sim.bundling.route import Route, empty_route, pair_savings, route_saving
+from sim.bundling.route import Route, empty_route, link_savings, route_saving
 from sim.compiled import in_place, inner, unsigned, wide
 
 # How many orders are routed as a bundle's next member; bounds the work in a very large clique.
@@ -24,14 +24,14 @@ class CliqueBundler:
     """
 
     def group(self, network: Network, max_bundle: int) -> Indices:
-        return clique_groups(network, pair_savings(network), max_bundle)
+        return clique_groups(network, link_savings(network), max_bundle)
 
 
 def clique_groups(network: Network, saving: Floats, max_bundle: int) -> Indices:
     """Label each order with one member of its bundle, given what each link's pair saves."""
     clique = partition_cliques(network.start, network.partner, saving > 0)
     size = len(clique)
-    group, mates, best_link = np.empty((3, size), np.int32)
+    group, mates, best_link = (np.empty(size, np.int32) for _ in range(3))
     _split(
         network, saving, clique, empty_route(max_bundle), group, mates, best_link, np.zeros(size)
     )

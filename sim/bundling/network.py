@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import Flags, Floats, Indices
 from sim.compiled import in_place, inner, unsigned, wide
 from sim.errors import InputError
-from sim.grid import Grid, build_grid, cells_around, count_around, squared_chord
+from sim.grid import Grid, build_grid, cells_around, most_found, squared_chord
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
@@ -151,14 +151,14 @@ def _link(
     """
     size = len(group)
     grid = build_grid(xyz[:size])
-    room = count_around(grid, xyz, np.full(size, vendor_chord))
+    room = most_found(grid, xyz, np.full(size, vendor_chord))
     found = np.empty(min(room, 2 * MAX_BATCH_PAIRS) + size, np.int32)
     start = np.zeros(size + 1, np.int32)
     links = _find_partners(grid, xyz, group, vendor_chord, customer_chord, start, found)
     if links > 2 * MAX_BATCH_PAIRS:
         return start[:0], start[:0], start[:0], start[:0]
     partner = np.empty(links, np.int32)
-    origin, destination = np.empty((2, size + 3 * links), np.int32)
+    origin, destination = np.empty(size + 3 * links, np.int32), np.empty(size + 3 * links, np.int32)
     _list_legs(start, found, start.copy(), partner, origin, destination)
     return start, partner, origin, destination
 

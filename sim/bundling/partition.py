@@ -14,7 +14,7 @@ from sim.compiled import in_place, inner, unsigned, wide
 def partition_cliques(start: Indices, partner: Indices, usable: Flags) -> Indices:
     """Label each order with one member of its clique over the `usable` links."""
     clique = np.arange(len(start) - 1, dtype=np.int32)
-    counts = np.zeros((4, len(clique)), np.int32)
+    counts = [np.zeros(len(clique), np.int32) for _ in range(4)]
     _partition(start, partner, usable, *components(start, partner, usable), clique, *counts)
     return clique
 

@@ -18,7 +18,7 @@ from sim.bundling.network import (
     Network,
     find_link,
 )
-from sim.compiled import in_place, inner, lowest_bit, unsigned, wide
+from sim.compiled import in_place, inner, kernel, lowest_bit, unsigned, wide
 
 
 class Route(NamedTuple):
@@ -207,11 +207,15 @@ def _may_serve(route: Route, size: int, unvisited: int, stop: int, clock: float)
     return True
 
 
-def pair_savings(network: Network) -> Floats:
+def link_savings(network: Network) -> Floats:
     """For each link, the km that its two orders save as a bundle; 0 if they cannot be one."""
     saving = np.zeros(len(network.partner))
     _route_pairs(network, network.start.copy(), saving)
     return saving
+
+
+# The same for users' bundlers, which may call it from compiled code too.
+pair_savings = kernel(link_savings)
 
 
 @in_place

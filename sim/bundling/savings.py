@@ -11,7 +11,7 @@ from sim.bundling.clique import clique_groups
 from sim.bundling.components import components
 from sim.bundling.improve import improve
 from sim.bundling.network import Network, shareable_orders
-from sim.bundling.route import pair_savings
+from sim.bundling.route import link_savings
 from sim.errors import InputError
 
 MAX_MATCHED_PAIRS = 500_000
@@ -26,7 +26,7 @@ class SavingsBundler:
     """
 
     def group(self, network: Network, max_bundle: int) -> Indices:
-        saving = pair_savings(network)
+        saving = link_savings(network)
         if max_bundle == 2:
             return _best_pairs(network, saving)
         shareable = shareable_orders(network)

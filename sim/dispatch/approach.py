@@ -10,7 +10,7 @@ from sim.bundling.network import TOLERANCE
 from sim.compiled import in_place, unsigned, wide
 from sim.dispatch.matching import UNMATCHED, match
 from sim.errors import InputError
-from sim.grid import Grid, build_grid, cells_around, count_around
+from sim.grid import Grid, build_grid, cells_around, most_found
 from sim.places import Places
 from sim.travel.model import Travel
 
@@ -40,20 +40,18 @@ def choose_vehicles(
     """
     leave_min = np.maximum(free_min, close_min)
     bundles, fleet = len(latest_min), len(free_min)
-    found = Approaches(
-        np.full(bundles, UNMATCHED, np.int32), np.zeros(bundles), np.full(bundles, close_min, float)
-    )
     if fleet == 0:
-        return found
+        nobody = np.full(bundles, UNMATCHED, np.int32)
+        return Approaches(nobody, np.zeros(bundles), np.full(bundles, float(close_min)))
     km_per_min, margin_km = travel.reach
     km_per_min /= slowdown
     # For each bundle, the vehicles that the crow-flies bound leaves.
     radii = margin_km + 1e-6 + (latest_min - close_min) * km_per_min
     grid, doors = build_grid(places.xyz[:fleet]), places.xyz[fleet:]
-    room = min(count_around(grid, doors, radii), MAX_APPROACHES) + fleet
+    room = min(most_found(grid, doors, radii), MAX_APPROACHES) + fleet
     start, vehicle = np.zeros(bundles + 1, np.int32), np.empty(room, np.int32)
     lost_km = (leave_min - close_min) * km_per_min
-    count = _within_reach(grid, places.xyz, lost_km, radii, *np.empty((4, fleet)), start, vehicle)
+    count = _within_reach(grid, places.xyz, lost_km, radii, np.empty((4, fleet)), start, vehicle)
     if count > MAX_APPROACHES:
         raise InputError(
             f"The batch that closes at minute {close_min:g} has {bundles:,} trips and "
@@ -64,10 +62,8 @@ def choose_vehicles(
     vendor = np.arange(fleet, fleet + bundles, dtype=np.int32).repeat(start[1:] - start[:-1])
     km, minutes = travel.legs(places, vehicle, vendor)
     _price(start, vehicle, km, minutes, slowdown, leave_min, latest_min, cost)
-    edge = match(start, vehicle, cost, fleet)
-    edge = edge[served := edge != UNMATCHED]
-    found.vehicle[served], found.km[served] = vehicle[edge], km[edge]
-    found.arrival_min[served] = leave_min[vehicle[edge]] + minutes[edge] * slowdown
+    found = Approaches(match(start, vehicle, cost, fleet), np.zeros(bundles), np.empty(bundles))
+    _follow(vehicle, km, minutes, slowdown, leave_min, float(close_min), *found)
     return found
 
 
@@ -77,16 +73,14 @@ def _within_reach(
     xyz: Floats,
     lost_km: Floats,
     radii: Floats,
-    x: Floats,
-    y: Floats,
-    z: Floats,
-    lost: Floats,
+    room: Floats,
     start: Indices,
     vehicle: Indices,
 ) -> int:
     """List each bundle's vehicles, and count them. A vehicle loses reach while it is still busy."""
     fleet, count = len(lost_km), 0
     # In the grid's order, so that a search reads memory in sequence.
+    x, y, z, lost = room[0], room[1], room[2], room[3]
     for slot in range(fleet):
         v = unsigned(grid.point[slot])
         x[slot], y[slot], z[slot], lost[slot] = xyz[v, 0], xyz[v, 1], xyz[v, 2], lost_km[v]
@@ -122,3 +116,23 @@ def _price(
         for at in range(unsigned(start[bundle]), unsigned(start[bundle + 1])):
             in_time = leave_min[unsigned(vehicle[at])] + minutes[at] * slowdown <= latest
             cost[at] = wide(km[at] * _STEPS_PER_KM + 0.5) if in_time else -1
+
+
+@in_place
+def _follow(
+    vehicle: Indices,
+    km: Floats,
+    minutes: Floats,
+    slowdown: float,
+    leave_min: Floats,
+    close_min: float,
+    chosen: Indices,
+    approach_km: Floats,
+    arrival_min: Floats,
+) -> None:
+    """Replace each `chosen` edge by its vehicle, and note that vehicle's drive."""
+    for bundle in range(len(chosen)):
+        edge, arrival_min[bundle] = chosen[bundle], close_min
+        if edge != UNMATCHED:
+            chosen[bundle], approach_km[bundle] = vehicle[edge], km[edge]
+            arrival_min[bundle] = leave_min[vehicle[edge]] + minutes[edge] * slowdown

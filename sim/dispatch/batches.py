@@ -94,20 +94,20 @@ class Batches:
         new = vehicle == UNMATCHED
         if added := int(np.count_nonzero(new)):
             vehicle[new] = fleet.add(added)
-        set_off_min = np.where(new, close_min, np.maximum(fleet.free_min[vehicle], close_min))
+        set_off_min = np.maximum(fleet.free_min[vehicle], close_min)
         served_min = np.maximum(
-            arrival_min[bundles.bundle, None] + bundles.driven_min, bundles.earliest_min
+            arrival_min.take(bundles.bundle)[:, None] + bundles.driven_min, bundles.earliest_min
         )
         delivered_min = served_min[:, DROPOFF] + self._policy.dropoff_handover
-        end_min = delivered_min[bundles.last]
+        end_min = delivered_min.take(bundles.last)
         numbers = np.arange(self._bundles, self._bundles + len(vehicle), dtype=np.int32)
         self._bundles += len(vehicle)
         ends = stops.take(bundles.last + len(delivered_min))
         fleet.deliver(vehicle, numbers, ends, end_min, slowdown)
         soonest_min = network.ready_min + network.direct_min
         deliveries = Deliveries(
-            vehicle=vehicle[bundles.bundle],
-            bundle=numbers[bundles.bundle],
+            vehicle=vehicle.take(bundles.bundle),
+            bundle=numbers.take(bundles.bundle),
             ready_min=network.ready_min,
             pickup_min=served_min[:, PICKUP] + self._policy.pickup_handover,
             delivered_min=delivered_min,

@@ -72,14 +72,14 @@ class Fleet:
             self._room = np.concatenate((self._vehicles, np.zeros(size, _VEHICLE)))
         self._vehicles = self._room[:size]
         self._vehicles["off_min"][size - count :] = off_min
+        self._vehicles["free_min"][size - count :] = -np.inf
         return np.arange(size - count, size, dtype=np.int32)
 
     def deliver(
         self, vehicle: Indices, bundle: Indices, end: Places, end_min: Floats, slowdown: float
     ) -> None:
         """Move vehicles to the ends of their bundles, and plan their returns from there."""
-        _move(self._vehicles, vehicle, end.coordinates, end.xyz, end_min)
-        self._vehicles["last_bundle"][vehicle], self._vehicles["sent"][vehicle] = bundle, False
+        _move(self._vehicles, vehicle, bundle, end.coordinates, end.xyz, end_min)
         if self._locations is not None:
             site, (km, minutes) = self._locations.way_back(end, self._travel)
             limits = self._policy.return_beyond, self._policy.return_after, self._policy.batch
@@ -118,9 +118,9 @@ class Fleet:
         )
         met = np.flatnonzero(chosen != UNMATCHED)
         vehicle, to, arrival_min = idle[chosen[met]], short.take(met), arrival_min[met]
-        _move(vehicles, vehicle, to.coordinates, to.xyz, arrival_min)
-        vehicles["sent"][vehicle] = True
         after = vehicles["last_bundle"][vehicle]
+        _move(vehicles, vehicle, after, to.coordinates, to.xyz, arrival_min)
+        vehicles["sent"][vehicle] = True
         return Returns(
             vehicle, after, to.coordinates, km[met], arrival_min, arrival_min - close_min
         )
@@ -128,10 +128,17 @@ class Fleet:
 
 @in_place
 def _move(
-    vehicles: NDArray[np.void], vehicle: Indices, coordinates: Floats, xyz: Floats, free_min: Floats
+    vehicles: NDArray[np.void],
+    vehicle: Indices,
+    bundle: Indices,
+    coordinates: Floats,
+    xyz: Floats,
+    free_min: Floats,
 ) -> None:
     for row, number in enumerate(vehicle):
-        _place(vehicles[number], coordinates, xyz, row, free_min[row])
+        state = vehicles[number]
+        state["last_bundle"], state["sent"] = bundle[row], False
+        _place(state, coordinates, xyz, row, free_min[row])
 
 
 @inner

@@ -1,7 +1,7 @@
 """Sparse assignment: as many rows as possible first, then the least total cost.
 
-SciPy's sparse solver drops zero costs and needs every row matched, and its dense one grows with the
-square of the city, so this is the shortest augmenting path method, on whole-number costs.
+SciPy's solvers are slower on these problems (benchmarks/assignment.py), and break ties otherwise.
+This is the shortest augmenting path method, on whole-number costs.
 """
 
 import numpy as np
@@ -21,9 +21,9 @@ def match(start: Indices, column: Indices, cost: NDArray[np.int64], columns: int
     is forbidden.
     """
     rows = len(start) - 1
-    taken, owner = np.full(rows, UNMATCHED, np.int32), np.full(columns, UNMATCHED, np.int32)
-    prices = np.zeros(rows, np.int64), np.zeros(columns, np.int64), np.full(columns, _FAR, np.int64)
-    _augment(start, column, cost, taken, owner, *prices, *np.empty((3, columns), np.int32))
+    taken, row_price = np.empty(rows, np.int32), np.zeros(rows, np.int64)
+    links, prices = np.empty((4, columns), np.int32), np.zeros((2, columns), np.int64)
+    _augment(start, column, cost, taken, row_price, links, prices)
     return taken
 
 
@@ -33,23 +33,22 @@ def _augment(
     column: Indices,
     cost: NDArray[np.int64],
     taken: Indices,
-    owner: Indices,
     row_price: NDArray[np.int64],
-    discount: NDArray[np.int64],
-    distance: NDArray[np.int64],
-    via_row: Indices,
-    via_edge: Indices,
-    reached: Indices,
+    links: Indices,
+    prices: NDArray[np.int64],
 ) -> None:
-    """`reached` holds the owned columns that a search has reached; the settled ones come first."""
-    rows = len(taken)
+    # `reached` holds the owned columns that a search has reached; the settled ones come first.
+    owner, via_row, via_edge, reached = links[0], links[1], links[2], links[3]
+    rows, discount, distance = len(taken), prices[0], prices[1]
+    for each in range(len(owner)):
+        owner[each], distance[each] = UNMATCHED, _FAR
     # Leaving a row out costs more than any change among the other rows can gain.
     penalty = 0
     for edge in range(len(cost)):
         penalty = cost[edge] if cost[edge] > penalty else penalty
     penalty = penalty * (rows + 1) + 1
     for root in range(rows):
-        row, base, settled, count = root, 0, 0, 0
+        row, base, settled, count, taken[root] = root, 0, 0, 0, UNMATCHED
         # The cheapest ending so far: `end_row` takes `end_edge` to a free column, or is left out.
         best, end_row, end_edge = _FAR, root, UNMATCHED
         while True:
