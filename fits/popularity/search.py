@@ -127,7 +127,7 @@ def maximise(search: Search, likelihood: CountLikelihood) -> Optimum:
     if search.rough:
         # A constraint can make a start impossible, and a guess in the wrong unit lies on a plateau.
         steps = [size * unit for size in _STEPS for unit in np.eye(len(search.names))]
-        moved = [np.clip(start + step, low, high) for start in starts for step in (0, *steps)]
+        moved = starts + [np.clip(start + step, low, high) for start in starts for step in steps]
         starts.append(min(moved, key=lambda start: np.square(residuals(start)).sum()))
     point, converged = starts[0], True
     if search.names:
