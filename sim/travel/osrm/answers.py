@@ -14,6 +14,8 @@ from sim.travel.osrm.client import Reply
 Singles = NDArray[np.float32]
 NO_WAY = -1
 _MOST_TENTHS = 2e9
+_LEAST_POINT, _MOST_POINT = np.array([[-90, -180, 0], [90, 180, 4e7]], np.float32)
+_ROUNDING = 100.0  # metres or seconds
 # Field numbers in OSRM's schema, of the tables FBResult, Table and Waypoint.
 _DATA_VERSION, _SOURCES, _TABLE = 2, 3, 5
 _DURATIONS, _DISTANCES, _DESTINATIONS = 0, 3, 4
@@ -51,23 +53,21 @@ def read_json(reply: Reply, shape: tuple[int, int], url: str) -> Table:
             refusal = Refusal(f"The OSRM server at {url} refused a table ({said!r}).")
             refusal.code = str(answer["code"])
             raise refusal
-        sources, destinations = (
-            np.array(
-                [[*point["location"][::-1], point["distance"]] for point in answer[end]], np.float32
-            ).reshape(count, 3)
-            for end, count in zip(("sources", "destinations"), shape, strict=True)
-        )
-        metres, seconds = (np.array(answer[key], np.float32) for key in ("distances", "durations"))
-        if metres.shape != shape or seconds.shape != shape:
-            raise ValueError("a table of another shape")
+        with np.errstate(over="raise"):
+            sources, destinations = (
+                np.array([[*p["location"][::-1], p["distance"]] for p in answer[end]], np.float32)
+                for end in ("sources", "destinations")
+            )
+            metres, seconds = (np.array(answer[k], np.float32) for k in ("distances", "durations"))
+        version = str(answer.get("data_version", "")).encode(errors="replace").decode()
+        return _checked(Table(metres, seconds, sources, destinations, version), shape)
     except Refusal:
         raise
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, ArithmeticError, RecursionError) as error:
         raise Refusal(
             f"{url} answered with HTTP {reply.status} and no table of distances and durations. "
             "Give the root address of an OSRM server, version 5.21 or newer."
         ) from error
-    return Table(metres, seconds, sources, destinations, str(answer.get("data_version", "")))
 
 
 def read_flat(reply: Reply, shape: tuple[int, int]) -> Table | None:
@@ -86,11 +86,23 @@ def read_flat(reply: Reply, shape: tuple[int, int]) -> Table | None:
         version = b""
         if _field(body, root, _DATA_VERSION):
             version = _vector(body, _child(body, root, _DATA_VERSION), "u1").tobytes()
+        read = Table(metres, seconds, sources, destinations, version.decode(errors="replace"))
+        _checked(read, shape)
     except (struct.error, ValueError, IndexError):
         return None
-    if _has_doubtful_zero(metres, seconds, sources, destinations):
-        return None
-    return Table(metres, seconds, sources, destinations, version.decode(errors="replace"))
+    return None if _has_doubtful_zero(metres, seconds, sources, destinations) else read
+
+
+def _checked(table: Table, shape: tuple[int, int]) -> Table:
+    rows, columns = shape
+    if [part.shape for part in table[:4]] != [shape, shape, (rows, 3), (columns, 3)]:
+        raise ValueError("a table of another shape")
+    points = np.concatenate((table.sources, table.destinations))
+    if not ((points >= _LEAST_POINT) & (points <= _MOST_POINT)).all():
+        raise ValueError("a place that is not on Earth")
+    if (table.metres < -_ROUNDING).any() or (table.seconds < -_ROUNDING).any():
+        raise ValueError("a negative leg")
+    return table
 
 
 def tenths(table: Table, row: NDArray[np.intp], column: NDArray[np.intp]) -> NDArray[np.int32]:

@@ -7,15 +7,15 @@ import pytest
 
 from sim.travel.osrm.answers import NO_WAY, Refusal, read_flat, read_json, tenths
 from sim.travel.osrm.client import Reply
-from tests.simulator.osrm.servers import get
+from tests.simulator.osrm.fuzz import SHAPE, both_formats, check
 from tests.simulator.osrm.town import at, needs_osrm, scatter
 
 
-def both_formats(url, places):
-    points = ";".join(f"{longitude},{latitude}" for latitude, longitude in places)
-    query = "?annotations=duration,distance&sources=0;1"
-    paths = (f"/table/v1/driving/{points}{suffix}{query}" for suffix in ("", ".flatbuffers"))
-    return [Reply(*get(url, path)) for path in paths]
+@needs_osrm
+@pytest.mark.filterwarnings("error")
+def test_a_damaged_answer_is_refused_or_makes_sense(url):
+    answers = both_formats(url, scatter(SHAPE[1]))
+    assert 0 < sum(check(*answers, seed) for seed in range(1500)) < 1500
 
 
 @needs_osrm
