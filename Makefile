@@ -1,15 +1,21 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= .venv-lowest
+TESTS ?= -n 2 --dist loadfile
 OSRM := osrm-bindings==26.10.0
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: $(VENV)/.product
 	$(BIN)/shareability study --out out/demo
 
 test: $(VENV)/.test .osrm
-	SHAREABILITY_OSRM="$(CURDIR)/.osrm" OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	SHAREABILITY_OSRM="$(CURDIR)/.osrm" OMP_NUM_THREADS=1 $(BIN)/pytest $(TESTS)
+
+# The tests on the oldest version that pyproject.toml allows of each dependency.
+test-lowest: $(LOWEST)/.test .osrm
+	SHAREABILITY_OSRM="$(CURDIR)/.osrm" OMP_NUM_THREADS=1 $(LOWEST)/bin/pytest $(TESTS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
@@ -26,6 +32,14 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	touch $@
+
+# Needs Python 3.11 or 3.12, for which those versions have wheels.
+$(LOWEST)/.test: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/^ +"([a-z0-9_-]+)(\[.*\])?>=([0-9.]+)",$$/\1==\3/p' $< > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check \
+		--constraint $(LOWEST)/lowest.txt --editable '.[test]'
 	touch $@
 
 # The wheel is for Python 3.12 and newer, but its executables do not link Python.

@@ -47,7 +47,8 @@ LEGENDS = {"max_bundle": "k = {}", "density": "{:.0%} of the orders", "batch": "
 def runs(grid: str, source: sim.Sweep = swept) -> pd.DataFrame:
     """The rows of the sweep that belong to one of the grids."""
     points = [policy.to_dict() | {"density": density} for policy, density in grids[grid]]
-    return pd.DataFrame(points).drop(columns="max_delay").merge(source.table())
+    varied = ["batch", "max_bundle", "pickup_delay", "customer_radius", "density"]
+    return pd.DataFrame(points)[varied].merge(source.table())
 
 
 def panels(title: str, count: int) -> np.ndarray:
@@ -127,6 +128,9 @@ no_returns = sim.sweep(
     baseline=replace(staying, batch=1, max_bundle=1),
 ).table(added=False)
 km = by_pickup.set_index(["batch", "pickup_delay"])["total_km"]
+co2 = by_pickup.pivot(index="batch", columns="pickup_delay", values="co2_kg_per_day")
+unbundled = swept.impact.footprint(swept.totals(swept.baseline))
+pairs = sim.simulate(orders, replace(base, batch=5, max_bundle=2)).totals
 delay = by_pickup.set_index(["batch", "pickup_delay"])["mean_delay_min"]
 trips = trip_sizes(4).loc[3]
 headlines = {
@@ -140,6 +144,11 @@ headlines = {
     "Fall in km from Δ = 6 to 10, pickup delay 10": 1 - km[10, 10] / km[6, 10],
     "Fall in km from Δ = 6 to 18, pickup delay 10": 1 - km[18, 10] / km[6, 10],
     "Change in km from pickup delay 10 to 30, Δ = 6": km[6, 30] / km[6, 10] - 1,
+    "Fall in CO2 from Δ = 6 to 10, pickup delay 10": 1 - co2.loc[10, 10] / co2.loc[6, 10],
+    "Fall in CO2 from Δ = 6 to 18, pickup delay 10": 1 - co2.loc[18, 10] / co2.loc[6, 10],
+    "Largest change in CO2 from pickup delay 10 to 30": (co2[30] / co2[10] - 1).abs().max(),
+    "CO2 that comes from driving, with no bundling": unbundled.co2_driving_share,
+    "Pairs from one vendor at Δ = 5": pairs.one_vendor_share,
     "Bundles that are pairs at Δ = 3": trips[2] / trips.drop(1).sum(),
 }
 print("Synthetic orders, k = 4. Savings are against k = 1, Δ = 1 and pickup delay 22.")

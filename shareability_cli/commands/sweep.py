@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 FILES = ("table.csv", "daily.csv", "frontier.csv", "sweep.json")
 _MOST_ROWS = 40
+_ROLLING_DELAYS = (5, 10, 15, 20, 30)
 
 
 def sweep(
@@ -47,9 +48,10 @@ def sweep(
     """Run a grid of policies, and find its frontier.
 
     --batch, --max-bundle, --pickup-delay, --max-delay, both radii, both handovers, --bundler,
-    --batch-on, --ready-lead, --reposition and --density take lists such as 1,2,5 or 1:7, and every
-    combination runs. The defaults are --batch 1:6,8:20:2 --max-bundle 4 --pickup-delay 10
-    --vendor-radius 0.5. A sweep that was stopped resumes when you repeat it with the same --out.
+    --batch-on, --ready-lead, --reposition, --dispatch, --delay-cost, --fleet and --density take
+    lists such as 1,2,5 or 1:7, and every combination runs. The defaults are --batch 1:6,8:20:2
+    --max-bundle 4 --pickup-delay 10 --vendor-radius 0.5, and for rolling dispatch --max-delay
+    5,10,15,20,30. A sweep that was stopped resumes when you repeat it with the same --out.
     """
     axes = policy.axes()
     inputs = [*orders, reading.vendors, policy.policy_file, decision.impact_file, *travel.files]
@@ -71,7 +73,7 @@ def sweep(
     ):
         swept = sweeps.sweep(
             routed.orders,
-            grid,
+            _with_rolling_delays(grid),
             travel=routed.travel,
             out=out,
             executor=executor,
@@ -108,6 +110,15 @@ def _grid(axes: dict[str, tuple[Any, ...]], name: str | None, decision: Decision
     chosen: dict[str, Any] = {key: values for key, values in axes.items() if key in POLICY_AXES}
     density = decision.densities() or start.density
     return replace(start, **chosen, density=density, seed=decision.seed)
+
+
+def _with_rolling_delays(grid: "Grid") -> list["Grid"]:
+    """Rolling dispatch has no batch to vary, so by default its cap on delay varies."""
+    dispatchers = grid.dispatch or (grid.base.dispatch,)
+    if grid.max_delay or "rolling" not in dispatchers:
+        return [grid]
+    delays = {"batch": None, "rolling": _ROLLING_DELAYS}
+    return [replace(grid, dispatch=name, max_delay=delays[name]) for name in dispatchers]
 
 
 def _document(swept: "Sweep", front: "Frontier", best: "Recommendation") -> dict[str, Any]:

@@ -1,9 +1,11 @@
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from sim.sweeps import Sweep
+from sim.errors import InputError
+from sim.sweeps import Frontier, Sweep
 
 GRID = ["--out", "out", "--batch", "4,10", "--max-bundle", "2:3"]
 
@@ -50,3 +52,24 @@ def test_options_narrow_one_of_the_papers_grids(shell, log):
     runs = shell.json("sweep", log, "--out", "out", *options)["runs"]
     assert [(r["max_bundle"], r["pickup_delay"]) for r in runs] == [(k, 22) for k in range(1, 7)]
     assert "Frontier of mileage" in shell.text("sweep", log, "--out", "out", *options)
+
+
+def test_rolling_dispatch_varies_its_cap_on_delay_unless_one_is_given(shell, log):
+    options = ["--out", "out", "--dispatch", "batch,rolling", "--batch", 5, "--density", 0.2]
+    runs = shell.json("sweep", log, *options)["runs"]
+    rolling = [("rolling", delay) for delay in (5, 10, 15, 20, 30)]
+    assert [(run["dispatch"], run["max_delay"]) for run in runs] == [("batch", None), *rolling]
+    assert len(shell.json("sweep", log, *options, "--max-delay", 9)["runs"]) == 2
+
+
+def test_a_write_that_fails_late_leaves_no_table_of_the_sweep_before(shell, log, monkeypatch):
+    def full(self):
+        raise OSError(28, "No space left on device")
+
+    shell.text("sweep", log, *GRID)
+    monkeypatch.setattr(Frontier, "table", full)
+    shell.text("sweep", log, "--out", "out", "--batch", 7, code=2)
+    assert {path.name for path in Path("out").glob("*.csv")} == {"table.csv", "daily.csv"}
+    assert all(7 in set(pd.read_csv(path).batch) for path in Path("out").glob("*.csv"))
+    with pytest.raises(InputError, match="has not finished"):
+        Sweep.load("out")
