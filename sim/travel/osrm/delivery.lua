@@ -6,7 +6,7 @@ local base_setup, base_process_way = base.setup, base.process_way
 
 -- OpenStreetMap's access tags for each vehicle, from the most specific; its size in m and kg.
 local vehicles = {
-  motorcycle = { tags = { "motorcycle" }, height = 1.8, width = 0.9, length = 2.2, weight = 300 },
+  motorcycle = { tags = { "motorcycle" }, height = 2.0, width = 0.9, length = 2.2, weight = 300 },
   van = { tags = { "goods", "motorcar" }, height = 2.6, width = 2.1, length = 6, weight = 3500 },
 }
 
@@ -38,6 +38,11 @@ function base.process_way(profile, way, result, relations)
   local route = way:get_value_by_key("route")
   if route ~= "ferry" and route ~= "shuttle_train" then
     base_process_way(profile, way, result, relations)
+  end
+  -- A door is at street level, even where a tunnel or an underground car park lies nearer.
+  local tunnel = way:get_value_by_key("tunnel")
+  if tunnel and tunnel ~= "no" and tunnel ~= "building_passage" then
+    result.is_startpoint = false
   end
 end
 

@@ -19,6 +19,7 @@ RUNGS = {
     "highway=residential goods=no": {"motorcycle", "car", "bicycle"},
     "highway=residential maxheight=2.2": {"motorcycle", "car", "bicycle"},
     "highway=residential maxwidth=1.5": {"motorcycle", "bicycle"},
+    "highway=residential tunnel=yes": EVERYONE,
     "route=ferry duration=00:00:30 motor_vehicle=yes bicycle=yes": set(),
 }
 ENDS = [at(8 * rung + 4.1, column) for rung in range(len(RUNGS)) for column in (0, 1)]
@@ -53,6 +54,13 @@ def test_a_map_is_routed_by_the_rules_for_the_vehicle(ladder, tmp_path, vehicle)
         vehicle = vehicle or "motorcycle"
         assert taken(roads) == {tags for tags, allowed in RUNGS.items() if vehicle in allowed}
         assert f"open to a {vehicle}" in roads.describe()["assumptions"][0]
+
+
+def test_no_stop_lies_in_a_tunnel(ladder, tmp_path):
+    row = 8 * list(RUNGS).index("highway=residential tunnel=yes") + 4
+    with open_roads(map_file=ladder, cache_dir=tmp_path) as roads:
+        km = all_legs(roads, [at(row, 0.4), at(row + 1, 0)])[0, 0, 1]
+    assert km == pytest.approx(BLOCK_KM, rel=0.01)
 
 
 @pytest.mark.parametrize(("profile", "afloat"), [("car", False), ("bicycle", True)])
