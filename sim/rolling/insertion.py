@@ -31,37 +31,45 @@ def cheapest_insertion(plan: Plan, order: int, best: float) -> tuple[float, int,
     pace = detour * rules["min_per_km"] * vendor["slowdown"]
     direct = chord(vendor, door)
     trip_min = direct * pace + door["handover_min"]
-    latest_free = max(now, vendor["opens_min"]) + QUEUE_MIN
+    earliest = max(now, vendor["opens_min"])
     found_slot = found_i = found_j = NONE
     for slot in range(rules["slots"]):
         vehicle = plan.vehicles[slot]
         # A stop at d from a route lengthens it by d at its end, or sqrt(L² + 4d²) − L in a leg.
-        away = max(_squared_gap(vehicle, vendor), _squared_gap(vehicle, door)) * detour**2
+        away = max(squared_gap(vehicle, vendor), squared_gap(vehicle, door)) * detour**2
         if away > best * max(best, best / 4 + vehicle["longest_km"] / 2):
             continue
         visits, count = plan.visits[slot], vehicle["stops"]
         new = visits[0]["stop"] == ANYWHERE
         if count + 2 > ROUTE_STOPS or (new and count == 1 and best <= VEHICLE_COST):
             continue
-        to_vendor = 0.0 if new else chord(visits[0], vendor)
         for i in range(count):
-            before, crow = visits[i], to_vendor
+            before, after = visits[i], visits[min(i + 1, count - 1)]
+            if before["load"] >= rules["max_bundle"] or (
+                i + 1 < count and cost_of_push(after, push_at(after, earliest), rules) >= best
+            ):
+                continue
+            crow = 0.0 if new and i == 0 else chord(before, vendor)
             free = before["start_min"] if crow == 0 else before["end_min"]
-            start = max(max(free, now) + crow * pace, vendor["opens_min"])
+            start = max(max(free, now) + crow * pace, earliest)
             end = start + vendor["handover_min"]
             added = penalty(vendor, end, rules)
+            alone = penalty(door, end + trip_min, rules)
             if (
-                added + penalty(door, end + trip_min, rules) >= best
+                added + alone >= best
                 or end > vehicle["off_min"] + _ROUNDING
-                or (i > 0 and free > latest_free)
+                or (i > 0 and free > earliest + QUEUE_MIN)
             ):
                 break
             added += crow * detour
+            # What the pickup adds, and how far it pushes the next stop, if the door comes later.
+            rejoined = first_push = first_pushed = 0.0
             if i + 1 < count:
-                to_vendor = chord(visits[i + 1], vendor)
-                if added + to_vendor * detour - visits[i + 1]["km"] >= best:
-                    continue
-            if before["load"] >= rules["max_bundle"] or (
+                crow = chord(after, vendor)
+                rejoined = crow * detour - after["km"]
+                first_push = push_at(after, start if crow == 0 else end + crow * pace)
+                first_pushed = cost_of_push(after, first_push, rules)
+            if added + alone + rejoined + first_pushed >= best or (
                 before["load"] > 0 and not within_radii(plan.stops, before["aboard"], order, rules)
             ):
                 continue
@@ -84,9 +92,7 @@ def cheapest_insertion(plan: Plan, order: int, best: float) -> tuple[float, int,
                 if j + 1 == count or after["load"] >= rules["max_bundle"]:
                     break
                 if j == i:
-                    added += to_vendor * detour - after["km"]
-                    push = push_at(after, start if to_vendor == 0 else end + to_vendor * pace)
-                    pushed = cost_of_push(after, push, rules)
+                    added, push, pushed = added + rejoined, first_push, first_pushed
                 push = max(push - after["wait_min"], 0.0)
                 start, end = after["start_min"] + push, after["end_min"] + push
                 if added + pushed + penalty(door, end, rules) >= best:
@@ -124,7 +130,7 @@ def cost_of_push(visit: np.void, push: float, rules: np.void) -> float:
 
 
 @inner
-def _squared_gap(vehicle: np.void, stop: np.void) -> float:
+def squared_gap(vehicle: np.void, stop: np.void) -> float:
     low, high = vehicle["low"], vehicle["high"]
     x = max(low[0] - stop["x"], stop["x"] - high[0], 0.0)
     y = max(low[1] - stop["y"], stop["y"] - high[1], 0.0)

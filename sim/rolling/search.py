@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sim.arrays import Flags, Indices
 from sim.bundling.network import TOLERANCE
 from sim.compiled import inner, kernel, wide
-from sim.rolling.insertion import cheapest_insertion, cost_of_push, push_at, spliced
+from sim.rolling.insertion import cheapest_insertion, cost_of_push, push_at, spliced, squared_gap
 from sim.rolling.plan import (
     ANYWHERE,
     DROPOFF,
@@ -89,7 +89,12 @@ def _swap_tails(plan: Plan, slot: int, i: int, saved: Indices, asked: Keys) -> N
     pace = detour * rules["min_per_km"] * plan.stops[first["stop"]]["slowdown"]
     _save(plan, slot, saved[0])
     best, found_slot, found_j = -_LEAST_GAIN, NONE, NONE
+    # A swap gains only if one of its two new legs is the better. The other trip has its own turn.
+    reach = first["km"] + _relief(first, max(now, plan.stops[first["stop"]]["opens_min"]))
+    reach = np.inf if end["stop"] == ANYWHERE else (reach / detour) ** 2
     for other in range(rules["slots"]):
+        if squared_gap(vehicles[other], first) > reach:
+            continue
         visits, count = plan.visits[other], vehicles[other]["stops"]
         for j in range(0 if other == slot else count):
             if visits[j]["load"] > 0 or visits[j]["stop"] == ANYWHERE:
