@@ -18,7 +18,7 @@ from sim.orders.cells.text import read_ids
 from sim.orders.cells.times import read_times
 from sim.orders.given import as_orders
 from sim.orders.locations import read_points
-from sim.orders.options import KM_PER_UNIT, Options
+from sim.orders.options import KM_PER_UNIT, ReadOptions
 from sim.orders.quality import Findings
 from sim.orders.roles import PAIRS, Chooser, checked_roles
 from sim.orders.service_days import locate
@@ -79,7 +79,7 @@ def read_couriers(
             day, or a cell cannot be read.
     """
     log, findings = as_orders(orders), Findings()
-    options = Options(columns=checked_roles(columns, ROLES), **form)
+    options = ReadOptions(columns=checked_roles(columns, ROLES), **form)
     (name, source), *more = name_sources(source).items()
     if more:
         raise InputError("--couriers takes one table. Join them into one.")

@@ -75,9 +75,6 @@ class ReadOptions:
             object.__setattr__(self, "ready_times", bool(self.ready_times))
 
 
-Options = ReadOptions
-
-
 def unit_seconds(unit: object) -> float | None:
     """The length of "s", "5min" or "0.5 hours". None for anything else."""
     found = re.fullmatch(r"(\d{1,6}(?:\.\d+)?)?[ -]?([a-z]+)", str(unit).strip().lower())
