@@ -175,7 +175,12 @@ class Policy:
     def to_dict(self) -> dict[str, Any]:
         """JSON values, such that `Policy(**policy.to_dict())` equals the policy."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        values["couriers"] = self.couriers and self.couriers.to_list()
+        if self.couriers is not None:
+            values["couriers"] = self.couriers.to_list()
+        # A table of results has a `fleet` of its own, which an absent one must not meet in a join.
+        for name in ("fleet", "couriers"):
+            if values[name] is None:
+                del values[name]
         return {k: float(v) if isinstance(v, _Unchosen) else v for k, v in values.items()}
 
     @classmethod

@@ -28,9 +28,9 @@ from sim.rolling.planner import Planner
 from sim.travel.model import Travel
 
 # An order is planned from this long before it is ready: at every plan once it is `_NEAR_MIN` from
-# ready, and until then at intervals of that length.
+# ready and at most `_FAR_MIN` more from being loaded, and until then at intervals of `_NEAR_MIN`.
 _AHEAD_MIN = 30.0
-_NEAR_MIN = 5.0
+_NEAR_MIN, _FAR_MIN = 5.0, 15.0
 # Of the orders that found no courier, so many more than there are couriers are tried in a plan.
 _RETRIED = 64
 _RECOUNT_MIN = 15.0
@@ -188,7 +188,8 @@ class Rolling:
         planner.learn_trips(arrived)
         self._waiting = np.append(self._waiting, arrived)
         planned = self._waiting[stops["slot"][self._waiting] != NONE]
-        ahead_min = stops["ready_min"][planned] - now_min
+        behind_min = stops["end_min"][planned] - _FAR_MIN
+        ahead_min = np.maximum(stops["ready_min"][planned], behind_min) - now_min
         due = planned[(ahead_min <= _NEAR_MIN) | (ahead_min % _NEAR_MIN < policy.replan)]
         near = np.concatenate((planned, queued, arrived))
         planner.improve(np.concatenate((queued, arrived, due, arrived)), near)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sim.arrays import Indices
 from sim.bundling.network import TOLERANCE
-from sim.compiled import inner
+from sim.compiled import in_place, inner, unsigned
 from sim.policy import MAX_BUNDLE
 
 Rows = NDArray[np.void]
@@ -23,8 +23,9 @@ ANYWHERE = 0
 ROUTE_STOPS = 32
 # In km. So high that a vehicle is added only for an order that no other can take.
 VEHICLE_COST = 1e4
-# Missing a limit costs `late_cost`, and as much again for each of these many minutes.
-LATE_MIN = 10.0
+# Missing a limit by x times this costs `late_cost` times 1 + x + x². The square keeps a busy fleet
+# from sacrificing one order for the sake of many.
+LATE_MIN = 5.0
 
 
 def _table(floats: str, whole: str, *arrays: tuple[str, type, int]) -> np.dtype[np.void]:
@@ -39,7 +40,7 @@ def _table(floats: str, whole: str, *arrays: tuple[str, type, int]) -> np.dtype[
 STOP = _table(
     "x y z opens_min handover_min slowdown soonest_min limit_min last_min "
     "known_min ready_min direct_km direct_min km leave_min end_min unforced_min",
-    "kind group slot order vendor tried shareable committed vehicle first rank trip",
+    "kind group slot gap order vendor tried shareable committed vehicle first rank trip",
     ("coordinates", float, 2),
 )
 # A stop in a route, with the leg to it. `slack_min` is how much later the vehicle could arrive
@@ -48,30 +49,39 @@ STOP = _table(
 VISIT = _table(
     "x y z km minutes wait_min start_min end_min slack_min urgency", "stop load aboard guessed"
 )
-# `low`, `high` and `longest_km` bound the route's stops and legs. `aboard` is the load on leaving
-# the route's first stop. The `unforced` times are that stop's, had the vehicle been at the trip's
-# first vendor in good time.
+# `aboard` is the load on leaving the route's first stop. The `unforced` times are that stop's, had
+# the vehicle been at the trip's first vendor in good time.
 VEHICLE = _table(
-    "longest_km cost off_min rests_min unforced_start_min unforced_end_min",
+    "cost off_min rests_min unforced_start_min unforced_end_min",
     "stops number last_trip",
-    ("low", float, 3),
-    ("high", float, 3),
     ("aboard", np.int32, MAX_BUNDLE),
 )
 # Unless `exact`, a leg that has not been measured is guessed from `detour` and `min_per_km`.
 RULES = _table(
     "now_min next_min vendor_chord customer_chord delay_cost late_cost detour min_per_km curvature",
-    "max_bundle mixed exact guessing slots numbered trips plans asked",
+    "max_bundle mixed exact guessing slots numbered trips asked first_gap",
 )
 LEG = np.dtype([("key", np.int64), ("km", float), ("minutes", float)])
 
+# The rows of `Plan.gaps`: the two stops, when the first is served, when the second is reached, its
+# slack and urgency, and the leg's km. That is `LAST` at a route's end, `HUGE` where any pickup is
+# worth a closer look, and its negative where none fits.
+X, Y, Z, NEXT_X, NEXT_Y, NEXT_Z, START, END, DUE, SLACK, URGENCY, KM = GAP_ROWS = range(12)
+LAST, HUGE = -1.0, 1e30
+
 
 class Plan(NamedTuple):
-    """Attributes:
-    visits: For each of `vehicles`, a row of `ROUTE_STOPS`.
-    legs: A hash table of the legs measured so far.
-    rules: One row.
-    sequence: Room for the stops of a route that is being tried, then for its load.
+    """All that the kernels work on.
+
+    Attributes:
+        visits: For each of `vehicles`, a row of `ROUTE_STOPS`.
+        legs: A hash table of the legs measured so far.
+        rules: One row.
+        sequence: Room for the stops of a route that is being tried, then for its load.
+        gaps: A column for the gap after each stop of each route, laid out so that the processor
+            can weigh several at once. Those after the routes' first stops start at `first_gap`.
+        gap_place: For each gap, its slot times `ROUTE_STOPS`, plus its place in that route.
+        bounds: Room for a number for each gap.
     """
 
     stops: Rows
@@ -80,6 +90,9 @@ class Plan(NamedTuple):
     legs: Rows
     rules: Rows
     sequence: Indices
+    gaps: NDArray[np.float32]
+    gap_place: Indices
+    bounds: NDArray[np.float32]
 
 
 @inner
@@ -104,7 +117,8 @@ def penalty(stop: np.void, end_min: float, rules: np.void) -> float:
     if stop["kind"] == DROPOFF:
         cost = rules["delay_cost"] * (end_min - stop["soonest_min"])
     if end_min > stop["limit_min"] + TOLERANCE:
-        cost += rules["late_cost"] * (1 + (end_min - stop["limit_min"]) / LATE_MIN)
+        late = (end_min - stop["limit_min"]) / LATE_MIN
+        cost += rules["late_cost"] * (1 + late + late * late)
     return cost if end_min <= stop["last_min"] + TOLERANCE else np.inf
 
 
@@ -117,7 +131,7 @@ def within_radii(stops: Rows, order: int, other: int, rules: np.void) -> bool:
     )
 
 
-@inner
+@in_place
 def walk(plan: Plan, slot: int, count: int, keep: bool) -> float:
     """The cost of the first `count` stops of `sequence` as a vehicle's route; infinite if barred.
 
@@ -176,28 +190,33 @@ def walk(plan: Plan, slot: int, count: int, keep: bool) -> float:
         origin = target
     if keep:
         vehicle["stops"], vehicle["cost"] = count, cost
-        _bound(stops, vehicle, visits, rules)
+        index_route(plan, slot)
     return cost
 
 
-@inner
-def _bound(stops: Rows, vehicle: np.void, visits: Rows, rules: np.void) -> None:
-    """Set the bounds with which a search rules out most changes without walking them."""
-    low, high = vehicle["low"], vehicle["high"]
-    low[0] = high[0] = visits[0]["x"]
-    low[1] = high[1] = visits[0]["y"]
-    low[2] = high[2] = visits[0]["z"]
-    longest = np.inf if visits[0]["stop"] == ANYWHERE else 0.0
+@in_place
+def index_route(plan: Plan, slot: int) -> None:
+    """Describe the gap after each stop of a route, so that a search need walk few of them."""
+    stops, rules, gaps, visits = plan.stops, plan.rules[0], plan.gaps, plan.visits[slot]
+    count, origin = plan.vehicles[slot]["stops"], stops[1]
     slack, urgency = np.inf, 0.0
-    for place in range(vehicle["stops"] - 1, 0, -1):
-        visit = visits[place]
+    for place in range(count - 1, -1, -1):
+        visit, after = visits[place], visits[min(place + 1, count - 1)]
         stop = stops[visit["stop"]]
-        low[0], high[0] = min(low[0], visit["x"]), max(high[0], visit["x"])
-        low[1], high[1] = min(low[1], visit["y"]), max(high[1], visit["y"])
-        low[2], high[2] = min(low[2], visit["z"]), max(high[2], visit["z"])
-        longest = max(longest, visit["km"])
+        gap = unsigned(stop["gap"] if place > 0 else rules["first_gap"] + slot)
+        plan.gap_place[gap] = slot * ROUTE_STOPS + place
+        gaps[X, gap], gaps[NEXT_X, gap] = visit["x"] - origin["x"], after["x"] - origin["x"]
+        gaps[Y, gap], gaps[NEXT_Y, gap] = visit["y"] - origin["y"], after["y"] - origin["y"]
+        gaps[Z, gap], gaps[NEXT_Z, gap] = visit["z"] - origin["z"], after["z"] - origin["z"]
+        gaps[START, gap], gaps[END, gap] = visit["start_min"], visit["end_min"]
+        gaps[DUE, gap] = after["start_min"] - after["wait_min"]
+        gaps[SLACK, gap], gaps[URGENCY, gap] = slack, urgency
+        km = after["km"] if place + 1 < count else LAST
+        km = HUGE if visit["stop"] == ANYWHERE else km
+        gaps[KM, gap] = km if visit["load"] < rules["max_bundle"] else -HUGE
         if visit["end_min"] > stop["limit_min"] + TOLERANCE:
-            urgency += rules["late_cost"] / LATE_MIN
+            late = (visit["end_min"] - stop["limit_min"]) / LATE_MIN
+            urgency += rules["late_cost"] * (1 + 2 * late) / LATE_MIN
         else:
             slack = min(slack, stop["limit_min"] - visit["end_min"])
         if stop["kind"] == DROPOFF:
@@ -205,4 +224,3 @@ def _bound(stops: Rows, vehicle: np.void, visits: Rows, rules: np.void) -> None:
         if visit["wait_min"] > 0:
             slack, urgency = slack + visit["wait_min"], 0.0
         visit["slack_min"], visit["urgency"] = slack, urgency
-    vehicle["longest_km"] = longest

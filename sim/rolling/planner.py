@@ -4,11 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel
+from sim.compiled import in_place
 from sim.places import EARTH_RADIUS_KM, Places
 from sim.policy import MAX_BUNDLE, Policy
 from sim.rolling import search
 from sim.rolling.plan import (
+    GAP_ROWS,
     LEG,
     NONE,
     PLACE,
@@ -26,7 +27,7 @@ from sim.travel.straight import StraightLine
 
 _TOLERANCE_KM = 1e-9
 # In km: what a real fleet would drive to keep one of an order's limits.
-_LATE_COST = 10.0
+_LATE_COST = 5.0
 # A leg is guessed a little short, so that one that may be worth driving gets measured.
 _OPTIMISM = 0.9
 _MOST_ROUNDS = 12
@@ -53,6 +54,7 @@ class Planner:
             np.zeros(1024, LEG),
             np.zeros(1, RULES),
             sequence,
+            *_room_for_gaps(0),
         )
         self.plan.stops["kind"], self.plan.stops["trip"] = PLACE, NONE
         self.rules = rules = self.plan.rules[0]
@@ -90,7 +92,7 @@ class Planner:
             return
         vehicles = np.zeros(slots, VEHICLE)
         vehicles["stops"], vehicles["number"], vehicles["last_trip"] = 1, NONE, NONE
-        vehicles["longest_km"] = vehicles["off_min"] = vehicles["rests_min"] = np.inf
+        vehicles["off_min"] = vehicles["rests_min"] = np.inf
         self.plan = self.plan._replace(
             vehicles=np.concatenate((self.plan.vehicles, vehicles)),
             visits=np.concatenate((self.plan.visits, np.zeros((slots, ROUTE_STOPS), VISIT))),
@@ -99,12 +101,10 @@ class Planner:
     def station(self, slots: NDArray[np.integer], places: Places, free_min: Floats) -> None:
         """Put vehicles that have no work at these places, from these times."""
         rows = self.add_stops(places)
-        there, vehicles = self.plan.visits[:, 0], self.plan.vehicles
+        there = self.plan.visits[:, 0]
         there["x"][slots], there["y"][slots], there["z"][slots] = places.xyz.T
         there["stop"][slots] = rows
         there["start_min"][slots] = there["end_min"][slots] = free_min
-        vehicles["low"][slots] = vehicles["high"][slots] = places.xyz
-        vehicles["longest_km"][slots] = 0.0
 
     def learn_trips(self, orders: Indices) -> None:
         """Take in the direct trips of new orders, and guess other legs from all those so far."""
@@ -124,11 +124,15 @@ class Planner:
         rules = self.rules
         if not self._real_fleet:
             self.make_room(rules["slots"] + len(orders))
+        gaps = self.plan.vehicles["stops"].sum() + 2 * len(orders)
+        if gaps > len(self.plan.bounds):
+            self.plan = Plan(*self.plan[:6], *_room_for_gaps(2 * gaps))
+        saved = np.empty((2, search.SAVED_COLUMNS), np.int32)
         asked = np.empty(0 if self._exact else 4 * ROUTE_STOPS * len(orders), np.int64)
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             again = np.empty(len(orders), np.bool_)
             rules["asked"], rules["guessing"] = 0, rounds_left > 0
-            search.improve(self.plan, orders, waiting, asked, again)
+            search.improve(self.plan, orders, waiting, saved, asked, again)
             if rules["asked"] == 0:
                 return
             keys, orders = np.unique(asked[: rules["asked"]]), orders[again]
@@ -149,7 +153,12 @@ class Planner:
         _store(table, new)
 
 
-@kernel
+def _room_for_gaps(count: int) -> tuple[NDArray[np.float32], Indices, NDArray[np.float32]]:
+    gaps = np.zeros((len(GAP_ROWS), count), np.float32)
+    return gaps, np.zeros(count, np.int32), np.zeros(count, np.float32)
+
+
+@in_place
 def _store(table: Rows, legs: Rows) -> None:
     for row in range(len(legs)):
         table[leg_row(table, legs[row]["key"])] = legs[row]

@@ -9,17 +9,23 @@ from numpy.typing import NDArray
 
 from sim.arrays import Flags, Indices
 from sim.bundling.network import TOLERANCE
-from sim.compiled import inner, kernel, wide
-from sim.rolling.insertion import cheapest_insertion, cost_of_push, push_at, spliced, squared_gap
+from sim.compiled import in_place, inner, unsigned, wide
+from sim.rolling.insertion import cheapest_insertion, cost_of_push, push_at, spliced
 from sim.rolling.plan import (
     ANYWHERE,
     DROPOFF,
+    HUGE,
+    KM,
     NONE,
     PICKUP,
     ROUTE_STOPS,
     Plan,
     Rows,
+    X,
+    Y,
+    Z,
     chord,
+    index_route,
     walk,
     within_radii,
 )
@@ -28,16 +34,20 @@ Keys = NDArray[np.int64]
 _UNSERVED_COST = 1e9
 _LEAST_GAIN = 1e-6
 # A route as it was before a move: its stops, then its slot and its length.
-_SLOT, _COUNT = ROUTE_STOPS, ROUTE_STOPS + 1
+_SLOT, _COUNT, SAVED_COLUMNS = range(ROUTE_STOPS, ROUTE_STOPS + 3)
 
 
-@kernel
-def improve(plan: Plan, orders: Indices, waiting: Indices, asked: Keys, again: Flags) -> None:
+@in_place
+def improve(
+    plan: Plan, orders: Indices, waiting: Indices, saved: Indices, asked: Keys, again: Flags
+) -> None:
     """Put each of `orders` where it costs least, and offer its trip to the other vehicles.
 
     `asked` takes the keys of the legs to measure, and `again` marks the orders that await them.
+    `saved` is room for two routes, of `SAVED_COLUMNS` each.
     """
-    rules, saved = plan.rules[0], np.empty((2, _COUNT + 1), np.int32)
+    rules = plan.rules[0]
+    _number_gaps(plan, orders)
     for row in range(len(orders)):
         order, before = wide(orders[row]), rules["asked"]
         if not plan.stops[order]["tried"]:
@@ -55,6 +65,33 @@ def improve(plan: Plan, orders: Indices, waiting: Indices, asked: Keys, again: F
 
 
 @inner
+def _number_gaps(plan: Plan, orders: Indices) -> None:
+    """Pack the gaps of all routes, and of the orders that have none yet, into the first columns."""
+    stops, rules, count = plan.stops, plan.rules[0], 0
+    for order in orders:
+        if stops[order]["slot"] == NONE:
+            stops[order]["gap"], stops[order + 1]["gap"] = count, count + 1
+            _close_gaps(plan, wide(order))
+            count += 2
+    for slot in range(rules["slots"]):
+        for place in range(1, plan.vehicles[slot]["stops"]):
+            stops[plan.visits[slot, place]["stop"]]["gap"] = count
+            count += 1
+    rules["first_gap"] = count
+    for slot in range(wide(rules["slots"])):
+        index_route(plan, slot)
+
+
+@inner
+def _close_gaps(plan: Plan, order: int) -> None:
+    """An order that is in no route offers no gap."""
+    for stop in range(order, order + 2):
+        for row in range(KM):
+            plan.gaps[row, plan.stops[stop]["gap"]] = 0
+        plan.gaps[KM, plan.stops[stop]["gap"]] = -HUGE
+
+
+@inner
 def _reinsert(plan: Plan, order: int, saved: Indices, asked: Keys) -> None:
     home, gain, changed = wide(plan.stops[order]["slot"]), _UNSERVED_COST, wide(0)
     if home != NONE:
@@ -65,7 +102,8 @@ def _reinsert(plan: Plan, order: int, saved: Indices, asked: Keys) -> None:
                 plan.sequence[count] = saved[0, place]
                 count += 1
         gain = plan.vehicles[home]["cost"] - _LEAST_GAIN
-        gain -= walk(plan, home, count, True)
+        gain -= walk(plan, home, count, np.bool_(True))
+        _close_gaps(plan, order)
     slot = i = j = NONE
     if gain > 0:
         _, slot, i, j = cheapest_insertion(plan, order, gain)
@@ -73,11 +111,14 @@ def _reinsert(plan: Plan, order: int, saved: Indices, asked: Keys) -> None:
         if slot != home:
             _save(plan, slot, saved[changed])
             changed += 1
-        walk(plan, slot, spliced(plan, slot, order, i, j), True)
+        walk(plan, slot, spliced(plan, slot, order, i, j), np.bool_(True))
     if not _settle(plan, saved, changed, slot != NONE, asked):
         plan.stops[order]["slot"] = home
+        if home == NONE:
+            _close_gaps(plan, order)
     elif slot + 1 == plan.rules[0]["slots"] and plan.visits[slot, 0]["stop"] == ANYWHERE:
         plan.rules[0]["slots"] += 1
+        index_route(plan, slot + 1)
 
 
 @inner
@@ -92,36 +133,40 @@ def _swap_tails(plan: Plan, slot: int, i: int, saved: Indices, asked: Keys) -> N
     # A swap gains only if one of its two new legs is the better. The other trip has its own turn.
     reach = first["km"] + _relief(first, max(now, plan.stops[first["stop"]]["opens_min"]))
     reach = np.inf if end["stop"] == ANYWHERE else (reach / detour) ** 2
-    for other in range(rules["slots"]):
-        if squared_gap(vehicles[other], first) > reach:
+    gaps, origin = plan.gaps, plan.stops[1]
+    x, y, z = first["x"] - origin["x"], first["y"] - origin["y"], first["z"] - origin["z"]
+    for at in range(rules["first_gap"] + rules["slots"]):
+        gap = unsigned(at)
+        away = (gaps[X, gap] - x) ** 2 + (gaps[Y, gap] - y) ** 2 + (gaps[Z, gap] - z) ** 2
+        if away > reach or abs(gaps[KM, gap]) > HUGE / 2:
             continue
+        other, j = wide(plan.gap_place[gap] // ROUTE_STOPS), wide(plan.gap_place[gap] % ROUTE_STOPS)
         visits, count = plan.visits[other], vehicles[other]["stops"]
-        for j in range(0 if other == slot else count):
-            if visits[j]["load"] > 0 or visits[j]["stop"] == ANYWHERE:
-                continue
-            crow = chord(visits[j], first)
-            arrival = max(visits[j]["end_min"], now) + crow * pace
-            cost = cost_of_push(first, push_at(first, arrival), rules)
-            if cost == np.inf or arrival > vehicles[other]["off_min"]:
-                break
-            cost += crow * detour - first["km"] - _relief(first, arrival)
-            if end["stop"] == ANYWHERE and j + 1 == count:
-                cost = -np.inf
-            elif j + 1 < count:
-                after = visits[j + 1]
-                crow = 0.0 if end["stop"] == ANYWHERE else chord(end, after)
-                arrival = max(end["end_min"], now) + crow * pace
-                cost += crow * detour - after["km"] - _relief(after, arrival)
-                cost += cost_of_push(after, push_at(after, arrival), rules)
-            if cost < best and max(i + count - j, j + saved[0, _COUNT] - i) <= ROUTE_STOPS:
-                _save(plan, other, saved[1])
-                cost = -vehicles[slot]["cost"] - vehicles[other]["cost"]
-                cost += _cross(plan, saved, i, j, False)
-                if cost < best:
-                    best, found_slot, found_j = cost, other, j
+        if other == slot or visits[j]["load"] > 0:
+            continue
+        crow = chord(visits[j], first)
+        arrival = max(visits[j]["end_min"], now) + crow * pace
+        cost = cost_of_push(first, push_at(first, arrival), rules)
+        if cost == np.inf or arrival > vehicles[other]["off_min"]:
+            continue
+        cost += crow * detour - first["km"] - _relief(first, arrival)
+        if end["stop"] == ANYWHERE and j + 1 == count:
+            cost = -np.inf
+        elif j + 1 < count:
+            after = visits[j + 1]
+            crow = 0.0 if end["stop"] == ANYWHERE else chord(end, after)
+            arrival = max(end["end_min"], now) + crow * pace
+            cost += crow * detour - after["km"] - _relief(after, arrival)
+            cost += cost_of_push(after, push_at(after, arrival), rules)
+        if cost < best and max(i + count - j, j + saved[0, _COUNT] - i) <= ROUTE_STOPS:
+            _save(plan, other, saved[1])
+            cost = -vehicles[slot]["cost"] - vehicles[other]["cost"]
+            cost += _cross(plan, saved, i, j, np.bool_(False))
+            if cost < best:
+                best, found_slot, found_j = cost, other, j
     if found_slot != NONE:
         _save(plan, found_slot, saved[1])
-        _cross(plan, saved, i, found_j, True)
+        _cross(plan, saved, i, found_j, np.bool_(True))
         _settle(plan, saved, wide(2), True, asked)
 
 
@@ -168,7 +213,7 @@ def _settle(plan: Plan, saved: Indices, changed: int, gains: bool, asked: Keys) 
     for row in range(0 if stands else changed):
         for place in range(saved[row, _COUNT]):
             plan.sequence[place] = saved[row, place]
-        walk(plan, wide(saved[row, _SLOT]), wide(saved[row, _COUNT]), True)
+        walk(plan, wide(saved[row, _SLOT]), wide(saved[row, _COUNT]), np.bool_(True))
     return stands
 
 
@@ -188,7 +233,7 @@ def _mark_partners(stops: Rows, order: int, waiting: Indices, rules: np.void) ->
                 vendor["shareable"] = its_vendor["shareable"] = True
 
 
-@kernel
+@in_place
 def commit(plan: Plan) -> int:
     """Fix each stop that would be served later if its vehicle waited for the next plan.
 
@@ -207,7 +252,7 @@ def commit(plan: Plan) -> int:
             for place in range(count):
                 plan.sequence[place] = visits[place + 1]["stop"]
             visits[0] = visits[1]
-            walk(plan, slot, count, True)
+            walk(plan, slot, count, np.bool_(True))
         unfinished += vehicle["stops"] > 1
     return unfinished
 

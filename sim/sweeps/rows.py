@@ -86,7 +86,7 @@ class _ShiftCount(int):
 
 def settings_of(policy: Policy) -> Row:
     """A policy as cells. A row's `fleet` is the measured one, which is given if `real_fleet`."""
-    cells = replace(policy, couriers=None).to_dict()
+    cells = replace(policy, couriers=None).to_dict() | {"fleet": policy.fleet, "couriers": None}
     if policy.couriers is not None:
         cells["couriers"] = _ShiftCount(len(policy.couriers))
         cells["couriers"].couriers = policy.couriers
@@ -94,8 +94,8 @@ def settings_of(policy: Policy) -> Row:
 
 
 def policy_of(row: Row) -> Policy:
-    values = {field.name: row[field.name] for field in fields(Policy)}
-    values["couriers"] = getattr(row["couriers"], "couriers", row["couriers"])
+    values = {field.name: row.get(field.name) for field in fields(Policy)}
+    values["couriers"] = getattr(values["couriers"], "couriers", values["couriers"])
     if not row["real_fleet"] or values["couriers"]:
         values["fleet"] = None
     return Policy(**values)

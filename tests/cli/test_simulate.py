@@ -38,7 +38,7 @@ def test_every_policy_and_travel_option_reaches_the_simulator(shell, log):
     words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
     document = shell.json("simulate", log, *words, "--speed=18", "--detour=1.5")
     expected = simulate_totals(read_orders(log), Policy(**settings), StraightLine(18, 1.5))
-    assert document["policy"] == settings | {"couriers": None}
+    assert document["policy"] == settings
     assert {key: document[key] for key in KEYS.split()} == {
         key: getattr(expected, key) for key in KEYS.split()
     }
