@@ -10,7 +10,7 @@ MAX_WHOLE_BYTES = 10**9  # of a workbook or a JSON array, unpacked: they cannot 
 MAX_LINE_CHARS = 1_000_000
 MAX_COLUMNS = 2_000
 MAX_DAYS = 36_600
-_BYTES_A_ROW = 350  # of address space, at the peak of reading
+_BYTES_A_ROW = 200  # of address space, at the peak of reading
 _BYTES_AT_START = 1.2e9  # which the libraries reserve
 
 

@@ -269,7 +269,7 @@ def _may_be_no_time(chooser: Chooser, header: str) -> bool:
     if len(minutes) < 6 or header in WRITTEN or (top := np.percentile(minutes, 95)) >= _BRIEF_MIN:
         return False
     low, count = minutes.min(), len(minutes)
-    if chooser.kinds[header] == "number" and count >= 12 and low >= 5 and top <= 24:
+    if chooser.kinds[header] == "number" and count >= 12 and 5 <= low < top - 2 <= 22:
         return True
     # The first rows of a long sorted log are all early in the day.
     lasting = count >= 20 and low >= max(5, top / 12)

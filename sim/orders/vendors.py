@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from scipy.spatial import KDTree
 
 from sim.arrays import Flags, Floats, Indices
 from sim.errors import InputError
@@ -133,6 +132,8 @@ def steady_locations(pickup: Floats, ids: pa.Array, geographic: bool, findings: 
 
 def _leaders(xyz: Floats) -> Indices:
     """Each point in turn, unless it is taken, takes the free points near it."""
+    from scipy.spatial import KDTree  # slow to load, and seldom needed
+
     tree, leader = KDTree(xyz), np.full(len(xyz), -1, np.int32)
     for index in range(len(xyz)):
         if leader[index] < 0:

@@ -7,7 +7,6 @@ from typing import Any, BinaryIO
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet
 
 from sim.orders.cells.text import arrow_column
 from sim.orders.limits import MAX_ROWS, check_memory, check_size
@@ -34,7 +33,9 @@ def open_frame(name: str, frame: Any) -> Table:
 
 
 def open_parquet(name: str, stream: BinaryIO) -> Table:
-    file = pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
+    from pyarrow.parquet import ParquetFile  # slow to load
+
+    file = ParquetFile(stream, pre_buffer=False)
     batches = file.iter_batches(SAMPLE_ROWS, use_threads=False)
     head = _flattened(pa.Table.from_batches(islice(batches, 1), file.schema_arrow))
 

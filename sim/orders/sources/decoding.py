@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import BinaryIO
 
-from charset_normalizer import from_bytes
-
 from sim.errors import InputError
 from sim.orders.limits import MAX_BYTES, MAX_LINE_CHARS, MAX_WHOLE_BYTES, check_size
 
@@ -96,6 +94,8 @@ def _marked_encoding(start: bytes) -> str | None:
 
 def _guess_code_page(raw: bytes) -> str:
     """Western European unless the text reads badly in it: a short sample fits many pages."""
+    from charset_normalizer import from_bytes  # slow to load, and seldom needed
+
     sample = b"\n".join([line for line in raw.split(b"\n") if not line.isascii()][:500])
     matches = from_bytes(sample, cp_isolation=_CODE_PAGES)
     best = matches.best()
