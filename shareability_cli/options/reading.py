@@ -11,14 +11,13 @@ import typer
 
 from shareability_cli import terminal
 from shareability_cli.errors import UsageError
-from shareability_cli.options.groups import flag, given, option
+from shareability_cli.options.groups import given, option
 
 if TYPE_CHECKING:
     from sim.orders import VendorCounts
     from sim.orders.quality import Quality
     from sim.orders.table import Orders
 
-_FOR_LISTS_TOO = {"columns", "drop_invalid", "decimal", "encoding", "sheet"}
 _FOR_COURIERS_TOO = {"columns", "decimal", "encoding", "timezone", "source_timezone"}
 _FOR_COURIERS_TOO |= {"date_order", "time_unit", "xy_unit"}
 
@@ -115,27 +114,6 @@ class ReadingOptions:
             demand = as_demand(paths, days, progress=progress, **keywords)
         say_findings(demand.quality)
         return demand
-
-    def lists_vendors(self, path: Path) -> bool:
-        """Whether `path` holds orders per vendor rather than orders."""
-        from sim.orders import holds_vendor_counts
-
-        form = {k: v for k, v in self._keywords().items() if k in ("columns", "encoding", "sheet")}
-        return holds_vendor_counts(path, **form)
-
-    def counts(self, path: Path, days: float | None) -> "VendorCounts":
-        from sim.orders import read_vendor_counts
-
-        keywords = self._keywords()
-        if unused := sorted(keywords.keys() - _FOR_LISTS_TOO):
-            raise UsageError(
-                f"{path} lists orders per vendor, and {flag(unused[0])} is for order logs; "
-                "leave it out."
-            )
-        with as_notes():
-            counts = read_vendor_counts(path, days=days, **keywords)
-        say_findings(counts.quality)
-        return counts
 
     def for_couriers(self) -> dict[str, Any]:
         """The keywords of `read_couriers`."""

@@ -1,6 +1,7 @@
 """An order log in memory."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -188,8 +189,12 @@ class Orders:
 
     def take(self, rows: slice | NDArray[Any]) -> Self:
         """The orders that a slice, a mask or rising indices select. Days and vendors stay."""
-        columns = {name: getattr(self, name) for name in _COLUMNS}
-        return replace(self, **{k: v[rows] for k, v in columns.items() if v is not None})
+        taken = copy(self)  # a simulation takes every batch, and `replace` is twice as slow
+        for name in _COLUMNS:
+            if (column := getattr(self, name)) is not None:
+                vars(taken)[name] = column = column[rows]
+                column.flags.writeable = False
+        return taken
 
     def by_day(self) -> Iterator[Self]:
         """Each service day that has orders, as a log of that one day, without `quality`."""
