@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from sim.arrays import Flags, Floats, Indices
-from sim.orders.table import OPTIONAL_MINUTES
 from sim.orders.threads import map_in_threads
 
 _SLICE = 250_000  # ids converted at a time
@@ -52,7 +51,8 @@ def arrange(columns: Unsorted) -> dict[str, Any]:
     """
     vendor, vendor_ids = number_vendors(columns.pickup, columns.vendor_id)
     keys = [vendor, *columns.dropoff.T, columns.ready_min, columns.order_id, columns.courier]
-    keys += [getattr(columns, name) for name in OPTIONAL_MINUTES[1:]]
+    minutes = [name for name in vars(columns) if name.endswith("_min")]
+    keys += [getattr(columns, name) for name in minutes if name not in ("ordered_min", "ready_min")]
     rows = sort_rows(columns.day, columns.ordered_min, [key for key in keys if key is not None])
     del keys
     # Gathering rows mostly waits for memory, so the ids are gathered beside the other columns.
@@ -63,7 +63,7 @@ def arrange(columns: Unsorted) -> dict[str, Any]:
             names = pc.unique(columns.courier).drop_null().sort()
             courier = pc.index_in(columns.courier, names).fill_null(-1).to_numpy()
             arranged |= {"courier": courier[rows], "courier_ids": tuple(names.to_pylist())}
-        for name in ("day", "ordered_min", *OPTIONAL_MINUTES, "pickup", "dropoff", "source", "row"):
+        for name in ("day", *minutes, "pickup", "dropoff", "source", "row"):
             column = vars(columns).pop(name)
             arranged[name] = None if column is None else column.take(rows, axis=0)
         return arranged | {"order_id": ids.result()}

@@ -18,10 +18,10 @@ from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import flags, trimmed
 from sim.orders.cells.times import guess_kind
 from sim.orders.ends import NoCoordinatesError
-from sim.orders.given import DAYS_OF_A_LOG
+from sim.orders.given import as_orders
 from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings, Quality, quoted
-from sim.orders.reading import read_log, read_orders
+from sim.orders.reading import read_log
 from sim.orders.roles import COUNT_ROLES, ROLES, Chooser, checked_roles
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.sources.opening import name_sources, open_table
@@ -85,11 +85,15 @@ def read_vendor_counts(
     return VendorCounts(tuple(names), counts, float(days or 1), findings.publish())
 
 
-def read_demand(source: Any, days: float | None, reading: dict[str, Any]) -> Orders | VendorCounts:
-    """See `as_demand`."""
+def as_demand(source: Any, days: float | None = None, **reading: Any) -> Orders | VendorCounts:
+    """The most that `source` can say about demand: its orders, or else each vendor's count of them.
+
+    Counts come from a list of them over `days`, or from a log that has vendors' ids and no
+    customers' coordinates. The other arguments are those of `as_orders`.
+    """
     progress = reading.pop("progress", None)
     form = {key: reading[key] for key in ("columns", "encoding", "sheet") if key in reading}
-    if holds_vendor_counts(source, **form):
+    if not isinstance(source, Orders) and holds_vendor_counts(source, **form):
         if unused := sorted(reading.keys() - form.keys() - {"drop_invalid", "decimal"}):
             raise InputError(
                 f"{next(iter(name_sources(source)))} lists orders per vendor, and "
@@ -97,9 +101,9 @@ def read_demand(source: Any, days: float | None, reading: dict[str, Any]) -> Ord
             )
         return read_vendor_counts(source, days=days, **reading)
     if days is not None:
-        raise InputError(DAYS_OF_A_LOG)
+        raise InputError("--days is for a list of orders per vendor; a log has its own. Omit it.")
     try:
-        return read_orders(source, progress=progress, **reading)
+        return as_orders(source, progress=progress, **reading)
     except NoCoordinatesError:
         return _tally(source, reading)
 

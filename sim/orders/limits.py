@@ -1,6 +1,8 @@
 """The most that the reader takes. Past these it refuses, rather than run out of memory."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from sim.errors import InputError
 
@@ -12,6 +14,16 @@ MAX_COLUMNS = 2_000
 MAX_DAYS = 36_600
 _BYTES_A_ROW = 200  # of address space, at the peak of reading
 _BYTES_AT_START = 1.2e9  # which the libraries reserve
+
+
+@contextmanager
+def enough_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            "The log is too large for the memory at hand. Export fewer days or columns."
+        ) from None
 
 
 def check_memory(source: str, rows: int) -> None:

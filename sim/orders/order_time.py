@@ -53,7 +53,12 @@ def _choose_time(chooser: Chooser, options: ReadOptions, parts: list[str]) -> No
     written = [header for header in timed if header in spelled]
     numbers = [h for h in spelled if kinds[h] in ("number", "elapsed") and not _is_day(chooser, h)]
     numbers = numbers or [h for h in free if _holds_decimal_hours(chooser, h)]
-    if len(parts) > 1 or unfamiliar or _dates(chooser) or len(chooser.table.sample[free[0]]) >= 12:
+    if (
+        len(parts) > 1
+        or unfamiliar
+        or _dates(chooser)
+        or any(len(_numbers(chooser, h)) >= 12 for h in numbers)
+    ):
         numbers = [header for header in numbers if not _is_part_of_a_time(chooser, header)]
     if len(parts) > 1 and not _fullest(chooser, written, strict=True):
         chooser.join("time", parts)

@@ -11,7 +11,7 @@ from sim.errors import InputError
 from sim.orders.bad_rows import check_bad_rows, reject
 from sim.orders.canonical import Unsorted, arrange
 from sim.orders.coverage import Covers, as_inferred, as_stated, parse_covers, uncovered
-from sim.orders.limits import MAX_ROWS, check_size
+from sim.orders.limits import MAX_ROWS, check_size, enough_memory
 from sim.orders.options import LEAD_MIN, ReadOptions
 from sim.orders.parts import Part, join_parts, read_part
 from sim.orders.quality import Findings, Quality
@@ -82,15 +82,11 @@ def read_orders(
     given: dict[str, Any] = dict(locals(), columns=checked_roles(columns, ROLES))
     options = ReadOptions(**{k: v for k, v in given.items() if k not in ("sources", "progress")})
     findings = Findings()
-    try:
-        orders = read_log(sources, options, findings, progress)
-    except MemoryError:
-        raise InputError(
-            "The log is too large for the memory at hand. Export fewer days or columns."
-        ) from None
+    orders = read_log(sources, options, findings, progress)
     return replace(orders, quality=findings.publish())
 
 
+@enough_memory()
 def read_log(
     sources: Any,
     options: ReadOptions,

@@ -156,9 +156,9 @@ def _with_dates(sheet: Sheet, times: Times) -> Times:
     dated = dates.kind in ("date", "datetime")
     midnight = dates.micros // DAY * DAY if dated else np.full(len(dates.micros), np.nan)
     sheet.flag(np.isnan(midnight), "missing or unreadable date", sheet.roles["date"])
-    return replace(
-        dates, kind="datetime", micros=midnight + times.micros, offset=times.offset, unit=times.unit
-    )
+    sheet.flag(times.micros >= MAX_DAYS * DAY, "a time over 100 years on", sheet.roles["date"])
+    micros = np.where(sheet.screen.good, midnight + times.micros, np.nan)
+    return replace(dates, kind="datetime", micros=micros, offset=times.offset, unit=times.unit)
 
 
 def _without_zone(sheet: Sheet, header: str) -> Sheet:

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from sim import Policy, StraightLine, Traffic, simulate
 from sim.orders import read_orders, write_orders
 from tests.simulator.orders.logs import at_times, contents
 
@@ -40,6 +41,19 @@ def test_covered_hours_are_those_of_the_clock(zone, date):
     orders = read_orders(at_times(lunch.tolist()), timezone=zone, covers="11:00-14:00")
     assert (len(orders), orders.observed_min) == (54, (180,) * 3)
     assert read_orders(at_times(lunch.tolist()), timezone=zone).observed_min == (171,) * 3
+
+
+@pytest.mark.parametrize("date", ["2024-03-30", "2024-03-31", "2024-10-27"])
+def test_traffic_is_that_of_the_hour_on_the_clock(date):
+    orders = read_orders(at_times([f"{date} 12:30"]), timezone="Europe/Helsinki")
+
+    def minutes_driven(factors):
+        travel = StraightLine(traffic=Traffic(factors))
+        (delivery,) = simulate(orders, Policy(), travel).deliveries().itertuples()
+        return delivery.delivered_min - delivery.pickup_min
+
+    slow_at_noon = [3 if hour == 12 else 1 for hour in range(24)]
+    assert minutes_driven(slow_at_noon) == pytest.approx(3 * minutes_driven([1] * 24))
 
 
 @pytest.mark.parametrize(("date", "minutes"), [("2024-03-31", 120), ("2024-10-27", 240)])
