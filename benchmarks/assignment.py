@@ -59,8 +59,10 @@ def solve(solver: Callable[..., Costs], problems: list[Problem]) -> tuple[float,
 def main() -> None:
     print("| Day | Ours, seconds | SciPy dense | SciPy sparse |\n|---|---|---|---|")
     for name, factors in CASES.items():
+        orders = copied_medellin(*factors)
+        simulate_totals(orders)  # loads the kernels, whose cache would notice the spy
         with patch("sim.dispatch.approach.match", wraps=match) as spy:
-            simulate_totals(copied_medellin(*factors))
+            simulate_totals(orders)
         problems = [call.args for call in spy.call_args_list[::8]]
         seconds, best = solve(ours, problems)
         ratios = []

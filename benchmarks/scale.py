@@ -41,12 +41,19 @@ def copied_medellin(size: int, area: int) -> Orders:
     )
 
 
+def repeat(run: Callable[[], object], times: int) -> None:
+    for _ in range(times):
+        run()
+
+
 def measure(city: str, make: Callable[[int, int], Orders]) -> None:
     unit = None
     for name, factors in CASES.items():
         orders = make(*factors)
         run = partial(simulate_totals, orders, Policy())
-        seconds, _ = cpu_seconds(run)
+        # Ten small days are timed together, or their best time would escape a busy machine's noise.
+        days = 10 // factors[0]
+        seconds = cpu_seconds(partial(repeat, run, days))[0] / days
         tracemalloc.start()
         run()
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
