@@ -32,8 +32,9 @@ wide = cast(Callable[[float], int], numba.int64)
 # An unsigned index spares a hot loop the check for counting from the end.
 unsigned = cast(Callable[[int], int], numba.uint32)
 # The place of the lowest bit that is set.
-lowest_bit: Callable[[int], int] = (
-    (lambda bits: int(bits & -bits).bit_length() - 1) if config.DISABLE_JIT else trailing_zeros
+lowest_bit = cast(
+    Callable[[int], int],
+    (lambda x: int(x & -x).bit_length() - 1) if vars(config)["DISABLE_JIT"] else trailing_zeros,
 )
 
 # The text of each module with kernels, as it was imported: the file may be replaced meanwhile.
