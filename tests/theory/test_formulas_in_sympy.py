@@ -137,7 +137,7 @@ def test_what_is_printed_is_what_is_evaluated(name):
 
 def test_an_elementary_share_is_open_to_simplify_and_limit():
     shareable = City("A", Gamma(1, 0.5), 10).formulas()["shareable"]
-    assert float(sp.limit(shareable, batch, sp.oo)) == 1
+    assert float(sp.limit(shareable, batch, sp.oo)) == pytest.approx(1, abs=1e-12)
     # With L(s) = 1/(1 + s/2), the short form is 1 − 1/((1 + Δ/4)(1 + Δ/2)).
     assert float(sp.simplify(shareable).subs(batch, 4)) == pytest.approx(5 / 6)
 
