@@ -25,13 +25,17 @@ from sim.travel.osrm import open_roads
 HELSINKI = Path(__file__).resolve().parents[2] / "shared/data/wolt/helsinki-centre.osm.pbf"
 BOUNDS = (60.160, 24.932, 60.180, 24.956)
 ORDERS = 25_000
-REPEATS = 7
+REPEATS = 3
 
 
 class Timing(NamedTuple):
     wall_s: float
     own_cpu_s: float
     server_cpu_s: float
+
+    @property
+    def cpu_s(self) -> float:
+        return self.own_cpu_s + self.server_cpu_s
 
 
 def timed(run: Callable[[], Totals]) -> tuple[Timing, Totals]:
@@ -76,16 +80,11 @@ def main(map_file: Path, bounds: tuple[float, ...]) -> None:
         megabytes = sum(legs.stat().st_size for legs in cache.glob("*/legs-*")) / 1e6
 
     print(f"{len(orders):,} synthetic orders on {map_file.name}; best of {REPEATS}")
-    print(
-        "| Run | Wall s | Orders/s | × straight | Own CPU s | Server CPU s |\n" + "|---" * 6 + "|"
-    )
-    for name, runs in timings.items():
-        best = min(runs)
-        ratio = best.wall_s / min(timings["straight"]).wall_s
-        print(
-            f"| {name} | {best.wall_s:.2f} | {len(orders) / best.wall_s:,.0f} | {ratio:.1f} "
-            f"| {best.own_cpu_s:.2f} | {best.server_cpu_s:.2f} |"
-        )
+    print("| Run | Wall s | Own CPU s | Server CPU s | CPU × straight |\n" + "|---" * 5 + "|")
+    best = {name: min(runs, key=lambda run: run.cpu_s) for name, runs in timings.items()}
+    for name, run in best.items():
+        seconds = " | ".join(f"{each:.2f}" for each in run)
+        print(f"| {name} | {seconds} | {run.cpu_s / best['straight'].cpu_s:.1f} |")
     print(f"The cache of legs takes {megabytes:.0f} MB.")
 
 

@@ -105,6 +105,7 @@ class LegCache:
         snap_mm = np.rint(measured.snap_km[new] * 1e6).astype(np.int64)
         self._store.add_places(list(zip(distinct[new].tolist(), snap_mm.tolist(), strict=True)))
         ids[rows] = self._ids(keys[rows])
+        self._read_to.update(dict.fromkeys(ids[rows[first[new]]].tolist(), 0))  # nothing to read
 
         source, target = ids[origin], ids[destination]
         owner, tag = np.maximum(source, target), 2 * np.minimum(source, target) + (target > source)
