@@ -27,7 +27,11 @@ class Replays:
         line = StraightLine(speed=travel.get("speed", 25.0), detour=travel.get("detour", 1.3))
         if self.cache is None:
             return simulate_totals(orders, policy, line)
-        key = hashlib.sha256(repr((RESULTS_VERSION, policy, sorted(travel.items()))).encode())
+        usual = Policy().to_dict()
+        settings = {name: value for name, value in policy.to_dict().items() if value != usual[name]}
+        key = hashlib.sha256(repr((RESULTS_VERSION, sorted((settings | travel).items()))).encode())
+        if policy.prep == "log" and orders.ready_min is not None:
+            key.update(orders.ready_min.tobytes())
         for column in (orders.day, orders.ordered_min, orders.pickup, orders.dropoff):
             key.update(column.tobytes())
         path = self.cache / f"{key.hexdigest()[:24]}.json"

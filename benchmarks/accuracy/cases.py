@@ -17,6 +17,8 @@ from sim.policy import Policy
 
 PAIRS = Policy(max_bundle=2, vendor_radius=0.0, pickup_delay=22.0)
 FOURS = Policy(max_bundle=4, vendor_radius=0.5, pickup_delay=22.0)
+# What the study assumes, on a log with ready times.
+FRICTIONS: dict = {"prep": "log", "batch_on": "ready", "pickup_handover": 2, "dropoff_handover": 3}
 POLICIES = {"k = 2, same vendor": PAIRS, "k = 4, vendor radius 0.5 km": FOURS}
 
 RAPPI_DAYS = (
@@ -99,4 +101,5 @@ def profile(name: str) -> Profile:
 def options(policy: Policy) -> dict:
     """A policy as keywords of `predict`."""
     names = ("max_bundle", "vendor_radius", "customer_radius", "prep", "pickup_delay")
+    names += ("pickup_handover", "dropoff_handover", "batch_on", "reposition")
     return {name: getattr(policy, name) for name in names}

@@ -12,6 +12,7 @@ from fits.profile.partners import count_partners, nearest_partners
 from fits.profile.rates import fit_clock, fit_mixture
 from fits.profile.shape import measure_shape
 from shareability.law.policy import DAY_MIN
+from shareability.refined.layout import Layout
 from shareability.refined.neighbourhood import Neighbourhood
 from shareability.refined.profile import Profile
 from shareability.refined.profile_file import CUSTOMER_RADII, LEAST_CLOSURE, VENDOR_RADII
@@ -50,9 +51,9 @@ def fit_profile(orders: Any) -> Profile:
             "and the customer's coordinates come from different columns."
         )
     _require_partners(log)
-    table = tuple(_neighbourhoods(log, radius) for radius in VENDOR_RADII)
     volume = len(orders) / sum(orders.observed_min) * DAY_MIN
     layout = measure_layout(log)._replace(covered_min=float(np.mean(orders.observed_min)))
+    table = tuple(_neighbourhoods(log, layout, radius) for radius in VENDOR_RADII)
     measured = Profile(min(len(log), _FOCAL[0]), volume, layout, table)
     # Rounded as in its file, so that a saved profile predicts exactly as a fresh one.
     return Profile.from_dict(measured.to_dict())
@@ -88,17 +89,18 @@ def _require_partners(log: Log) -> None:
         )
 
 
-def _neighbourhoods(log: Log, vendor_radius: float) -> tuple[Neighbourhood, ...]:
+def _neighbourhoods(log: Log, layout: Layout, vendor_radius: float) -> tuple[Neighbourhood, ...]:
     focal = _focal(log, _FOCAL[vendor_radius])
     partners, saved = nearest_partners(log, focal, vendor_radius, np.array(CUSTOMER_RADII))
     return tuple(
-        _neighbourhood(log, focal, partners[column], saved[column], (vendor_radius, radius))
+        _neighbourhood(log, layout, focal, partners[column], saved[column], (vendor_radius, radius))
         for column, radius in enumerate(CUSTOMER_RADII)
     )
 
 
 def _neighbourhood(
     log: Log,
+    layout: Layout,
     focal: NDArray[np.int64],
     partners: Indices,
     saved: Floats,
@@ -111,7 +113,7 @@ def _neighbourhood(
     return Neighbourhood(
         rates=mixture.rates,
         savings=mixture.class_means(saved, count),
-        clock=fit_clock(log, focal, partners, mixture.rates),
+        clock=fit_clock(log, layout, focal, partners, mixture.rates),
         shape=shape._replace(closure=max(shape.closure, LEAST_CLOSURE)),
     )
 

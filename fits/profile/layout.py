@@ -1,5 +1,7 @@
 """How far customers are from where vehicles are next needed, and how long preparation takes."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
@@ -14,6 +16,8 @@ _ORDERS_PER_POOL = 4096
 _MOST_POOLS = 256
 _RETURN_SHARE = 0.5
 _MOST_DAYS = 100
+_SLOT_CYCLE_MIN = 120
+_LEAST_SLOT_SHARE = 0.1  # the profile's clock takes up any fewer
 
 
 def measure_layout(log: Log) -> Layout:
@@ -30,6 +34,7 @@ def measure_layout(log: Log) -> Layout:
         transport_km=np.minimum.accumulate(shares @ transport),
         return_km=float(shares @ [_return_km(market) for market in markets]),
         prep_min=None if log.prep is None else _preparation(log.prep, log.vendor),
+        **_slots(log.minute),
     )
 
 
@@ -78,3 +83,14 @@ def _preparation(prep: Floats, vendor: NDArray[np.integer]) -> Floats:
     own = np.diff(prep[by_vendor])[np.diff(vendor[by_vendor]) == 0]
     gaps = [np.abs(gap).sum() / max(len(gap), 1) for gap in (own, np.diff(prep))]
     return np.array([prep.mean(), *np.sqrt(np.pi) / 2 * np.array(gaps)])
+
+
+def _slots(minute: Floats) -> dict[str, Any]:
+    """The share of orders that arrive together at fixed minutes of the clock, and their spacing."""
+    counts = np.bincount(np.rint(minute).astype(int) % _SLOT_CYCLE_MIN, minlength=_SLOT_CYCLE_MIN)
+    usual = np.median(counts)
+    excess = (counts - usual)[counts > 2 * usual + 5 * np.sqrt(usual + 1)]
+    if excess.sum() < _LEAST_SLOT_SHARE * len(minute):
+        return {}
+    slots = excess.sum() ** 2 / (excess @ excess)  # a small slot counts for less than a large one
+    return {"slot_share": excess.sum() / len(minute), "slot_min": _SLOT_CYCLE_MIN / slots}

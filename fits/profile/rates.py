@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from fits.profile.log import Log
 from fits.profile.partners import PER_SIDE, count_partners
+from shareability.law._formulas import mixed, slots
+from shareability.refined.layout import Layout
 from shareability.refined.neighbourhood import CLASS_SHARES, CLOCK_MIN, LEAST_RATE, class_overlap
 from shareability.refined.profile_file import CLOCK_RANGE
 from sim.arrays import Floats, Indices
@@ -85,7 +87,9 @@ def _evidence(log: Log, focal: NDArray[np.int64], partners: Indices) -> _Evidenc
     return _Evidence(group, keys % counts, minutes, orders[keys] / len(focal))
 
 
-def fit_clock(log: Log, focal: NDArray[np.int64], partners: Indices, rates: Floats) -> Floats:
+def fit_clock(
+    log: Log, layout: Layout, focal: NDArray[np.int64], partners: Indices, rates: Floats
+) -> Floats:
     """τ(Δ)/Δ, such that the mixture gives the share of orders with a partner in the batch."""
     observed = shareable_at_any_phase(log.minute, focal, partners, CLOCK_MIN)
     if rates.max() <= LEAST_RATE:
@@ -93,8 +97,14 @@ def fit_clock(log: Log, focal: NDArray[np.int64], partners: Indices, rates: Floa
     # Half a pair keeps the share off 0 and 1, where no duration would match it.
     observed = np.clip(observed, 1 / len(focal), 1 - 1 / len(focal))
     minutes = np.geomspace(CLOCK_MIN[0] * CLOCK_RANGE[0], CLOCK_MIN[-1] * CLOCK_RANGE[1], 400)
-    modelled = -np.expm1(-minutes[:, None] * rates) @ CLASS_SHARES
-    log_clock = np.interp(observed, modelled, np.log(minutes)) - np.log(CLOCK_MIN)
+    steady = -np.expm1(-minutes[:, None] * rates) @ CLASS_SHARES
+    log_clock = np.interp(observed, steady, np.log(minutes)) - np.log(CLOCK_MIN)
+    if layout.slot_share:
+        for knot, batch in enumerate(CLOCK_MIN):
+            crowded, *worth = slots(batch, layout)
+            full, thin = (np.interp(minutes * part / batch, minutes, steady) for part in worth)
+            modelled = mixed(crowded, full, thin, layout)
+            log_clock[knot] = np.interp(observed[knot], modelled, np.log(minutes / batch))
 
     mean = (np.exp(log_clock) * CLOCK_MIN)[:, None] * rates
     slope = (mean * np.exp(-mean)) @ CLASS_SHARES

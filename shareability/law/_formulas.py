@@ -92,11 +92,23 @@ def delay(size: Any, batch: Any, gather: Any, scatter: Any, x: Any) -> Any:
     return delay
 
 
-def bundling(batch: Any, largest: Any, x: Any) -> Any:
-    partners = (1/1440)*x.orders_per_day*x.partner_chance*x.peak_factor*(batch + x.burst_min*numpy.minimum(1, batch))
+def slots(batch: Any, x: Any) -> Any:
+    crowded = x.slot_share + (1 - x.slot_share)*numpy.minimum(1, batch/x.slot_min)
+    with_slot = batch*(1 - x.slot_share) + x.slot_share*numpy.maximum(batch, x.slot_min*numpy.minimum(1, batch))
+    without = batch*(1 - x.slot_share)
+    return crowded, with_slot, without
+
+
+def mixed(crowded: Any, full: Any, thin: Any, x: Any) -> Any:
+    mixed = crowded*full + thin*(1 - crowded)
+    return mixed
+
+
+def bundling(batch: Any, worth: Any, largest: Any, x: Any) -> Any:
+    partners = (1/1440)*worth*x.orders_per_day*x.partner_chance*x.peak_factor
     shareable = -numpy.expm1(-x.partner_shape*numpy.log1p(partners/x.partner_shape))
     clique = partners*(4/5 - 1/10*x.other_vendors)**(4/3)
-    fringe = -1/2*partners**2*(1 + x.partner_shape**(-1.0))*((1/10)*x.other_vendors + 1/5)*numpy.exp((-x.partner_shape - 2)*numpy.log1p(partners/x.partner_shape)) + numpy.exp(-x.partner_shape*numpy.log1p(clique/x.partner_shape)) - numpy.exp(-x.partner_shape*numpy.log1p(partners/x.partner_shape))
+    fringe = -1/2*partners**2*(1 + x.partner_shape**(-1.0))*((1/10)*x.other_vendors + 1/5)*numpy.exp((-x.partner_shape - 2)*numpy.log1p((1/4)*partners*(5 - 2/largest)/x.partner_shape)) + numpy.exp(-x.partner_shape*numpy.log1p(clique/x.partner_shape)) - numpy.exp(-x.partner_shape*numpy.log1p(partners/x.partner_shape))
     share = shares(largest, clique, fringe, x)
     choice = (1 + 3*clique/largest**2)**(-1/3)
     bundled = 1 - share[0]
@@ -111,29 +123,28 @@ def reach(batch: Any, x: Any) -> Any:
     return reach
 
 
-def matched(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
-    matched = ((45*x.trip_km*x.detour/x.speed + (60*x.trip_km*x.detour*(1 - saved_delivery)/x.speed + x.dropoff_handover + x.pickup_handover*(trips*(1 - x.other_vendors) + x.other_vendors))/trips)**2/numpy.maximum(1, batch)**2 + 1)**(-1.0)
-    return matched
+def cycle(batch: Any, trips: Any, x: Any) -> Any:
+    cycle = (75*x.trip_km*x.detour/x.speed + x.pickup_handover*(1 - x.other_vendors) + (30*x.trip_km*x.detour/x.speed + x.other_vendors*x.pickup_handover + x.dropoff_handover)/trips)**2/numpy.maximum(1, batch)**2 + 1
+    return cycle
 
 
-def empty(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
-    together = matched(batch, trips, saved_delivery, x)
-    vehicles = (1/1440)*x.orders_per_day*trips*x.peak_factor*numpy.maximum(1, batch)/numpy.sqrt(together)
-    leg = x.trip_km**(-0.113)*(0.526*together + 1)*(0.544*x.imbalance_km + 0.512*x.spread_km/numpy.sqrt(vehicles) + 0.202*x.trip_km*(1 - together)**(3/2))*reach(batch, x)**0.113
-    empty = x.paper_rule*numpy.sqrt(trips)*(0.823*x.return_km + 0.052*x.trip_km*together) + trips*(0.027*x.nearby_rule*x.trip_km + leg)
+def empty(batch: Any, trips: Any, x: Any) -> Any:
+    cycles = cycle(batch, trips, x)
+    leg = x.trip_km**(-0.088)*(1 + 0.487/cycles)*(0.58*x.imbalance_km + 0.009*x.spread_km/cycles + 6.42*numpy.sqrt(10)*x.spread_km/(numpy.sqrt(x.orders_per_day)*numpy.sqrt(trips)*numpy.sqrt(x.peak_factor)*cycles**(1/4)*numpy.sqrt(numpy.maximum(1, batch))) + 0.225*x.trip_km*(1 - 1/cycles)**(3/2))*reach(batch, x)**0.088
+    empty = 2.07*x.paper_rule*x.return_km**2*trips**(2/3)/(x.return_km + 0.444*x.trip_km) + trips*(x.trip_km*(0.011*x.nearby_rule + 0.063*x.paper_rule/cycles) + leg)
     return empty
 
 
 def totals(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
-    together = matched(batch, trips, saved_delivery, x)
-    km = x.trip_km*(1 - saved_delivery) + empty(batch, trips, saved_delivery, x)
-    saved_global = -km/(x.trip_km + empty(1, 1, 0, x)) + 1
+    cycles = cycle(batch, trips, x)
+    km = x.trip_km*(1 - saved_delivery) + empty(batch, trips, x)
+    saved_global = -km/(x.trip_km + empty(1, 1, x)) + 1
     total_km = km*x.orders_per_day*x.detour
-    busy = 60*km*x.detour/x.speed + x.dropoff_handover + x.pickup_handover*(trips*(1 - x.other_vendors) + x.other_vendors)
+    busy = 60*km*x.detour/x.speed + trips*x.pickup_handover*(1 - x.other_vendors) + x.other_vendors*x.pickup_handover + x.dropoff_handover
     lead = -1/2*batch + x.prep + wait(trips**(-1.0), batch, 0, x)
-    vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.442*together + 0.128)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
-    load = (1/1440)*x.orders_per_day*x.peak_factor*(0.630247042161*trips**4*numpy.maximum(1, batch)**4 + busy**4)**(1/4)
-    fleet = 3.127*x.spread_km**(2/3)*(load/reach(batch, x))**(2/3)*(-0.214*x.nearby_rule - 0.633*x.paper_rule + 1) + load*(8.051*x.paper_rule*x.return_km/reach(batch, x) + 1.409)
+    vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.075 + 0.635/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
+    held = 0.929920776976*trips**4*numpy.maximum(1, batch)**4 + busy**4
+    fleet = 0.21745833333333334*x.paper_rule*x.return_km*x.orders_per_day*trips*x.detour*x.peak_factor/x.speed + 0.0027458333333333336*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.44*x.paper_rule)*(8.88*x.imbalance_km + x.spread_km)**(2/3)*(reach(batch, x)**(-1.0))**(2/3) + 0.0007958333333333333*x.orders_per_day*x.peak_factor*held**(1/4)
     co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day
     cost = total_km*x.cost_per_km + fleet*x.cost_per_day
     return saved_global, total_km, vehicle_hours, fleet, co2_kg, cost

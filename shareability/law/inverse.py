@@ -8,7 +8,7 @@ from shareability.curve import Floats
 from shareability.errors import TheoryError
 from shareability.law.policy import DAY_MIN
 
-_SEARCHED = np.append(0.0, np.geomspace(0.02, DAY_MIN, 48))
+_SEARCHED = np.append(0.0, np.geomspace(0.1, DAY_MIN, 40))
 _MOST_STEPS = 40
 
 

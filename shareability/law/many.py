@@ -1,6 +1,7 @@
 """The law for many cities at once."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from shareability.law.policy import DAY_MIN
 from shareability.law.setting import Setting
 
 _POINTS_AT_ONCE = 12_000  # so that the arrays stay in the processor's cache
-_TOLERANCE_MIN = 1e-5  # the last step, which is not evaluated, comes far closer
+_TOLERANCE_MIN = 1e-3  # the last step, which is not evaluated, comes far closer
 
 
 def predict_many(
@@ -26,16 +27,17 @@ def predict_many(
     given, values = query.points(patience, batch)
     if given == "batch_min" and values.max() > DAY_MIN:
         raise TheoryError(f"batch holds {values.max():g}; give at most {DAY_MIN:g} minutes.")
-    alike: dict[str, list[int]] = {}
+    alike: dict[tuple, list[int]] = {}
     for row, (law, keywords) in enumerate(questions):
         checks.instance("A city", law, Law)
-        policy = {**keywords, "orders_per_day": None}
-        alike.setdefault(repr((law._radii(), law.other_vendors > 0, policy)), []).append(row)
-    numbers = {name: np.array([getattr(law, name) for law, _ in questions]) for name in NUMBERS}
+        form = (law.vendor_radius, law.customer_radius, law.other_vendors > 0, law.slot_share > 0)
+        policy = (repr(setting) for setting in keywords.items() if setting[0] != "orders_per_day")
+        alike.setdefault((*form, *policy), []).append(row)
+    read = attrgetter(*NUMBERS)
+    columns = np.array([read(law) for law, _ in questions]).reshape(-1, len(NUMBERS)).T
+    numbers = dict(zip(NUMBERS, columns, strict=True))
     numbers["partner_shape"] = off_pole(numbers["partner_shape"])
-    numbers["orders_per_day"] = np.array(
-        [law._volume(k.get("orders_per_day")) for law, k in questions]
-    )
+    numbers["orders_per_day"][:] = [law._volume(k.get("orders_per_day")) for law, k in questions]
     table = {name: np.empty((len(questions), len(values))) for name in (*COLUMNS, *TOTALS)}
     step = _POINTS_AT_ONCE // max(len(values), 50) + 1
     for members in alike.values():

@@ -44,8 +44,8 @@ NUMBERS: Mapping[str, Number] = MappingProxyType(
         "partner_shape": Number(
             "ratio", 0.01, 1000.0, "Gamma shape of that chance over orders; small is unequal"
         ),
-        "burst_min": Number(
-            "min", 0.0, 1e4, "Partners that arrive at the same moment, as minutes of the usual flow"
+        "slot_share": Number(
+            "share", 0.0, 1.0, "Share of orders that arrive together, on the hour"
         ),
         "other_vendors": Number("share", 0.0, 1.0, "Share of partners from another vendor"),
         "pair_saving_km": Number("km", 1e-9, 1e5, "Distance that a pair saves"),
@@ -78,7 +78,7 @@ class Law(Predictor):
     trip_km: float
     partner_chance: float
     partner_shape: float
-    burst_min: float = 0.0
+    slot_share: float = 0.0
     other_vendors: float = 0.0
     pair_saving_km: float
     pair_extra_km: float

@@ -9,6 +9,7 @@ from shareability.errors import TheoryError
 
 DAY_MIN = 1440.0
 MAX_BUNDLE = 6
+SLOT_MIN = 60
 
 _MINUTES = ("prep", "prep_spread", "pickup_delay", "pickup_handover", "dropoff_handover")
 _RANGES = {

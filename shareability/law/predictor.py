@@ -18,7 +18,7 @@ from shareability.law.setting import Setting
 MOST_ORDERS = 1e9
 _STEP_MIN = 0.05
 _FEW_VEHICLES = 8
-_SLOTS_MIN = 3.0
+_MANY_IN_SLOTS = 0.3
 _LONG_BATCH_MIN = 60.0
 _LEAST_SLACK_MIN = 5.0
 
@@ -128,6 +128,10 @@ def growth_notes(growth: float) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return (() if np.isclose(growth, 1) else (scaled,)), ((far,) if growth > 10 else ())
 
 
+BURSTS = (
+    "Many partners arrive in bursts, as with delivery slots or coarse timestamps. Patience is for "
+    "batches that close at any time; closing just after each burst needs far less."
+)
 _BANDS = (
     f"The ranges should hold one day's simulation {LEVEL:.0%} of the time. Empty driving, vehicle "
     "hours and the fleet rest on constants that were fitted to simulations of other days and towns."
@@ -151,11 +155,8 @@ def _announce(basis: Basis, batch: Floats) -> list[str]:
             f"A pickup delay of {x.pickup_delay:g} min leaves little time to reach a vendor, or to "
             "call at several, which the model only approximates. Check with the simulator."
         )
-    if x.burst_min > _SLOTS_MIN:
-        cautions.append(
-            "Many partners arrive in bursts, as with delivery slots or coarse timestamps. Patience "
-            "is for batches that close at any time; closing just after each burst needs far less."
-        )
+    if x.slot_share > _MANY_IN_SLOTS:
+        cautions.append(BURSTS)
     if basis.setting.busy_vehicles() < _FEW_VEHICLES:
         cautions.append(
             f"Fewer than {_FEW_VEHICLES} vehicles are busy at a time. One day's global saving can "
@@ -166,6 +167,7 @@ def _announce(basis: Basis, batch: Floats) -> list[str]:
             f"Empty driving and the fleet were fitted on batches of up to {_LONG_BATCH_MIN:g} min, "
             "and are extrapolated beyond."
         )
+    cautions = list(dict.fromkeys(cautions))
     for caution in cautions:
         warnings.warn(caution, ExtrapolationWarning, stacklevel=3)
     return cautions

@@ -1,6 +1,6 @@
 """One city, or many, at one volume under one policy: the columns of the curve."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any
@@ -10,10 +10,10 @@ import numpy as np
 from shareability.curve import SHARES, TOTALS, Floats
 from shareability.law import _formulas as formulas
 from shareability.law import inverse
-from shareability.law.policy import ModelPolicy
+from shareability.law.policy import SLOT_MIN, ModelPolicy
 
-# From Δ, k and the inputs to F_S, F_B, trips per order, F_dm and θ.
-Bundling = Callable[[Floats, int, Any], tuple[Floats, ...]]
+# From Δ, its minutes' worth of orders, k and the inputs, to F_S, F_B, trips per order, F_dm and θ.
+Bundling = Callable[[Floats, Floats, int, Any], tuple[Floats, ...]]
 
 _SHORTEST_MIN = 1e-12
 _TINY = 1e-20
@@ -29,17 +29,24 @@ class Setting:
 
     def inputs(self, more_partners: float = 1.0) -> SimpleNamespace:
         """What the generated formulas take as `x`."""
-        inputs = SimpleNamespace(**self.policy.inputs(), **self.numbers)
+        inputs = SimpleNamespace(**{"slot_min": SLOT_MIN, **self.policy.inputs(), **self.numbers})
         inputs.partner_chance = inputs.partner_chance * more_partners
         return inputs
+
+    def shares(self, batch: Floats, x: SimpleNamespace) -> Sequence[Floats]:
+        """F_S, F_B, trips per order, F_dm and θ at each Δ above 0."""
+        largest = self.policy.max_bundle
+        if not np.any(x.slot_share):
+            return self.bundling(batch, batch, largest, x)
+        crowded, *worths = formulas.slots(batch, x)
+        full, thin = (self.bundling(batch, worth + _SHORTEST_MIN, largest, x) for worth in worths)
+        return [formulas.mixed(crowded, *pair, x) for pair in zip(full, thin, strict=True)]
 
     @np.errstate(under="ignore")
     def columns(self, batch: Floats, more_partners: float = 1.0) -> dict[str, Floats]:
         """The columns of a curve, with the rate of partners multiplied by `more_partners`."""
         x, minutes = self.inputs(more_partners), np.maximum(batch, _SHORTEST_MIN)
-        shareable, bundled, trips, saved, patience = self.bundling(
-            minutes, self.policy.max_bundle, x
-        )
+        shareable, bundled, trips, saved, patience = self.shares(minutes, x)
         saved_global, *totals = formulas.totals(minutes, trips, saved, x)
         # These limits remove only the error of rounding.
         bundled = np.clip(bundled, 0, shareable)
@@ -65,7 +72,7 @@ class Setting:
             if column != "patience_min":
                 return self.columns(batch)[column]
             minutes = np.maximum(batch, _SHORTEST_MIN)
-            return self.bundling(minutes, self.policy.max_bundle, x)[-1] * (batch > 0)
+            return self.shares(minutes, x)[-1] * (batch > 0)
 
         return inverse.batch_for(column, evaluate, targets, x.prep, tolerance)
 
@@ -81,9 +88,7 @@ class Setting:
             name: x * step for (name, x), step in zip(self.numbers.items(), steps[1:], strict=True)
         }
         x, minutes = replace(self, numbers=moved).inputs(), batch * steps[0]
-        shareable, bundled, trips, saved, patience = self.bundling(
-            minutes, self.policy.max_bundle, x
-        )
+        shareable, bundled, trips, saved, patience = self.shares(minutes, x)
         columns = (shareable, bundled, saved, *formulas.totals(minutes, trips, saved, x))
         y = columns[(*SHARES, *TOTALS).index(column)] + 0 * patience
         with np.errstate(invalid="ignore", divide="ignore"):

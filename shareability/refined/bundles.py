@@ -17,13 +17,15 @@ _LARGEST_COUNT = 1200
 _LEAST_KM = 1e-9
 
 
-def bundling(around: Neighbourhood, batch: Floats, largest: int, x: Any) -> tuple[Floats, ...]:
-    """F_S, F_B, trips per order, F_dm and θ at each batch duration, all of them above 0.
+def bundling(
+    around: Neighbourhood, batch: Floats, worth: Floats, largest: int, x: Any
+) -> tuple[Floats, ...]:
+    """F_S, F_B, trips per order, F_dm and θ for batches that hold `worth` minutes of orders.
 
     `x` is as for the law's formulas. The rates of partners are multiplied by its `partner_chance`.
     """
     shape, flat = around.shape, batch.ravel()
-    partners = around.partners(flat) * x.partner_chance
+    partners = around.partners(flat) * (x.partner_chance * worth.ravel() / flat)[:, None]
     sums = _clique_sums(partners, shape.closure, largest)
     share, chosen, leftover = sums[..., :largest], sums[..., largest:-1], sums[..., -1]
     size = np.arange(1.0, largest + 1)

@@ -13,7 +13,7 @@ _DISTRICTS = np.geomspace(0.5, 500, 600)[:, None]
 
 
 class Layout(NamedTuple):
-    """Distances are in km as the crow flies. Profiles of format 1 lack the last three.
+    """Distances are in km as the crow flies. Profiles of format 1 lack the last five.
 
     Attributes:
         trip_km: The mean trip, d.
@@ -24,6 +24,7 @@ class Layout(NamedTuple):
         covered_min: The minutes of a day that the log covers.
         prep_min: The mean preparation time, and its standard deviation at one vendor and over all;
             None without ready times.
+        slot_share, slot_min: The share of orders that arrive together in slots, and their spacing.
     """
 
     trip_km: float
@@ -32,6 +33,8 @@ class Layout(NamedTuple):
     return_km: float | None = None
     covered_min: float = DAY_MIN
     prep_min: Floats | None = None
+    slot_share: float = 0.0
+    slot_min: float = 60.0
 
     def numbers(self, daily_pace: float) -> dict[str, float]:
         """The law's numbers that no radius changes, for a log with this pace of orders a day."""

@@ -49,7 +49,7 @@ class Neighbourhood(NamedTuple):
     shape: Shape
 
     def partners(self, batch: Floats) -> Floats:
-        """The mean number of partners in a batch, m, by (batch, class)."""
+        """The mean number of partners in a batch, m, by (batch, class), were there no slots."""
         factor = np.exp(np.interp(np.log(batch), np.log(CLOCK_MIN), np.log(self.clock)))
         return (batch * factor)[:, None] * self.rates
 

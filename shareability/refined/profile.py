@@ -10,7 +10,7 @@ import numpy as np
 from shareability.law import Law
 from shareability.law.bands import DAY_TO_DAY, GROWTH, Uncertainty
 from shareability.law.policy import DAY_MIN, ModelPolicy
-from shareability.law.predictor import Basis, Predictor, growth_notes
+from shareability.law.predictor import BURSTS, Basis, Predictor, growth_notes
 from shareability.law.setting import Setting
 from shareability.refined import profile_file
 from shareability.refined.bundles import bundling
@@ -21,6 +21,7 @@ from shareability.refined.profile_file import CUSTOMER_RADII, VENDOR_RADII
 # An allowance on a pair's saving. It is greatest where pairs are rare, and from a few vendors.
 _SAVING = 0.12
 _FEW_PARTNERED = 30
+_BURSTY = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,9 @@ class Profile(Predictor):
                 f"Under {_FEW_PARTNERED} orders in the log had a partner within these radii and "
                 "half an hour, so the log is too small for more than rough shares. Fit more days."
             )
+        one, ten = self._around(policy).partners(np.array([1.0, 10.0]))[:, -1]
+        if 10 * one > _BURSTY * ten:
+            cautions.append(BURSTS)
         return tuple(assumptions), tuple(cautions)
 
     def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
@@ -111,12 +115,12 @@ class Profile(Predictor):
 
     def _setting(self, policy: ModelPolicy, growth: float) -> Setting:
         around, numbers = self._around(policy), self._layout.numbers(self.orders_per_day)
-        one, ten = around.partners(np.array([1.0, 10.0]))[:, -1]
         numbers |= {
             "orders_per_day": numbers["orders_per_day"] * growth,
             "partner_chance": growth,
             "other_vendors": self._other_vendors(policy),
-            "burst_min": (10 * one - ten) / max(ten - one, 1e-3 * one),
+            "slot_share": self._layout.slot_share,
+            "slot_min": self._layout.slot_min,
         }
         return Setting(numbers, policy, partial(bundling, around))
 

@@ -46,6 +46,8 @@ _SINCE_FORMAT_2: dict[str, tuple[tuple[int, ...], float, float]] = {
     "return_km": ((), 0.0, _MOST_KM),
     "covered_min": ((), 1e-6, 2 * DAY_MIN),
     "prep_min": ((3,), 0.0, 1e9),
+    "slot_share": ((), 0.0, 1.0),
+    "slot_min": ((), 1.0, DAY_MIN),
 }
 _REMEDY = "Restore the file, or write it again with `shareability fit`."
 

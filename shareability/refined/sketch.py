@@ -88,15 +88,16 @@ class Sketch(Predictor):
         variance = (1 - law.other_vendors) * own + law.other_vendors * _CROWDING**2
         rate = np.sqrt(variance + (self.peakiness is None) * _PEAKINESS**2)
         setting = law._basis(policy, orders_per_day).setting
-        return Basis(setting, Uncertainty(rate, _SAVING), self._assumptions(law))
+        return Basis(setting, Uncertainty(rate, _SAVING), self._assumptions(law, orders_per_day))
 
-    def _assumptions(self, law: Law) -> tuple[str, ...]:
+    def _assumptions(self, law: Law, orders_per_day: float) -> tuple[str, ...]:
         def origin(given: float | None) -> str:
             return "assumed: the median of five public cities" if given is None else "given"
 
         lines = [
             "There is no order log, so the law's numbers are assumed. Read the ranges and not the "
             "central figures.",
+            f"Totals are for a whole day of {orders_per_day:,.0f} orders.",
             f"The busiest tenth of {self.vendors:,} vendors take "
             f"{self.concentration or TYPICAL.concentration:.0%} of the orders "
             f"({origin(self.concentration)}), and popularity is lognormal.",

@@ -1,7 +1,8 @@
 import pytest
 
 from fits.city import fit_city
-from shareability.curve import COLUMNS
+from shareability.curve import COLUMNS, TOTALS
+from shareability.law import NUMBERS
 from shareability.refined import Sketch
 from tests.fitting.study.example import small_log
 
@@ -69,6 +70,11 @@ def test_extrapolation_is_one_warning_on_standard_error(shell):
         ("--city paris", "no such file"),
         ("--model best", "refined"),
         ("--max-bundle 4", "--model refined"),
+        ("--pickup-handover 2", "--model law"),
+        ("--city cali --number size=3", "no number 'size'"),
+        ("--city cali --number partner_shape=-1", "partner_shape"),
+        ("--number trip_km=2", "spread_km"),
+        ("--city helsinki --prep log", "no ready times"),
         ("--prep log", "--prep"),
         ("--orders-per-day -5", "orders"),
         ("--vendors 50", "--orders-per-day and --trip-km"),
@@ -83,3 +89,31 @@ def test_what_cannot_be_predicted_is_refused(shell, line, named):
 def test_a_damaged_city_file_is_refused(shell, tmp_path):
     (tmp_path / "city.json").write_text('{"format": ')
     assert "city.json" in shell.mistake("predict", "--city", "city.json")
+
+
+def test_the_law_gives_its_numbers_and_a_days_totals(shell):
+    words = ["--max-bundle=4", "--vendor-radius=0.5", "--patience=2,5", "--dropoff-handover=3"]
+    document = shell.json("predict", "--city=medellin", "--elasticities", *words)
+    assert document["model"] == "law"
+    assert list(document["parameters"]) == list(document["standard_errors"]) == list(NUMBERS)
+    assert document["assumptions"][0].startswith("Source: Rappi")
+    assert 0 < document["curve"][1].pop("elasticities")["orders_per_day"] < 1
+    numbers = [f"--number={name}={value}" for name, value in document["parameters"].items()]
+    rebuilt = shell.json("predict", *numbers, *words)["curve"][1]
+    for name in ("saved_global", *TOTALS):
+        assert rebuilt[name] == pytest.approx(document["curve"][1][name])
+    assert "Peak fleet" in shell.text("predict", "--city=medellin", *words)
+
+
+def test_a_number_a_volume_and_a_vehicle_each_reach_the_law(shell):
+    def row(*words):
+        document = shell.json("predict", "--city=cali", "--batch=5", *words)
+        return document["parameters"] | document["curve"][0]
+
+    usual, van = row(), row("--vehicle=van")
+    assert van["co2_kg"] == pytest.approx(0.3233 * usual["total_km"] + 1.821 * usual["fleet"])
+    assert van["cost"] is None
+    assert row("--number=partner_chance=0.01")["bundled"] > usual["bundled"]
+    grown = row("--orders-per-day=9000")
+    assert grown == pytest.approx(row("--number=orders_per_day=9000"), rel=0.02)
+    assert grown["orders_per_day"] == pytest.approx(9000)

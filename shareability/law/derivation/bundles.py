@@ -25,14 +25,45 @@ _density = alpha**alpha * _x ** (alpha - 1) / sp.gamma(alpha)
 _integral = sp.integrate(_density * sp.exp(-alpha * _w * _x), (_x, 0, sp.oo))
 LAPLACE = sp.powsimp(sp.simplify(_integral)).subs(_w, 1 + _t / alpha)
 
-bundling = Stage("bundling", {"batch": sym.batch, "largest": largest})
+slot_min = sp.Symbol("T_s", positive=True)
+slots = Stage("slots", {"batch": sym.batch})
+_steady = (1 - sym.slot_share) * sym.batch
+slots.results = (
+    slots.define(
+        "crowded",
+        "w_s",
+        sym.slot_share + (1 - sym.slot_share) * sp.Min(1, sym.batch / slot_min),
+        "Share of orders whose batch holds a slot",
+        "A share f_s of the orders arrives together, once in T_s minutes; in the law, every hour. "
+        "The rest flow steadily.",
+    ),
+    slots.define(
+        "with_slot",
+        "D_1",
+        sym.slot_share * sp.Max(slot_min * sp.Min(1, sym.batch), sym.batch) + _steady,
+        "Minutes' worth of orders in such a batch",
+        "A slot holds its share of all the orders since the last, and takes a minute to arrive.",
+    ),
+    slots.define("without", "D_0", _steady, "And in any other batch", "The steady flow alone."),
+)
+
+_crowded, _full, _thin, worth = sp.symbols("w_s y_1 y_0 D", real=True)
+mixed = Stage("mixed", {"crowded": _crowded, "full": _full, "thin": _thin})
+mixed.define(
+    "mixed",
+    "y",
+    _crowded * _full + (1 - _crowded) * _thin,
+    "Each share, and θ, with slots",
+    "The steps below give y_1 at D = D_1 and y_0 at D = D_0. Without slots, D is Δ.",
+)
+
+bundling = Stage("bundling", {"batch": sym.batch, "worth": worth, "largest": largest})
 partners = bundling.define(
     "partners",
     "m",
-    sym.partner_chance * RATE * (sym.batch + sym.burst_min * sp.Min(1, sym.batch)),
+    sym.partner_chance * RATE * worth,
     "Mean number of partners in a batch",
-    "An average order sees pN/1440 others a minute, and each is its partner with chance κ. Orders "
-    "that arrive together, within a minute, count as τ minutes more.",
+    "An average order sees pN/1440 others a minute, and each is its partner with chance κ.",
 )
 shareable = bundling.define(
     "shareable",
@@ -48,14 +79,16 @@ clique = bundling.define(
     "Mean number of partners that all suit each other",
     "The base is the chance c that two do. The power 4/3 is fitted to the refined model.",
 )
+_two_partners = sp.powsimp(LAPLACE.diff(_t, 2)).subs(_t, partners * (5 - 2 / largest) / 4)
 fringe = bundling.define(
     "fringe",
     "phi",
     LAPLACE.subs(_t, clique)
     - LAPLACE.subs(_t, partners)
-    - (1 - CLOSURE) * partners**2 / 2 * sp.powsimp(LAPLACE.diff(_t, 2)).subs(_t, partners),
+    - (1 - CLOSURE) * partners**2 / 2 * _two_partners,
     "Orders that pair outside any such clique",
-    "They have a partner but no clique. Of two partners that do not suit each other, one is left.",
+    "They have a partner but no clique. Of two partners that do not suit each other, one is left, "
+    "unless a third arrives; the factor on m for that is fitted to the refined model.",
 )
 choice = bundling.define(
     "choice",

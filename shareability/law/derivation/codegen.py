@@ -28,6 +28,7 @@ from typing import Any
 import numpy
 '''
 _GIVEN = {value: f"x.{name}" for name, value in vars(sym).items() if isinstance(value, sp.Symbol)}
+_GIVEN |= {bundles.slot_min: "x.slot_min"}
 _GIVEN |= {driving.paper_rule: "x.paper_rule", driving.nearby_rule: "x.nearby_rule"}
 
 

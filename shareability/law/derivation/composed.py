@@ -8,7 +8,7 @@ import sympy as sp
 from shareability import symbols as sym
 from shareability.law.derivation import bundles, delays, driving
 from shareability.law.derivation.stage import Stage
-from shareability.law.policy import ModelPolicy
+from shareability.law.policy import SLOT_MIN, ModelPolicy
 
 Values = Mapping[sp.Expr, sp.Expr]
 
@@ -17,9 +17,11 @@ STAGES = {
     for stage in (
         delays.wait,
         delays.delay,
+        bundles.slots,
+        bundles.mixed,
         bundles.bundling,
         driving.reach,
-        driving.matched,
+        driving.cycle,
         driving.empty,
         driving.totals,
     )
@@ -64,6 +66,7 @@ def compose(stage: Stage, arguments: Sequence[sp.Expr], given: Values) -> dict[s
 def formulas(policy: ModelPolicy, values: Mapping[str, float]) -> dict[str, sp.Expr]:
     """Each column of the curve. The symbols named in `values` are replaced by those numbers."""
     given = CONSTANTS | {
+        bundles.slot_min: sp.Integer(SLOT_MIN),
         driving.paper_rule: sp.S(int(policy.reposition == "paper")),
         driving.nearby_rule: sp.S(int(policy.reposition == "nearby")),
     }
@@ -76,7 +79,16 @@ def formulas(policy: ModelPolicy, values: Mapping[str, float]) -> dict[str, sp.E
     if policy.batch_on == "ready":
         given[sym.prep] = sp.Min(sym.prep, sym.ready_lead).xreplace(numbers)
         given[sym.prep_spread] = sp.S.Zero
-    shares = compose(bundles.bundling, (sym.batch, policy.max_bundle), given)
+
+    def bundling(worth: sp.Expr) -> dict[str, sp.Expr]:
+        return compose(bundles.bundling, (sym.batch, worth, policy.max_bundle), given)
+
+    if given.get(sym.slot_share) == 0:
+        shares = bundling(sym.batch)
+    else:
+        crowded, *worths = compose(bundles.slots, [sym.batch], given).values()
+        full, thin = map(bundling, worths)
+        shares = {y: compose(bundles.mixed, (crowded, full[y], thin[y]), {})["mixed"] for y in full}
     arguments = (sym.batch, shares.pop("trips"), shares["saved_delivery"])
     first = {"batch_min": sym.batch, "patience_min": shares.pop("patience_min")}
     return first | shares | compose(driving.totals, arguments, given)

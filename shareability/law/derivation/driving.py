@@ -13,35 +13,38 @@ from shareability.law.derivation.stage import Stage
 
 # Fitted to simulations, the same for every city: `python -m benchmarks.service_legs`.
 FITTED = {
-    "leg_imbalance": 0.544,
-    "leg_spread": 0.512,
-    "leg_greedy": 0.202,
-    "leg_batch": 0.526,
-    "leg_reach": 0.113,
-    "return_far": 0.823,
-    "return_idle": 0.052,
-    "return_nearby": 0.027,
-    "wait_short": 0.128,
-    "wait_long": 0.442,
-    "fleet_peak": 1.409,
-    "fleet_batch": 0.891,
-    "fleet_returning": 8.051,
-    "fleet_spare": 3.127,
-    "spare_paper": 0.633,
-    "spare_nearby": 0.214,
+    "leg_imbalance": 0.58,
+    "leg_spread": 0.535,
+    "leg_greedy": 0.225,
+    "leg_across": 0.009,
+    "leg_batch": 0.487,
+    "leg_reach": 0.088,
+    "return_far": 2.07,
+    "return_near": 0.444,
+    "return_idle": 0.063,
+    "return_nearby": 0.011,
+    "wait_short": 0.075,
+    "wait_long": 0.635,
+    "fleet_peak": 1.146,
+    "fleet_batch": 0.982,
+    "fleet_returning": 5.219,
+    "fleet_spare": 1.977,
+    "spare_imbalance": 8.88,
+    "spare_paper": 0.44,
 }
 a = {name: sp.Symbol(f"a_{number}", positive=True) for number, name in enumerate(FITTED, 1)}
 # 1 under that rule of repositioning, and otherwise 0.
 paper_rule, nearby_rule = sp.symbols("I_paper I_nearby", nonnegative=True)
 
-_ARGUMENTS = {"batch": sym.batch, "trips": trips, "saved_delivery": saved_delivery}
+_TRIPS = {"batch": sym.batch, "trips": trips}
 _BATCH = sp.Max(1, sym.batch)  # a shorter batch matches vehicles no better than the baseline's
 _LOADED = sym.trip_km * (1 - saved_delivery)
-_HANDOVER = sym.dropoff_handover + sym.pickup_handover * (
-    sym.other_vendors + (1 - sym.other_vendors) * trips
-)
-# A job is the route, its handovers, and an empty leg taken as 3/4 of a trip.
-_JOB = (PACE * _LOADED + _HANDOVER) / trips + PACE * sym.trip_km * sp.Rational(3, 4)
+# An order has its own door, and its own vendor with chance f_v. A trip has one more vendor, or not.
+_EACH_ORDER = sym.dropoff_handover + sym.other_vendors * sym.pickup_handover
+_EACH_TRIP = (1 - sym.other_vendors) * sym.pickup_handover
+_HANDOVER = _EACH_ORDER + _EACH_TRIP * trips
+# A job is its handovers, a trip, half a trip for each further order, and 3/4 of one driven empty.
+_JOB = (PACE * sym.trip_km / 2 + _EACH_ORDER) / trips + PACE * sym.trip_km * 5 / 4 + _EACH_TRIP
 
 reach = Stage("reach", {"batch": sym.batch})
 reach.define(
@@ -53,66 +56,62 @@ reach.define(
 )
 _REACH = reach(sym.batch)
 
-matched = Stage("matched", _ARGUMENTS)
-matched.define(
-    "matched",
-    "w",
-    1 / (1 + (_JOB / _BATCH) ** 2),
-    "Share of the fleet that one batch matches at once",
-    "A vehicle takes one trip a batch, so its cycle is about √(T² + Δ²) for jobs of T minutes.",
+cycle = Stage("cycle", _TRIPS)
+cycle.define(
+    "cycle",
+    "q",
+    1 + (_JOB / _BATCH) ** 2,
+    "A vehicle's cycle, in batches, squared",
+    "It takes one trip a batch at most, so jobs of T minutes give a cycle of about √(T² + Δ²). One "
+    "batch then matches a share 1/q of the fleet at once.",
 )
 
-empty = Stage("empty", _ARGUMENTS)
-_w = empty.define("together", "w", matched(*_ARGUMENTS.values()), "", "")
-_vehicles = empty.define(
-    "vehicles",
-    "n_v",
-    RATE * trips * _BATCH / sp.sqrt(_w),
-    "Vehicles at work",
-    "Little's law: trips a minute, times the cycle.",
-)
+empty = Stage("empty", _TRIPS)
+_q = empty.define("cycles", "q", cycle(sym.batch, trips), "", "")
 _leg = empty.define(
     "leg",
     "ell",
     (
         a["leg_imbalance"] * sym.imbalance_km
-        + a["leg_spread"] * sym.spread_km / sp.sqrt(_vehicles)
-        + a["leg_greedy"] * sym.trip_km * (1 - _w) ** sp.Rational(3, 2)
+        + a["leg_spread"] * sym.spread_km / sp.sqrt(RATE * trips * _BATCH) / sp.root(_q, 4)
+        + a["leg_greedy"] * sym.trip_km * (1 - 1 / _q) ** sp.Rational(3, 2)
+        + a["leg_across"] * sym.spread_km / _q
     )
-    * (1 + a["leg_batch"] * _w)
+    * (1 + a["leg_batch"] / _q)
     * (_REACH / sym.trip_km) ** a["leg_reach"],
     "Empty distance to each trip",
-    "Vehicles must flow back from customers to vendors, L_E. Chance leaves gaps of L_S/√n_v among "
-    "them. Matching trips one by one wastes a part of a trip, which a long batch removes; but a "
-    "long batch also leaves fewer vehicles to choose from. A longer reach lets a far vehicle come "
-    "where a new one would be added. The five constants are fitted.",
+    "Vehicles must flow back from customers to vendors, L_E. Chance leaves gaps of L_S/√n among "
+    "the n at work, which Little's law gives as trips a minute times the cycle. Matching trips one "
+    "by one wastes part of a trip, which a long batch removes. But a long batch needs all vehicles "
+    "at once, and draws some across the city. A longer reach lets a far vehicle come where a new "
+    "one would be added. The six constants are fitted.",
 )
+_far = a["return_far"] * sym.return_km**2 / (sym.return_km + a["return_near"] * sym.trip_km)
 empty.define(
     "empty",
     "L_0",
-    trips * (_leg + nearby_rule * a["return_nearby"] * sym.trip_km)
-    + paper_rule
-    * sp.sqrt(trips)
-    * (a["return_far"] * sym.return_km + a["return_idle"] * sym.trip_km * _w),
+    trips
+    * (_leg + sym.trip_km * (paper_rule * a["return_idle"] / _q + nearby_rule * a["return_nearby"]))
+    + paper_rule * _far * trips ** sp.Rational(2, 3),
     "Empty distance for each order",
-    "The paper's repositioning draws vehicles away from vendors, by L_R on average, and sends back "
-    "those that idle between long batches. Remote orders bundle least, hence √b. The three "
-    "constants are fitted.",
+    "The paper's repositioning sends back vehicles that idle between long batches. It also draws "
+    "them away from remote vendors, there and back, whose orders bundle least. The four constants "
+    "are fitted.",
 )
 
-totals = Stage("totals", _ARGUMENTS)
-_w = totals.define("together", "w", matched(*_ARGUMENTS.values()), "", "")
+totals = Stage("totals", _TRIPS | {"saved_delivery": saved_delivery})
+_q = totals.define("cycles", "q", cycle(sym.batch, trips), "", "")
 _km = totals.define(
     "km",
     "L",
-    _LOADED + empty(*_ARGUMENTS.values()),
+    _LOADED + empty(sym.batch, trips),
     "Distance for each order",
     "Loaded and empty, as the crow flies.",
 )
 saved_global = totals.define(
     "saved_global",
     "F_gm",
-    1 - _km / (sym.trip_km + empty(1, 1, 0)),
+    1 - _km / (sym.trip_km + empty(1, 1)),
     "Share of all distance saved",
     "The baseline has k = 1 and Δ = 1, with the same handovers and repositioning.",
 )
@@ -129,7 +128,7 @@ _lead = totals.define(
     "Minutes from the close until a trip is ready",
     "For a bundle of the mean size.",
 )
-_waiting = _lead**2 / (_lead + (1 + sym.pickup_delay) / 4) * (a["wait_short"] + a["wait_long"] * _w)
+_waiting = _lead**2 / (_lead + (1 + sym.pickup_delay) / 4) * (a["wait_short"] + a["wait_long"] / _q)
 vehicle_hours = totals.define(
     "vehicle_hours",
     "H",
@@ -137,23 +136,27 @@ vehicle_hours = totals.define(
     "Vehicle hours a day",
     "A vehicle that is free at the close waits at the vendor. The two constants are fitted.",
 )
-_load = totals.define(
-    "load",
-    "n_b",
-    RATE * (_busy**4 + (a["fleet_batch"] * trips * _BATCH) ** 4) ** sp.Rational(1, 4),
-    "Busy vehicles around an average order",
-    "Little's law, or the trips of one batch if those are more.",
+_held = totals.define(
+    "held",
+    "t_4",
+    _busy**4 + (a["fleet_batch"] * trips * _BATCH) ** 4,
+    "Minutes for which an order holds a vehicle, to the fourth power",
+    "The longer of its work and its share of a batch, since a vehicle takes one trip a batch.",
 )
+_extent = (sym.spread_km + a["spare_imbalance"] * sym.imbalance_km) / _REACH
 fleet = totals.define(
     "fleet",
     "M",
-    _load * (a["fleet_peak"] + paper_rule * a["fleet_returning"] * sym.return_km / _REACH)
+    a["fleet_peak"] * RATE * sp.root(_held, 4)
+    + paper_rule * a["fleet_returning"] * RATE * trips * PACE * sym.return_km
     + a["fleet_spare"]
-    * (1 - a["spare_paper"] * paper_rule - a["spare_nearby"] * nearby_rule)
-    * (_load * sym.spread_km / _REACH) ** sp.Rational(2, 3),
+    * (1 - a["spare_paper"] * paper_rule)
+    * (RATE * _extent) ** sp.Rational(2, 3)
+    * sp.root(_held, 6),
     "Peak fleet",
-    "The load at the peak, and spare vehicles that grow as the load to the power 2/3 (Daganzo and "
-    "Ouyang, 2019; Besbes, Castro and Lobel, 2022). The six constants are fitted.",
+    "Little's law at the peak; vehicles that are returning; and spare ones, which grow as the load "
+    "to the power 2/3 (Daganzo and Ouyang, 2019; Besbes, Castro and Lobel, 2022). The six "
+    "constants are fitted.",
 )
 co2_kg = totals.define(
     "co2_kg",

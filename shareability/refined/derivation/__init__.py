@@ -16,7 +16,7 @@ def steps() -> list[Step]:
         delays.wait,
         delays.delay,
         driving.reach,
-        driving.matched,
+        driving.cycle,
         driving.empty,
         driving.totals,
     )
