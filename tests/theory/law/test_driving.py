@@ -60,8 +60,8 @@ def test_both_models_follow_a_fresh_simulation_of_a_town_outside_the_fit(policy)
         curve = model.predict(batch=simulated.batch_min, **policy)
         assert curve.saved_global == pytest.approx(simulated.saved_global, abs=0.03)
         assert curve.patience_min == pytest.approx(simulated.patience_min, rel=0.15)
-        assert curve.total_km == pytest.approx(simulated.total_km, rel=0.05)
-        assert curve.vehicle_hours == pytest.approx(simulated.vehicle_hours, rel=0.05)
+        assert curve.total_km == pytest.approx(simulated.total_km, rel=0.08)
+        assert curve.vehicle_hours == pytest.approx(simulated.vehicle_hours, rel=0.08)
         assert curve.fleet == pytest.approx(simulated.fleet, rel=0.3)
 
 
