@@ -5,6 +5,7 @@ from .city import fit, fit_city
 from .clustering import customer_clustering
 from .errors import FitError
 from .popularity import Family, fit_ccdf, fit_popularity, likelihood_ratio
+from .scoring import Scores, validate
 from .study import Study, StudyPlan, run_study
 from .synthetic import synthetic_dubai
 from .validation import VALIDATION, simulate_curve
@@ -13,6 +14,7 @@ __all__ = [
     "VALIDATION",
     "Family",
     "FitError",
+    "Scores",
     "Study",
     "StudyPlan",
     "calibrate",
@@ -27,4 +29,5 @@ __all__ = [
     "run_study",
     "simulate_curve",
     "synthetic_dubai",
+    "validate",
 ]

@@ -1,7 +1,7 @@
 """How closely a model's curve follows a simulated one."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import PchipInterpolator
 
 from fits.errors import FitError
-from shareability.curve import SHARES, Curve
+from shareability import display
+from shareability.curve import SHARES, TOTALS, Curve
 
 ROUNDING = 1e-12  # values that differ by less count as constant
+CALIBRATED = "are calibrated on a simulation of this city"  # in a calibrated curve's assumptions
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Agreement:
         return cls(r2, float(np.abs(error).max()), len(truth))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
     """A model against a simulation.
 
@@ -47,12 +49,70 @@ class Comparison:
         shares: For each share, at equal batch durations.
         patience: For θ(Δ); its error is in minutes.
         saving_by_patience: For Ω(θ), at those simulated patiences that the model's curve spans.
+        curve, simulated: What was compared; None if the comparison was read from a file.
     """
 
     calibrated: bool
     shares: Mapping[str, Agreement]
     patience: Agreement
     saving_by_patience: Agreement
+    curve: Curve | None = field(default=None, compare=False)
+    simulated: Curve | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"{self._caption()}\n{display.text_table(self._cells())}"
+
+    def _repr_html_(self) -> str:
+        return display.html_table(self._cells(), self._caption())
+
+    @property
+    def label(self) -> str:
+        """What a legend calls the model."""
+        return "calibrated" if self.calibrated else "model"
+
+    @property
+    def scores(self) -> dict[str, Agreement]:
+        """Every agreement by name, with the day's totals that both curves have."""
+        scores = {**self.shares, "patience_min": self.patience}
+        scores["saving_by_patience"] = self.saving_by_patience
+        if (model := self.curve) and (simulated := self.simulated):
+            rows = rows_at(model, simulated)
+            for name in TOTALS:
+                if name in model.columns and name in simulated.columns:
+                    scores[name] = Agreement.between(model[name][rows], simulated[name])
+        return scores
+
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict for each of `scores`. An error is in its quantity's unit, or a fraction."""
+        return [
+            {"quantity": name, **asdict(score), "calibrated": self.calibrated}
+            for name, score in self.scores.items()
+        ]
+
+    def to_frame(self) -> Any:
+        """`rows` as a pandas frame: `quantity`, `r2`, `max_error`, `points` and `calibrated`."""
+        return display.frame(self.rows()).astype({"r2": float, "max_error": float})
+
+    def plot(self, ax: Any = None, y: str = "saved_global", x: str = "batch_min") -> Any:
+        """Draw the simulated points and the model with its band, and return the matplotlib axes."""
+        return draw({self.label: self}, ax, y, x)
+
+    def cells(self, quantity: str) -> tuple[str, str]:
+        """A quantity's R² and largest error as text; empty where it has none."""
+        r2, error, _ = asdict(self.scores.get(quantity, Agreement(None, None, 0))).values()
+        if error is None:
+            return "", ""
+        text = f"{error:.2f}" if quantity == "patience_min" else f"{100 * error:.1f}"
+        text = f"{error:,.0f}" if quantity in TOTALS else text
+        return "" if r2 is None else f"{r2:z.3f}", text
+
+    def _cells(self) -> dict[str, list[str]]:
+        r2, errors = zip(*map(self.cells, self.scores), strict=True)
+        return {"quantity": list(self.scores), "R²": list(r2), "largest error": list(errors)}
+
+    def _caption(self) -> str:
+        seen = "Calibrated" if self.calibrated else "Not calibrated"
+        return f"{seen} on these values. Errors of shares are in points; a flat line has R² 0."
 
     @property
     def r2(self) -> dict[str, float | None]:
@@ -82,13 +142,25 @@ class Comparison:
         return cls(values["calibrated"], shares, patience, saving)
 
 
-def compare(model: Curve, simulated: Curve, calibrated: bool) -> Comparison:
+def compare(model: Curve, simulated: Curve, calibrated: bool | None = None) -> Comparison:
     """Score `model` against `simulated`.
 
     The model must hold every simulated batch duration. It may hold more, which sharpens and widens
-    the interpolation that Ω(θ) is read from.
+    the interpolation that Ω(θ) is read from. `calibrated` says whether the model was fitted to
+    these values; by default, whether its curve is of a calibrated city.
     """
-    rows = _rows_at(model, simulated)
+    if not isinstance(model, Curve) or not isinstance(simulated, Curve):
+        raise FitError(
+            "Give two curves, from City.predict and fits.simulate_curve. To go from a log to its "
+            "scores in one call, use fits.validate(orders)."
+        )
+    if model.orders_per_day is not None and (
+        np.ptp(model.orders_per_day) or len(set(model.city or ())) > 1
+    ):
+        raise FitError("The curve holds several volumes or cities; compare one at a time.")
+    if calibrated is None:
+        calibrated = any(CALIBRATED in assumption for assumption in model.assumptions)
+    rows = rows_at(model, simulated)
 
     def agreement(column: str) -> Agreement:
         return Agreement.between(getattr(model, column)[rows], getattr(simulated, column))
@@ -98,10 +170,35 @@ def compare(model: Curve, simulated: Curve, calibrated: bool) -> Comparison:
         shares={name: agreement(name) for name in SHARES},
         patience=agreement("patience_min"),
         saving_by_patience=_saving_by_patience(model, simulated),
+        curve=model,
+        simulated=simulated,
     )
 
 
-def _rows_at(model: Curve, simulated: Curve) -> NDArray[np.intp]:
+def draw(
+    comparisons: Mapping[str, Comparison], ax: Any, y: str, x: str, synthetic: bool = False
+) -> Any:
+    """The simulated points, and a line for each model that has the column `y`."""
+    simulated = next(iter(comparisons.values())).simulated
+    if simulated is None:
+        raise FitError("This comparison holds scores alone; plot one from fits.compare.")
+    label = "simulated" + ", synthetic orders" * synthetic
+    ax = simulated.plot(ax, y, x, label=label, color="black", marker="o", linestyle="", zorder=3)
+    by_patience = (x, y) == ("patience_min", "saved_global")
+    scored = y if x == "batch_min" else "saving_by_patience" if by_patience else ""
+    for index, (name, one) in enumerate(comparisons.items()):
+        if one.curve is None or y not in one.curve.columns or np.ptp(one.curve[x]) == 0 < index:
+            continue
+        style: dict[str, Any] = {"linestyle": ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))[index % 4]}
+        if name == "no model":
+            style = {"color": "grey", "linestyle": ":"}
+        r2 = one.cells(scored)[0]
+        one.curve.plot(ax, y, x, label=f"{name}: R² {r2}" if r2 else name, **style)
+    return ax
+
+
+def rows_at(model: Curve, simulated: Curve) -> NDArray[np.intp]:
+    """The model's row at each simulated batch duration."""
     same = np.isclose(simulated.batch_min[:, None], model.batch_min, rtol=1e-9, atol=0)
     if len(missing := simulated.batch_min[~same.any(axis=1)]):
         raise FitError(

@@ -3,12 +3,12 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
 from fits import regressions
-from fits.agreement import Comparison, compare
+from fits.agreement import CALIBRATED, Comparison, compare
 from fits.errors import FitError
 from fits.estimate import Estimate, estimates_to_dict
 from fits.validation import VALIDATION
@@ -64,6 +64,10 @@ class Calibration:
         columns = ["value", "stderr", "measured"]
         return display.frame(list(rows.values()), index=list(rows), columns=columns, dtype=float)
 
+    def plot(self, ax: Any = None, y: str = "saved_global", x: str = "batch_min") -> Any:
+        """Draw the simulated points and the calibrated curve, and return the matplotlib axes."""
+        return self.comparison.plot(ax, y, x)
+
     def to_dict(self) -> dict[str, Any]:
         """JSON values."""
         return {
@@ -89,6 +93,10 @@ def calibrate(
     near the simulated share as it can, and so absorbs the errors before it. With "measured" each is
     a ratio of simulated shares, as in the paper, and the error in F_S passes on to every share.
     """
+    if not isinstance(city, City) or not isinstance(simulated, Curve):
+        raise FitError(
+            "Give a city and a simulated curve: calibrate(fit_city(log), simulate_curve(log))."
+        )
     _check(simulated, policy, method)
     city = replace(city, geometry=_at_radius(city.geometry, policy.customer_radius))
     measured = _measured(city, simulated)
@@ -98,8 +106,8 @@ def calibrate(
         _with(city, parameters).constants,
         batch_range=(batches.min(), batches.max()),
         policy=_fitted_policy(policy, travel),
-        source=f"C_b, μ(Δ), w and θ(Δ) are calibrated on a simulation of this city, at "
-        f"{len(batches)} batch durations; agreement with that simulation is no test.",
+        source=f"C_b, μ(Δ), w and θ(Δ) {CALIBRATED}, at {len(batches)} batch durations; "
+        "agreement with that simulation is no test.",
     )
     city = replace(city, constants=constants, calibrated=True)
     with warnings.catch_warnings():
@@ -152,7 +160,7 @@ def _with(city: City, estimates: regressions.Estimates) -> City:
 def _shares(city: City, estimates: regressions.Estimates, simulated: Curve) -> Curve:
     constants = _with(city, estimates).constants
     columns = paper.shares(city.popularity, city.geometry, constants, simulated.batch_min).columns
-    return Curve(**columns, bands={}, assumptions=())
+    return Curve(**cast(dict[str, Any], columns))
 
 
 def _at_radius(geometry: Geometry, customer_radius: float) -> Geometry:

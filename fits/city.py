@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fits.errors import FitError
+from fits.popularity import drawing
 from fits.popularity.choice import choose_prior
 from fits.popularity.counts import OrderCounts, Source, count_orders, read_source
+from fits.popularity.family import Family
 from fits.popularity.ranking import MIN_VENDORS, Ranking, rank_families
-from shareability.city import City
+from shareability.city import FITTED, City
+from shareability.priors.drawing import axes
 from sim.markets import find_markets
 from sim.orders.table import Orders
 from sim.policy import DAY_MIN
@@ -25,7 +28,7 @@ FEW_ORDERS = 200
 PART_OF_A_DAY = 0.9 * DAY_MIN
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class CityFit:
     """A city, the counts that it came from, and the ranking of families (None if too few)."""
 
@@ -37,7 +40,30 @@ class CityFit:
     def notes(self) -> tuple[str, ...]:
         return self.city.notes
 
+    def __repr__(self) -> str:
+        return "\n".join(str(part) for part in (self.city, self.popularity) if part is not None)
+
+    def _repr_html_(self) -> str:
+        parts = (self.city, self.popularity)
+        return "".join(part._repr_html_() for part in parts if part is not None)
+
+    def to_frame(self) -> Any:
+        """The city's one row, after the orders and days fitted. `popularity` has its own frame."""
+        frame = self.city.to_frame()
+        frame.insert(1, "orders", self.counts.orders)
+        frame.insert(2, "days", self.counts.days)
+        return frame
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw how many vendors reach each popularity, counted and fitted; return the axes."""
+        if self.popularity:
+            return self.popularity.plot(ax)
+        ax = axes(ax, drawing.VENDORS_LABEL, "log")
+        drawing.counted_vendors(ax, self.counts)
+        return ax
+
     def report(self) -> str:
+        """The ranking of families, the notes and the law's numbers, as text."""
         ranking = self.popularity.report() if self.popularity else ""
         notes = "\n".join([ranking, *(note for note in self.notes if note not in ranking)])
         return "\n\n".join([notes.strip(), *(law.summary() for law in self.city.laws[:1])])
@@ -62,17 +88,19 @@ class CityFit:
         }
 
 
+@np.errstate(under="ignore")
 def fit(
     source: Source,
     *,
     days: float | None = None,
     name: str = "city",
-    family: str | None = None,
+    family: str | Family | None = None,
     profile: bool = True,
 ) -> CityFit:
     """Fit a city, and keep the evidence.
 
     The city has the data's orders per day, and Dubai's C_b, μ(Δ), w and θ(Δ) until calibrated.
+    Only the paper's model reads those, so predict with `model="law"`.
 
     Args:
         source: An order log, or each vendor's total of orders; either may be a path or a frame.
@@ -94,7 +122,7 @@ def fit(
         trip_km=None if orders is None else _mean_trip_km(orders),
         profile=fitted_profile,
         synthetic=orders is not None and orders.synthetic,
-        notes=(*_origin(counts, orders), *notes, *profile_notes),
+        notes=(*_origin(counts, orders, fitted_profile is not None), *notes, *profile_notes),
         laws=tuple(fitted_profile.law(*radii) for radii in STORED_RADII) if fitted_profile else (),
     )
     return CityFit(city, ranking, counts)
@@ -105,7 +133,7 @@ def fit_city(
     *,
     days: float | None = None,
     name: str = "city",
-    family: str | None = None,
+    family: str | Family | None = None,
     profile: bool = True,
 ) -> City:
     """The city alone, from `fit` with the same arguments."""
@@ -129,17 +157,22 @@ def _mean_trip_km(orders: Orders) -> float | None:
     return float(orders.take(slice(None, None, stride)).trip_km.mean()) or None
 
 
-def _origin(counts: OrderCounts, orders: Orders | None) -> list[str]:
+def _origin(counts: OrderCounts, orders: Orders | None, has_profile: bool) -> list[str]:
     notes = [
-        f"Fitted to {_count(counts.orders, 'order')} from {_count(len(counts), 'vendor')} "
+        f"{FITTED}{_count(counts.orders, 'order')} from {_count(len(counts), 'vendor')} "
         f"over {_count(counts.days, 'day')}.",
         *counts.notes,
     ]
     if orders is not None and (daily_min := max(orders.observed_min)) < PART_OF_A_DAY:
+        totals = (
+            "The law counts only the hours covered."
+            if has_profile
+            else "With no profile, the law's km, fleet and CO2 are for a whole day at that pace."
+        )
         notes.append(
             f"The log covers at most {daily_min / 60:.3g} hours a day. Rates are per minute "
             f"covered, so the city's {counts.orders_per_day:,.0f} orders a day assume that pace "
-            "around the clock. The law counts only the hours covered."
+            f"around the clock. {totals}"
         )
     if orders is not None and len(markets := find_markets(orders).rows(orders)) > 1:
         named = [f"{name} ({_count(len(rows), 'order')})" for name, rows in markets.items()]

@@ -67,6 +67,19 @@ class Clustering:
         """A pandas frame with a row a radius: the vendors' `mean` γ, and that of `uniform` ones."""
         return display.frame(self._columns(), dtype=float)
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw each vendor's γ, their mean and that of a uniform disc; return the axes."""
+        ax = display.axes(ax, "Connection radius (km)", "Clustering coefficient (0 to 1)")
+        for index, vendor in enumerate(self.vendors):
+            label = None if index else "each of the busiest vendors"
+            own = np.array(vendor.coefficients, dtype=float)
+            ax.plot(self.radii_km, own, color="grey", alpha=0.45, linewidth=0.8, label=label)
+        ax.plot(self.radii_km, np.array(self.mean, dtype=float), "o-", label="their mean")
+        ax.plot(self.radii_km, self.uniform, "s--", label="uniform in a disc")
+        ax.set(xlim=(0, None), ylim=(0, 1.03))
+        display.legend(ax)
+        return ax
+
     def to_dict(self) -> dict[str, Any]:
         """JSON values."""
         return {

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from fits.agreement import Agreement, Comparison, compare
 from fits.errors import FitError
 from shareability.curve import Curve, Floats
-from sim.orders.table import Orders
+from sim.orders import as_orders
 from sim.policy import PAPER_BATCHES, Policy
 from sim.run import simulate_totals
 from sim.totals import Totals
@@ -34,7 +35,7 @@ def baseline_policy(policy: Policy) -> Policy:
 
 
 def simulate_curve(
-    orders: Orders,
+    orders: Any,
     policy: Policy = VALIDATION,
     batches: Iterable[float] = PAPER_BATCHES,
     travel: Travel | None = None,
@@ -42,11 +43,11 @@ def simulate_curve(
 ) -> Curve:
     """Replay `orders` at each batch duration, and once more for the baseline.
 
-    `policy.batch` is not used. `progress` is called with the runs done and the runs in all.
+    `orders` is `Orders`, a path or a data frame. `policy.batch` is not used. `progress` is called
+    with the runs done and the runs in all.
     """
-    policies = [replace(policy, batch=batch) for batch in batches]
-    if not policies:
-        raise FitError("There are no batch durations to simulate; give at least one.")
+    policies = [replace(policy, batch=batch) for batch in checked_batches(batches)]
+    orders = as_orders(orders)
     travel = StraightLine() if travel is None else travel
     totals = []
     for run in (baseline_policy(policy), *policies):
@@ -54,6 +55,14 @@ def simulate_curve(
         if progress:
             progress(len(totals), len(policies) + 1)
     return curve_from_totals([run.batch for run in policies], totals[1:], totals[0])
+
+
+def checked_batches(batches: Iterable[float] | float) -> list[float]:
+    """One batch duration or several, as a list."""
+    minutes = list(batches) if isinstance(batches, Iterable) else [batches]
+    if not minutes:
+        raise FitError("There are no batch durations to simulate; give at least one.")
+    return minutes
 
 
 def curve_from_totals(

@@ -1,19 +1,29 @@
 """Closed forms for the driving that a few minutes of delivery patience save.
 
-`DUBAI.predict(patience=[1, 5, 10])` needs no data. `Law` predicts a real city from twelve numbers,
-and `preset` gives the public cities, which are also `MEDELLIN`, `CALI` and so on.
+`MEDELLIN.predict(patience=[1, 5], model="law")` needs no data; `preset` gives the public cities,
+and `DUBAI` is the paper's. `Law` predicts a city from twelve numbers and `Sketch` from three, and
+`compare_cities` sets cities side by side.
 `shareability.derivation` and `shareability.symbols` hold the sympy side, and `shareability.refined`
 the law's long form; each loads on first use.
 """
 
+import warnings
 from importlib import import_module
 from typing import Any
 
+from shareability import shadowing
+from shareability.cities_table import compare_cities
 from shareability.city import City
 from shareability.constants import Constants, FittedPolicy
 from shareability.curve import Curve
 from shareability.dubai import DUBAI
-from shareability.errors import CappedWarning, ExtrapolationWarning, TheoryError
+from shareability.errors import (
+    CappedWarning,
+    DefaultModelWarning,
+    ExtrapolationWarning,
+    TheoryError,
+    UnusedChangeWarning,
+)
 from shareability.geometry import Geometry
 from shareability.law import Law
 from shareability.many import predict_many
@@ -23,6 +33,7 @@ from shareability.priors.empirical import Empirical
 from shareability.priors.one_mode import Gamma, Lognormal
 from shareability.priors.power_laws import Bimodal, TruncatedLomax
 from shareability.priors.prior import Prior
+from shareability.refined import Sketch
 
 __all__ = [
     "DUBAI",
@@ -31,6 +42,7 @@ __all__ = [
     "City",
     "Constants",
     "Curve",
+    "DefaultModelWarning",
     "Density",
     "Empirical",
     "ExtrapolationWarning",
@@ -40,16 +52,33 @@ __all__ = [
     "Law",
     "Lognormal",
     "Prior",
+    "Sketch",
     "TheoryError",
     "TruncatedLomax",
+    "UnusedChangeWarning",
+    "compare_cities",
     "predict_many",
     "preset",
 ]
 
+_ELSEWHERE = {
+    "fits": ("fit", "fit_city", "fit_popularity", "validate", "calibrate", "run_study"),
+    "sim": ("read_orders", "simulate", "sweep", "Policy"),
+}
+
+for _message in filter(None, map(shadowing.hidden, ("sim", "fits"))):
+    warnings.warn(_message, stacklevel=2)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), "derivation", "symbols", *map(str.upper, PUBLIC)})
+
 
 def __getattr__(name: str) -> Any:
-    if name in ("derivation", "refined", "symbols"):
+    if name in ("derivation", "symbols"):
         return import_module(f"{__name__}.{name}")
     if name.isupper() and name.lower() in PUBLIC:
         return preset(name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = next((package for package, names in _ELSEWHERE.items() if name in names), None)
+    remedy = f"; it is {home}.{name}, after `import {home}`" if home else ""
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}{remedy}")

@@ -1,5 +1,6 @@
-"""Saying where a prediction of the paper's model should not be trusted."""
+"""Saying where a prediction should not be trusted."""
 
+import inspect
 import warnings
 from collections.abc import Mapping
 
@@ -7,7 +8,16 @@ import numpy as np
 
 from shareability.constants import Constants
 from shareability.curve import Floats
-from shareability.errors import CappedWarning, ExtrapolationWarning
+from shareability.errors import CappedWarning, DefaultModelWarning, ExtrapolationWarning
+
+
+def default_model(has_law: bool) -> Warning:
+    """For a fitted city that is not calibrated, when no model was named."""
+    better = "Pass model='law'" if has_law else "Fit a log with coordinates and pass model='law'"
+    return DefaultModelWarning(
+        "No model was named, so this is the paper's model with Dubai's constants, which can be "
+        f"far off in another city. {better} for a prediction, or model='paper' to keep this one."
+    )
 
 
 def beyond_range(constants: Constants, batch: Floats) -> np.ndarray:
@@ -43,8 +53,11 @@ def about(constants: Constants, batch: Floats, capped: Mapping[str, np.ndarray])
 
 def announce(caveats: list[Warning]) -> tuple[str, ...]:
     """Warn the caller of a public function, and return the same words for its result."""
+    frame, level = inspect.currentframe(), 1
+    while frame and str(frame.f_globals.get("__name__")).partition(".")[0] == "shareability":
+        frame, level = frame.f_back, level + 1
     for caveat in caveats:
-        warnings.warn(caveat, stacklevel=3)
+        warnings.warn(caveat, stacklevel=level)
     return tuple(map(str, caveats))
 
 

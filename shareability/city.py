@@ -1,13 +1,14 @@
 """A city: the theory with its constants bound."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import InitVar, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import caveats, checks, city_file, paper, query
+from shareability import caveats, changes, checks, city_file, display, paper, query
 from shareability.constants import DUBAI_CONSTANTS, Constants
 from shareability.curve import Curve, Floats
 from shareability.errors import TheoryError
@@ -15,12 +16,14 @@ from shareability.geometry import Geometry
 from shareability.priors.prior import Prior
 from shareability.sketching import DAY_MIN, active_vendors
 from shareability.target import batch_for_saving
+from shareability.volumes import at_each_volume
 
 if TYPE_CHECKING:
     from shareability.law import Law
     from shareability.refined import Profile, Sketch
     from shareability.refined.source import CityLaw
 
+FITTED = "Fitted to "  # how the note on a fitted city's data begins, in files too
 _SYNTHETIC = "The city is synthetic: it was fitted to generated orders."
 _STEADY_PAIRS = "Bundles are pairs from one vendor, and each vendor's rate is steady all day."
 _SCALED = "Every vendor is scaled alike to the orders per day asked for, with the same constants."
@@ -34,6 +37,10 @@ _SKETCHED = (
 @dataclass(frozen=True)
 class City:
     """All that the closed forms need. Make a variant with `dataclasses.replace`.
+
+    With a profile, the law and the refined model follow a scaled `popularity` and the geometry's
+    customer radius. They refuse any other change to `popularity`, `vendors` or `trip_km`, and warn
+    of a change that only another model reads.
 
     Attributes:
         name: A label.
@@ -60,8 +67,9 @@ class City:
     calibrated: bool = False
     notes: tuple[str, ...] = ()
     laws: "tuple[Law, ...]" = field(default=(), repr=False)
+    _original: InitVar[Any] = None  # the fields before any `replace`, which passes this on
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, original: changes.Fields | None) -> None:
         checks.text("name", self.name)
         for name, kind in (("popularity", Prior), ("geometry", Geometry), ("constants", Constants)):
             checks.instance(name, getattr(self, name), kind)
@@ -82,19 +90,44 @@ class City:
         notes = self.notes if isinstance(self.notes, tuple | list) else [self.notes]
         object.__setattr__(self, "notes", tuple(checks.text("A note", note) for note in notes))
         checks.positive("The mean popularity", self.popularity.mean)
+        if original is not None and self.profile != original.profile:
+            if self.laws == original.laws:
+                object.__setattr__(self, "laws", ())  # they came from the other profile
+            original = None
+        object.__setattr__(self, "_original", original or self._fields())
+
+    def __str__(self) -> str:
+        facts = (f"{name}={value}" for name, value in self._facts().items() if name != "name")
+        return f"<City {self.name!r}: {', '.join(facts)}>"
+
+    def _repr_html_(self) -> str:
+        table = display.html_table({name: [text] for name, text in self._facts().items()})
+        return table + display.folded("Notes", self.notes)
+
+    def to_frame(self) -> Any:
+        """A pandas frame of one row, so that `pd.concat` lists several cities.
+
+        Where the city has a profile, the law's other numbers follow its own.
+        """
+        numbers = {}
+        if self._measured and not changes.outdated(self._original_fields, self._fields()):
+            numbers = self.law().parameters
+        row = self._row()
+        return display.frame([row | {name: x for name, x in numbers.items() if name not in row}])
 
     @property
     def orders_per_day(self) -> float:
         """The number of vendors times their mean popularity."""
         return self.vendors * self.popularity.mean * DAY_MIN
 
+    @at_each_volume
     def predict(
         self,
-        *,
         patience: ArrayLike | None = None,
+        *,
         batch: ArrayLike | None = None,
-        model: str = "paper",
-        orders_per_day: float | None = None,
+        model: str | None = None,
+        orders_per_day: ArrayLike | None = None,
         max_bundle: int | None = None,
         vendor_radius: float | None = None,
         customer_radius: float | None = None,
@@ -106,12 +139,15 @@ class City:
     ) -> Curve:
         """The four shares at each `patience` or at each `batch` duration, in minutes.
 
-        `model` is "paper", "law" or "refined". The last two add bands and a day's totals, take
-        prep="log" for the log's own ready times, and take the further keywords of `Law.predict`,
-        such as handovers. `orders_per_day` scales every vendor alike. A policy option left at None
-        takes the model's default; a model refuses one that it cannot honour.
+        `model` is "law", "refined" or, by default, "paper". The first two are the ones that predict
+        a real city. They add bands and a day's totals, take prep="log" for the log's own ready
+        times, and take the further keywords of `Law.predict`, such as handovers. `orders_per_day`
+        scales every vendor alike; with a list, the curve holds all points at each volume in turn.
+        A policy option left at None takes the model's default; a model refuses one that it cannot
+        honour.
 
         Warns:
+            DefaultModelWarning: No model was named, and the city is fitted but not calibrated.
             ExtrapolationWarning: A fitted law is used beyond the range that it was fitted on.
             CappedWarning: A law gave an impossible value.
         """
@@ -127,9 +163,10 @@ class City:
             **policy,
         )
         notes: tuple[str, ...] = (_SYNTHETIC,) if self.synthetic else ()
-        if query.checked_model(model) != "paper":
-            curve = self._model(model).predict(patience=patience, batch=batch, **options)
-            notes += (_SKETCHED,) if self.profile is None and not self.laws else ()
+        if (model := self._chosen(model)) != "paper":
+            source, options = self._model(model), self._keywords(model, options)
+            curve = source.predict(patience=patience, batch=batch, **options)
+            notes += () if self._measured else (_SKETCHED,)
             return replace(curve, assumptions=(*notes, *curve.assumptions))
         paper_model, doubts = self._paper(options)
         batches, asked = query.axis(self.constants, patience, batch)
@@ -137,26 +174,29 @@ class City:
         doubts += caveats.about(self.constants, batches, capped)
         notes += (_STEADY_PAIRS, self.constants.source, "" if orders_per_day is None else _SCALED)
         assumptions = (*filter(None, notes), *caveats.announce(doubts))
-        return Curve(**(columns | asked), bands={}, assumptions=assumptions)
+        values: dict[str, Any] = columns | asked
+        return Curve(**values, assumptions=assumptions)
 
+    @at_each_volume
     def marginal_gain(
-        self, patience: ArrayLike, *, model: str = "paper", **options: Unpack[query.Keywords]
+        self, patience: ArrayLike, *, model: str | None = None, **options: Unpack[query.Keywords]
     ) -> Floats:
         """dΩ/dθ, the share of all distance saved by one more minute. Options as for `predict`."""
-        if query.checked_model(model) != "paper":
-            return self._model(model).marginal_gain(patience, **query.given(**options))
+        if (model := self._chosen(model)) != "paper":
+            return self._model(model).marginal_gain(patience, **self._keywords(model, options))
         paper_model, doubts = self._paper(query.given(**options))
         batches, _ = query.axis(self.constants, patience, None)
         capped = paper.shares(*paper_model, batches).capped
         caveats.announce(doubts + caveats.about(self.constants, batches, capped))
         return paper.marginal_gain(*paper_model, batches).reshape(np.shape(patience))[()]
 
+    @at_each_volume
     def patience_for(
-        self, saving: ArrayLike, *, model: str = "paper", **options: Unpack[query.Keywords]
+        self, saving: ArrayLike, *, model: str | None = None, **options: Unpack[query.Keywords]
     ) -> Floats:
         """The least patience that saves this share of all distance. Options as for `predict`."""
-        if query.checked_model(model) != "paper":
-            return self._model(model).patience_for(saving, **query.given(**options))
+        if (model := self._chosen(model)) != "paper":
+            return self._model(model).patience_for(saving, **self._keywords(model, options))
         paper_model, doubts = self._paper(query.given(**options))
         targets = checks.numbers("saving", saving, 0.0, 1.0)
         batches = batch_for_saving(*paper_model, query.flat("saving", targets))
@@ -178,15 +218,18 @@ class City:
         shape = np.shape(batch if patience is None else patience)  # type: ignore[arg-type]
         return self.geometry.shareable(popularity, batches.reshape(shape))
 
-    def law(self, vendor_radius: float = 0.0, customer_radius: float = 2.0) -> "Law":
+    def law(self, vendor_radius: float = 0.0, customer_radius: float | None = None) -> "Law":
         """The law's twelve numbers for these radii, in km, with their standard errors.
 
-        They are assumed, and have no errors, if the city was not fitted to a large enough log.
+        The customer radius is by default the geometry's, which is 2 km unless it was changed. The
+        numbers are assumed, and have no errors, if the city was not fitted to a large enough log.
         """
-        return self._law().question(vendor_radius=vendor_radius, customer_radius=customer_radius)[0]
+        law, keywords = self._question(vendor_radius=vendor_radius, customer_radius=customer_radius)
+        volume = keywords["orders_per_day"]
+        return law if volume is None else replace(law, orders_per_day=volume)
 
     def formulas(
-        self, model: str = "paper", bound: bool = True, **options: Unpack[query.Keywords]
+        self, model: str | None = None, bound: bool = True, **options: Unpack[query.Keywords]
     ) -> dict[str, Any]:
         """Each column of the curve as a sympy expression, for the "paper" model or the "law".
 
@@ -194,8 +237,8 @@ class City:
         `predict` with the same options. Unbound, they are in `shareability.symbols`, and
         `substitutions` gives this city's value of each.
         """
-        if _symbolic(model) == "law":
-            law, keywords = self._law().question(**query.given(**options))
+        if _symbolic(self._chosen(model if bound else model or "paper")) == "law":
+            law, keywords = self._question(**options)
             return law.formulas(bound, **keywords)
         from shareability.derivation import composed
 
@@ -204,26 +247,27 @@ class City:
         return composed.formulas(*paper_model, checks.flag("bound", bound))
 
     def substitutions(
-        self, model: str = "paper", **options: Unpack[query.Keywords]
+        self, model: str | None = None, **options: Unpack[query.Keywords]
     ) -> dict[Any, float]:
         """This city's value for each symbol of the unbound `formulas`, other than Δ and θ."""
-        if _symbolic(model) == "law":
-            law, keywords = self._law().question(**query.given(**options))
+        if _symbolic(self._chosen(model)) == "law":
+            law, keywords = self._question(**options)
             return law.substitutions(**keywords)
         from shareability.derivation import composed
 
         return composed.parameters(*self._paper(query.given(**options))[0])
 
+    @at_each_volume
     def elasticities(
-        self, patience: ArrayLike, *, model: str = "paper", **options: Unpack[query.Keywords]
+        self, patience: ArrayLike, *, model: str | None = None, **options: Unpack[query.Keywords]
     ) -> dict[str, Floats]:
         """d ln Ω/d ln x, for x the patience, the orders per day and each of the model's numbers.
 
         They are derivatives of `formulas`. Patience is held while a number changes, so 0.3 for
         "orders_per_day" says that 1% more orders raise the saving by 0.3% of itself.
         """
-        if _symbolic(model) == "law":
-            law, keywords = self._law().question(**query.given(**options))
+        if _symbolic(self._chosen(model)) == "law":
+            law, keywords = self._question(**options)
             return law.elasticities(patience, **keywords)
         from shareability.derivation import composed
 
@@ -234,8 +278,16 @@ class City:
         return {name: slope.reshape(np.shape(patience))[()] for name, slope in slopes.items()}
 
     def to_dict(self) -> dict[str, Any]:
-        """The contents of a city file."""
-        return city_file.encode(vars(self))
+        """The contents of a city file. A profile that no longer describes the city is left out."""
+        then = self._original_fields
+        lost = changes.outdated(then, self._fields())
+        if self._measured and not self._knows_its_volume and self.popularity != then.popularity:
+            lost = lost or ["popularity"]
+        if not lost:
+            return city_file.encode(vars(self))
+        note = f"Its {' and '.join(lost)} changed after it was fitted, so its profile is left out."
+        sketch = {"profile": None, "laws": (), "notes": (*self.notes, note)}
+        return city_file.encode(vars(self) | sketch)
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "City":
@@ -254,6 +306,75 @@ class City:
             return cls.from_dict(values)
         except TheoryError as error:
             raise TheoryError(f"Cannot use the city file {path}: {error}") from error
+
+    @property
+    def _measured(self) -> bool:
+        return self.profile is not None or bool(self.laws)
+
+    @property
+    def _fitted(self) -> bool:
+        return any(note.startswith(FITTED) for note in self.notes)
+
+    @property
+    def _knows_its_volume(self) -> bool:
+        """A fit gives the profile and the popularity one volume, so any gap is a later change."""
+        return self._fitted and self.profile is not None
+
+    @property
+    def _original_fields(self) -> changes.Fields:
+        return vars(self).get("_original") or self._fields()
+
+    def _fields(self) -> changes.Fields:
+        return changes.Fields(*(getattr(self, name) for name in changes.Fields._fields))
+
+    def _row(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "orders_per_day": self.orders_per_day,
+            "vendors": self.vendors,
+            "trip_km": np.nan if self.trip_km is None else self.trip_km,
+            "popularity": self.popularity.family,
+            "has_profile": self.profile is not None,
+            "calibrated": self.calibrated,
+            "synthetic": self.synthetic,
+        }
+
+    def _facts(self) -> dict[str, str]:
+        row = self._row()
+        row |= {name: f"{row[name]:.0f}" for name in ("orders_per_day", "vendors")}
+        row["trip_km"] = self.trip_km and f"{self.trip_km:.3g}"
+        return {name: str(value) for name, value in row.items()}
+
+    def _chosen(self, model: str | None) -> str:
+        """The model that answers, after any warning that the default is a poor one here."""
+        if model is None and self._needs_a_model:
+            caveats.announce([caveats.default_model(self._measured or self.trip_km is not None)])
+        return "paper" if model is None else query.checked_model(model)
+
+    @property
+    def _needs_a_model(self) -> bool:
+        borrowed = not self.calibrated and self.constants == DUBAI_CONSTANTS
+        return borrowed and (self._measured or self._fitted)
+
+    def _keywords(self, model: str, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The options for the law or the refined model, with the city's own radius and volume."""
+        then, now = self._original_fields, self._fields()
+        changes.require_current(then, now)
+        caveats.announce(changes.unused(then, now, model, self.calibrated))
+        own = {}
+        if self.geometry.customer_radius != Geometry.customer_radius:
+            own["customer_radius"] = self.geometry.customer_radius
+        if self._measured:
+            measured = self._law().orders_per_day
+            before = then.vendors * then.popularity.mean * DAY_MIN
+            growth = self.orders_per_day / (measured if self._knows_its_volume else before)
+            if abs(growth - 1) > 1e-5:
+                own["orders_per_day"] = growth * measured
+        return own | query.given(**options)
+
+    def _question(self, **options: Any) -> tuple["Law", dict[str, Any]]:
+        """The law's numbers that answer these options, and the keywords to give them."""
+        return self._law().question(**self._keywords("law", options))
 
     def _paper(
         self, options: dict[str, Any]
@@ -294,7 +415,7 @@ class City:
 
 
 def _symbolic(model: str) -> str:
-    if query.checked_model(model) == "refined":
+    if model == "refined":
         raise TheoryError(
             "The refined model is a table, and has no formulas; give model='law', its short form."
         )

@@ -25,15 +25,29 @@ def html_table(
     columns: Cells, caption: str = "", notes: Iterable[str] = (), most_rows: int = MOST_ROWS
 ) -> str:
     """The same for Jupyter. All text is escaped, and a long table shows only its two ends."""
-    rows = list(zip(*columns.values(), strict=True))
-    if len(rows) > most_rows:
-        notes = [f"{len(rows):,} rows; to_frame() has them all.", *notes]
-        rows = [*rows[: most_rows // 2], ("…",) * len(columns), *rows[-(most_rows // 2) :]]
+    if (count := max(map(len, columns.values()), default=0)) > most_rows:
+        notes = [f"{count:,} rows; to_frame() has them all.", *notes]
+    rows = zip(*shortened(columns, most_rows).values(), strict=True)
     head = _tags("tr", [_tags("th", map(_text, columns))])
     body = _tags("tr", (_tags("td", map(_text, row)) for row in rows))
     title = _tags("caption", [_text(caption)] if caption else [])
     table = f"<table>{title}<thead>{head}</thead><tbody>{body}</tbody></table>"
     return table + _tags("div", (f"<small>{_text(note)}</small>" for note in notes))
+
+
+def shortened(columns: Cells, most_rows: int = MOST_ROWS) -> Cells:
+    """The two ends of a long table."""
+    end = most_rows // 2
+    return {
+        name: [*cells[:end], "…", *cells[-end:]] if len(cells) > most_rows else cells
+        for name, cells in columns.items()
+    }
+
+
+def folded(title: str, notes: Sequence[str]) -> str:
+    """Notes for Jupyter that a click on the title opens."""
+    items = _tags("ul", [_tags("li", map(_text, notes))])
+    return _tags("details", [_tags("summary", [_text(title)]) + items] if notes else [])
 
 
 def frame(data: Any, **options: Any) -> Any:
@@ -56,6 +70,12 @@ def line(
     (drawn,) = ax.plot(x, y, **style)
     if band is not None:
         ax.fill_between(x, *band, color=drawn.get_color(), alpha=0.2, linewidth=0)
+
+
+def legend(ax: Any) -> None:
+    """Add a legend if anything on the axes has a label."""
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize="small")
 
 
 def _text(text: str) -> str:

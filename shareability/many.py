@@ -19,24 +19,28 @@ def predict_many(
     *,
     patience: ArrayLike | None = None,
     batch: ArrayLike | None = None,
-    model: str = "paper",
+    model: str | None = None,
     **options: Any,
 ) -> dict[str, Floats]:
     """Each column of `City.predict` as an array with a row a city and a column a point.
 
     The cities may differ in everything. `model` is "paper" or "law". The law takes the options of
     `City.predict`, also takes a `Law` in place of a city, and gives no warnings. The paper's model
-    gives each kind of warning once, with a count.
+    gives each kind of warning once, with a count. This is for thousands of cities; for a labelled
+    table of a few, use `compare_cities`.
     """
     cities = list(cities)
+    if model is None and any(isinstance(c, City) and c._needs_a_model for c in cities):
+        caveats.announce([caveats.default_model(has_law=True)])
+    model = "paper" if model is None else model
     if query.checked_model(model) == "law" or (cities and all(isinstance(c, Law) for c in cities)):
         options = query.given(**options)
-        asked = [
-            c._law().question(**options) if isinstance(c, City) else (c, options) for c in cities
-        ]
+        asked = [c._question(**options) if isinstance(c, City) else (c, options) for c in cities]
         return many.predict_many(asked, patience, batch)
     if model != "paper" or options:
-        raise TheoryError("For many cities at once with options, give model='law'.")
+        raise TheoryError(
+            "For many cities at once with options, give model='law', or use compare_cities."
+        )
     given, values = query.points(patience, batch)
     table = {name: np.empty((len(cities), len(values))) for name in COLUMNS}
     extrapolated, capped = 0, Counter[str]()

@@ -30,7 +30,7 @@ _PAPER_POLICY = {
 class Keywords(TypedDict, total=False):
     """The volume and the policy that a question may set."""
 
-    orders_per_day: float | None
+    orders_per_day: Any
     max_bundle: int | None
     vendor_radius: float | None
     customer_radius: float | None
@@ -108,7 +108,8 @@ def paper_geometry(
             holds = f"has no {name}" if only is None else f"holds only at {_plain(only)}"
             raise TheoryError(
                 f"{name} (--{name.replace('_', '-')}) is {_plain(value)}, but for this city the "
-                f"paper's model {holds}. Leave it out, or use --model law or --model refined."
+                f"paper's model {holds}. Leave it out, or use --model law or --model refined "
+                "(in Python, model='law')."
             )
     radius = policy.get("customer_radius", geometry.customer_radius)
     changed = replace(geometry, customer_radius=radius)

@@ -5,7 +5,10 @@ Commands import the science inside their bodies, so that `--help` loads none of 
 
 import atexit
 import gc
+import sys
 from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
 
 __all__ = ["main"]
 
@@ -17,6 +20,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         # exit, would take a fifth of a short run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+    for name in ("shareability", "sim", "fits"):
+        found = Path(getattr(find_spec(name), "origin", None) or name)
+        if found.resolve() != (Path(__file__).parents[1] / name / "__init__.py").resolve():
+            own = found.parent if found.stem == "__init__" else found
+            sys.stderr.write(
+                f"Error: {own} hides shareability's own package `{name}`. Rename it, say to "
+                f"my_{own.name}, or take its folder off Python's path.\n"
+            )
+            return 2
     from shareability_cli import app
 
     return app.main(argv)

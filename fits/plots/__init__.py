@@ -1,4 +1,7 @@
-"""A study's figures. Each draws on `ax`, or on a new figure, and returns the axes."""
+"""Figures in the style of the report. Each draws on `ax`, or a new figure, and returns the axes.
+
+Each takes a study. Most also take the smaller result that they show, or the orders themselves.
+"""
 
 from fits.plots.decision import (
     plot_bundle_size_effect,

@@ -1,6 +1,5 @@
 """The questions that a law, a profile and a sketch all answer."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -8,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import checks, query
+from shareability import caveats, checks, query
 from shareability.curve import Curve, Floats
 from shareability.errors import ExtrapolationWarning, TheoryError
 from shareability.law.bands import LEVEL, Uncertainty, bands
 from shareability.law.policy import DAY_MIN
 from shareability.law.setting import Setting
+from shareability.volumes import at_each_volume
 
 MOST_ORDERS = 1e9
 _STEP_MIN = 0.05
@@ -40,17 +40,19 @@ class Predictor(ABC):
     @abstractmethod
     def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis: ...
 
+    @at_each_volume
     def predict(
         self,
-        *,
         patience: ArrayLike | None = None,
+        *,
         batch: ArrayLike | None = None,
-        orders_per_day: float | None = None,
+        orders_per_day: Any = None,
         **policy: Any,
     ) -> Curve:
         """The shares, with 90% bands, and a day's totals at each `patience` or `batch` duration.
 
-        `orders_per_day` scales every vendor alike. The policy's keywords are the simulator's, in
+        `orders_per_day` scales every vendor alike; with a list, the curve holds all points at each
+        volume in turn. The policy's keywords are the simulator's, in
         km, minutes and km/h, with these defaults: max_bundle=2, vendor_radius=0, customer_radius=2,
         prep=5, pickup_delay=22, pickup_handover=0, dropoff_handover=0, batch_on="placed",
         ready_lead=5, reposition="paper", speed=25 and detour=1.3. `prep_spread` is the standard
@@ -74,6 +76,7 @@ class Predictor(ABC):
         values: dict[str, Any] = centre | {column: asked}
         return Curve(**values, bands=limits, assumptions=(*basis.assumptions, *notes))
 
+    @at_each_volume
     def marginal_gain(
         self, patience: ArrayLike, *, orders_per_day: float | None = None, **policy: Any
     ) -> Floats:
@@ -87,6 +90,7 @@ class Predictor(ABC):
         before, after = basis.setting.columns(batches)["saved_global"].reshape(2, -1)
         return ((after - before) / np.diff(ends.reshape(2, -1), axis=0)).reshape(minutes.shape)
 
+    @at_each_volume
     def patience_for(
         self, saving: ArrayLike, *, orders_per_day: float | None = None, **policy: Any
     ) -> Floats:
@@ -104,6 +108,12 @@ class Predictor(ABC):
 
     def _resolve(self, orders_per_day: float | None, policy: Mapping[str, Any]) -> Basis:
         given = {name: value for name, value in policy.items() if value is not None}
+        # So that one question serves a city and its numbers alike.
+        if query.checked_model(given.pop("model", "law")) == "paper":
+            raise TheoryError(
+                f"The paper's model needs the vendors' popularity, which a {type(self).__name__} "
+                "lacks. Leave out model, or fit a city with fits.fit_city."
+            )
         return self._basis(given, self._volume(orders_per_day))
 
     @staticmethod
@@ -168,6 +178,5 @@ def _announce(basis: Basis, batch: Floats) -> list[str]:
             "and are extrapolated beyond."
         )
     cautions = list(dict.fromkeys(cautions))
-    for caution in cautions:
-        warnings.warn(caution, ExtrapolationWarning, stacklevel=3)
+    caveats.announce([ExtrapolationWarning(caution) for caution in cautions])
     return cautions

@@ -107,7 +107,7 @@ class _Subject:
 
         keywords = {name: value for name, value in self.keywords.items() if name != "model"}
         if isinstance(self.source, City):
-            return self.source._law().question(**keywords)
+            return self.source._question(**keywords)
         radii = {name: value for name, value in keywords.items() if name.endswith("_radius")}
         return self.source if isinstance(self.source, Law) else self.source.law(**radii), keywords
 

@@ -1,17 +1,23 @@
 """Return locations: the busy vendors to which idle vehicles are sent."""
 
+from typing import Any
+
 import numpy as np
 
 from sim.arrays import Floats, Indices
 from sim.compiled import in_place, unsigned
 from sim.grid import Grid, build_grid, cells_around
-from sim.orders.table import Orders
+from sim.orders.given import as_orders
 from sim.places import Places
 from sim.travel.model import Legs, Travel
 
 
-def busiest_vendors(orders: Orders, share: float = 0.5) -> Places:
-    """The locations of the fewest vendors that together take `share` of the orders."""
+def busiest_vendors(orders: Any, share: float = 0.5) -> Places:
+    """The locations of the fewest vendors that together take `share` of the orders.
+
+    `orders` is `Orders`, a path or a data frame.
+    """
+    orders = as_orders(orders)
     return Places(busiest_sites(orders.vendor, orders.pickup, share), orders.geographic)
 
 

@@ -18,19 +18,22 @@ from sim.arrays import Floats
 from sim.errors import InputError
 from sim.files import FORMULA_START, atomic_path
 from sim.orders.cells.layouts import MINUTE, SECOND
+from sim.orders.given import as_orders
 from sim.orders.table import Orders
 
 _SLICE = 250_000
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": ",", "": ","}
 
 
-def write_orders(orders: Orders, path: str | os.PathLike[str]) -> None:
+def write_orders(orders: Any, path: str | os.PathLike[str]) -> None:
     """Write a log that `read_orders` reads back, with times to the microsecond.
 
     The suffix chooses the form: .csv, .tsv or .jsonl, each with .gz or without, or .parquet.
     A synthetic log has a `synthetic` column, so that it stays labelled in any tool.
+    `orders` is `Orders`, a path or a data frame.
     """
     form, packed = log_form(path)
+    orders = as_orders(orders)
     with atomic_path(path) as draft, draft.open("wb") as file:
         if form == ".parquet":
             _write_parquet(orders, file)

@@ -23,7 +23,7 @@ def test_the_synthetic_dubai_gives_back_the_papers_city(tmp_path):
     assert city.vendors == pytest.approx(1455, rel=0.1)
     batch = [1, 5, 20]
     expected = DUBAI.predict(batch=batch).shareable
-    assert city.predict(batch=batch).shareable == pytest.approx(expected, abs=0.015)
+    assert city.predict(batch=batch, model="paper").shareable == pytest.approx(expected, abs=0.015)
     city.save(tmp_path / "city.json")
     loaded = City.load(tmp_path / "city.json")
     assert loaded.synthetic

@@ -1,0 +1,196 @@
+"""Models against the simulator on one log, in one call."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from fits.agreement import Comparison, compare, draw
+from fits.calibration import calibrate
+from fits.city import fit_city
+from fits.errors import FitError
+from fits.study.conditions import Conditions
+from fits.validation import VALIDATION, checked_batches, simulate_curve
+from shareability import CappedWarning, City, Curve, display
+from shareability.curve import COLUMNS, TOTALS, attributed
+from shareability.query import Keywords
+from sim.orders import Orders, as_orders
+from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
+from sim.travel.model import Travel
+from sim.travel.straight import StraightLine
+
+MODELS = ("law", "refined", "paper", "calibrated")
+NO_MODEL = "no model"
+_ERRORS = "Errors are the largest over the batch durations; those of shares are in points."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scores:
+    """What `validate` found. `scores["law"]` is that model's `Comparison`.
+
+    Attributes:
+        city: The city that the models predicted.
+        simulated: The log's own curve, under `policy`.
+        comparisons: One for each model, and last one for "no model".
+        notes: What the models had seen of this log, and what stands for no model.
+    """
+
+    city: City
+    policy: Policy
+    simulated: Curve
+    comparisons: Mapping[str, Comparison]
+    notes: tuple[str, ...]
+
+    def __getitem__(self, model: str) -> Comparison:
+        if model not in self.comparisons:
+            raise KeyError(f"{model!r} was not scored; there are {', '.join(self.comparisons)}.")
+        return self.comparisons[model]
+
+    def __iter__(self) -> Any:
+        return iter(self.comparisons)
+
+    def __repr__(self) -> str:
+        return "\n".join([display.text_table(self._cells()), *(f"- {n}" for n in self.notes)])
+
+    def _repr_html_(self) -> str:
+        table = display.html_table(self._cells(), "Models against the simulator", self.notes)
+        return table + display.folded("Assumptions", self.assumptions)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """Those of each model's curve."""
+        curves = {name: one.curve for name, one in self.comparisons.items() if name != NO_MODEL}
+        return attributed(list(curves), [c.assumptions if c else () for c in curves.values()])
+
+    def summary(self) -> str:
+        """Each model's R² and largest error beside those of no model, and all that they assume."""
+        return "\n".join([repr(self), *(f"- {note}" for note in self.assumptions)])
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each model and quantity, as in `Comparison.to_frame`."""
+        rows = [{"model": name} | row for name in self for row in self[name].rows()]
+        return display.frame(rows).astype({"r2": float, "max_error": float})
+
+    def plot(self, ax: Any = None, y: str = "saved_global", x: str = "batch_min") -> Any:
+        """Draw the simulated points and each model with its band, and return the axes."""
+        return draw(self.comparisons, ax, y, x, self.city.synthetic)
+
+    def _cells(self) -> dict[str, list[str]]:
+        quantities = list(dict.fromkeys(name for model in self for name in self[model].scores))
+        cells = {"quantity": quantities}
+        for model in self:
+            pairs = [self[model].cells(name) for name in quantities]
+            cells |= {f"{model}: R²": [r2 for r2, _ in pairs]}
+            cells |= {f"{model}: error": [error for _, error in pairs]}
+        return cells
+
+
+@np.errstate(under="ignore")
+def validate(
+    orders: Any,
+    model: str | Iterable[str] = "law",
+    *,
+    fit_on: Any = None,
+    policy: Policy = VALIDATION,
+    batches: Iterable[float] = PAPER_BATCHES,
+    travel: Travel | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **settings: Any,
+) -> Scores:
+    """Fit a city, simulate the log at each batch duration, and score the models against that.
+
+    "No model" is scored beside them: the simulated curve of the log `fit_on`, or without one a flat
+    line at the mean of the simulated values.
+
+    Args:
+        orders: The log to simulate: `Orders`, a path or a data frame.
+        model: "law", "refined", "paper" or "calibrated", or a list of them. The last is the paper's
+            model with its constants fitted to a simulation.
+        fit_on: Another log of the city, or a `City`, to predict from. It is scaled to the volume of
+            `orders`, and is told nothing else of them. By default `orders` are fitted.
+        policy: By default pairs from one vendor. A model refuses a policy that it cannot honour.
+        progress: Called with the runs done and the runs in all, for each log that is simulated.
+        settings: Changes to `policy`, such as max_bundle=4.
+    """
+    models, batches = _checked(model), checked_batches(batches)
+    log, travel = as_orders(orders), StraightLine() if travel is None else travel
+    policy = replace(policy, **settings)
+    other = None if fit_on is None or isinstance(fit_on, City) else as_orders(fit_on)
+    city = fit_on if isinstance(fit_on, City) else fit_city(log if other is None else other)
+    volume = None if fit_on is None else len(log) / sum(log.observed_min) * DAY_MIN
+    asked: dict[str, Any] = {"batch": batches, "orders_per_day": volume}
+    # Predicting comes first, so that a refusal costs no simulation.
+    curves = {
+        name: city.predict(model=name, **asked, **_keywords(name, log, policy, travel))
+        for name in models
+        if name != "calibrated"
+    }
+    simulated = simulate_curve(log, policy, batches, travel, progress)
+    seen = simulated if other is None else simulate_curve(other, policy, batches, travel, progress)
+    if "calibrated" in models:
+        own = city if other is not None or volume is None else _at_volume(city, volume)
+        calibrated = calibrate(own, seen, policy, travel).city
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", CappedWarning)  # the curve's assumptions repeat them
+            curves["calibrated"] = calibrated.predict(model="paper", **asked)
+    saw = {"calibrated": other is None, "paper": city.calibrated}
+    comparisons = {name: compare(curves[name], simulated, saw.get(name, False)) for name in models}
+    baseline = _flat(simulated) if other is None else seen
+    comparisons[NO_MODEL] = compare(baseline, simulated, calibrated=other is None)
+    notes = (*_notes(log, fit_on, comparisons), *simulated.assumptions, _ERRORS)
+    return Scores(city, policy, simulated, comparisons, notes)
+
+
+def _checked(model: Any) -> list[str]:
+    models = list(model) if isinstance(model, list | tuple) else [model]
+    if not models or not all(isinstance(name, str) and name in MODELS for name in models):
+        remedy = "To score a city, pass it as fit_on=." if isinstance(model, City) else ""
+        raise FitError(f"model is {model!r}; choose from {', '.join(MODELS)}. {remedy}".strip())
+    return list(dict.fromkeys(models))
+
+
+def _keywords(model: str, log: Orders, policy: Policy, travel: Travel) -> dict[str, Any]:
+    """Where the simulation departs from the models' defaults, which are those of `VALIDATION`."""
+    names = (field.name for field in fields(policy) if field.name != "batch")
+    own = {n: getattr(policy, n) for n in names if getattr(policy, n) != getattr(VALIDATION, n)}
+    if unknown := [name for name in own if name not in Keywords.__annotations__]:
+        raise FitError(
+            f"The policy sets {' and '.join(unknown)}, which no model has. Leave that out, or "
+            "simulate it alone with sim.simulate."
+        )
+    if model == "paper":
+        return own
+    conditions = Conditions.of(log, policy, travel)
+    return own | {"speed": conditions.speed, "detour": conditions.detour}
+
+
+def _at_volume(city: City, orders_per_day: float) -> City:
+    return replace(city, popularity=city.popularity.scaled(orders_per_day / city.orders_per_day))
+
+
+def _flat(simulated: Curve) -> Curve:
+    names = (name for name in (*COLUMNS[1:], *TOTALS) if name in simulated.columns)
+    means: dict[str, Any] = {n: np.full(len(simulated), simulated[n].mean()) for n in names}
+    return replace(simulated, **means)
+
+
+def _notes(log: Orders, fit_on: Any, comparisons: Mapping[str, Comparison]) -> Iterable[str]:
+    flat = "No model is a flat line at the mean of the simulated values, so its R² is 0."
+    yield f"{len(log):,} {'synthetic ' * log.synthetic}orders were simulated."
+    if fit_on is None:
+        yield (
+            "The city was fitted to these same orders, but not to their simulation. To test a "
+            "prediction of another day, pass fit_on=."
+        )
+        yield flat
+    elif isinstance(fit_on, City):
+        yield f"The city {fit_on.name!r} was scaled to this log's volume."
+        yield flat
+    else:
+        yield "The city was fitted to the other log, and scaled to this one's volume."
+        yield "No model is the other log's simulated curve, unscaled."
+    for name, comparison in comparisons.items():
+        if comparison.calibrated and name != NO_MODEL:
+            yield f"The {name} model's constants were fitted to a simulation, so its R² is no test."

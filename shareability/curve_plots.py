@@ -1,0 +1,103 @@
+"""Drawing the columns of a curve."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from shareability import display
+from shareability.errors import TheoryError
+
+LABELS = {
+    "batch_min": "Batch duration Δ (min)",
+    "patience_min": "Patience θ (min)",
+    "shareable": "Shareable orders (%)",
+    "bundled": "Bundled orders (%)",
+    "saved_delivery": "Delivery km saved (%)",
+    "saved_global": "All km saved (%)",
+    "total_km": "Km a day",
+    "vehicle_hours": "Vehicle hours a day",
+    "fleet": "Peak fleet (vehicles)",
+    "co2_kg": "CO2 (kg a day)",
+    "cost": "Cost a day",
+    "orders_per_day": "Orders a day",
+}
+
+
+def factor(column: str) -> int:
+    """From the library's unit to that of the column's label."""
+    return 100 if LABELS[column].endswith("(%)") else 1
+
+
+def plot(curve: Any, ax: Any, y: str, x: str | None, style: Mapping[str, Any]) -> Any:
+    """As `Curve.plot`."""
+    if isinstance(ax, str):
+        raise TheoryError(f"The first argument is the axes to draw on; write plot(y={ax!r}).")
+    x = x or _abscissa(curve)
+    across, values = curve[x], curve[y]
+    if y == "city":
+        raise TheoryError("y is 'city'; give a column of numbers, such as 'saved_global'.")
+    # The first row is the value, and any others are its band.
+    values = factor(y) * np.array([values, *curve.bands.get(y, ())])
+    if x == "city":
+        return _by_city(curve, display.axes(ax, LABELS[y], "City"), values, style)
+    ax, across = display.axes(ax, LABELS[x], LABELS[y]), factor(x) * np.asarray(across)
+    for name, rows in _lines(curve, x).items():
+        rows.sort(key=lambda row: (across[row], curve.batch_min[row]))
+        label = ", ".join(filter(None, [style.get("label"), name])) or None
+        own, (middle, *band) = {**style, "label": label}, values[:, rows]
+        if len(rows) > 1:
+            display.line(ax, across[rows], middle, band or None, **own)
+        else:
+            ax.errorbar(across[rows], middle, _reach(values[:, rows]), **{"marker": "o"} | own)
+    if x == "orders_per_day" and across.max() >= 10 * across.min():
+        ax.set_xscale("log")
+    display.legend(ax)
+    return ax
+
+
+def _abscissa(curve: Any) -> str:
+    if len(curve) > 1 and all(len(rows) == 1 for rows in _lines(curve, "patience_min").values()):
+        return "city" if curve.city and len(set(curve.city)) == len(curve) else "orders_per_day"
+    return "patience_min"
+
+
+def _lines(curve: Any, x: str) -> dict[str, list[int]]:
+    """The rows of each line, under its name."""
+    names = [curve.city] if curve.city else []
+    if x == "orders_per_day":
+        given = "batch_min" if _repeats(curve.batch_min) else "patience_min"
+        word = "Δ" if given == "batch_min" else "θ"
+        names.append([f"{word} = {minutes:g} min" for minutes in curve[given]])
+    elif curve.orders_per_day is not None and _volumes_differ(curve):
+        names.append([f"{volume:,.0f} orders a day" for volume in curve.orders_per_day])
+    lines: dict[str, list[int]] = {}
+    for row in range(len(curve)):
+        lines.setdefault(", ".join(part[row] for part in names), []).append(row)
+    return lines
+
+
+def _repeats(values: np.ndarray) -> bool:
+    return len(set(values)) < len(values)
+
+
+def _volumes_differ(curve: Any) -> bool:
+    """Whether any one city is there at several volumes."""
+    cities = curve.city or [""] * len(curve)
+    return len(set(zip(cities, curve.orders_per_day, strict=True))) > len(set(cities))
+
+
+def _by_city(curve: Any, ax: Any, values: np.ndarray, style: Mapping[str, Any]) -> Any:
+    order = np.argsort(values[0], kind="stable")
+    ax.errorbar(
+        values[0, order],
+        [curve.city[row].replace("$", r"\$") for row in order],
+        xerr=_reach(values[:, order]),
+        **{"marker": "o", "linestyle": "none", **style},
+    )
+    display.legend(ax)
+    return ax
+
+
+def _reach(values: np.ndarray) -> np.ndarray | None:
+    return np.abs(values[1:] - values[0]) if len(values) > 1 else None
