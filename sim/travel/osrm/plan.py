@@ -10,8 +10,6 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.compiled import kernel
-
 Rows = NDArray[np.intp]
 # Costs are counted in snapped places.
 _REQUEST = 15.0
@@ -67,7 +65,8 @@ class Limits:
 def plan(origin: Rows, destination: Rows, limits: Limits) -> list[Block]:
     """Tables that hold each leg once."""
     count = int(max(origin.max(), destination.max())) + 1
-    order = _neighbours_together(origin, destination, count)
+    small = count <= min(_REQUEST, limits.side)
+    order = np.arange(count) if small else _neighbours_together(origin, destination, count)
     rank = np.empty(count, np.intp)
     rank[order] = np.arange(count)
     (sources, row), (targets, column) = (
@@ -100,48 +99,17 @@ def _halve(block: Block) -> tuple[Block, Block]:
     return block.part(first), block.part(~first)
 
 
-@kernel
 def _compact(labels: Rows, count: int) -> tuple[Rows, Rows]:
     """As `np.unique` with the inverse, for labels below `count`, without a sort."""
-    position = np.zeros(count, np.intp)
-    for label in labels:
-        position[label] = 1
-    used = np.flatnonzero(position)
-    for index, label in enumerate(used):
-        position[label] = index
-    inverse = np.empty(len(labels), np.intp)
-    for index, label in enumerate(labels):
-        inverse[index] = position[label]
-    return used, inverse
+    used = np.zeros(count, bool)
+    used[labels] = True
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[labels]
 
 
-@kernel
 def _neighbours_together(origin: Rows, destination: Rows, count: int) -> Rows:
-    """The places in breadth-first order, from a far end of each connected group."""
-    start = np.zeros(count + 1, np.intp)
-    for leg in range(len(origin)):
-        start[origin[leg] + 1] += 1
-        start[destination[leg] + 1] += 1
-    start = np.cumsum(start)
-    neighbour, cursor = np.empty(start[-1], np.intp), start.copy()
-    for leg in range(len(origin)):
-        for place, other in ((origin[leg], destination[leg]), (destination[leg], origin[leg])):
-            neighbour[cursor[place]] = other
-            cursor[place] += 1
+    """The places in an order that keeps those with legs between them close."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    order, visits, done = np.empty(count, np.intp), np.zeros(count, np.int8), 0
-    for seed in range(count):
-        if visits[seed]:
-            continue
-        root, end = seed, done
-        for sweep in (1, 2):
-            order[done], visits[root], head, end = root, sweep, done, done + 1
-            while head < end:
-                for other in neighbour[start[order[head]] : start[order[head] + 1]]:
-                    if visits[other] < sweep:
-                        order[end], visits[other] = other, sweep
-                        end += 1
-                head += 1
-            root = order[end - 1]
-        done = end
-    return order
+    legs = csr_array((np.ones(len(origin), bool), (origin, destination)), (count, count))
+    return reverse_cuthill_mckee(legs).astype(np.intp)
