@@ -113,9 +113,11 @@ def read_couriers(
 
 
 def _choose(chooser: Chooser) -> Chooser:
+    empty = not any(map(len, chooser.table.sample.values()))
+
     def fill(role: str, fits: Callable[[frozenset[str]], Any], timed: bool | None = None) -> None:
         found = [header for header in chooser.free() if fits(words.words_of(header))]
-        found = [h for h in found if timed in (None, chooser.kinds[h] is not None)]
+        found = [h for h in found if timed in (None, chooser.kinds[h] is not None or empty)]
         starts = [h for h in found if not words.words_of(h) & _EDGES["off"]]
         chooser.choose(_PREFIX + role, found if role == "off" else starts or found)
 
@@ -127,8 +129,8 @@ def _choose(chooser: Chooser) -> Chooser:
             fill(axis, words.AXES[axis].intersection)
     if not (has("lat", "lon") or has("x", "y")):
         fill("place", lambda said: said & _PLACE - {"start"} and not said & words.TIME - {"at"})
-    for edge, spellings in _EDGES.items():
-        fill(edge, lambda said, ours=spellings: said & ours and not said & _PLACE - {"start"}, True)  # type: ignore[misc]
+    for edge in _EDGES:
+        fill(edge, partial(_names_edge, edge), True)
     fill("date", lambda said: said & words.DATE and said <= words.DATE | {"shift", "work"}, True)
     if _PREFIX + "id" not in chooser.settled:
         known = chooser.ranked(words.courier_rank) or chooser.ranked(_id_rank)
@@ -145,6 +147,10 @@ def _choose(chooser: Chooser) -> Chooser:
             f"The columns are {chooser.names()}."
         )
     return chooser
+
+
+def _names_edge(edge: str, said: frozenset[str]) -> bool:
+    return bool(said & _EDGES[edge]) and not said & (_PLACE - {"start"}).union(*words.AXES.values())
 
 
 def _id_rank(header: str) -> int | None:
@@ -239,6 +245,9 @@ def _unit(sheet: Sheet, headers: list[str], log: Orders) -> str | None:
     numbers = np.nan_to_num(np.concatenate([sheet.parse(partial(read, c)) for c in columns]))
     top = numbers.max()
     like_hhmm = top > DAY_MIN and (numbers % 100 < 60).all()
+    if like_hhmm and top <= 2400 and (numbers % 60).any():
+        sheet.note("the shifts are read as clock times such as 0930 (--time-unit).")
+        return "hhmm"
     if top > 2 * DAY_MIN or like_hhmm or (top <= 1 and (numbers % 1).any()):
         return None
     unit = "h" if top <= 30 and np.median(log.ordered_min) + log.day_start_min > top else "min"

@@ -19,18 +19,20 @@ from sim.travel.straight import StraightLine
 
 TRAVEL = StraightLine()
 PAIRS = Policy(max_bundle=2, vendor_radius=0)
+ROLLING = Policy(dispatch="rolling", max_delay=15, prep=5, reposition="none")
 SLICE = slice(12_000, 14_000)
 
 
 def ours(orders: Orders, policy: Policy) -> Outcome:
     seconds, totals = cpu_seconds(lambda: simulate_totals(orders, policy, TRAVEL))
-    return Outcome(seconds, totals.total_km - totals.start_km, totals.fleet)
+    missed = totals.undelivered + max(totals.over_max_delay, totals.late_pickups)
+    return Outcome(seconds, totals.total_km - totals.start_km, totals.fleet, missed)
 
 
 def show(title: str, orders: Orders, outcomes: dict[str, Outcome]) -> None:
     """A table whose first row is ours."""
     print(f"\n{title}, {len(orders):,} orders\n")
-    print("| Solver | Orders a second | Time against ours | Driven km | Fleet | Unserved |")
+    print("| Solver | Orders a second | Time against ours | Driven km | Fleet | Late or unserved |")
     print("|---|---|---|---|---|---|")
     unit = next(iter(outcomes.values())).seconds
     for name, (seconds, km, fleet, unserved) in outcomes.items():
@@ -38,29 +40,26 @@ def show(title: str, orders: Orders, outcomes: dict[str, Outcome]) -> None:
         print(f"| {name} | {speed} | {km:,.0f} | {fleet} | {unserved} |", flush=True)
 
 
-def on_a_slice(orders: Orders) -> None:
-    policy = Policy(return_share=0)
-    result = simulate(orders, policy, TRAVEL)
-    worst, totals = result.deliveries().delay_min.max(), result.totals
-    outcomes = {"Ours, no repositioning": ours(orders, policy)}
-    if find_spec("pyvrp"):
-        from benchmarks.peers.offline import run_pyvrp
-
-        outcomes["PyVRP, first feasible"], outcomes["PyVRP, 60 s of search"] = run_pyvrp(
-            orders,
-            policy,
-            TRAVEL,
-            worst_delay_min=worst,
-            search_seconds=60,
-        )
+def with_one_fleet(title: str, orders: Orders, fleet: int, policy: Policy, search: float) -> None:
+    """Every solver gets the same limits, and couriers who start at the first orders' vendors."""
+    staffed = replace(policy, fleet=fleet)
+    paper = Policy(pickup_delay=policy.pickup_delay, reposition="none")
+    outcomes = {
+        "Rolling": ours(orders, staffed),
+        "Rolling, any fleet": ours(orders, policy),
+        "Batches of 5 min, any fleet": ours(orders, paper),
+    }
     if find_spec("ridepy"):
         from benchmarks.peers.insertion import run_ridepy
 
-        outcomes["ridepy"] = run_ridepy(orders, policy, TRAVEL, worst, totals.fleet)
-    show(f"A slice of medellin-a, Δ = 5, k = 4, delays up to {worst:.0f} min", orders, outcomes)
-    for peer in ("pyvrp", "ridepy"):
-        if not find_spec(peer):
-            print(f"{peer} is not installed, and was left out.")
+        outcomes["ridepy"] = run_ridepy(orders, policy, TRAVEL, policy.max_delay, fleet)
+    if search and find_spec("pyvrp"):
+        from benchmarks.peers.offline import run_pyvrp
+
+        names = "PyVRP, first feasible, any fleet", f"PyVRP, {search:g} s from rolling's routes"
+        found = run_pyvrp(simulate(orders, staffed, TRAVEL), TRAVEL, search)
+        outcomes |= dict(zip(names, found, strict=True))
+    show(f"{title}, {fleet} couriers, pickup delay {policy.pickup_delay:g}", orders, outcomes)
 
 
 def slowest_batch(orders: Orders, policy: Policy) -> float:
@@ -88,7 +87,11 @@ def main() -> None:
         print(
             f"\nSlowest batch, Δ = 20, k = 6, pickup delay {pickup_delay}: {seconds * 1e3:.0f} ms"
         )
-    on_a_slice(orders.take(SLICE))
+    with_one_fleet("medellin-a", orders, 290, ROLLING, search=0)
+    with_one_fleet("A slice", orders.take(SLICE), 185, replace(ROLLING, pickup_delay=10), search=60)
+    for peer in ("pyvrp", "ridepy"):
+        if not find_spec(peer):
+            print(f"{peer} is not installed, and was left out.")
 
 
 if __name__ == "__main__":

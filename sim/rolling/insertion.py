@@ -46,7 +46,7 @@ def cheapest_insertion(plan: Plan, order: int, best: float) -> tuple[float, int,
     rules, vendor, door = plan.rules[0], plan.stops[order], plan.stops[order + 1]
     now, detour = rules["now_min"], rules["detour"]
     pace = detour * rules["min_per_km"] * vendor["slowdown"]
-    direct = chord(vendor, door)
+    direct = _direct_chord(vendor, rules)
     trip_min = direct * pace + door["handover_min"]
     earliest = max(now, vendor["opens_min"])
     found_slot = found_i = found_j = NONE
@@ -123,7 +123,7 @@ def _bound_pickups(plan: Plan, order: int) -> int:
     vendor, door = plan.stops[order], plan.stops[order + 1]
     x, y = single(vendor["x"] - origin["x"]), single(vendor["y"] - origin["y"])
     z, zero, margin = single(vendor["z"] - origin["z"]), single(0), single(_SINGLE_ROUNDING)
-    detour, direct = single(rules["detour"]), single(chord(vendor, door))
+    detour, direct = single(rules["detour"]), single(_direct_chord(vendor, rules))
     pace = single(rules["detour"] * rules["min_per_km"] * vendor["slowdown"])
     now, opens = single(rules["now_min"]), single(vendor["opens_min"])
     handover, delay_cost = single(vendor["handover_min"]), single(rules["delay_cost"])
@@ -150,6 +150,12 @@ def _bound_pickups(plan: Plan, order: int) -> int:
         cost += late_cost if push > gaps[SLACK, gap] else zero
         bounds[gap] = cost
     return count
+
+
+@inner
+def _direct_chord(vendor: np.void, rules: np.void) -> float:
+    """The longest chord whose guessed leg is neither longer nor slower than the order's own trip."""
+    return min(vendor["direct_km"], vendor["direct_min"] / rules["min_per_km"]) / rules["detour"]
 
 
 @inner

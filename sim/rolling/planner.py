@@ -116,7 +116,7 @@ class Planner:
         crow = np.linalg.norm(self.places(orders).xyz - self.places(orders + 1).xyz, axis=1)
         self._trips += crow.sum(), trips.km.sum(), trips.minutes.sum()
         crow_km, km, minutes = self._trips
-        if crow_km > 0 and km > 0:
+        if self._trips.all():
             self.rules["detour"], self.rules["min_per_km"] = _OPTIMISM * km / crow_km, minutes / km
 
     def improve(self, orders: Indices, waiting: Indices) -> None:
@@ -134,6 +134,8 @@ class Planner:
             rules["asked"], rules["guessing"] = 0, rounds_left > 0
             search.improve(self.plan, orders, waiting, saved, asked, again)
             if rules["asked"] == 0:
+                # An order left without a vehicle here would keep the day from ever ending.
+                assert self._real_fleet or (self.plan.stops["slot"][orders] != NONE).all()
                 return
             keys, orders = np.unique(asked[: rules["asked"]]), orders[again]
             rows, ends = np.unique((keys >> 32, keys & 0xFFFFFFFF), return_inverse=True)

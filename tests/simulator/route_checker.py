@@ -1,0 +1,138 @@
+"""An audit of rolling dispatch and of real fleets. It imports nothing from the simulator."""
+
+import math
+from collections import Counter
+from itertools import combinations, pairwise
+
+import pandas as pd
+import pytest
+
+from tests.simulator.checker import EPS, crow
+
+
+def audit(result, road, minutes_per_km):
+    """Check one day of one market. `road(a, b)` is a leg's km; there is no traffic."""
+    day, policy, totals = result.orders, result.policy, result.totals.to_dict()
+    real, rolling = bool(policy.fleet or policy.couriers), policy.dispatch == "rolling"
+    every = policy.replan if rolling else policy.batch
+    handover = {"pickup": policy.pickup_handover, "dropoff": policy.dropoff_handover}
+    orders = {}
+    for i, name in enumerate(day.order_id.tolist()):
+        placed, ends = float(day.ordered_min[i]), (tuple(day.pickup[i]), tuple(day.dropoff[i]))
+        ready = float(day.ready_min[i]) if policy.prep == "log" else placed + policy.prep
+        orders[name] = {
+            "pickup": ends[0],
+            "dropoff": ends[1],
+            "vendor": day.vendor[i],
+            "placed": placed,
+            "known": math.ceil(round(placed / every, 9)) * every,
+            "ready": ready,
+            "soonest": ready + sum(handover.values()) + road(*ends) * minutes_per_km,
+        }
+    legs, served = result.legs(), {}
+    shifts = _shifts(day, policy)
+    assert legs.vehicle.nunique() == totals["fleet"] or policy.fleet > len(day)
+    km, on_duty, sizes = Counter(), 0.0, Counter()
+    for vehicle, rows in legs.groupby("vehicle"):
+        stops = [(row, tuple(row[5:7])) for row in rows.itertuples(index=False)]
+        on_min, off_min = -math.inf, math.inf
+        if real:
+            start, on_min, off_min = shifts[vehicle]
+            assert (stops[0][0].stop, stops[0][1], stops[0][0].at_min) == ("start", start, on_min)
+            on_duty += max(off_min, stops[-1][0].at_min) - on_min
+        aboard, carried = [], 0
+        for (before, there), (stop, here) in pairwise([stops[0], *stops]):
+            assert stop.km == pytest.approx(road(there, here), abs=EPS)
+            assert stop.empty == (not aboard)
+            km["delivery" if aboard else stop.stop] += stop.km
+            began = stop.at_min - handover.get(stop.stop, 0)
+            left = began - stop.km * minutes_per_km
+            if stop is not before:
+                shared = here == there and stop.stop == before.stop
+                assert left >= before.at_min - shared * handover.get(stop.stop, 0) - EPS
+            if stop.stop in ("start", "return"):
+                assert not aboard
+                assert stop.at_min <= off_min
+                assert stop.stop == "start" or before.stop != "return"
+                continue
+            order = orders[stop.order_id]
+            assert here == order[stop.stop]
+            assert (stop.order_id, stop.stop) not in served
+            served[stop.order_id, stop.stop] = stop
+            if stop.stop == "dropoff":
+                aboard.remove(stop.order_id)
+                if not aboard:
+                    sizes[carried] += 1
+                    carried = 0
+                continue
+            assert left >= order["known"] - EPS, "a vehicle sets off for an order not yet placed"
+            assert began >= order["ready"] - EPS
+            assert stop.at_min <= off_min + EPS
+            if not rolling or policy.route == "pickups-first":
+                assert not aboard or before.stop == "pickup"
+            aboard.append(stop.order_id)
+            carried += 1
+            _check_load([orders[name] for name in aboard], policy, day.geographic)
+        assert not aboard
+
+    lost = set(result.undelivered().order_id)
+    done = {name: order for name, order in orders.items() if (name, "dropoff") in served}
+    assert lost == orders.keys() - done.keys()
+    assert real or not lost
+    table = result.deliveries().set_index("order_id")
+    assert sorted(table.index) == sorted(orders)
+    assert all(pd.isna(table.delivered_min[name]) for name in lost)
+    delays, late = [], 0
+    for name, order in done.items():
+        loaded, left = served[name, "pickup"].at_min, served[name, "dropoff"].at_min
+        assert (table.pickup_min[name], table.delivered_min[name]) == (loaded, left)
+        delays.append(left - order["soonest"])
+        waited, unseen = (
+            loaded - handover["pickup"] - order["ready"],
+            order["known"] - order["ready"],
+        )
+        late += waited > policy.pickup_delay + EPS
+        assert table.forced_min[name] <= delays[-1] + EPS
+        if not real:
+            assert waited <= max(policy.pickup_delay, unseen) + EPS
+            assert policy.max_delay is None or delays[-1] <= max(policy.max_delay, unseen) + EPS
+        elif policy.give_up is not None:
+            assert left <= order["placed"] + policy.give_up + EPS
+    expected = {
+        "orders": len(orders),
+        "undelivered": len(lost),
+        "bundles": sizes.total(),
+        "bundled": (len(done) - sizes[1]) / max(len(done), 1),
+        "direct_km": sum(road(order["pickup"], order["dropoff"]) for order in done.values()),
+        "delivery_km": km["delivery"],
+        "approach_km": km["pickup"],
+        "return_km": km["return"],
+        "total_km": result.vehicles().total_km.sum(),
+        "mean_delay_min": sum(delays) / max(len(done), 1),
+        "late_pickups": late,
+    }
+    if rolling and policy.max_delay is not None:
+        expected["over_max_delay"] = sum(delay > policy.max_delay + EPS for delay in delays)
+    if real:
+        expected["start_km"] = 0
+        assert totals["utilisation"] <= 1 + EPS
+    if policy.couriers:
+        expected["paid_hours"] = sum(off - on for _, on, off in shifts) / 60
+        expected["orders_per_courier_hour"] = len(done) / (on_duty / 60)
+    assert {name: totals[name] for name in expected} == pytest.approx(expected, abs=EPS)
+    assert totals["vehicle_hours"] * 60 >= km.total() * minutes_per_km - EPS
+
+
+def _shifts(day, policy):
+    if policy.couriers:
+        return [(s.start, s.on_min, s.off_min) for s in policy.couriers.shifts]
+    first = range(min(policy.fleet or 0, len(day)))
+    return [(tuple(day.pickup[i]), day.ordered_min[i], math.inf) for i in first]
+
+
+def _check_load(aboard, policy, geographic):
+    assert len(aboard) <= policy.max_bundle
+    for a, b in combinations(aboard, 2):
+        assert policy.vendor_radius > 0 or a["vendor"] == b["vendor"]
+        assert crow(a["pickup"], b["pickup"], geographic) <= policy.vendor_radius + EPS
+        assert crow(a["dropoff"], b["dropoff"], geographic) <= policy.customer_radius + EPS
