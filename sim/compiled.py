@@ -18,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import config
 from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -56,8 +57,14 @@ def inner(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
+def vectorised(function: Function) -> Function:
+    """An inner kernel whose loop takes several numbers at once. It needs numba's own compiler."""
+    return _compile(function, no_cpython_wrapper=True, _nrt=False, pipeline_class=Compiler)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": QuickCompiler}
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
+    options.setdefault("pipeline_class", QuickCompiler)
     compiled: Any = numba.njit(**options)(function)
     # With no source or no writable folder, every process compiles.
     with suppress(OSError, RuntimeError):

@@ -224,7 +224,7 @@ def _spans(sheet: Sheet, log: Orders) -> tuple[Floats, Floats, bool]:
     sheet.flag(off_min <= on_min, "a shift that ends before it starts, or at once", *headers)
     origin = np.full(len(on_min), log.day_start_min)
     dated = "datetime" in kinds
-    if not dated and (header := sheet.roles.get(_PREFIX + "date")) and _dates(log) is not None:
+    if not dated and (header := sheet.roles.get(_PREFIX + "date", "")) and _dates(log) is not None:
         column, show = sheet.cells.columns[header], sheet.cell_text(header)
         dates = sheet.parse(partial(read_times, column, header, sheet.options, show)).micros
         sheet.flag(np.isnan(dates), "a missing or unreadable date", header)
@@ -250,9 +250,9 @@ def _unit(sheet: Sheet, headers: list[str], log: Orders) -> str | None:
         return "hhmm"
     if top > 2 * DAY_MIN or like_hhmm or (top <= 1 and (numbers % 1).any()):
         return None
-    unit = "h" if top <= 30 and np.median(log.ordered_min) + log.day_start_min > top else "min"
-    sheet.note(f"the shifts are read as {'hours' if unit == 'h' else 'minutes'} (--time-unit).")
-    return unit
+    hours = top <= 30 and np.median(log.ordered_min) + log.day_start_min > top
+    sheet.note(f"the shifts are read as {'hours' if hours else 'minutes'} (--time-unit).")
+    return "h" if hours else "min"
 
 
 def _dates(log: Orders) -> list[float] | None:

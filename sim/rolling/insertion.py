@@ -1,9 +1,8 @@
 """The cheapest place for one order in any route."""
 
-import numba
 import numpy as np
 
-from sim.compiled import inner, unsigned, wide
+from sim.compiled import inner, unsigned, vectorised, wide
 from sim.rolling.plan import (
     ANYWHERE,
     DUE,
@@ -19,6 +18,7 @@ from sim.rolling.plan import (
     ROUTE_STOPS,
     SLACK,
     START,
+    TRY,
     URGENCY,
     VEHICLE_COST,
     Plan,
@@ -98,7 +98,7 @@ def cheapest_insertion(plan: Plan, order: int, best: float) -> tuple[float, int,
                 arrival = reached if to_door == 0 else left + to_door * pace
                 later = max(later, cost_of_push(after, push_at(after, arrival), rules))
             if cost + later < best:
-                cost = walk(plan, slot, spliced(plan, slot, order, i, j), np.bool_(False))
+                cost = walk(plan, slot, spliced(plan, slot, order, i, j), TRY)
                 if cost - vehicle["cost"] < best:
                     best, found_slot, found_i, found_j = cost - vehicle["cost"], slot, i, j
             if j + 1 == count or after["load"] >= rules["max_bundle"]:
@@ -112,8 +112,7 @@ def cheapest_insertion(plan: Plan, order: int, best: float) -> tuple[float, int,
     return best, found_slot, found_i, found_j
 
 
-# Numba's own compiler vectorises loops, which the quicker one of the other kernels leaves out.
-@numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@vectorised
 def _bound_pickups(plan: Plan, order: int) -> int:
     """Fill `bounds` with the least that the order costs if loaded in each gap; return their count.
 
@@ -154,7 +153,7 @@ def _bound_pickups(plan: Plan, order: int) -> int:
 
 @inner
 def _direct_chord(vendor: np.void, rules: np.void) -> float:
-    """The longest chord whose guessed leg is neither longer nor slower than the order's own trip."""
+    """The longest chord whose guessed leg is no longer and no slower than the order's own trip."""
     return min(vendor["direct_km"], vendor["direct_min"] / rules["min_per_km"]) / rules["detour"]
 
 

@@ -4,7 +4,7 @@ A route opens with the last stop that its vehicle is committed to. All that foll
 An order is known by the row of its pickup in the table of stops; its drop-off is the next row.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ NONE = -1
 # Stop 0 is where a vehicle stands before it is added: at no distance from anywhere.
 ANYWHERE = 0
 ROUTE_STOPS = 32
+# For `walk`. Numba would compile it again for each of Python's own `True` and `False`.
+KEEP, TRY = cast(bool, np.True_), cast(bool, np.False_)
 # In km. So high that a vehicle is added only for an order that no other can take.
 VEHICLE_COST = 1e4
 # Missing a limit by x times this costs `late_cost` times 1 + x + x². The square keeps a busy fleet

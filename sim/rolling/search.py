@@ -15,10 +15,12 @@ from sim.rolling.plan import (
     ANYWHERE,
     DROPOFF,
     HUGE,
+    KEEP,
     KM,
     NONE,
     PICKUP,
     ROUTE_STOPS,
+    TRY,
     Plan,
     Rows,
     X,
@@ -102,7 +104,7 @@ def _reinsert(plan: Plan, order: int, saved: Indices, asked: Keys) -> None:
                 plan.sequence[count] = saved[0, place]
                 count += 1
         gain = plan.vehicles[home]["cost"] - _LEAST_GAIN
-        gain -= walk(plan, home, count, np.bool_(True))
+        gain -= walk(plan, home, count, KEEP)
         _close_gaps(plan, order)
     slot = i = j = NONE
     if gain > 0:
@@ -111,7 +113,7 @@ def _reinsert(plan: Plan, order: int, saved: Indices, asked: Keys) -> None:
         if slot != home:
             _save(plan, slot, saved[changed])
             changed += 1
-        walk(plan, slot, spliced(plan, slot, order, i, j), np.bool_(True))
+        walk(plan, slot, spliced(plan, slot, order, i, j), KEEP)
     if not _settle(plan, saved, changed, slot != NONE, asked):
         plan.stops[order]["slot"] = home
         if home == NONE:
@@ -161,12 +163,12 @@ def _swap_tails(plan: Plan, slot: int, i: int, saved: Indices, asked: Keys) -> N
         if cost < best and max(i + count - j, j + saved[0, _COUNT] - i) <= ROUTE_STOPS:
             _save(plan, other, saved[1])
             cost = -vehicles[slot]["cost"] - vehicles[other]["cost"]
-            cost += _cross(plan, saved, i, j, np.bool_(False))
+            cost += _cross(plan, saved, i, j, TRY)
             if cost < best:
                 best, found_slot, found_j = cost, other, j
     if found_slot != NONE:
         _save(plan, found_slot, saved[1])
-        _cross(plan, saved, i, found_j, np.bool_(True))
+        _cross(plan, saved, i, found_j, KEEP)
         _settle(plan, saved, wide(2), True, asked)
 
 
@@ -213,7 +215,7 @@ def _settle(plan: Plan, saved: Indices, changed: int, gains: bool, asked: Keys) 
     for row in range(0 if stands else changed):
         for place in range(saved[row, _COUNT]):
             plan.sequence[place] = saved[row, place]
-        walk(plan, wide(saved[row, _SLOT]), wide(saved[row, _COUNT]), np.bool_(True))
+        walk(plan, wide(saved[row, _SLOT]), wide(saved[row, _COUNT]), KEEP)
     return stands
 
 
@@ -252,7 +254,7 @@ def commit(plan: Plan) -> int:
             for place in range(count):
                 plan.sequence[place] = visits[place + 1]["stop"]
             visits[0] = visits[1]
-            walk(plan, slot, count, np.bool_(True))
+            walk(plan, slot, count, KEEP)
         unfinished += vehicle["stops"] > 1
     return unfinished
 

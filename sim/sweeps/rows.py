@@ -88,13 +88,13 @@ def settings_of(policy: Policy) -> Row:
     """A policy as cells. A row's `fleet` is the measured one, which is given if `real_fleet`."""
     cells = replace(policy, couriers=None).to_dict() | {"fleet": policy.fleet, "couriers": None}
     if policy.couriers is not None:
-        cells["couriers"] = _ShiftCount(len(policy.couriers))
-        cells["couriers"].couriers = policy.couriers
+        cells["couriers"] = count = _ShiftCount(len(policy.couriers))
+        count.couriers = policy.couriers
     return cells
 
 
 def policy_of(row: Row) -> Policy:
-    values = {field.name: row.get(field.name) for field in fields(Policy)}
+    values: Row = {field.name: row.get(field.name) for field in fields(Policy)}
     values["couriers"] = getattr(values["couriers"], "couriers", values["couriers"])
     if not row["real_fleet"] or values["couriers"]:
         values["fleet"] = None

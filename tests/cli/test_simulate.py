@@ -44,6 +44,18 @@ def test_every_policy_and_travel_option_reaches_the_simulator(shell, log):
     }
 
 
+@pytest.mark.parametrize("dispatch", ["batch", "rolling"])
+def test_a_file_of_couriers_lists_what_they_leave(shell, log, tmp_path, dispatch):
+    orders = read_orders(log)
+    vendor = orders.vendor_ids[0]
+    (tmp_path / "shifts.csv").write_text(f"who;store;from;to\nana;{vendor};11:00;13:00\n")
+    words = ["--couriers", "shifts.csv", "--column", "couriers.id=who", "--dispatch", dispatch]
+    document = shell.json("simulate", log, *words, "--undelivered", "left.csv")
+    assert (document["fleet"], document["paid_hours"]) == (1, 2 * document["days"])
+    assert 0 < document["undelivered"] == len(pd.read_csv("left.csv")) < len(orders)
+    assert "far too small" in " ".join(document["warnings"])
+
+
 def test_options_override_a_policy_file(shell, log, tmp_path):
     (tmp_path / "policy.toml").write_text("batch = 7\nmax_bundle = 3\n")
     policy = shell.json("simulate", log, "--policy", "policy.toml", "--batch", 9)["policy"]
