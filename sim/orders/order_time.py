@@ -52,7 +52,8 @@ def _choose_time(chooser: Chooser, options: ReadOptions, parts: list[str]) -> No
     unfamiliar = [h for h in timed if h not in spelled and not words.is_other_time(h)]
     written = [header for header in timed if header in spelled]
     numbers = [h for h in spelled if kinds[h] in ("number", "elapsed") and not _is_day(chooser, h)]
-    numbers = numbers or [h for h in free if _holds_decimal_hours(chooser, h)]
+    if all(_may_be_no_time(chooser, header) for header in numbers):
+        numbers = [header for header in free if _holds_decimal_hours(chooser, header)] or numbers
     if (
         len(parts) > 1
         or unfamiliar
@@ -69,6 +70,8 @@ def _choose_time(chooser: Chooser, options: ReadOptions, parts: list[str]) -> No
         )
         better = [h for h in unfamiliar if not _is_vague(chooser, h)]
         time = chooser.chosen["time"]
+        if _is_brief(chooser, time):
+            better += [header for header in numbers if not _may_be_no_time(chooser, header)]
         if (better and _is_vague(chooser, time)) or _may_be_no_time(chooser, time):
             raise _which_time(chooser, time, better)
     elif numbers:
@@ -200,7 +203,9 @@ def _refine_kinds(chooser: Chooser, options: ReadOptions) -> None:
     under any but an id's if the log has no time at all."""
     kinds, hints = chooser.kinds, words.TIME | words.PLACED | words.CLOCK
     timeless = not any(
-        kinds[h] in ("datetime", "clock") or words.words_of(h) & hints - words.DATE for h in kinds
+        not words.is_other_time(header)
+        and (kind in ("datetime", "clock") or (kind == "number" and words.is_order_time(header)))
+        for header, kind in kinds.items()
     )
     for header in [header for header, kind in kinds.items() if kind == "number"]:
         said = words.words_of(header) | ({"time"} if "hhmm" in header.lower() else set())
@@ -283,7 +288,7 @@ def _may_be_no_time(chooser: Chooser, header: str) -> bool:
 
 def _is_sorted(values: Floats) -> bool:
     steps = np.diff(values)
-    return min((steps < 0).sum(), (steps > 0).sum()) <= len(steps) // 50
+    return min((steps < 0).sum(), (steps > 0).sum()) <= len(steps) // 100
 
 
 def _fullest(chooser: Chooser, headers: list[str], strict: bool = False) -> list[str]:

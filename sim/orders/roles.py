@@ -174,7 +174,7 @@ def _joined(marks: Sequence[str], *parts: pa.ChunkedArray) -> pa.ChunkedArray:
     for part, mark in zip(parts, marks, strict=True):
         whole = pc.replace_substring_regex(trimmed(part), r"^(\d+)\.0$", r"\1")
         if mark == ":":  # "08:00" may stand for its hour
-            whole = pc.replace_substring_regex(whole, r":00(:00)?$", "")
+            whole = pc.replace_substring_regex(whole, r":00(:00(\.0+)?)?$", "")
         pieces += [pc.replace_substring_regex(whole, r"^(\d)$", r"0\1"), mark]
     return pc.binary_join_element_wise(*pieces, "")
 

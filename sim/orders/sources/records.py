@@ -76,7 +76,8 @@ def _rows(value: Any) -> Iterable[Any]:
         return (_named(value, row) for row in zip(*members, strict=True))
     if not (members and all(isinstance(member, dict) for member in members)):
         return [value]
-    if sum(map(has_role, members[0])) > sum(map(has_role, value)):  # by row, and then by column
+    numbered = all(map(str.isdigit, value)) and not all(map(str.isdigit, members[0]))
+    if numbered or sum(map(has_role, members[0])) > sum(map(has_role, value)):  # by row first
         return ({"index": label} | row for label, row in value.items())
     index = {label: None for column in members for label in column}
     return (
@@ -105,5 +106,7 @@ def _flatten(value: Any, prefix: str = "") -> dict[str, bytes]:
         if isinstance(cell, dict) and prefix.count(".") < 8:
             cells.update(_flatten(cell, f"{prefix}{key}."))
         else:
-            cells[prefix + key] = b"" if cell is None else str(cell).encode(errors="replace")
+            cells[prefix + key or "column"] = (
+                b"" if cell is None else str(cell).encode(errors="replace")
+            )
     return cells

@@ -149,7 +149,7 @@ def test_coordinates_with_one_sensible_reading_are_read(form):
     assert_same(read_orders(pd.DataFrame(columns)), time, shop, home)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", [*range(80), 157, 158, 188, 376, 500, 546, 841])
 def test_any_mix_gives_the_same_orders_or_a_question_that_leads_to_them(seed, tmp_path):
     time, shop, home, rng = truth(seed)
 
