@@ -1,4 +1,4 @@
-"""Closed forms for a new city: from three numbers, then from the profile of an order log."""
+"""The law for a new city: from three numbers among the public cities, then from an order log."""
 
 import argparse
 from pathlib import Path
@@ -8,48 +8,28 @@ import numpy as np
 
 import fits
 import sim
-from shareability.refined import Sketch
+from shareability import Sketch, compare_cities
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--out", type=Path, default=Path("out/examples"), help="output folder")
 out = parser.parse_args().out
 out.mkdir(parents=True, exist_ok=True)
 
-# A planner's three numbers give a range.
+# A planner's three numbers give a range, and a place among real cities.
 sketch = Sketch(orders_per_day=8000, vendors=400, trip_km=2.5)
+cities = compare_cities({"Three numbers": sketch}, patience=5)
+print(cities.to_frame()[["city", "orders_per_day", "saved_global"]].round(3))
 
-# A log replaces its assumptions. This one is synthetic; yours is sim.read_orders("orders.csv").
+# A log replaces its assumptions. This one is synthetic; yours is fits.fit_city("orders.csv").
 popularity = np.random.default_rng(0).lognormal(size=400)
-orders_per_min = popularity / popularity.sum() * 8000 / 1440
-orders = sim.generate(orders_per_min, trip_km=2.5, area_km2=150)
+orders = sim.generate(popularity / popularity.sum() * 8000 / 1440, trip_km=2.5, area_km2=150)
 city = fits.fit_city(orders, name="A synthetic town")
 city.save(out / "01_city.json")  # holds no order; `shareability predict --city` reads it
+print(city.predict(patience=5, model="law").summary())
+growth = city.predict(patience=range(1, 11), model="law", orders_per_day=[2000, 8000, 32_000])
 
-batches = np.arange(1, 21)
-curves = {
-    "three numbers": sketch.predict(batch=batches),
-    "profile of the log": city.predict(batch=batches, model="refined"),
-}
-
-figure, axes = plt.subplots(1, 2, figsize=(9, 3.8), layout="constrained")
-labels = {"shareable": "Shareable orders (%)", "saved_global": "All km saved (%)"}
-for ax, (share, label) in zip(axes, labels.items(), strict=True):
-    for (source, curve), line in zip(curves.items(), ("--", "-"), strict=True):
-        low, high = curve.bands[share]
-        ax.plot(batches, 100 * getattr(curve, share), line, label=source)
-        ax.fill_between(batches, 100 * low, 100 * high, alpha=0.2)
-    ax.set(xlabel="Batch duration Δ (min)", ylabel=label, xlim=(0, 20), xticks=range(0, 21, 5))
-axes[0].legend(loc="upper left")
-figure.suptitle("A synthetic town, pairs from one vendor: no simulation")
+figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
+cities.plot(left).set_title("Five minutes of patience")
+growth.plot(right).set_title("A synthetic town as it grows")
+figure.suptitle("Pairs from one vendor, by the law: no simulation")
 figure.savefig(out / "01_new_city.png", dpi=150)
-
-for source, curve in {
-    "three numbers": sketch.predict(patience=5),
-    "the profile": city.predict(patience=5, model="refined"),
-}.items():
-    row = curve.rows()[0]
-    print(
-        f"From {source}, 5 min of patience save {row['saved_global']:.1%} of all km "
-        f"({row['saved_global_low']:.1%} to {row['saved_global_high']:.1%})."
-    )
-    print(*(f"  {assumption}" for assumption in curve.assumptions), sep="\n")

@@ -6,7 +6,6 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 import fits
-import sim
 from fits import plots
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -15,10 +14,8 @@ parser.add_argument("--out", type=Path, default=Path("out/examples"), help="outp
 args = parser.parse_args()
 args.out.mkdir(parents=True, exist_ok=True)
 
-orders = sim.read_orders(args.logs) if args.logs else fits.synthetic_dubai(days=7)
-
 # A list of orders per vendor would do as well: fits.fit([310, 12, 45, ...], days=7).
-result = fits.fit(orders, profile=False)
+result = fits.fit(args.logs or fits.synthetic_dubai(days=7), profile=False)
 print(result.report())
 
 # Most vendors are small, but most orders come from big ones: hence the two panels differ.

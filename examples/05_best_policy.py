@@ -16,7 +16,7 @@ parser.add_argument("--out", type=Path, default=Path("out/examples"), help="outp
 args = parser.parse_args()
 args.out.mkdir(parents=True, exist_ok=True)
 
-orders = sim.read_orders(args.logs) if args.logs else fits.synthetic_dubai(orders_per_day=8000)
+orders = args.logs or fits.synthetic_dubai(orders_per_day=8000)
 
 # The pickup delay grows with the batch, so that a vehicle still has time to come when it closes.
 grids = [

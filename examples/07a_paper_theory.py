@@ -33,7 +33,6 @@ def save(name: str) -> None:
 patience = np.linspace(1, 7, 61)
 by_patience = DUBAI.predict(patience=patience)
 by_batch = DUBAI.predict(batch=np.linspace(1, 20, 77))
-batch = by_batch.batch_min
 
 left, right = panels("Shareable orders")
 for volume in (1000, 300, 100, 30, 10):
@@ -41,8 +40,7 @@ for volume in (1000, 300, 100, 30, 10):
     left.plot(patience, 100 * chance, label=f"{volume:,}")
 left.set(xlabel=PATIENCE, ylabel="One vendor, P(λ, θ) (%)", ylim=(0, 102))
 left.legend(title="Orders a day", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-right.plot(patience, 100 * by_patience.shareable)
-right.set(xlabel=PATIENCE, ylabel="The city, P(θ) (%)", ylim=(0, 102))
+by_patience.plot(right, "shareable").set(ylabel="The city, P(θ) (%)", ylim=(0, 102))
 save("shareable")
 
 left, right = panels("Vendor popularity")
@@ -55,30 +53,21 @@ right.set(xlabel=RATE, ylabel="Posterior φ(λ) (per order a day)")
 save("popularity")
 
 left, right = panels("Orders bundled and distance saved")
-left.plot(batch, 100 * by_batch.shareable, label="shareable, $F_S$")
-left.plot(batch, 100 * by_batch.bundled, "--", label="bundled, $F_B$")
-right.plot(batch, 100 * by_batch.saved_global, label="all km, $F_{gm}$")
-right.plot(batch, 100 * by_batch.saved_delivery, "--", label="delivery km, $F_{dm}$")
-for ax, label in ((left, "Orders (%)"), (right, "Distance saved (%)")):
-    ax.set(xlabel=BATCH, ylabel=label, ylim=(0, None), xticks=range(0, 21, 5))
-    ax.legend()
+by_batch.plot(left, ["shareable", "bundled"], "batch_min")
+by_batch.plot(right, ["saved_global", "saved_delivery"], "batch_min")
 save("shares")
 
 left, right = panels("The two fitted lines")
-left.plot(batch, 100 * by_batch.saved_delivery / by_batch.bundled)
+left.plot(by_batch.batch_min, 100 * by_batch.saved_delivery / by_batch.bundled)
 left.set(xlabel=BATCH, ylabel="Distance that a pair saves, μ (%)", xticks=range(0, 21, 5))
-right.plot(batch, by_batch.patience_min)
-right.set(xlabel=BATCH, ylabel=PATIENCE, xticks=range(0, 21, 5))
+by_batch.plot(right, "patience_min", "batch_min")
 save("laws")
 
 left, right = panels("The value of patience")
 corrected = replace(DUBAI, constants=replace(DUBAI.constants, count="corrected", correction=3.320))
-left.plot(patience, 100 * by_patience.saved_global, label="ψ as printed")
-left.plot(
-    patience, 100 * corrected.predict(patience=patience).saved_global, "--", label="corrected"
-)
+by_patience.plot(left, label="ψ as printed")
+corrected.predict(patience).plot(left, label="corrected", linestyle="--")
 left.plot([1, 5], [6, 21], "ko", label="stated in the paper; $C_b$ is set by the second")
-left.set(xlabel=PATIENCE, ylabel="All km saved, Ω(θ) (%)", ylim=(0, None))
 left.legend(loc="lower right", fontsize="small")
 right.plot(patience, 100 * DUBAI.marginal_gain(patience))
 right.set(xlabel=PATIENCE, ylabel="Gain from one more minute (points)", ylim=(0, None))

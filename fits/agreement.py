@@ -59,8 +59,11 @@ class Comparison:
     curve: Curve | None = field(default=None, compare=False)
     simulated: Curve | None = field(default=None, compare=False)
 
-    def __repr__(self) -> str:
+    def summary(self) -> str:
+        """A table of each quantity's R² and largest error."""
         return f"{self._caption()}\n{display.text_table(self._cells())}"
+
+    __repr__ = summary
 
     def _repr_html_(self) -> str:
         return display.html_table(self._cells(), self._caption())
@@ -97,7 +100,7 @@ class Comparison:
         """Draw the simulated points and the model with its band, and return the matplotlib axes."""
         return draw({self.label: self}, ax, y, x)
 
-    def cells(self, quantity: str) -> tuple[str, str]:
+    def _texts(self, quantity: str) -> tuple[str, str]:
         """A quantity's R² and largest error as text; empty where it has none."""
         r2, error, _ = asdict(self.scores.get(quantity, Agreement(None, None, 0))).values()
         if error is None:
@@ -107,7 +110,7 @@ class Comparison:
         return "" if r2 is None else f"{r2:z.3f}", text
 
     def _cells(self) -> dict[str, list[str]]:
-        r2, errors = zip(*map(self.cells, self.scores), strict=True)
+        r2, errors = zip(*map(self._texts, self.scores), strict=True)
         return {"quantity": list(self.scores), "R²": list(r2), "largest error": list(errors)}
 
     def _caption(self) -> str:
@@ -192,7 +195,7 @@ def draw(
         style: dict[str, Any] = {"linestyle": ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))[index % 4]}
         if name == "no model":
             style = {"color": "grey", "linestyle": ":"}
-        r2 = one.cells(scored)[0]
+        r2 = one._texts(scored)[0]
         one.curve.plot(ax, y, x, label=f"{name}: R² {r2}" if r2 else name, **style)
     return ax
 

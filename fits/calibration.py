@@ -48,12 +48,19 @@ class Calibration:
         return f"<Calibration of {self.city.name}: {values}>"
 
     def _repr_html_(self) -> str:
-        cells = {
+        return display.html_table(self._cells(), f"Calibration of {self.city.name}", self.notes)
+
+    def summary(self) -> str:
+        """The constants, how the city then follows the simulation, and the notes."""
+        table = display.text_table(self._cells())
+        return "\n".join([table, "", self.comparison.summary(), *self.notes])
+
+    def _cells(self) -> dict[str, list[str]]:
+        return {
             "constant": list(self.parameters),
             "calibrated": [str(one) for one in self.parameters.values()],
             "measured": [str(self.measured[name]) for name in self.parameters],
         }
-        return display.html_table(cells, f"Calibration of {self.city.name}", self.notes)
 
     def to_frame(self) -> Any:
         """A pandas frame with a row a constant: its `value`, its `stderr`, and as `measured`."""

@@ -12,9 +12,10 @@ from fits.popularity.counts import OrderCounts, Source, count_orders, read_sourc
 from fits.popularity.family import Family
 from fits.popularity.ranking import MIN_VENDORS, Ranking, rank_families
 from shareability.city import FITTED, City
+from shareability.curve import Curve
 from shareability.priors.drawing import axes
 from sim.markets import find_markets
-from sim.orders.table import Orders
+from sim.orders import Orders, VendorCounts, as_demand
 from sim.policy import DAY_MIN
 
 if TYPE_CHECKING:
@@ -68,6 +69,12 @@ class CityFit:
         notes = "\n".join([ranking, *(note for note in self.notes if note not in ranking)])
         return "\n\n".join([notes.strip(), *(law.summary() for law in self.city.laws[:1])])
 
+    summary = report
+
+    def predict(self, *points: Any, **options: Any) -> Curve:
+        """The city's prediction; see `City.predict`."""
+        return self.city.predict(*points, **options)
+
     def to_dict(self) -> dict[str, Any]:
         """JSON values. `vendors` is the number listed; `city_vendors` counts unseen ones too."""
         parameters = self.city.popularity.to_dict()
@@ -96,6 +103,7 @@ def fit(
     name: str = "city",
     family: str | Family | None = None,
     profile: bool = True,
+    **reading: Any,
 ) -> CityFit:
     """Fit a city, and keep the evidence.
 
@@ -108,7 +116,10 @@ def fit(
         family: "bimodal", "truncated_lomax", "lognormal", "gamma" or "empirical". By default the
             best fit if it reproduces the busiest vendors, and otherwise "empirical".
         profile: Whether to fit a log's profile, which the law and the refined model need.
+        reading: For a path or a frame, arguments of `sim.read_orders`, such as `timezone`.
     """
+    if reading:
+        source, days = _read(source, days, reading), None
     source, days = read_source(source, days)
     counts = count_orders(source, days)
     ranking = rank_families(counts) if np.count_nonzero(counts.counts) >= MIN_VENDORS else None
@@ -135,9 +146,19 @@ def fit_city(
     name: str = "city",
     family: str | Family | None = None,
     profile: bool = True,
+    **reading: Any,
 ) -> City:
     """The city alone, from `fit` with the same arguments."""
-    return fit(source, days=days, name=name, family=family, profile=profile).city
+    return fit(source, days=days, name=name, family=family, profile=profile, **reading).city
+
+
+def _read(source: Any, days: float | None, reading: dict[str, Any]) -> Source:
+    if isinstance(source, Orders | VendorCounts):
+        raise TypeError(
+            f"{next(iter(reading))} is not an option for orders that are already read; pass "
+            "options of reading to sim.read_orders."
+        )
+    return as_demand(source, days, **reading)
 
 
 def _profile(orders: Orders | None) -> tuple["Profile | None", list[str]]:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,9 @@ from fits.calibration import calibrate
 from fits.city import fit_city
 from fits.errors import FitError
 from fits.study.conditions import Conditions
-from fits.validation import VALIDATION, checked_batches, simulate_curve
-from shareability import CappedWarning, City, Curve, display
+from fits.validation import VALIDATION, changed, checked_batches, simulate_curve
+from shareability import CappedWarning, City, Curve, checks, display
 from shareability.curve import COLUMNS, TOTALS, attributed
-from shareability.query import Keywords
 from sim.orders import Orders, as_orders
 from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
 from sim.travel.model import Travel
@@ -81,7 +80,7 @@ class Scores:
         quantities = list(dict.fromkeys(name for model in self for name in self[model].scores))
         cells = {"quantity": quantities}
         for model in self:
-            pairs = [self[model].cells(name) for name in quantities]
+            pairs = [self[model]._texts(name) for name in quantities]
             cells |= {f"{model}: R²": [r2 for r2, _ in pairs]}
             cells |= {f"{model}: error": [error for _, error in pairs]}
         return cells
@@ -116,7 +115,7 @@ def validate(
     """
     models, batches = _checked(model), checked_batches(batches)
     log, travel = as_orders(orders), StraightLine() if travel is None else travel
-    policy = replace(policy, **settings)
+    policy = changed(policy, settings)
     other = None if fit_on is None or isinstance(fit_on, City) else as_orders(fit_on)
     city = fit_on if isinstance(fit_on, City) else fit_city(log if other is None else other)
     volume = None if fit_on is None else len(log) / sum(log.observed_min) * DAY_MIN
@@ -137,48 +136,46 @@ def validate(
             curves["calibrated"] = calibrated.predict(model="paper", **asked)
     saw = {"calibrated": other is None, "paper": city.calibrated}
     comparisons = {name: compare(curves[name], simulated, saw.get(name, False)) for name in models}
-    baseline = _flat(simulated) if other is None else seen
-    comparisons[NO_MODEL] = compare(baseline, simulated, calibrated=other is None)
-    notes = (*_notes(log, fit_on, comparisons), *simulated.assumptions, _ERRORS)
+    comparisons[NO_MODEL] = _flat(simulated) if other is None else compare(seen, simulated, False)
+    notes = (*_notes(log, city, fit_on, comparisons), *simulated.assumptions, _ERRORS)
     return Scores(city, policy, simulated, comparisons, notes)
 
 
 def _checked(model: Any) -> list[str]:
     models = list(model) if isinstance(model, list | tuple) else [model]
     if not models or not all(isinstance(name, str) and name in MODELS for name in models):
-        remedy = "To score a city, pass it as fit_on=." if isinstance(model, City) else ""
-        raise FitError(f"model is {model!r}; choose from {', '.join(MODELS)}. {remedy}".strip())
+        raise FitError(
+            f"model is {checks.shown(model)}; choose from {', '.join(MODELS)}. To score a city "
+            "that you have, write validate(orders, fit_on=city)."
+        )
     return list(dict.fromkeys(models))
 
 
 def _keywords(model: str, log: Orders, policy: Policy, travel: Travel) -> dict[str, Any]:
-    """Where the simulation departs from the models' defaults, which are those of `VALIDATION`."""
-    names = (field.name for field in fields(policy) if field.name != "batch")
-    own = {n: getattr(policy, n) for n in names if getattr(policy, n) != getattr(VALIDATION, n)}
-    if unknown := [name for name in own if name not in Keywords.__annotations__]:
-        raise FitError(
-            f"The policy sets {' and '.join(unknown)}, which no model has. Leave that out, or "
-            "simulate it alone with sim.simulate."
-        )
     if model == "paper":
-        return own
+        return {"policy": policy}
     conditions = Conditions.of(log, policy, travel)
-    return own | {"speed": conditions.speed, "detour": conditions.detour}
+    return {"policy": policy, "speed": conditions.speed, "detour": conditions.detour}
 
 
 def _at_volume(city: City, orders_per_day: float) -> City:
     return replace(city, popularity=city.popularity.scaled(orders_per_day / city.orders_per_day))
 
 
-def _flat(simulated: Curve) -> Curve:
+def _flat(simulated: Curve) -> Comparison:
     names = (name for name in (*COLUMNS[1:], *TOTALS) if name in simulated.columns)
     means: dict[str, Any] = {n: np.full(len(simulated), simulated[n].mean()) for n in names}
-    return replace(simulated, **means)
+    flat = compare(replace(simulated, **means), simulated, calibrated=True)
+    return replace(flat, saving_by_patience=flat.shares["saved_global"])
 
 
-def _notes(log: Orders, fit_on: Any, comparisons: Mapping[str, Comparison]) -> Iterable[str]:
+def _notes(
+    log: Orders, city: City, fit_on: Any, comparisons: Mapping[str, Comparison]
+) -> Iterable[str]:
     flat = "No model is a flat line at the mean of the simulated values, so its R² is 0."
     yield f"{len(log):,} {'synthetic ' * log.synthetic}orders were simulated."
+    if city.profile is None and not city.laws and comparisons.keys() & {"law", "refined"}:
+        yield "The city has no profile, so the law is a sketch, with totals for a whole day."
     if fit_on is None:
         yield (
             "The city was fitted to these same orders, but not to their simulation. To test a "

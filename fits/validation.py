@@ -1,7 +1,7 @@
 """The simulated curve that a model is checked against."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -40,12 +40,15 @@ def simulate_curve(
     batches: Iterable[float] = PAPER_BATCHES,
     travel: Travel | None = None,
     progress: Callable[[int, int], None] | None = None,
+    **settings: Any,
 ) -> Curve:
     """Replay `orders` at each batch duration, and once more for the baseline.
 
     `orders` is `Orders`, a path or a data frame. `policy.batch` is not used. `progress` is called
-    with the runs done and the runs in all.
+    with the runs done and the runs in all. `settings` are changes to `policy`, such as
+    max_bundle=4.
     """
+    policy = changed(policy, settings)
     policies = [replace(policy, batch=batch) for batch in checked_batches(batches)]
     orders = as_orders(orders)
     travel = StraightLine() if travel is None else travel
@@ -55,6 +58,16 @@ def simulate_curve(
         if progress:
             progress(len(totals), len(policies) + 1)
     return curve_from_totals([run.batch for run in policies], totals[1:], totals[0])
+
+
+def changed(policy: Policy, settings: dict[str, Any]) -> Policy:
+    """The policy of a curve, with some settings changed."""
+    if not isinstance(policy, Policy):
+        raise FitError(f"policy is of type {type(policy).__name__}; give a sim.Policy.")
+    known = [field.name for field in fields(Policy) if field.name != "batch"]
+    if unknown := [name for name in settings if name not in known]:
+        raise TypeError(f"{unknown[0]} is not an option; choose from batches, {', '.join(known)}.")
+    return replace(policy, **settings)
 
 
 def checked_batches(batches: Iterable[float] | float) -> list[float]:

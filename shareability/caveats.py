@@ -10,6 +10,8 @@ from shareability.constants import Constants
 from shareability.curve import Floats
 from shareability.errors import CappedWarning, DefaultModelWarning, ExtrapolationWarning
 
+_OURS = ("shareability", "fits", "numpy")  # a warning names the first line outside these
+
 
 def default_model(has_law: bool) -> Warning:
     """For a fitted city that is not calibrated, when no model was named."""
@@ -54,7 +56,7 @@ def about(constants: Constants, batch: Floats, capped: Mapping[str, np.ndarray])
 def announce(caveats: list[Warning]) -> tuple[str, ...]:
     """Warn the caller of a public function, and return the same words for its result."""
     frame, level = inspect.currentframe(), 1
-    while frame and str(frame.f_globals.get("__name__")).partition(".")[0] == "shareability":
+    while frame and str(frame.f_globals.get("__name__")).partition(".")[0] in _OURS:
         frame, level = frame.f_back, level + 1
     for caveat in caveats:
         warnings.warn(caveat, stacklevel=level)

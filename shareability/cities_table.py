@@ -19,6 +19,7 @@ from shareability.presets import PUBLIC, preset
 from shareability.volumes import listed
 
 Named = list[tuple[str, City | Predictor]]
+_LOGS = {".csv", ".tsv", ".parquet", ".jsonl"}
 
 
 def compare_cities(
@@ -41,8 +42,7 @@ def compare_cities(
         presets: Whether to add the public cities. By default they are added to fewer than two.
         orders_per_day: Scales all cities to this volume, or to each of a list.
     """
-    model, policy = query.checked_model(model), query.given(**policy)
-    query.points(patience, batch)
+    model = query.checked_model(model)
     named = _named(cities)
     if len(named) < 2 if presets is None else presets:
         public = [preset(name) for name in PUBLIC]
@@ -67,16 +67,17 @@ def _named(cities: Any) -> Named:
     return [(city.name if isinstance(city, City) else "Your city", city) for city in opened]
 
 
-def _opened(city: object) -> City | Predictor:
+def _opened(city: Any) -> City | Predictor:
+    city = city.city if isinstance(getattr(city, "city", None), City) else city  # a fit or a study
     if isinstance(city, City | Predictor):
         return city
     if isinstance(city, str) and not Path(city).suffix and not Path(city).is_file():
         return preset(city)
-    if isinstance(city, str | os.PathLike):
+    if isinstance(city, str | os.PathLike) and not _LOGS & set(Path(city).suffixes):
         return City.load(Path(city))
     raise TheoryError(
-        f"A city is of type {type(city).__name__}; give a City (from fits.fit_city), a Law, a "
-        "Sketch, a preset's name or a city file."
+        f"A city is {checks.shown(city)}; give a City, a Law, a Sketch, a preset's name or a city "
+        "file. To make a city from an order log, use fits.fit_city."
     )
 
 

@@ -104,14 +104,18 @@ class City:
         table = display.html_table({name: [text] for name, text in self._facts().items()})
         return table + display.folded("Notes", self.notes)
 
+    def summary(self) -> str:
+        """The city's size, its notes, and the law's numbers if it has a profile."""
+        return "\n".join(
+            [str(self), *self.notes, *([self.law().summary()] if self._has_law else [])]
+        )
+
     def to_frame(self) -> Any:
         """A pandas frame of one row, so that `pd.concat` lists several cities.
 
         Where the city has a profile, the law's other numbers follow its own.
         """
-        numbers = {}
-        if self._measured and not changes.outdated(self._original_fields, self._fields()):
-            numbers = self.law().parameters
+        numbers = self.law().parameters if self._has_law else {}
         row = self._row()
         return display.frame([row | {name: x for name, x in numbers.items() if name not in row}])
 
@@ -144,7 +148,7 @@ class City:
         times, and take the further keywords of `Law.predict`, such as handovers. `orders_per_day`
         scales every vendor alike; with a list, the curve holds all points at each volume in turn.
         A policy option left at None takes the model's default; a model refuses one that it cannot
-        honour.
+        honour. `policy=` takes them from a `sim.Policy`, with its batch if no points are given.
 
         Warns:
             DefaultModelWarning: No model was named, and the city is fitted but not calibrated.
@@ -312,6 +316,10 @@ class City:
         return self.profile is not None or bool(self.laws)
 
     @property
+    def _has_law(self) -> bool:
+        return self._measured and not changes.outdated(self._original_fields, self._fields())
+
+    @property
     def _fitted(self) -> bool:
         return any(note.startswith(FITTED) for note in self.notes)
 
@@ -372,6 +380,7 @@ class City:
                 own["orders_per_day"] = growth * measured
         return own | query.given(**options)
 
+    @np.errstate(under="ignore")
     def _question(self, **options: Any) -> tuple["Law", dict[str, Any]]:
         """The law's numbers that answer these options, and the keywords to give them."""
         return self._law().question(**self._keywords("law", options))
@@ -407,8 +416,8 @@ class City:
         if self.trip_km is None:
             raise TheoryError(
                 f"The city {checks.shown(self.name)} has no profile, which the law and the "
-                "refined model need. Fit it from an order log, give it a trip_km, or use the "
-                "paper's model."
+                "refined model need. Fit it from an order log, give it a trip_km with "
+                "replace(city, trip_km=...), or use the paper's model."
             )
         vendors, concentration = active_vendors(self.popularity, self.vendors)
         return Sketch(self.orders_per_day, vendors, self.trip_km, concentration)

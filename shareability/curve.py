@@ -91,6 +91,10 @@ class Curve:
             for row in range(len(self))
         ]
 
+    def to_dict(self) -> dict[str, Any]:
+        """JSON values: `rows` as "curve", and the assumptions."""
+        return {"curve": self.rows(), "assumptions": list(self.assumptions)}
+
     def to_frame(self) -> Any:
         """`rows` as a pandas frame, with the assumptions in its `attrs`."""
         frame = display.frame(self.rows())
@@ -98,9 +102,9 @@ class Curve:
         return frame
 
     def plot(
-        self, ax: Any = None, y: str = "saved_global", x: str | None = None, **style: Any
+        self, ax: Any = None, y: Any = "saved_global", x: str | None = None, **style: Any
     ) -> Any:
-        """Draw the column `y` with its band, and return the matplotlib axes.
+        """Draw the column `y`, or each of a list, with its band, and return the matplotlib axes.
 
         Shares are drawn in percent. Several cities or volumes get a line each.
 
@@ -110,7 +114,9 @@ class Curve:
                 and with one for each city it is "city".
             style: Keywords for matplotlib's `plot`, such as `label` and `color`.
         """
-        return curve_plots.plot(self, ax, y, x, style)
+        if isinstance(y, str):
+            return curve_plots.plot(self, ax, y, x, style)
+        return curve_plots.plot_several(self, ax, list(y), x, style)
 
     def _cells(self) -> dict[str, list[str]]:
         return {name: self._column_cells(name) for name in self.columns}

@@ -1,6 +1,7 @@
 """Drawing the columns of a curve."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ LABELS = {
     "cost": "Cost a day",
     "orders_per_day": "Orders a day",
 }
+DASHES = ("-", "--", "-.", ":")  # so that lines differ without their colour
 
 
 def factor(column: str) -> int:
@@ -42,18 +44,35 @@ def plot(curve: Any, ax: Any, y: str, x: str | None, style: Mapping[str, Any]) -
     if x == "city":
         return _by_city(curve, display.axes(ax, LABELS[y], "City"), values, style)
     ax, across = display.axes(ax, LABELS[x], LABELS[y]), factor(x) * np.asarray(across)
-    for name, rows in _lines(curve, x).items():
+    for dashes, (name, rows) in zip(cycle(DASHES), _lines(curve, x).items()):
         rows.sort(key=lambda row: (across[row], curve.batch_min[row]))
         label = ", ".join(filter(None, [style.get("label"), name])) or None
         own, (middle, *band) = {**style, "label": label}, values[:, rows]
         if len(rows) > 1:
-            display.line(ax, across[rows], middle, band or None, **own)
+            display.line(ax, across[rows], middle, band or None, **_dashed(own, dashes))
         else:
             ax.errorbar(across[rows], middle, _reach(values[:, rows]), **{"marker": "o"} | own)
     if x == "orders_per_day" and across.max() >= 10 * across.min():
         ax.set_xscale("log")
     display.legend(ax)
     return ax
+
+
+def plot_several(
+    curve: Any, ax: Any, columns: list[str], x: str | None, style: Mapping[str, Any]
+) -> Any:
+    """Several shares on the same axes."""
+    if not columns or not all(LABELS.get(name, "").endswith("(%)") for name in columns):
+        raise TheoryError(f"y is {columns}, but only shares go on the same axes; draw each alone.")
+    for dashes, name in zip(cycle(DASHES), columns):
+        label = ", ".join(filter(None, [style.get("label"), LABELS[name].removesuffix(" (%)")]))
+        ax = plot(curve, ax, name, x, _dashed(style, dashes) | {"label": label})
+    ax.set(**{"xlabel" if (x or _abscissa(curve)) == "city" else "ylabel": "Share (%)"})
+    return ax
+
+
+def _dashed(style: Mapping[str, Any], dashes: str) -> dict[str, Any]:
+    return {**style} if style.keys() & {"ls", "linestyle"} else {**style, "linestyle": dashes}
 
 
 def _abscissa(curve: Any) -> str:

@@ -1,7 +1,7 @@
 """A model for many cities at once."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,13 @@ from shareability.city import City
 from shareability.curve import COLUMNS, Floats
 from shareability.errors import CappedWarning, ExtrapolationWarning, TheoryError
 from shareability.law import Law, many
+from shareability.law.numbers import RADII
+from shareability.refined import Sketch
 
 
+@np.errstate(under="ignore")
 def predict_many(
-    cities: Iterable[City | Law],
+    cities: Iterable[City | Law | Sketch],
     *,
     patience: ArrayLike | None = None,
     batch: ArrayLike | None = None,
@@ -25,11 +28,13 @@ def predict_many(
     """Each column of `City.predict` as an array with a row a city and a column a point.
 
     The cities may differ in everything. `model` is "paper" or "law". The law takes the options of
-    `City.predict`, also takes a `Law` in place of a city, and gives no warnings. The paper's model
-    gives each kind of warning once, with a count. This is for thousands of cities; for a labelled
-    table of a few, use `compare_cities`.
+    `City.predict`, also takes a `Law` or a `Sketch` in place of a city, and gives no warnings. The
+    paper's model gives each kind of warning once, with a count. This is for thousands of cities;
+    for a labelled table of a few, use `compare_cities`.
     """
-    cities = list(cities)
+    radii = {name: km for name, km in options.items() if name in RADII and km is not None}
+    listed = cities.values() if isinstance(cities, Mapping) else cities
+    cities = [city.law(**radii) if isinstance(city, Sketch) else city for city in listed]
     if model is None and any(isinstance(c, City) and c._needs_a_model for c in cities):
         caveats.announce([caveats.default_model(has_law=True)])
     model = "paper" if model is None else model

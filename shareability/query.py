@@ -1,5 +1,6 @@
 """What is asked of a model: at which points, and under which policy."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any, Literal, TypedDict
 
@@ -21,10 +22,15 @@ _PAPER_POLICY = {
     "pickup_handover": 0,
     "dropoff_handover": 0,
     "batch_on": "placed",
+    "ready_lead": 5,
     "reposition": "paper",
+    "return_share": 0.5,
+    "return_beyond": 10,
+    "return_after": 10,
     "bundler": "clique",
     "dispatch": "batch",
 }
+_LIMITS = ("max_delay", "fleet", "couriers", "give_up")
 
 
 class Keywords(TypedDict, total=False):
@@ -68,6 +74,24 @@ def given(**options: Any) -> dict[str, Any]:
     if unknown := [name for name in options if name not in known]:
         raise TypeError(f"{unknown[0]} is not an option; choose from {', '.join(known)}.")
     return {name: value for name, value in options.items() if value is not None}
+
+
+def with_policy(keywords: dict[str, Any]) -> dict[str, Any]:
+    """The keywords, with the settings of a simulator's `policy` for those that are not given."""
+    keywords = dict(keywords)
+    if (policy := keywords.pop("policy", None)) is None:
+        return keywords
+    settings = policy.to_dict() if hasattr(policy, "to_dict") else policy
+    if not isinstance(settings, Mapping):
+        raise TheoryError(f"policy is {checks.shown(policy)}; give a sim.Policy or a dict.")
+    if settings.get("dispatch") == "rolling" or any(settings.get(n) is not None for n in _LIMITS):
+        raise TheoryError(
+            "The models are of batches, with as many vehicles as are needed and no max_delay. For "
+            "rolling dispatch, a real fleet or a cap on delay, use sim.simulate."
+        )
+    unread = (*_LIMITS, "replan", "delay_cost", "route")
+    own = {name: value for name, value in settings.items() if name not in unread}
+    return own | {name: value for name, value in keywords.items() if value is not None}
 
 
 def flat(name: str, values: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Asking one question at each of a list of volumes."""
+"""Asking one question at each of a list of volumes, and under a simulator's policy."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -11,6 +11,7 @@ from shareability.curve import Curve, stacked
 
 P = ParamSpec("P")
 T = TypeVar("T")
+_POINTS = {"patience", "saving"}
 
 
 def listed(orders_per_day: Any) -> list[float] | None:
@@ -22,15 +23,24 @@ def listed(orders_per_day: Any) -> list[float] | None:
 
 
 def at_each_volume(ask: Callable[P, T]) -> Callable[P, T]:
-    """Let `orders_per_day` be a list. Curves follow one another, and arrays gain a first axis."""
+    """Let a method take `policy=` and a list for `orders_per_day`.
+
+    With a list, curves follow one another and arrays gain a first axis. The policy's own batch
+    duration is used only where no other points are asked for.
+    """
 
     @wraps(ask)
-    def asked(*args: Any, **keywords: Any) -> Any:
+    @np.errstate(under="ignore")
+    def asked(*args: Any, **given: Any) -> Any:
+        keywords = query.with_policy(given)
+        if given.get("batch") is None and (len(args) > 1 or keywords.keys() & _POINTS):
+            keywords.pop("batch", None)
         volumes = listed(keywords.get("orders_per_day"))
         if volumes is None:
-            return ask(*args, **keywords)
-        questions = [keywords | {"orders_per_day": volume} for volume in volumes]
-        answers: list[Any] = [ask(*args, **question) for question in questions]
+            answer = ask(*args, **keywords)
+            return answer[()] if isinstance(answer, np.ndarray) else answer
+        questions: list[Any] = [keywords | {"orders_per_day": volume} for volume in volumes]
+        answers: list[Any] = [ask(*args, **one) for one in questions]
         if isinstance(answers[0], Curve):
             return stacked(answers, volumes)
         if isinstance(answers[0], dict):

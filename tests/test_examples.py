@@ -79,10 +79,11 @@ def test_the_index_lists_every_example_and_each_is_tested_here():
 
 def test_a_profile_gives_a_narrower_range_than_three_numbers(run):
     example = run("01_new_city.py")
-    sketched, profiled = (np.ptp(c.bands["shareable"], axis=0) for c in example.curves.values())
-    assert (profiled < sketched).all()
-    saved = City.load("figures/01_city.json").predict(patience=5, model="refined")
-    assert f"profile, 5 min of patience save {saved.saved_global[0]:.1%}" in example.printed
+    saved = City.load("figures/01_city.json").predict(patience=5, model="law")
+    assert saved.summary() in example.printed
+    assert example.cities.city[:2] == ("Three numbers", "Medellín")
+    sketched, profiled = (np.ptp(c.bands["shareable"], axis=0)[0] for c in (example.cities, saved))
+    assert profiled < sketched
     assert_synthetic_figures(example, "01_new_city")
 
 
@@ -100,16 +101,14 @@ def test_the_printed_r2_follows_from_the_curves_of_a_named_log(run, tmp_path_fac
     orders = fits.synthetic_dubai()
     sim.write_orders(orders, log)
     example = run("03_theory_and_simulation.py", str(log))
-    assert example.printed.startswith(f"{len(orders):,} synthetic orders")
-    truth = example.simulated.bundled
-    for model in ("paper", "refined", "paper, calibrated"):
-        r2 = 1 - np.mean((example.curves[model].bundled - truth) ** 2) / truth.var()
-        assert f"{model:<18} R² {r2:.4f}" in example.printed
-        assert example.scores[model].calibrated == (model == "paper, calibrated")
-    for model, row in (
-        ("paper", "Dubai's"),
-        ("paper, calibrated", "Calibrated on that simulation"),
-    ):
+    assert f"{len(orders):,} synthetic orders" in example.printed
+    truth = example.scores.simulated.bundled
+    row = re.search(r"^ *bundled (.*)", example.printed, re.MULTILINE)[1].split()
+    for model, printed in zip(("law", "paper", "calibrated"), row[::2], strict=False):
+        r2 = 1 - np.mean((example.scores[model].curve.bundled - truth) ** 2) / truth.var()
+        assert printed == f"{r2:.3f}"
+        assert example.scores[model].calibrated == (model == "calibrated")
+    for model, row in (("paper", "Dubai's"), ("calibrated", "Calibrated on that simulation")):
         stated = re.search(rf"^\| {row} \| (\S+) \| (\S+) \|$", claims_page(), re.MULTILINE)
         score = example.scores[model].saving_by_patience
         found = (score.r2, 100 * score.max_error)

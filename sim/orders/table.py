@@ -21,7 +21,7 @@ _COLUMNS = (
 )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Orders:
     """Read-only columns, a row an order, sorted by day and time whatever the order of the source.
 
@@ -76,6 +76,12 @@ class Orders:
         for name in _COLUMNS:
             if (column := getattr(self, name)) is not None:
                 column.flags.writeable = False
+
+    def __repr__(self) -> str:
+        counts = {"orders": len(self), "vendors": len(self.vendor_ids), "days": len(self.days)}
+        facts = ", ".join(f"{name}={count}" for name, count in counts.items())
+        has = ", ".join(name for name in OPTIONAL_MINUTES if getattr(self, name) is not None)
+        return f"<Orders{' (synthetic)' * self.synthetic}: {facts}{has and f', with {has}'}>"
 
     @classmethod
     def from_arrays(
