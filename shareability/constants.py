@@ -27,7 +27,9 @@ class FittedPolicy:
 
 @dataclass(frozen=True, kw_only=True)
 class Constants:
-    """C_b, μ(Δ), w and θ(Δ). None has a default: start from `DUBAI.constants`, or calibrate.
+    """The fitted parts of the paper's model: C_b, μ(Δ), w and θ(Δ).
+
+    None has a default: start from `DUBAI.constants`, or calibrate.
 
     Attributes:
         correction: C_b, the factor on the chance that a shareable order is left out.

@@ -12,7 +12,7 @@ from shareability.errors import TheoryError
 
 @dataclass(frozen=True)
 class Geometry:
-    """Three radii in km. Only their ratios matter.
+    """The three radii of the paper's model, in km. Only their ratios matter.
 
     Attributes:
         catchment: Customers are uniform within this distance of their vendor, U.

@@ -19,6 +19,8 @@ class WorkerLostError(RuntimeError):
 
 
 class Executor(Protocol):
+    """Decides where runs happen: `Serial`, `Processes`, `Dask` or your own."""
+
     def run(
         self,
         function: Callable[[Day, Task], Outcome],

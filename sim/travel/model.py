@@ -21,8 +21,9 @@ class Reach(NamedTuple):
 
 
 class Travel(Protocol):
-    """Distances and times. They need be neither symmetric nor obey the triangle inequality.
+    """The protocol of a travel model, which gives distances and times.
 
+    They need be neither symmetric nor obey the triangle inequality.
     A model is pickled to reach the workers of a sweep.
     """
 
