@@ -1,20 +1,20 @@
 """The manual's code runs, its links lead somewhere, and the names that it gives exist."""
 
-import inspect
 import pkgutil
 import re
-from importlib import import_module
 from pathlib import Path
 from urllib.parse import unquote
 
 import matplotlib.pyplot as plt
 import pytest
 
+from docs.tools import api, cli, reference, tutorials
 from shareability import derivation
+from tests.released.interface import MODULES
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-CLAIMS, REFERENCE = ROOT / "docs/paper.md", ROOT / "docs/api.md"
+CLAIMS = ROOT / "docs/paper.md"
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LINK = re.compile(r"\[([^\[\]]*)\]\(([^()\s]+)[^()]*\)")
@@ -52,20 +52,24 @@ def broken_links(page):
     return broken
 
 
-def reference_entries():
-    """For each module of the reference, the code spans in the first column of its table."""
-    _, *parts = re.split(r"^#+ `([\w.]+)`$", prose(REFERENCE), flags=re.MULTILINE)
-    return {
-        module: re.findall(r"`([^`]+)`", " ".join(re.findall(r"^\|([^|]*)", text, re.MULTILINE)))
-        for module, text in zip(parts[::2], parts[1::2], strict=True)
-    }
-
-
 def page_name(page):
     return page.relative_to(ROOT).as_posix()
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if python_blocks(page)], ids=page_name)
+@pytest.mark.parametrize("page", tutorials.PAGES, ids=page_name)
+def test_a_tutorial_runs_and_draws_its_figure(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    tutorials.run(page)
+    plt.close("all")
+    assert (tmp_path / f"{page.stem}.png").exists()
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if python_blocks(page) and page not in tutorials.PAGES],
+    ids=page_name,
+)
 def test_the_code_of_a_page_runs_in_an_empty_folder(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
@@ -109,20 +113,37 @@ def test_every_step_on_the_claims_page_exists():
     assert named <= {step.name for step in derivation.steps()}
 
 
-@pytest.mark.parametrize("module", reference_entries())
-def test_the_reference_lists_only_public_names(module):
-    listed = {re.match(r"\w+", entry)[0] for entry in reference_entries()[module]}
-    public = set(import_module(module).__all__)
-    if package := module.rpartition(".")[0]:
-        public -= set(import_module(package).__all__)
-    # A subpackage has a section of its own.
-    assert listed <= {name for name in public if f"{module}.{name}" not in reference_entries()}
+def generated_parts(name):
+    return {part[1] for part in reference.PART.finditer(read(ROOT / "docs" / name))}
 
 
-@pytest.mark.parametrize("module", reference_entries())
-def test_the_reference_gives_real_methods_and_parameters(module):
-    for entry in reference_entries()[module]:
-        name, _, arguments = entry.partition("(")
-        found = pkgutil.resolve_name(f"{module}:{name}")
-        if given := set(re.findall(r"\w+", arguments)):
-            assert given <= set(inspect.signature(found).parameters), entry
+def test_the_reference_has_a_part_for_every_public_module_and_command():
+    assert generated_parts("api.md") >= set(MODULES)
+    assert generated_parts("cli.md") == {*cli.commands(), "shared"}
+
+
+@pytest.mark.parametrize("module", sorted(generated_parts("api.md")))
+def test_every_public_name_is_described(module):
+    assert [line for line in api.summary(module).splitlines() if re.search(r"`: ( |$)", line)] == []
+
+
+def test_the_full_reference_gives_arguments_and_methods():
+    text = api.full("sim")
+    assert "`sim.StraightLine(" in text
+    assert "speed=25.0" in text
+    assert "- `drop_invalid`: Drop and record bad rows" in text
+    assert "- `deliveries()`: A row an order." in text
+
+
+@pytest.mark.parametrize("name", cli.commands())
+def test_the_reference_has_every_option_of_a_command(name):
+    text = cli.part(name) + cli.part("shared")
+    flags = {parameter.opts[0] for parameter in cli.commands()[name].params if not parameter.hidden}
+    wanted = {flag for flag in flags if flag.startswith("--")} - set(cli.EVERYWHERE)
+    assert wanted <= set(re.findall(r"^\|`(--[\w-]+)", text, re.MULTILINE))
+
+
+def test_the_index_leads_to_every_page():
+    index = ROOT / "docs/index.md"
+    linked = {index.parent / link for _, link in LINK.findall(prose(index))}
+    assert set(ROOT.glob("docs/**/*.md")) - linked == {index}
