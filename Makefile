@@ -5,7 +5,7 @@ LOWEST ?= .venv-lowest
 TESTS ?= -n 2 --dist loadfile
 OSRM := osrm-bindings==26.10.0
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo test test-lowest lint docs
 
 demo: $(VENV)/.product
 	$(BIN)/shareability study --out out/demo
@@ -22,6 +22,12 @@ lint: $(VENV)/.test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The manual as a site. A broken link or formula is an error.
+docs: $(VENV)/.docs
+	rm -rf out/docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/tools docs out/docs
+	@echo "Open out/docs/index.html"
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Needs Python 3.11 or newer: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
@@ -32,6 +38,10 @@ $(VENV)/.product: pyproject.toml | $(BIN)/python
 
 $(VENV)/.test: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	touch $@
+
+$(VENV)/.docs: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[docs]'
 	touch $@
 
 # Needs Python 3.11 or 3.12, for which those versions have wheels.
