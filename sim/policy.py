@@ -19,6 +19,11 @@ CHOICES = {
     "dispatch": ("batch", "rolling"),
     "route": ("mixed", "pickups-first"),
 }
+# The settings that each dispatcher does not read.
+UNREAD = {
+    "batch": ("replan", "delay_cost", "route"),
+    "rolling": ("batch", "batch_on", "ready_lead", "bundler"),
+}
 ANY_RADIUS = 1000.0
 MAX_FLEET = 100_000
 MAX_BUNDLE = 8
@@ -57,7 +62,7 @@ _FOR_BATCHES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
-    """Times are in minutes and radii in km, as the crow flies.
+    """The operator's settings. Times are in minutes and radii in km, as the crow flies.
 
     Attributes:
         batch: Batch duration, Δ.

@@ -23,9 +23,10 @@ _DELIVERY_COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Times in the tables are minutes from the start of the service day.
+    """What `simulate` returns: totals, and tables of orders, vehicles and stops.
 
-    Vehicles and bundles are numbered from 0 in each day.
+    Times in the tables are minutes from the start of the service day. Vehicles and bundles are
+    numbered from 0 in each day.
 
     Attributes:
         travel: The travel model's description.

@@ -35,7 +35,9 @@ class MarketTotals(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Totals:
-    """Sums over `days` service days; shares and means are ratios of those sums.
+    """Kilometres, fleet and delay of a run.
+
+    They are sums over `days` service days; shares and means are ratios of those sums.
 
     Attributes:
         orders: All of them, delivered or not. Distances, shares and delays are those of the

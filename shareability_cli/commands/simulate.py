@@ -66,6 +66,7 @@ def simulate(
     from sim.totals import Totals
 
     chosen, prices, executor = Policy(**settings), impact.impact(), workers.executor()
+    _note_unread(settings, chosen, couriers.courier_file is not None)
     log = reading.orders(orders, ready_times=chosen.prep == "log")
     chosen = couriers.staffed(chosen, log, reading)
     with travel.open(log, reading.drop_invalid, prices.vehicle) as routed:
@@ -89,6 +90,16 @@ def simulate(
     routed.show_measured()
     for path in files.values():
         terminal.show(f"Wrote {path}")
+
+
+def _note_unread(settings: dict[str, Any], policy: "Policy", listed: bool) -> None:
+    from sim.policy import UNREAD
+
+    for name in UNREAD[policy.dispatch]:
+        if name in settings:
+            terminal.say(f"Note: {flag(name)} has no effect with --dispatch {policy.dispatch}.")
+    if policy.give_up is not None and not (policy.fleet or listed):
+        terminal.say("Note: --give-up has no effect without --fleet or --couriers.")
 
 
 def _run(

@@ -140,7 +140,7 @@ def _show(swept: "Sweep", front: "Frontier", best: "Recommendation") -> None:
     if len(runs) <= _MOST_ROWS:
         groups = {
             "Runs": tuple(row for row in runs if row["eligible"]),
-            "Runs that spawn vehicles or pick up late, and are never recommended": tuple(
+            "Never recommended: runs that spawn vehicles, pick up late or leave orders": tuple(
                 row for row in runs if not row["eligible"]
             ),
         } | groups

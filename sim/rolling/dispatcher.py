@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sim.arrays import Floats, Indices
+from sim.arrays import Flags, Floats, Indices
 from sim.bundling.network import TOLERANCE, ready_times, require_a_way
 from sim.dispatch.assignments import (
     Assignments,
@@ -114,6 +114,9 @@ class Rolling:
         # No limit can be kept that has passed before the first plan that knows the order.
         unseen = vendor["opens_min"] - ready
         cap = math.inf if policy.max_delay is None else policy.max_delay
+        if policy.real_fleet and policy.max_delay is None:
+            # Otherwise orders would ride about while the courier makes overdue pickups.
+            cap = policy.pickup_delay + _FAR_MIN
         vendor["limit_min"] = vendor["soonest_min"] + np.maximum(policy.pickup_delay, unseen)
         door["limit_min"] = door["soonest_min"] + np.maximum(cap, unseen)
         new["last_min"] = np.inf
@@ -171,20 +174,7 @@ class Rolling:
         planner, policy = self._planner, self._policy
         stops, rules = planner.plan.stops, planner.rules
         rules["now_min"], rules["next_min"] = now_min, now_min + policy.replan
-        queued = self._waiting[:0]
-        if policy.real_fleet:
-            rules["slots"] = np.searchsorted(self._joins_min, now_min + TOLERANCE)
-            if policy.give_up is not None:
-                doors = self._waiting + 1
-                soonest_min = (
-                    stops["soonest_min"][doors] - stops["ready_min"][self._waiting] + now_min
-                )
-                self._abandon(
-                    (stops["slot"][doors] == NONE) & (soonest_min > stops["last_min"][doors])
-                )
-            queued = self._waiting[stops["slot"][self._waiting] == NONE][
-                : rules["slots"] + _RETRIED
-            ]
+        queued = self._queue(now_min) if policy.real_fleet else self._waiting[:0]
         planner.learn_trips(arrived)
         self._waiting = np.append(self._waiting, arrived)
         planned = self._waiting[stops["slot"][self._waiting] != NONE]
@@ -202,7 +192,17 @@ class Rolling:
             short = first["first"][(first["km"] > LONG_APPROACH_KM) | (first["vehicle"] >= fleet)]
             self._reposition(now_min, short)
 
-    def _abandon(self, hopeless: np.ndarray) -> None:
+    def _queue(self, now_min: float) -> Indices:
+        """Bring couriers on duty, give up on hopeless orders, and return those to try again."""
+        stops, rules = self._planner.plan.stops, self._planner.rules
+        rules["slots"] = np.searchsorted(self._joins_min, now_min + TOLERANCE)
+        if self._policy.give_up is not None:
+            doors = self._waiting + 1
+            soonest_min = stops["soonest_min"][doors] - stops["ready_min"][self._waiting] + now_min
+            self._abandon((stops["slot"][doors] == NONE) & (soonest_min > stops["last_min"][doors]))
+        return self._waiting[stops["slot"][self._waiting] == NONE][: rules["slots"] + _RETRIED]
+
+    def _abandon(self, hopeless: Flags) -> None:
         self._undelivered.append(self._waiting[hopeless])
         self._waiting = self._waiting[~hopeless]
 

@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from sim.errors import InputError
-from sim.policy import PAPER_BATCHES, Policy
+from sim.policy import PAPER_BATCHES, UNREAD, Policy
 
 MAX_POINTS = 20_000
 POLICY_AXES = (
@@ -28,7 +28,6 @@ POLICY_AXES = (
     "pickup_delay",
     "batch",
 )
-_UNREAD = {"batch": ("delay_cost",), "rolling": ("batch", "batch_on", "ready_lead", "bundler")}
 
 Axis = float | Iterable[float] | None
 
@@ -91,8 +90,8 @@ class Grid:
     def __iter__(self) -> Iterator[Point]:
         for density, *values in itertools.product(*self._axes().values()):
             settings = dict(zip(POLICY_AXES, values, strict=True))
-            for name in _UNREAD[settings["dispatch"]]:
-                del settings[name]
+            for name in UNREAD[settings["dispatch"]]:
+                settings.pop(name, None)
             yield Point(replace(self.base, **settings), density)
 
     def _axes(self) -> dict[str, Any]:
