@@ -1,18 +1,21 @@
 """The tables of docs/validation.md: `python -m benchmarks.validation [PART…] [--cache DIR]`.
 
-All parts together make about 1,200 simulations.
+All parts together make about 2,000 simulations.
 """
 
 import argparse
 import warnings
 from pathlib import Path
 
-from benchmarks.accuracy import reach, sketches, transfer
+from benchmarks.accuracy import law, reach, sketches, transfer
 from benchmarks.replays import Replays
 from shareability.errors import CappedWarning, ExtrapolationWarning
 
 PARTS = {
     "models": transfer.models,
+    "law": law.totals,
+    "slots": law.slots,
+    "speed": law.speed,
     "same-day": transfer.same_day,
     "bands": transfer.bands,
     "samples": transfer.samples,

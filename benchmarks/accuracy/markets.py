@@ -57,6 +57,8 @@ def markets() -> Iterator[Market]:
         yield Market(f"town {seed}", "synthetic", draw_town(seed))
     wide = _side_by_side(*map(log, ("medellin-c", "cali-a", "medellin-d")))
     yield Market("three days side by side", "medellin", wide)
+    small = synthetic_dubai(orders_per_day=6000, vendors=150, area_km2=60)
+    yield Market("small Dubai-like", "synthetic", small)
 
 
 def _side_by_side(*days: Orders) -> Orders:

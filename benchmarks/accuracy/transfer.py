@@ -1,4 +1,4 @@
-"""The three models, fitted on one log and scored on another."""
+"""The models, fitted on one log and scored on another."""
 
 from collections.abc import Iterator
 
@@ -24,11 +24,12 @@ def _predictions(case: Case, policy: Policy, replays: Replays) -> dict[str, Curv
     city, volume = cases.city(case.fitted), cases.volume(cases.log(case.predicted))
     replay = replays.curve(cases.log(case.fitted), policy)
     asked: dict = {"batch": _BATCHES, "orders_per_day": volume}
-    curves = {"paper": city.predict(**asked)}
+    curves = {"paper": city.predict(model="paper", **asked)}
     if policy == PAIRS:
         curves["calibrated"] = calibrate(city, replay, policy).city.predict(**asked)
-    refined = city.predict(model="refined", **asked, **cases.options(policy))
-    return curves | {"refined": refined, "replay": replay}
+    for model in ("law", "refined"):
+        curves[model] = city.predict(model=model, **asked, **cases.options(policy))
+    return curves | {"replay": replay}
 
 
 def _scores(case: Case, policy: Policy, replays: Replays) -> dict[str, Floats]:
@@ -47,8 +48,8 @@ def models(replays: Replays) -> Iterator[str]:
             rows.append(["", "worst R²", *cells(r2.min(axis=0))])
             rows.append(["", "largest error", *cells(error.max(axis=0), ".1f")])
         yield table(f"Ten Rappi cases: {label}", ["Model", "", *SCORES], rows)
-        rows = [[str(case), *cells(score["refined"][0])] for case, score in rappi.items()]
-        yield table(f"R² of the refined model in each: {label}", ["Case", *SCORES], rows)
+        rows = [[str(case), *cells(score["law"][0])] for case, score in rappi.items()]
+        yield table(f"R² of the law in each: {label}", ["Case", *SCORES], rows)
         rows = [
             [str(case), model, *(f"{a} ({b})" for a, b in _paired(score))]
             for case in OTHER_CASES
@@ -80,13 +81,13 @@ def bands(replays: Replays) -> Iterator[str]:
             held, width = np.mean([_coverage(case, policy, replays) for case in members], axis=0)
             both = (f"{a:.0%} (±{b:.1f})" for a, b in zip(held, width, strict=True))
             rows.append([label, group, *both])
-    yield table("Coverage of the 90% bands (mean half-width)", ["Policy", "Cases", *NAMES], rows)
+    yield table("Coverage of the law's 90% bands (mean half-width)", ["Policy", "Cases", *NAMES], rows)
 
 
 def _coverage(case: Case, policy: Policy, replays: Replays) -> Floats:
     target = cases.log(case.predicted)
-    model = cases.profile(case.fitted).predict(
-        batch=PAPER_BATCHES, orders_per_day=cases.volume(target), **cases.options(policy)
+    model = cases.city(case.fitted).predict(
+        model="law", batch=PAPER_BATCHES, orders_per_day=cases.volume(target), **cases.options(policy)
     )
     return coverage(model, replays.curve(target, policy))
 

@@ -144,7 +144,7 @@ def totals(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
     lead = -1/2*batch + x.prep + wait(trips**(-1.0), batch, 0, x)
     vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.075 + 0.635/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
     held = 0.929920776976*trips**4*numpy.maximum(1, batch)**4 + busy**4
-    fleet = 0.21745833333333334*x.paper_rule*x.return_km*x.orders_per_day*trips*x.detour*x.peak_factor/x.speed + 0.0027458333333333336*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.44*x.paper_rule)*(8.88*x.imbalance_km + x.spread_km)**(2/3)*(reach(batch, x)**(-1.0))**(2/3) + 0.0007958333333333333*x.orders_per_day*x.peak_factor*held**(1/4)
+    fleet = 0.0027458333333333336*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.44*x.paper_rule)*(8.88*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(313.14000000000004*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 1.146*held**(1/4))
     co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day
     cost = total_km*x.cost_per_km + fleet*x.cost_per_day
     return saved_global, total_km, vehicle_hours, fleet, co2_kg, cost

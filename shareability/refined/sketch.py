@@ -1,7 +1,7 @@
 """A city with no order log: the law, with assumed numbers for all that a planner does not know."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -64,6 +64,7 @@ class Sketch(Predictor):
     trip_km: float
     concentration: float | None = None
     peakiness: float | None = None
+    _typical: TypicalCity = field(default=TYPICAL, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         ranges = {"orders_per_day": (1, MOST_ORDERS), "vendors": (1, 1e8), "trip_km": (0.05, 100)}
@@ -79,7 +80,7 @@ class Sketch(Predictor):
     def law(self, vendor_radius: float = 0.0, customer_radius: float = 2.0) -> Law:
         """The twelve numbers that the sketch assumes at these radii, in km."""
         radii = ModelPolicy(vendor_radius=vendor_radius, customer_radius=customer_radius)
-        return assumed_law(self, TYPICAL, radii)
+        return assumed_law(self, self._typical, radii)
 
     def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
         checked = ModelPolicy.of(policy)

@@ -144,19 +144,21 @@ _held = totals.define(
     "The longer of its work and its share of a batch, since a vehicle takes one trip a batch.",
 )
 _extent = (sym.spread_km + a["spare_imbalance"] * sym.imbalance_km) / _REACH
+_stranded = a["fleet_returning"] * trips * PACE * sym.return_km * sym.spread_km / _REACH
 fleet = totals.define(
     "fleet",
     "M",
-    a["fleet_peak"] * RATE * sp.root(_held, 4)
-    + paper_rule * a["fleet_returning"] * RATE * trips * PACE * sym.return_km
+    RATE * (a["fleet_peak"] * sp.root(_held, 4) + paper_rule * _stranded)
     + a["fleet_spare"]
     * (1 - a["spare_paper"] * paper_rule)
-    * (RATE * _extent) ** sp.Rational(2, 3)
-    * sp.root(_held, 6),
+    * RATE ** sp.Rational(2, 3)
+    * sp.root(_held, 6)
+    * _extent ** sp.Rational(3, 2),
     "Peak fleet",
-    "Little's law at the peak; vehicles that are returning; and spare ones, which grow as the load "
-    "to the power 2/3 (Daganzo and Ouyang, 2019; Besbes, Castro and Lobel, 2022). The six "
-    "constants are fitted.",
+    "Little's law at the peak; vehicles added at remote vendors, whose own were sent away; and "
+    "spare ones. Those grow as the load to the power 2/3 (Daganzo and Ouyang, 2019; Besbes, Castro "
+    "and Lobel, 2022), and with the city's extent over a vehicle's reach. That power of 3/2 and "
+    "the six constants are fitted.",
 )
 co2_kg = totals.define(
     "co2_kg",
