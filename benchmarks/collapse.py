@@ -32,17 +32,17 @@ _SHAPE = 0.8  # of the one curve that is drawn for the saving
 
 
 def exposure(law: Law, batch: np.ndarray) -> np.ndarray:
-    """x = α ln(1 + m/α), so that F_S = 1 − e^(−x). With slots, x is that of the two kinds of batch."""
+    """x = α ln(1 + m/α), so that F_S = 1 − e^(−x). Slots mix the e^(−x) of two kinds of batch."""
     return -np.log1p(-law.predict(batch=batch).shareable)
 
 
 def _typical(largest: int) -> tuple[np.ndarray, np.ndarray]:
-    """x, and the share of trips saved, for a city of middling evenness."""
+    """x, and F_dm·d/s_2, for a city of middling evenness and no slots."""
     law = cases.city("cali-a").law(0.5)
     x = law._resolve(None, {}).setting.inputs()
     x.partner_shape = _SHAPE
-    shareable, _, trips, *_ = formulas.bundling(1.0, np.geomspace(0.005, 200, 200), largest, x)
-    return -np.log1p(-shareable), 1 - trips
+    shareable, _, _, saved, _ = formulas.bundling(1.0, np.geomspace(0.005, 200, 200), largest, x)
+    return -np.log1p(-shareable), saved * law.trip_km / law.pair_saving_km
 
 
 def draw(axes: list[Axes], replays: Replays) -> None:
@@ -60,15 +60,22 @@ def draw(axes: list[Axes], replays: Replays) -> None:
     x = np.geomspace(0.001, 3, 200)
     shareable.plot(x, -100 * np.expm1(-x), color="black", linewidth=1, zorder=0)
     shareable.annotate("$1 - e^{-x}$", (1.1, 40))
-    for largest, place in ((2, (1.3, 20)), (4, (0.55, 58))):
+    for largest, place in ((2, (1.2, 27)), (4, (0.6, 70))):
         along, share = _typical(largest)
         saved.plot(along, 100 * share, color="black", linewidth=1, zorder=0)
         saved.annotate(f"k = {largest}", place)
-    raw.set(title="Seven cities, two policies", xlabel="Batch Δ, min", ylabel="Shareable, %", ylim=(0, 100))
+    raw.set(
+        title="Seven cities, two policies",
+        xlabel="Batch Δ, min",
+        ylabel="Shareable, %",
+        ylim=(0, 100),
+    )
     shareable.set(title="On one curve", ylabel="Shareable, %", ylim=(0, 100))
-    saved.set(title="And their saving", ylabel=r"Delivery km saved × $\bar d/s_2$, %", ylim=(0, 80))
+    saved.set(
+        title="And their saving", ylabel=r"Delivery km saved × $\bar d/s_2$, %", ylim=(0, 100)
+    )
     for one in (shareable, saved):
-        one.set(xscale="log", xlim=(0.001, 3), xlabel=r"$x = \alpha\,\ln(1 + m/\alpha)$")
+        one.set(xscale="log", xlim=(0.002, 3), xlabel=r"$x = \alpha\,\ln(1 + m/\alpha)$")
     for one in axes:
         one.spines[["top", "right"]].set_visible(False)
 
@@ -81,7 +88,9 @@ def main() -> None:
     warnings.simplefilter("ignore")
     figure, axes = plt.subplots(1, 3, figsize=(11, 4), layout="constrained")
     draw(list(axes), Replays(arguments.cache))
-    note = "Simulated. Open: pairs from one vendor. Filled: up to 4, across vendors. Black: the law."
+    note = (
+        "Simulated. Open: pairs from one vendor. Filled: up to 4, across vendors. Black: the law."
+    )
     figure.legend(loc="outside lower center", ncols=len(_LOGS), frameon=False, title=note)
     figure.savefig(arguments.out, dpi=110)
 

@@ -2,7 +2,7 @@
 
 Run `python -m benchmarks.service_legs [--cache DIR]`, and copy the constants that it prints into
 shareability/law/derivation/driving.py. It makes about 1,500 simulations. The formulas are given
-the simulated bundles, so that the constants absorb no other error.
+the law's own bundles, as in a prediction.
 """
 
 import argparse
@@ -59,14 +59,17 @@ def simulate(replays: Replays) -> pd.DataFrame:
             base = replays.baseline(market.orders, replace(PAIRS, **settings))
             for policy, minutes in batches.items():
                 policy = replace(policy, **settings)
-                inputs = vars(profile._resolve(None, cases.options(policy)).setting.inputs())
+                asked = profile._with_prep(cases.options(policy))
+                setting = profile.law(policy.vendor_radius)._resolve(None, asked).setting
+                inputs = vars(setting.inputs())
                 for batch in minutes:
                     run = replays.totals(market.orders, replace(policy, batch=batch))
+                    _, _, trips, saved, _ = setting.shares(np.array(batch), setting.inputs())
                     rows.append(
                         inputs
                         | {"city": market.city, "batch": batch}
                         | {"usual": batches is _USUAL}
-                        | {"trips": run.bundles / run.orders, "saved_delivery": run.saved_delivery}
+                        | {"trips": float(trips), "saved_delivery": float(saved)}
                         | {"saved_global": 1 - run.total_km / base.total_km}
                         | {"total_km": run.total_km / run.days, "fleet": run.mean_fleet}
                         | {"vehicle_hours": (run.vehicle_hours or 0) / run.days}

@@ -46,9 +46,17 @@ def totals(replays: Replays) -> Iterator[str]:
     rows = []
     for label, policy in POLICIES.items():
         for name, (settings, batches) in _SETTINGS.items():
-            each = [_errors(case, replace(policy, **settings), batches, replays) for case in RAPPI_CASES]
+            each = [
+                _errors(case, replace(policy, **settings), batches, replays) for case in RAPPI_CASES
+            ]
             errors = np.hstack(each)
-            rows.append([label, name, *cells([*errors[:3].max(axis=1), *np.median(errors[3:], axis=1)], ".1f")])
+            rows.append(
+                [
+                    label,
+                    name,
+                    *cells([*errors[:3].max(axis=1), *np.median(errors[3:], axis=1)], ".1f"),
+                ]
+            )
     header = ["Policy", "Setting", "From refined", "F_gm", "θ", "Km, %", "Hours, %", "Fleet, %"]
     yield table("The law on ten Rappi cases: largest errors, then median errors", header, rows)
 
@@ -59,10 +67,16 @@ def slots(replays: Replays) -> Iterator[str]:
     for label, policy in POLICIES.items():
         truth = replays.curve(cases.log("cornershop"), policy)
         for model in ("law", "refined"):
-            curve = cases.city("cornershop").predict(model=model, batch=PAPER_BATCHES, **cases.options(policy))
-            errors = [100 * abs(getattr(curve, name) - getattr(truth, name)).max() for name in SHARES]
+            curve = cases.city("cornershop").predict(
+                model=model, batch=PAPER_BATCHES, **cases.options(policy)
+            )
+            errors = [
+                100 * abs(getattr(curve, name) - getattr(truth, name)).max() for name in SHARES
+            ]
             rows.append([label, model, *cells(errors, ".1f")])
-    yield table("Largest error on Cornershop", ["Policy", "Model", "F_S", "F_B", "F_dm", "F_gm"], rows)
+    yield table(
+        "Largest error on Cornershop", ["Policy", "Model", "F_S", "F_B", "F_dm", "F_gm"], rows
+    )
 
 
 def speed(_: Replays) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The refined model away from the two validation policies, and at other volumes."""
+"""The law away from the two validation policies, and at other volumes."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -53,7 +53,10 @@ def policies(replays: Replays) -> Iterator[str]:
     for label, (policy, batches, travel) in _VARIANTS.items():
         asked = {"batch": batches, **cases.options(policy), **travel}
         curves = [
-            (cases.profile(day).predict(**asked), replays.curve(log, policy, batches, **travel))
+            (
+                cases.city(day).predict(model="law", **asked),
+                replays.curve(log, policy, batches, **travel),
+            )
             for day, log in ((day, cases.log(day)) for day in _DAYS)
         ]
         rows.append([label, *_row(curves)])
@@ -72,7 +75,9 @@ def volumes(replays: Replays) -> Iterator[str]:
                 asked = {"batch": _USUAL, **cases.options(policy)}
                 curves = [
                     (
-                        profile.predict(orders_per_day=cases.volume(target), **asked),
+                        profile.law(policy.vendor_radius).predict(
+                            orders_per_day=cases.volume(target), **asked
+                        ),
                         replays.curve(target, policy, _USUAL),
                     )
                     for profile, target in fitted

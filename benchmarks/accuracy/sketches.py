@@ -41,20 +41,26 @@ def measure(name: str) -> TypicalCity:
     )
 
     def miss(value: float, field: str, radius: float) -> float:
-        assumed = assumed_law(sketch, own._replace(**{field: value}), ModelPolicy(vendor_radius=radius))
+        assumed = assumed_law(
+            sketch, own._replace(**{field: value}), ModelPolicy(vendor_radius=radius)
+        )
         sketched, fitted = (
             curve.saved_delivery / curve.bundled if field == "member_trip" else curve.shareable
             for curve in (source.predict(batch=10) for source in (assumed, city.law(radius)))
         )
         return float(sketched[0] - fitted[0])
 
-    for field, most, radius in (("affinity", 9, 0.0), ("crowding", 50, 0.5), ("member_trip", 1.19, 0.0)):
+    for field, most, radius in (
+        ("affinity", 9, 0.0),
+        ("crowding", 50, 0.5),
+        ("member_trip", 1.19, 0.0),
+    ):
         own = own._replace(**{field: brentq(miss, 0.01, most, (field, radius), xtol=1e-3)})
     return own
 
 
 def leave_one_out(replays: Replays) -> Iterator[str]:
-    """Each city is sketched from its volume, vendors and trip, with the median of the other four."""
+    """Each city is sketched from its three figures, with the median of the other four cities."""
     own = {city: np.mean([measure(name) for name in logs], 0) for city, logs in _CITIES.items()}
     rows = [[city, *cells(values, ".2f")] for city, values in own.items()]
     rows.append(["median", *cells(np.median(list(own.values()), axis=0), ".2f")])
@@ -75,5 +81,7 @@ def _errors(name: str, typical: TypicalCity, policy: Policy, replays: Replays) -
     sketch = replace(_sketch(name), _typical=typical)
     model = sketch.predict(batch=PAPER_BATCHES, **cases.options(policy))
     truth = replays.curve(cases.log(name), policy)
-    errors = [getattr(model, key).sum() / getattr(truth, key).sum() - 1 for key in (*COLUMNS, "total_km")]
+    errors = [
+        getattr(model, key).sum() / getattr(truth, key).sum() - 1 for key in (*COLUMNS, "total_km")
+    ]
     return np.array([*errors, coverage(model, truth)[0].mean()])

@@ -81,13 +81,18 @@ def bands(replays: Replays) -> Iterator[str]:
             held, width = np.mean([_coverage(case, policy, replays) for case in members], axis=0)
             both = (f"{a:.0%} (±{b:.1f})" for a, b in zip(held, width, strict=True))
             rows.append([label, group, *both])
-    yield table("Coverage of the law's 90% bands (mean half-width)", ["Policy", "Cases", *NAMES], rows)
+    yield table(
+        "Coverage of the law's 90% bands (mean half-width)", ["Policy", "Cases", *NAMES], rows
+    )
 
 
 def _coverage(case: Case, policy: Policy, replays: Replays) -> Floats:
     target = cases.log(case.predicted)
     model = cases.city(case.fitted).predict(
-        model="law", batch=PAPER_BATCHES, orders_per_day=cases.volume(target), **cases.options(policy)
+        model="law",
+        batch=PAPER_BATCHES,
+        orders_per_day=cases.volume(target),
+        **cases.options(policy),
     )
     return coverage(model, replays.curve(target, policy))
 

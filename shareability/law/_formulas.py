@@ -86,7 +86,7 @@ def wait(size: Any, batch: Any, hidden: Any, x: Any) -> Any:
 
 
 def delay(size: Any, batch: Any, gather: Any, scatter: Any, x: Any) -> Any:
-    between = 60*gather*x.detour/x.speed + x.other_vendors*x.pickup_handover*(size - 1)
+    between = 60*gather*x.detour/x.speed + x.other_vendors*x.pickup_handover*(size - 1)**(4/5)
     hidden = numpy.minimum((1/6 - 1/6*numpy.maximum(-between/numpy.sqrt(batch**2 + 12*x.prep_spread**2) + 1, 0)**3)*numpy.sqrt(batch**2 + 12*x.prep_spread**2), x.prep)
     delay = between + 60*x.detour*scatter/x.speed + (1/2)*x.dropoff_handover*(size - 1) - hidden + wait(size, batch, hidden, x)
     return delay
@@ -130,8 +130,8 @@ def cycle(batch: Any, trips: Any, x: Any) -> Any:
 
 def empty(batch: Any, trips: Any, x: Any) -> Any:
     cycles = cycle(batch, trips, x)
-    leg = x.trip_km**(-0.088)*(1 + 0.487/cycles)*(0.58*x.imbalance_km + 0.009*x.spread_km/cycles + 6.42*numpy.sqrt(10)*x.spread_km/(numpy.sqrt(x.orders_per_day)*numpy.sqrt(trips)*numpy.sqrt(x.peak_factor)*cycles**(1/4)*numpy.sqrt(numpy.maximum(1, batch))) + 0.225*x.trip_km*(1 - 1/cycles)**(3/2))*reach(batch, x)**0.088
-    empty = 2.07*x.paper_rule*x.return_km**2*trips**(2/3)/(x.return_km + 0.444*x.trip_km) + trips*(x.trip_km*(0.011*x.nearby_rule + 0.063*x.paper_rule/cycles) + leg)
+    leg = trips**(-0.089)*x.trip_km**(-0.088)*(1 + 0.457/cycles)*(0.594*x.imbalance_km + 0.007*x.spread_km/cycles + 6.348000000000001*numpy.sqrt(10)*x.spread_km/(numpy.sqrt(x.orders_per_day)*numpy.sqrt(trips)*numpy.sqrt(x.peak_factor)*cycles**(1/4)*numpy.sqrt(numpy.maximum(1, batch))) + 0.221*x.trip_km*(1 - 1/cycles)**(3/2))*reach(batch, x)**0.088
+    empty = 2.096*x.paper_rule*x.return_km**2*trips**(2/3)/(x.return_km + 0.458*x.trip_km) + trips*(x.trip_km*(0.01*x.nearby_rule + 0.065*x.paper_rule/cycles) + leg)
     return empty
 
 
@@ -142,9 +142,9 @@ def totals(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
     total_km = km*x.orders_per_day*x.detour
     busy = 60*km*x.detour/x.speed + trips*x.pickup_handover*(1 - x.other_vendors) + x.other_vendors*x.pickup_handover + x.dropoff_handover
     lead = -1/2*batch + x.prep + wait(trips**(-1.0), batch, 0, x)
-    vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.075 + 0.635/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
-    held = 0.929920776976*trips**4*numpy.maximum(1, batch)**4 + busy**4
-    fleet = 0.0027458333333333336*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.44*x.paper_rule)*(8.88*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(313.14000000000004*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 1.146*held**(1/4))
+    vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.069 + 0.657/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
+    held = 0.7741254643359998*trips**4*numpy.maximum(1, batch)**4 + busy**4
+    fleet = 0.0009902777777777779*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.341*x.paper_rule)*(9.867*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(364.62*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 1.418*held**(1/4))
     co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day
     cost = total_km*x.cost_per_km + fleet*x.cost_per_day
     return saved_global, total_km, vehicle_hours, fleet, co2_kg, cost

@@ -26,7 +26,7 @@ _BURSTY = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Profile(Predictor):
-    """Rates and mean distances. It holds no position, time or name of any customer or vendor.
+    """A log reduced to rates and mean distances. It holds no position, time or name.
 
     Make one with `fits.profile.fit_profile` or `from_dict`.
 

@@ -27,6 +27,7 @@ _MOST_MEASURED = 4096  # orders behind each transport distance
 _MOST_PAIRS = 1500  # and pairs behind each route length
 
 
+@np.errstate(under="ignore")
 def short_form(refined: Setting, around: Neighbourhood, orders: int, own_return: bool) -> Law:
     """The law for a refined setting, whose profile was measured on this many orders."""
     wanted = _curves(refined)

@@ -44,12 +44,14 @@ class TypicalCity(NamedTuple):
 
 
 # Medians over five public cities: `python -m benchmarks.validation sketch` prints them.
-TYPICAL = TypicalCity(0.43, 3.47, 0.6, 2.2, 0.97, 0.43, 0.37)
+TYPICAL = TypicalCity(0.43, 3.47, 0.73, 3.3, 0.97, 0.42, 0.36)
 
 
 @dataclass(frozen=True)
 class Sketch(Predictor):
-    """What a planner knows. Its predictions are wide ranges, and list what they assume.
+    """A city with no order log, from what a planner knows.
+
+    Its predictions are wide ranges, and list what they assume.
 
     Attributes:
         orders_per_day: Orders on an ordinary day.
@@ -115,6 +117,7 @@ class Sketch(Predictor):
         return tuple(lines)
 
 
+@np.errstate(under="ignore")
 def assumed_law(sketch: Sketch, typical: TypicalCity, radii: ModelPolicy) -> Law:
     """The law's numbers for a sketch.
 

@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from shareability import symbols as sym
-from shareability.law.derivation.delays import delay, size
+from shareability.law.derivation.delays import DETOUR_POWER, delay, size
 from shareability.law.derivation.stage import Stage
 
 largest = sp.Symbol("k", positive=True, integer=True)
@@ -13,9 +13,9 @@ alpha = sym.partner_shape
 RATE = sym.peak_factor * sym.orders_per_day / 1440
 
 # Geometry that hardly differs between the public cities, as their profiles measure it: how often
-# two partners suit each other, and how a route's extra length and its detours grow with its stops.
+# two partners suit each other, and how a route's extra length grows with its stops.
 CLOSURE = sp.Rational(4, 5) - sym.other_vendors / 10
-EXTRA_POWER, DETOUR_POWER = sp.Rational(18, 25), sp.Rational(4, 5)
+EXTRA_POWER = sp.Rational(18, 25)
 GATHER = sym.other_vendors * sym.pair_extra_km * sym.vendor_radius
 GATHER /= sym.vendor_radius + 2 * sym.pair_extra_km
 

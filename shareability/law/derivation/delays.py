@@ -9,6 +9,8 @@ size = sp.Symbol("n", positive=True)
 hidden, gather, scatter = sp.symbols("o V h", nonnegative=True)
 _x, _y, _early, _width = sp.symbols("x y a W", positive=True)
 
+# How detours grow with a bundle's size, as the public cities' triples and pairs measure it.
+DETOUR_POWER = sp.Rational(4, 5)
 PACE = 60 * sym.detour / sym.speed  # minutes of driving for each km as the crow flies
 # Ready times are taken as even over a window with the variance of placing plus preparing.
 WINDOW = sp.sqrt(sym.batch**2 + 12 * sym.prep_spread**2)
@@ -41,9 +43,10 @@ delay = Stage("delay", {"size": size, "batch": sym.batch, "gather": gather, "sca
 _between = delay.define(
     "between",
     "V_n",
-    PACE * gather + (size - 1) * sym.other_vendors * sym.pickup_handover,
+    PACE * gather + (size - 1) ** DETOUR_POWER * sym.other_vendors * sym.pickup_handover,
     "Minutes from the first vendor to the last",
-    "The drive of V km between them, and a handover at each further vendor.",
+    "The drive of V km between them, and a handover at each further vendor. Those grow more slowly "
+    "than n, like the drive, since some orders share a vendor.",
 )
 _hidden = delay.define(
     "hidden",

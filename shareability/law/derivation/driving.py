@@ -13,24 +13,25 @@ from shareability.law.derivation.stage import Stage
 
 # Fitted to simulations, the same for every city: `python -m benchmarks.service_legs`.
 FITTED = {
-    "leg_imbalance": 0.58,
-    "leg_spread": 0.535,
-    "leg_greedy": 0.225,
-    "leg_across": 0.009,
-    "leg_batch": 0.487,
+    "leg_imbalance": 0.594,
+    "leg_spread": 0.529,
+    "leg_greedy": 0.221,
+    "leg_across": 0.007,
+    "leg_batch": 0.457,
+    "leg_bundles": 0.089,
     "leg_reach": 0.088,
-    "return_far": 2.07,
-    "return_near": 0.444,
-    "return_idle": 0.063,
-    "return_nearby": 0.011,
-    "wait_short": 0.075,
-    "wait_long": 0.635,
-    "fleet_peak": 1.146,
-    "fleet_batch": 0.982,
-    "fleet_returning": 5.219,
-    "fleet_spare": 1.977,
-    "spare_imbalance": 8.88,
-    "spare_paper": 0.44,
+    "return_far": 2.096,
+    "return_near": 0.458,
+    "return_idle": 0.065,
+    "return_nearby": 0.01,
+    "wait_short": 0.069,
+    "wait_long": 0.657,
+    "fleet_peak": 1.418,
+    "fleet_batch": 0.938,
+    "fleet_returning": 6.077,
+    "fleet_spare": 0.713,
+    "spare_imbalance": 9.867,
+    "spare_paper": 0.341,
 }
 a = {name: sp.Symbol(f"a_{number}", positive=True) for number, name in enumerate(FITTED, 1)}
 # 1 under that rule of repositioning, and otherwise 0.
@@ -78,13 +79,15 @@ _leg = empty.define(
         + a["leg_across"] * sym.spread_km / _q
     )
     * (1 + a["leg_batch"] / _q)
-    * (_REACH / sym.trip_km) ** a["leg_reach"],
+    * (_REACH / sym.trip_km) ** a["leg_reach"]
+    / trips ** a["leg_bundles"],
     "Empty distance to each trip",
     "Vehicles must flow back from customers to vendors, L_E. Chance leaves gaps of L_S/√n among "
     "the n at work, which Little's law gives as trips a minute times the cycle. Matching trips one "
     "by one wastes part of a trip, which a long batch removes. But a long batch needs all vehicles "
     "at once, and draws some across the city. A longer reach lets a far vehicle come where a new "
-    "one would be added. The six constants are fitted.",
+    "one would be added. Bundling removes most trips where legs are shortest. The seven "
+    "constants are fitted.",
 )
 _far = a["return_far"] * sym.return_km**2 / (sym.return_km + a["return_near"] * sym.trip_km)
 empty.define(
