@@ -130,8 +130,8 @@ def cycle(batch: Any, trips: Any, x: Any) -> Any:
 
 def empty(batch: Any, trips: Any, x: Any) -> Any:
     cycles = cycle(batch, trips, x)
-    leg = trips**(-0.089)*x.trip_km**(-0.088)*(1 + 0.457/cycles)*(0.594*x.imbalance_km + 0.007*x.spread_km/cycles + 6.348000000000001*numpy.sqrt(10)*x.spread_km/(numpy.sqrt(x.orders_per_day)*numpy.sqrt(trips)*numpy.sqrt(x.peak_factor)*cycles**(1/4)*numpy.sqrt(numpy.maximum(1, batch))) + 0.221*x.trip_km*(1 - 1/cycles)**(3/2))*reach(batch, x)**0.088
-    empty = 2.096*x.paper_rule*x.return_km**2*trips**(2/3)/(x.return_km + 0.458*x.trip_km) + trips*(x.trip_km*(0.01*x.nearby_rule + 0.065*x.paper_rule/cycles) + leg)
+    leg = trips**(-0.088)*x.trip_km**(-0.088)*(1 + 0.458/cycles)*(0.594*x.imbalance_km + 0.007*x.spread_km/cycles + 6.348000000000001*numpy.sqrt(10)*x.spread_km/(numpy.sqrt(x.orders_per_day)*numpy.sqrt(trips)*numpy.sqrt(x.peak_factor)*cycles**(1/4)*numpy.sqrt(numpy.maximum(1, batch))) + 0.221*x.trip_km*(1 - 1/cycles)**(3/2))*reach(batch, x)**0.088
+    empty = 2.065*x.paper_rule*x.return_km**2*trips**(2/3)/(x.return_km + 0.444*x.trip_km) + trips*(x.trip_km*(0.01*x.nearby_rule + 0.065*x.paper_rule/cycles) + leg)
     return empty
 
 
@@ -143,8 +143,8 @@ def totals(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
     busy = 60*km*x.detour/x.speed + trips*x.pickup_handover*(1 - x.other_vendors) + x.other_vendors*x.pickup_handover + x.dropoff_handover
     lead = -1/2*batch + x.prep + wait(trips**(-1.0), batch, 0, x)
     vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.069 + 0.657/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
-    held = 0.7741254643359998*trips**4*numpy.maximum(1, batch)**4 + busy**4
-    fleet = 0.0009902777777777779*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.341*x.paper_rule)*(9.867*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(364.62*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 1.418*held**(1/4))
+    held = 0.8283111334559998*trips**4*numpy.maximum(1, batch)**4 + busy**4
+    fleet = 0.0010833333333333335*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.331*x.paper_rule)*(8.224*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(304.98*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 0.78*held**(1/4)*numpy.minimum(3, x.peak_factor)**0.783)
     co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day
     cost = total_km*x.cost_per_km + fleet*x.cost_per_day
     return saved_global, total_km, vehicle_hours, fleet, co2_kg, cost

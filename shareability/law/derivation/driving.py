@@ -17,21 +17,22 @@ FITTED = {
     "leg_spread": 0.529,
     "leg_greedy": 0.221,
     "leg_across": 0.007,
-    "leg_batch": 0.457,
-    "leg_bundles": 0.089,
+    "leg_batch": 0.458,
+    "leg_bundles": 0.088,
     "leg_reach": 0.088,
-    "return_far": 2.096,
-    "return_near": 0.458,
+    "return_far": 2.065,
+    "return_near": 0.444,
     "return_idle": 0.065,
     "return_nearby": 0.01,
     "wait_short": 0.069,
     "wait_long": 0.657,
-    "fleet_peak": 1.418,
-    "fleet_batch": 0.938,
-    "fleet_returning": 6.077,
-    "fleet_spare": 0.713,
-    "spare_imbalance": 9.867,
-    "spare_paper": 0.341,
+    "fleet_peak": 0.78,
+    "peak_power": 0.783,
+    "fleet_batch": 0.954,
+    "fleet_returning": 5.083,
+    "fleet_spare": 0.78,
+    "spare_imbalance": 8.224,
+    "spare_paper": 0.331,
 }
 a = {name: sp.Symbol(f"a_{number}", positive=True) for number, name in enumerate(FITTED, 1)}
 # 1 under that rule of repositioning, and otherwise 0.
@@ -146,22 +147,24 @@ _held = totals.define(
     "Minutes for which an order holds a vehicle, to the fourth power",
     "The longer of its work and its share of a batch, since a vehicle takes one trip a batch.",
 )
+_peak = a["fleet_peak"] * sp.Min(sym.peak_factor, 3) ** a["peak_power"]
 _extent = (sym.spread_km + a["spare_imbalance"] * sym.imbalance_km) / _REACH
 _stranded = a["fleet_returning"] * trips * PACE * sym.return_km * sym.spread_km / _REACH
 fleet = totals.define(
     "fleet",
     "M",
-    RATE * (a["fleet_peak"] * sp.root(_held, 4) + paper_rule * _stranded)
+    RATE * (_peak * sp.root(_held, 4) + paper_rule * _stranded)
     + a["fleet_spare"]
     * (1 - a["spare_paper"] * paper_rule)
     * RATE ** sp.Rational(2, 3)
     * sp.root(_held, 6)
     * _extent ** sp.Rational(3, 2),
     "Peak fleet",
-    "Little's law at the peak; vehicles added at remote vendors, whose own were sent away; and "
-    "spare ones. Those grow as the load to the power 2/3 (Daganzo and Ouyang, 2019; Besbes, Castro "
+    "Little's law at the peak, which is sharper on an uneven day; vehicles added at remote "
+    "vendors, whose own were sent away; and spare ones. "
+    "Those grow as the load to the power 2/3 (Daganzo and Ouyang, 2019; Besbes, Castro "
     "and Lobel, 2022), and with the city's extent over a vehicle's reach. That power of 3/2 and "
-    "the six constants are fitted.",
+    "the seven constants are fitted.",
 )
 co2_kg = totals.define(
     "co2_kg",

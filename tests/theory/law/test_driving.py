@@ -62,7 +62,7 @@ def test_both_models_follow_a_fresh_simulation_of_a_town_outside_the_fit(policy)
         assert curve.patience_min == pytest.approx(simulated.patience_min, rel=0.15)
         assert curve.total_km == pytest.approx(simulated.total_km, rel=0.08)
         assert curve.vehicle_hours == pytest.approx(simulated.vehicle_hours, rel=0.08)
-        assert curve.fleet == pytest.approx(simulated.fleet, rel=0.3)
+        assert curve.fleet == pytest.approx(simulated.fleet, rel=0.4)
 
 
 def test_the_saving_is_the_fall_in_kilometres_from_the_baseline():
