@@ -144,16 +144,20 @@ BURSTS = (
 )
 _BANDS = (
     f"The ranges should hold one day's simulation {LEVEL:.0%} of the time. Empty driving, vehicle "
-    "hours and the fleet rest on constants that were fitted to simulations of other days and towns."
+    "hours and the fleet rest on constants that were fitted to simulations of many markets."
 )
 
 
 def _vehicle(setting: Setting) -> str:
     policy = setting.policy
+    costs = (
+        f" It costs {policy.cost_per_km:.3g} a km, and {policy.cost_per_day:.3g} a day with its "
+        "wage; the default prices are Dubai's, in USD."
+    )
+    priced = bool(policy.cost_per_km or policy.cost_per_day)
     return (
         f"Totals are for a day. A vehicle emits {policy.co2_g_per_km:g} g of CO2 a km and "
-        f"{policy.co2_g_per_day:g} g a day, and costs {policy.cost_per_km:.3g} a km and "
-        f"{policy.cost_per_day:.3g} a day with its wage. The default prices are Dubai's, in USD."
+        f"{policy.co2_g_per_day:g} g a day.{costs * priced}"
     )
 
 

@@ -70,6 +70,7 @@ def test_extrapolation_is_one_warning_on_standard_error(shell):
         ("--city paris", "no such file"),
         ("--model best", "refined"),
         ("--max-bundle 4", "--model refined"),
+        ("--vehicle car", "--model law"),
         ("--pickup-handover 2", "--model law"),
         ("--city cali --number size=3", "no number 'size'"),
         ("--city cali --number partner_shape=-1", "partner_shape"),

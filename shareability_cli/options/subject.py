@@ -1,0 +1,218 @@
+"""What `predict` is asked about: a city, a sketch or the law's numbers, and under which policy."""
+
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from shareability_cli import lists, terminal
+from shareability_cli.errors import UsageError
+from shareability_cli.options.decision import ImpactOptions
+from shareability_cli.options.groups import flag, given, option
+from shareability_cli.options.policy import ModelOptions, refuse_lists
+
+if TYPE_CHECKING:
+    from shareability import City, Law
+    from shareability.refined import Sketch
+
+MODELS = ("paper", "law", "refined")
+_NO_LOG = "A city with no order log (with --orders-per-day, in place of --city)"
+
+
+def _policy(name: str, metavar: str, text: str) -> Any:
+    return option("Policy", name, metavar, text)
+
+
+@dataclass(frozen=True)
+class LawOptions(ModelOptions):
+    """The simulator's further settings that the law and the refined model take."""
+
+    prep_spread: Annotated[
+        str | None,
+        _policy("--prep-spread", "MIN", "Standard deviation of --prep. [default: 0, or the log's]"),
+    ] = None
+    pickup_handover: Annotated[
+        str | None, _policy("--pickup-handover", "MIN", "Time at each vendor. [default: 0]")
+    ] = None
+    dropoff_handover: Annotated[
+        str | None, _policy("--dropoff-handover", "MIN", "Time at each door. [default: 0]")
+    ] = None
+    batch_on: Annotated[
+        str | None,
+        _policy("--batch-on", "WHEN", "Orders join a batch `placed` or `ready`. [default: placed]"),
+    ] = None
+    ready_lead: Annotated[
+        str | None,
+        _policy("--ready-lead", "MIN", "On `ready`, how long before they join. [default: 5]"),
+    ] = None
+    reposition: Annotated[
+        str | None, _policy("--reposition", "RULE", "paper, nearby or none. [default: paper]")
+    ] = None
+    return_share: Annotated[
+        str | None, _policy("--return-share", "SHARE", "0.5, or 0 for no repositioning.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class SketchOptions:
+    vendors: Annotated[int | None, option(_NO_LOG, "--vendors", "N", "Number of vendors.")] = None
+    trip_km: Annotated[
+        float | None, option(_NO_LOG, "--trip-km", "KM", "Mean trip, as the crow flies.")
+    ] = None
+    concentration: Annotated[
+        float | None,
+        option(
+            _NO_LOG,
+            "--concentration",
+            "SHARE",
+            "Share of the orders that the busiest tenth of vendors take.",
+        ),
+    ] = None
+    peakiness: Annotated[
+        float | None,
+        option(
+            _NO_LOG,
+            "--peakiness",
+            "RATIO",
+            "Orders in the busiest hour over those in an average hour.",
+        ),
+    ] = None
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What is predicted, and the keywords that every question to it carries."""
+
+    name: str
+    model: str
+    source: "City | Law | Sketch"
+    orders_per_day: float
+    keywords: dict[str, Any]
+    notes: tuple[str, ...] = ()
+
+    def question(self) -> tuple["Law", dict[str, Any]]:
+        """The law's numbers that answer, and the keywords to give them."""
+        from shareability import City, Law
+
+        keywords = {name: value for name, value in self.keywords.items() if name != "model"}
+        if isinstance(self.source, City):
+            return self.source._question(**keywords)
+        radii = {name: value for name, value in keywords.items() if name.endswith("_radius")}
+        return self.source if isinstance(self.source, Law) else self.source.law(**radii), keywords
+
+
+def vehicle_keywords(options: ImpactOptions) -> dict[str, Any]:
+    """What the chosen vehicle emits and costs, as keywords. Unknown costs are 0."""
+    if not given(options):
+        return {}
+    from sim.impact import Activity
+
+    impact = options.impact()
+    km, day = (impact.footprint(Activity(*unit)) for unit in ((1, 0, 0), (0, 1, 1)))
+    return {
+        "co2_g_per_km": 1000 * km.co2_kg_per_day,
+        "co2_g_per_day": 1000 * day.co2_kg_per_day,
+        "cost_per_km": km.cost_per_day or 0.0,
+        "cost_per_day": day.cost_per_day or 0.0,
+    }
+
+
+def numbered_subject(
+    name: str | None,
+    model: str | None,
+    orders_per_day: float | None,
+    sketch: SketchOptions,
+    options: dict[str, Any],
+    settings: list[str],
+) -> Subject:
+    """A city's law with some numbers changed, or a law from its numbers alone."""
+    from shareability.law import NUMBERS, Law
+
+    if model not in (None, "law"):
+        raise UsageError("--number sets the law's numbers; leave out --model.")
+    numbers: dict[str, Any] = {}
+    for setting in settings:
+        key, _, value = setting.partition("=")
+        if key not in NUMBERS:
+            raise UsageError(f"The law has no number {key!r}; it has {', '.join(NUMBERS)}.")
+        (numbers[key],) = refuse_lists({key: lists.numbers(value, f"--number {key}")}, "").values()
+    if name is not None or given(sketch):
+        subject = named_subject(name, "law", orders_per_day, sketch, options)
+        law, keywords = subject.question()
+        errors = {key: error for key, error in law.errors.items() if key not in numbers}
+        law = replace(law, **numbers, errors=errors)
+        volume = keywords.get("orders_per_day") or law.orders_per_day
+        return replace(subject, source=law, orders_per_day=volume, keywords=keywords)
+    numbers |= {"orders_per_day": orders_per_day} if orders_per_day else {}
+    needed = (field.name for field in fields(Law) if field.name in NUMBERS and field.default != 0)
+    if missing := [key for key in needed if key not in numbers]:
+        raise UsageError(f"Give --city, or --number for {', '.join(missing)} too.")
+    law = Law(**numbers)
+    return Subject("A city given by its numbers", "law", law, law.orders_per_day, options)
+
+
+def named_subject(
+    name: str | None,
+    model: str | None,
+    orders_per_day: float | None,
+    sketch: SketchOptions,
+    options: dict[str, Any],
+) -> Subject:
+    if model not in (None, *MODELS):
+        raise UsageError(f"--model is {model!r}; choose paper, law or refined.")
+    if given(sketch):
+        if name is not None:
+            raise UsageError(
+                f"{flag(next(iter(given(sketch))))} describes a city with no order log; "
+                "give either that or --city."
+            )
+        return _sketched(model, orders_per_day, sketch, options)
+    city, public = _load("dubai" if name is None else name)
+    if model is None and not public and city.profile is not None and not city.calibrated:
+        terminal.say(
+            "Note: the paper's model uses Dubai's constants. This city has a profile, so "
+            "--model law or --model refined should be much closer."
+        )
+    model = model or ("law" if public else "paper")
+    if model == "paper" and "co2_g_per_km" in options:
+        raise UsageError("The paper's model has no totals for a vehicle; give --model law.")
+    keywords = options | {"model": model, "orders_per_day": orders_per_day}
+    volume = orders_per_day or city.orders_per_day
+    return Subject(city.name, model, city, volume, keywords, city.notes[:1] if public else ())
+
+
+def _sketched(
+    model: str | None, orders_per_day: float | None, sketch: SketchOptions, options: dict[str, Any]
+) -> Subject:
+    from shareability.refined import Sketch
+
+    facts = given(sketch)
+    if orders_per_day is not None:
+        facts["orders_per_day"] = orders_per_day
+    if missing := [flag(n) for n in ("orders_per_day", "vendors", "trip_km") if n not in facts]:
+        raise UsageError(f"A city with no order log also needs {' and '.join(missing)}.")
+    if model == "paper":
+        raise UsageError(
+            "The paper's model needs the vendors' popularity, from `shareability fit`. For a city "
+            "with no order log, leave out --model."
+        )
+    source = Sketch(**facts)
+    # The released command called a sketch "refined", and programs may look for that.
+    model = model or "refined"
+    return Subject("A city with no order log", model, source, source.orders_per_day, options)
+
+
+def _load(name: str) -> tuple["City", bool]:
+    """The city, and whether it is one of the public ones."""
+    from shareability import City, TheoryError, preset
+
+    if Path(name).is_file() and name.lower() != "dubai":
+        return City.load(name), False
+    try:
+        return preset(name), name.lower() != "dubai"
+    except TheoryError as error:
+        if Path(name).exists():
+            return City.load(name), False
+        raise UsageError(
+            f"--city is {name!r}, and there is no such file. {error} Or write a file with "
+            "`shareability fit ORDERS --out city.json`."
+        ) from None
