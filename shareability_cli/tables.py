@@ -24,7 +24,9 @@ Row = Mapping[str, Any]
 _SETTINGS = {
     "density": "Density",
     "max_bundle": "k",
+    "dispatch": "Dispatch",
     "batch": "Batch",
+    "delay_cost": "Delay cost",
     "pickup_delay": "Pickup delay",
     "vendor_radius": "Vendor km",
     "customer_radius": "Customer km",
@@ -36,7 +38,8 @@ _SETTINGS = {
     "pickup_handover": "At vendor",
     "dropoff_handover": "At door",
 }
-_ALWAYS = ("max_bundle", "batch", "pickup_delay")
+_ALWAYS = ("max_bundle", "batch", "pickup_delay", "delay_cost")
+_UNREAD = {"batch": {"delay_cost"}, "rolling": {"batch", "batch_on", "ready_lead", "bundler"}}
 _BRIEF = {
     "km_per_day",
     "hours_per_day",
@@ -60,8 +63,14 @@ class Table(NamedTuple):
 def policies(rows: Iterable[Row]) -> Table:
     """Rows of a sweep: the settings that tell them apart, their delays and what they save."""
     rows = list(rows)
-    bundled = [row for row in rows if row["max_bundle"] > 1]
-    shown = [n for n in _SETTINGS if n in _ALWAYS or len({row[n] for row in bundled}) > 1]
+    cells = [{name: _cell(row, name) for name in _SETTINGS} for row in rows]
+    bundled = [cell for cell, row in zip(cells, rows, strict=True) if row["max_bundle"] > 1]
+    shown = [
+        name
+        for name in _SETTINGS
+        if len({cell[name] for cell in (cells if name in _ALWAYS else bundled)} - {""})
+        > (name not in _ALWAYS)
+    ]
     return Table(
         [
             *(_SETTINGS[name] for name in shown),
@@ -70,13 +79,13 @@ def policies(rows: Iterable[Row]) -> Table:
         ],
         [
             [
-                *(_setting(row[name]) for name in shown),
+                *(cell[name] for name in shown),
                 fixed(row["extra_delay_min"]),
                 fixed(row["p95_delay_min"]),
                 percent(row["late_share"]),
                 *(percent(row[f"saved_{name}"]) for name in _SAVINGS),
             ]
-            for row in rows
+            for cell, row in zip(cells, rows, strict=True)
         ],
     )
 
@@ -149,7 +158,6 @@ def impact(study: "Study", brief: bool = False) -> Table:
 def robustness(study: "Study") -> Table:
     """The answer under other handovers and speeds."""
     column = study.frontier.saving_column
-    as_run = [study.answer.row | {"speed_factor": 1.0}] if study.answer.row else []
     return Table(
         ["At vendor, min", "At door, min", "Speed", "Saving", "Extra delay, min", "Fleet"],
         [
@@ -161,7 +169,7 @@ def robustness(study: "Study") -> Table:
                 fixed(row["extra_delay_min"]),
                 fixed(row["fleet"], 0),
             ]
-            for row in (*as_run, *study.robustness)
+            for row in study.robustness
         ],
     )
 
@@ -204,6 +212,28 @@ def order_to_door(study: "Study") -> Table:
     )
 
 
+def staffing(study: "Study") -> Table:
+    """Delay and work by the number of couriers, with bundles and without."""
+    found = study.staffing
+    groups = {"Yes": found.bundled, "No": found.unbundled} if found else {}
+    return Table(
+        ["Bundling", "Couriers", "Mean delay, min", "95th pct", "Busy", "Orders an hour"],
+        [
+            [
+                name,
+                fixed(row["couriers"], 0),
+                fixed(row["mean_delay_min"]),
+                fixed(row["p95_delay_min"]),
+                percent(row["utilisation"], 0),
+                fixed(row["orders_per_courier_hour"]),
+            ]
+            for name, rows in groups.items()
+            for row in rows
+        ],
+        left=1,
+    )
+
+
 def markets(study: "Study") -> Table:
     """Each market under the baseline and under the answer."""
     before = study.sweep.totals(study.sweep.baseline)
@@ -240,5 +270,11 @@ def _score(score: "Agreement", minutes: bool = False) -> str:
     return f"{r_squared(score.r2)} ({error})"
 
 
-def _setting(value: Any) -> str:
+def _cell(row: Row, name: str) -> str:
+    """Empty for a setting that the row's dispatcher does not read, or that sets no limit."""
+    value = row[name]
+    if name in _UNREAD[row["dispatch"]] or (name.endswith("radius") and value >= 1000):
+        return ""
+    if (name, row["dispatch"]) == ("pickup_delay", "rolling") and value == row["max_delay"]:
+        return ""
     return f"{value:.10g}" if isinstance(value, float) else str(value).lower()

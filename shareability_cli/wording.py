@@ -59,20 +59,25 @@ def policy_words(policy: Mapping[str, Any], with_batch: bool = True) -> str:
 def settings(policy: Mapping[str, Any]) -> dict[str, str]:
     """The settings that matter for a policy, by their titles."""
     size, radius = policy["max_bundle"], policy["vendor_radius"]
-    rolling = policy.get("dispatch") == "rolling"
+    rolling = policy["dispatch"] == "rolling"
     joins = f"{policy['ready_lead']:g} min before ready"
     shown = {
         "Dispatch": "rolling" if rolling else f"batches of {policy['batch']:g} min",
         "Orders join": not rolling and policy["batch_on"] == "ready" and joins,
         "Longest delay": policy["max_delay"] is not None and f"{policy['max_delay']:g} min",
-        "Pickup delay": f"{policy['pickup_delay']:g} min",
-        "Orders a trip": f"up to {size}" if size > 1 else "1",
-        "Vendors": size > 1 and (f"within {radius:g} km" if radius else "the same"),
-        "Customers": size > 1 and f"within {policy['customer_radius']:g} km",
+        "Delay priced at": rolling and f"{policy['delay_cost']:g} km a min",
+        "Pickup delay": not rolling and f"{policy['pickup_delay']:g} min",
+        "Orders on board": f"up to {size}" if size > 1 else "1",
+        "Vendors": size > 1 and (_within(radius) if radius else "the same"),
+        "Customers": size > 1 and _within(policy["customer_radius"]),
         "Bundler": size > 1 and not rolling and policy["bundler"],
         "Repositioning": REPOSITIONING[policy["reposition"] if policy["return_share"] else "none"],
     }
     return {title: text for title, text in shown.items() if text}
+
+
+def _within(radius: float) -> str:
+    return f"within {radius:g} km" if radius < 1000 else "anywhere"
 
 
 def change(saving: float | None, digits: int = 1) -> str:

@@ -18,9 +18,11 @@ from fits.plots.style import (
     prepared,
     series,
 )
+from sim.result import Result
 from sim.sweeps import Sweep, frontier
 from sim.sweeps.rows import Row
 
+_MOST_SIZES = 8
 _SAVED = {"mileage": "All km", "co2": "CO2", "fleet": "Fleet", "cost": "Cost"}
 
 
@@ -78,14 +80,20 @@ def plot_density_effect(result: Studied, ax: Axes | None = None) -> Axes:
     return _family(result, ax, result.by_density, "density", lambda d: f"{100 * d:g}% kept")
 
 
-def plot_bundle_sizes(result: Studied, ax: Axes | None = None) -> Axes:
-    """The share of orders that travel in bundles of each size, under the featured policy."""
-    ax = prepared(ax, "Bundle size (orders on the trip)", "Orders (%)", result.city.synthetic)
-    sizes = np.arange(1, len(result.bundle_sizes) + 1)
-    orders = sizes * np.array(result.bundle_sizes)
+def plot_bundle_sizes(result: Studied | Result, ax: Axes | None = None) -> Axes:
+    """The share of orders on trips of each size, in a simulation or a study's featured policy."""
+    if isinstance(result, Result):
+        trips, synthetic = result.totals.bundle_sizes, result.orders.synthetic
+    else:
+        trips, synthetic = tuple(result.bundle_sizes), result.city.synthetic
+    ax = prepared(ax, "Bundle size (orders on the trip)", "Orders (%)", synthetic)
+    # Under rolling dispatch, a trip that picks up between drop-offs can go on for long.
+    every = np.arange(1, len(trips) + 1)
+    sizes = every[:_MOST_SIZES]
+    orders = np.bincount(np.minimum(every, _MOST_SIZES) - 1, every * np.array(trips))
     bars = ax.bar(sizes, 100 * orders / orders.sum(), width=0.65, color=BLUE)
     ax.bar_label(bars, fmt="%.1f", padding=2, fontsize="small")
-    ax.set_xticks(sizes)
+    ax.set_xticks(sizes, [f"{n}{'+' * int(n == _MOST_SIZES < len(trips))}" for n in sizes])
     ax.margins(y=0.1)
     ax.grid(visible=False, axis="x")
     return ax

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fits.study.findings import Findings
-from sim.cautions import heavy_repositioning
+from sim.cautions import heavy_repositioning, separate_markets
 
 FEW_ORDERS = 1000
 NOTABLE_RISE = 0.01
@@ -23,6 +23,7 @@ def limits(study: Findings) -> Iterator[str]:
                 f"The answer raises {noun} by {-saved:.0%}; --objective {objective} looks for "
                 "a policy that lowers it."
             )
+    yield from map(str, separate_markets(study.sweep.totals(study.sweep.baseline)))
     yield from _against_records(study)
     yield from _leaning(study)
     if len(source.days) < counts.days:
@@ -46,17 +47,17 @@ def limits(study: Findings) -> Iterator[str]:
 
 
 def _leaning(study: Findings) -> Iterator[str]:
-    """What the figures owe to the rule for idle vehicles."""
+    """What the figures owe to the rules for idle and added vehicles."""
     if not (study.tried and (policy := study.answer.policy)):
         return
     for warning in heavy_repositioning(study.sweep.totals(policy), policy, "the answer's"):
         yield str(warning)
-    own = study.baseline["fleet"]
-    fewest = min((row["fleet"] + row["saved_vehicles"] for row in study.tried), default=own)
-    if study.sweep.source.orders == study.tried[0]["orders"] and fewest < 0.9 * own:
+    needed = study.staffing and study.staffing.bundled_need
+    fleet = study.sweep.totals(policy).fleet
+    if needed and not policy.real_fleet and fleet > 1.25 * needed:
         yield (
-            f"The baseline's fleet depends on how it is dispatched: {own:,} under the answer's "
-            f"rules, and {fewest:,} under others. Vehicle hours are the firmer measure."
+            f"The peak fleets overstate the need, since a vehicle is added whenever none is near: "
+            f"{needed:,} couriers whom orders wait for do nearly as well as the answer's {fleet:,}."
         )
 
 

@@ -12,12 +12,15 @@ from sim.travel.straight import StraightLine
 # A day costs its orders plus a fixed price for each batch, which is what a sparse day pays for.
 _ORDERS_WORTH_A_BATCH = 15
 _BATCHES_A_DAY = 200
-# One day of 25,000 orders, or ten of 300. Later stages have fewer runs, and so take more days.
+# The search's many runs take one day of 25,000 orders, or ten of 300, and slow runs a part of that.
+# The decision's few take a week of 25,000 or two months of 300, and the validation's more.
 SEARCH_WORK = 35_000
-DECISION_WORK = 7 * SEARCH_WORK
-VALIDATION_WORK = 20 * SEARCH_WORK
-# Up to this much, the search can afford the slower bundler for every run.
-THOROUGH_WORK = 12_000
+SHORT_WORK = 10_000
+DECISION_WORK = 210_000
+VALIDATION_WORK = 720_000
+# Up to this much, the search goes on for as long as it gains.
+THOROUGH_WORK = 10_000
+_RUSH_ORDERS = 6_000
 _ROADS_COST = 3
 
 
@@ -35,6 +38,20 @@ def work(orders: Orders, travel: Travel) -> float:
 
 def affordable_days(orders: Orders, most_work: float, travel: Travel) -> int:
     return max(int(most_work / work_a_day(orders, travel)), 1)
+
+
+def days_within(orders: Orders, most_work: float, travel: Travel) -> Orders:
+    return representative_days(orders, affordable_days(orders, most_work, travel))
+
+
+def short_runs(orders: Orders, travel: Travel) -> Orders:
+    """The orders for slow runs that must be many: a few days, or the busiest hours of one."""
+    days = days_within(orders, SHORT_WORK, travel)
+    if work(days, travel) <= SHORT_WORK or len(days) <= _RUSH_ORDERS:
+        return days
+    lasting = days.ordered_min[_RUSH_ORDERS:] - days.ordered_min[:-_RUSH_ORDERS]
+    first = int(lasting.argmin())
+    return days.take(slice(first, first + _RUSH_ORDERS))
 
 
 def representative_days(orders: Orders, max_days: int) -> Orders:

@@ -1,14 +1,13 @@
 """Search for the best policy, and sweep those that are worth comparing with it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from fits.study.days import SEARCH_WORK, THOROUGH_WORK, affordable_days, representative_days, work
-from fits.study.runs import Run, Runner
+from fits.study import days
+from fits.study.runs import Job, Run, Runner
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.search.climb import climb
+from sim.search.climb import Lead, follow, search
 from sim.search.space import Choices, spaces
 from sim.search.trials import Goal, Runs, Trial
 from sim.sweeps import Sweep
@@ -19,8 +18,8 @@ from sim.sweeps.rows import Row, policy_of
 from sim.sweeps.source import Source
 from sim.sweeps.tally import Tally
 
-# Of policies on the frontier that are closer than this in delay, one is enough.
-_APART_MIN = 0.5
+# Other budgets to search for the frontier, as multiples of the one asked.
+_OTHER_BUDGETS = (0.5, 1.6)
 
 
 @dataclass(frozen=True)
@@ -32,77 +31,82 @@ class Decision:
 
 
 def decide(
-    orders: Orders, goal: Goal, base: Policy, given: Choices, prep: float, runner: Runner
+    orders: Orders,
+    goal: Goal,
+    base: Policy,
+    given: Choices,
+    prep: float,
+    runner: Runner,
 ) -> Decision:
-    """The search runs on a few of the days, and what it finds on all of them."""
-    scouted = representative_days(orders, affordable_days(orders, SEARCH_WORK, runner.travel))
-    search = partial(_search, scouted, base, prep, runner)
-    runs = search([(goal, given)], {})
-    leader = _leader(_trials(goal, runs))
-    rules = given | {name: (getattr(leader.policy, name),) for name in goal.shared}
-    prompt = [(replace(goal, budget=0.0), rules)] if goal.budget else []
-    runs = search([*prompt, (goal, rules | {"max_bundle": (1,)})], runs)
-    trials, baseline = _trials(goal, runs), goal.baseline_of(leader.policy)
-    shortlist = _shortlist([t for t in trials if goal.baseline_of(t.policy) == baseline], goal)
-    known = runs if scouted is orders else {}
-    swept = _sweep(orders, shortlist, baseline, goal, known, runner)
+    """Find the best policy for the budget, and then those to set beside it under the same rules.
+
+    Args:
+        given: The values to which the user holds some settings.
+        prep: The minutes that nearly every order takes to prepare.
+    """
+    travel, simulate = runner.travel, runner.simulate()
+    settled = days.days_within(orders, days.DECISION_WORK, travel)
+    scouted = {
+        "batch": days.days_within(settled, days.SEARCH_WORK, travel),
+        "rolling": days.short_runs(settled, travel),
+    }
+    small = days.work(settled, travel) <= days.THOROUGH_WORK
+
+    def searches(asked: Goal, choices: Choices, known: Runs) -> list[Job]:
+        jobs: list[Job] = []
+        for space in spaces(base, choices, prep, asked.budget):
+            part = scouted[space.base.dispatch]
+            how = {"scouted": None if part is settled else part, "thorough": small, "known": known}
+            jobs.append(
+                (settled, partial(search, goal=asked, space=space, simulate=simulate, **how))
+            )
+        return jobs
+
+    first: list[Lead] = runner.jobs(searches(goal, given, {}))
+    leader = min(first, key=lambda lead: (not lead.trial.allowed, lead.trial.value))
+    policy, runs = leader.trial.policy, _runs(first)
+    rules = given | {name: (getattr(policy, name),) for name in goal.shared}
+    rules |= {} if small else {"dispatch": (policy.dispatch,)}
+    quickest = given.get("dispatch", ("batch",))[:1]
+    jobs = searches(replace(goal, budget=0.0), rules, runs) if goal.budget else []
+    jobs += searches(goal, rules | {"max_bundle": (1,), "dispatch": quickest}, runs)
+    for factor in _OTHER_BUDGETS if small else _OTHER_BUDGETS[:1]:
+        asked = replace(goal, budget=goal.budget * factor)
+        jobs.append(
+            (settled, partial(follow, goal=asked, lead=leader, simulate=simulate, known=runs))
+        )
+    runs |= _runs(runner.jobs(jobs))
+
+    baseline = goal.baseline_of(policy)
+    rivals = [goal.trial(one, runs) for one in runs if goal.baseline_of(one) == baseline]
+    shortlist = _shortlist(rivals, goal.objective, baseline)
+    swept = _sweep(orders, shortlist, baseline, goal, runs if settled is orders else {}, runner)
+    stages = (leader.short_runs, runs, *(lead.short_runs for lead in first if lead is not leader))
+    trials = (goal.trial(one, stage) for stage in stages for one in stage)
     return Decision(swept, tuple(trial.row | {"allowed": trial.allowed} for trial in trials))
 
 
-def _search(
-    orders: Orders,
-    base: Policy,
-    prep: float,
-    runner: Runner,
-    questions: Iterable[tuple[Goal, Choices]],
-    known: Runs,
-) -> Runs:
-    thorough = work(orders, runner.travel) <= THOROUGH_WORK
-    run = partial(climb, simulate=runner.simulate(), known=known, thorough=thorough)
-    found = runner.jobs(
-        [
-            (orders, partial(run, goal=goal, space=space))
-            for goal, given in questions
-            for space in spaces(base, given, prep, goal.budget)
-        ]
-    )
-    return {policy: days for runs in found for policy, days in runs.items()}
+def _runs(leads: list[Lead]) -> Runs:
+    return {policy: days for lead in leads for policy, days in lead.runs.items()}
 
 
-def _trials(goal: Goal, runs: Runs) -> list[Trial]:
-    return [goal.trial(policy, runs) for policy in runs]
+def _best(leads: list[Lead]) -> Lead:
+    """By the objective itself, whatever the baseline."""
+    return min(leads, key=lambda lead: (not lead.trial.allowed, lead.trial.value))
 
 
-def _leader(trials: list[Trial]) -> Trial:
-    """The best by the objective itself, whatever its baseline."""
-    return min(trials, key=lambda trial: (not trial.allowed, not trial.eligible, trial.value))
-
-
-def _shortlist(trials: list[Trial], goal: Goal) -> list[Policy]:
+def _shortlist(trials: list[Trial], objective: str, baseline: Policy) -> list[Policy]:
     """The frontiers with and without bundles, and the best policy that had to be ruled out."""
-    objective, chosen = goal.objective, list[Policy]()
+    chosen: list[Policy] = []
     for bundling in (True, False):
         group = [trial for trial in trials if (trial.policy.max_bundle > 1) == bundling]
         sound = [trial for trial in group if trial.eligible]
-        # Near the budget every policy is kept, since other days may put the first of them over it.
-        within = [trial for trial in sound if trial.allowed]
-        prompt = [trial for trial in within if trial.row["extra_delay_min"] <= 0]
-        for rows in ([t.row for t in among] for among in (within, prompt)):
-            chosen += map(policy_of, undominated(rows, objective)[-3 if bundling else -1 :])
-        chosen += map(policy_of, _spread(undominated((trial.row for trial in sound), objective)))
-        ruled_out = [trial for trial in group if not trial.eligible and trial.overrun <= 0]
-        if bundling and group:
+        for among in (sound, [trial for trial in sound if trial.allowed]):
+            chosen += map(policy_of, undominated((trial.row for trial in among), objective))
+        if bundling:
+            ruled_out = [trial for trial in group if not trial.eligible and trial.overrun <= 0]
             chosen.append(min(ruled_out or group, key=lambda trial: trial.value).policy)
-    baselines = {goal.baseline_of(trial.policy) for trial in trials}
-    return [policy for policy in dict.fromkeys(chosen) if policy not in baselines]
-
-
-def _spread(frontier: tuple[Row, ...]) -> list[Row]:
-    kept: list[Row] = []
-    for row in reversed(frontier):
-        if not kept or kept[-1]["mean_delay_min"] - row["mean_delay_min"] >= _APART_MIN:
-            kept.append(row)
-    return kept[::-1]
+    return [policy for policy in dict.fromkeys(chosen) if policy != baseline]
 
 
 def _sweep(
@@ -113,7 +117,7 @@ def _sweep(
     known: Runs,
     runner: Runner,
 ) -> Sweep:
-    plan = Plan(tuple(map(Point, policies)), baseline, runner.seed)
+    plan = Plan(tuple(map(Point, policies)), baseline, runner.seed, twins=False)
     ran = runner.daily(orders, (Run(policy) for policy, _ in plan.runs if policy not in known))
     outcomes = {}
     for point in plan.runs:

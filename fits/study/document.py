@@ -5,6 +5,7 @@ from typing import Any
 
 from fits.study.cautions import cautions
 from fits.study.findings import Findings
+from sim.sweeps.rows import settings_of
 
 FORMAT = 1
 
@@ -24,6 +25,8 @@ def document(study: Findings) -> dict[str, Any]:
         "headline": study.headline,
         "answer": study.answer.to_dict()
         | {
+            # A roster holds ids and start places, so only its size is given.
+            "policy": study.answer.policy and settings_of(study.answer.policy),
             "options": study.options(study.answer.policy or study.sweep.baseline),
             "baseline_options": study.options(study.sweep.baseline),
             "saving_beyond_today": study.today and study.today.saving_beyond(study.answer.row),
@@ -31,6 +34,7 @@ def document(study: Findings) -> dict[str, Any]:
         "today": study.today and study.today.to_dict(),
         "assumptions": list(study.assumptions),
         "frictions": study.frictions.to_dict(),
+        "staffing": study.staffing and study.staffing.to_dict(),
         "robustness": list(study.robustness),
         "repositioning": list(study.repositioning),
         "markets": [
@@ -46,7 +50,7 @@ def document(study: Findings) -> dict[str, Any]:
         "calibration": checked.calibration.to_dict() if checked.calibration else None,
         "frontier": list(study.frontier.overall),
         "unbundled_frontier": list(study.frontier.unbundled),
-        "featured_policy": study.featured.to_dict(),
+        "featured_policy": settings_of(study.featured),
         "bundle_sizes": {str(size): n for size, n in enumerate(study.bundle_sizes, start=1)},
         "by_bundle_size": list(study.by_bundle_size),
         "by_density": list(study.by_density),

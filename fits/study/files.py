@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
 from fits.study.document import document
 from fits.study.figures import FIGURES, IMAGE_FORMATS, render_figures
@@ -27,14 +28,16 @@ def save_study(
     folder: Path,
     image_format: str = "svg",
     page: Callable[[Mapping[str, bytes]], str] | None = None,
+    more: Mapping[str, Any] | None = None,
 ) -> list[str]:
     """Write the study, with the report that `page` makes of its figures, and list the files.
 
-    Those of `NAMES` that an earlier study left, and this one lacks, are removed.
+    `more` is added to study.json. Those of `NAMES` that an earlier study left, and this one
+    lacks, are removed.
     """
     figures = render_figures(study, image_format)
     with replacing(folder, NAMES) as draft:
-        _write_data(study, draft)
+        _write_data(study, draft, more or {})
         (draft / "figures").mkdir()
         for name, image in figures.items():
             (draft / "figures" / f"{name}.{image_format}").write_bytes(image)
@@ -43,10 +46,10 @@ def save_study(
         return [name for name in NAMES if (draft / name).exists()]
 
 
-def _write_data(study: Findings, draft: Path) -> None:
+def _write_data(study: Findings, draft: Path, more: Mapping[str, Any]) -> None:
     study.city.save(draft / "city.json")
     if study.validation.calibration:
         study.validation.calibration.city.save(draft / "city-calibrated.json")
-    write_json(draft / "study.json", document(study))
+    write_json(draft / "study.json", {**document(study), **more})
     for name, table in TABLES.items():
         write_csv(draft / f"{name}.csv", table(study).assign(synthetic=study.city.synthetic))

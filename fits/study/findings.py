@@ -12,7 +12,9 @@ from fits.study.frictions import Frictions
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
 from fits.study.replay import policy_options, travel_options
+from fits.study.staffing import Staffing
 from fits.study.today import Today
+from fits.study.what_if import WhatIf
 from shareability import City
 from sim.impact import Projection
 from sim.orders.quality import Quality
@@ -39,6 +41,8 @@ class Findings:
     demand: DemandMap
     frictions: Frictions = field(default_factory=Frictions.none)
     today: Today | None = None
+    staffing: Staffing | None = None
+    what_if: WhatIf | None = None
     tried: tuple[Row, ...] = ()
     robustness: tuple[Row, ...] = ()
     file_options: tuple[str, ...] = ()
@@ -66,7 +70,14 @@ class Findings:
     def repositioning(self) -> tuple[Row, ...]:
         """For each repositioning rule, the best run within the limits, or else the nearest."""
         column, best = AMOUNTS[self.plan.objective], dict[str, Row]()
-        for row in sorted(self.tried, key=lambda row: (not row["allowed"], row[column])):
+        # Runs on different orders cannot be compared, so take those that tried most rules.
+        groups: dict[int, list[Row]] = {}
+        for row in self.tried:
+            groups.setdefault(row["orders"], []).append(row)
+        rows = max(
+            groups.values(), key=lambda rows: len({r["reposition"] for r in rows}), default=[]
+        )
+        for row in sorted(rows, key=lambda row: (not row["allowed"], row[column])):
             best.setdefault(row["reposition"], row)
         return tuple(best.values())
 
@@ -92,7 +103,7 @@ class Findings:
         """What the headline takes for granted, and how far it moves if that is wrong."""
         return (
             *wording.assumptions(self.frictions, self.sweep.source.travel),
-            *wording.robustness(self.robustness, self.plan.objective),
+            *wording.robustness(self.robustness, self.plan.objective, self.sweep.source.orders),
         )
 
     def options(self, policy: Policy) -> list[str]:

@@ -22,6 +22,7 @@ BASES = {
     "refined": "Not calibrated on these values. Its profile comes from the same log, so this does "
     "not test a prediction for another day.",
 }
+BASES["law"] = BASES["refined"].replace("Its profile comes", "Its numbers come")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +81,11 @@ class Validation:
                 )
             except FitError as error:
                 left_out["calibrated"] = str(error)
-            try:
-                models["refined"] = _refined(city, simulated, policy, conditions)
-            except (FitError, TheoryError) as error:
-                left_out["refined"] = str(error)
+            for name in ("refined", "law"):
+                try:
+                    models[name] = _from_log(name, city, simulated, policy, conditions)
+                except (FitError, TheoryError) as error:
+                    left_out[name] = str(error)
         return cls(
             policy,
             int(fit.counts.orders),
@@ -96,7 +98,7 @@ class Validation:
 
 
 def _paper(city: City, simulated: Curve, policy: Policy) -> ModelCheck:
-    curve = city.predict(batch=simulated.batch_min)
+    curve = city.predict(model="paper", batch=simulated.batch_min)
     own = {
         "max_bundle": 2,
         "vendor_radius": 0,
@@ -113,28 +115,28 @@ def _paper(city: City, simulated: Curve, policy: Policy) -> ModelCheck:
     return ModelCheck(curve, comparison, BASES["paper"], (note,) if differing else ())
 
 
-def _refined(city: City, simulated: Curve, policy: Policy, conditions: Conditions) -> ModelCheck:
+def _from_log(
+    name: str, city: City, simulated: Curve, policy: Policy, conditions: Conditions
+) -> ModelCheck:
     if city.profile is None:
         raise FitError("The log is too small for a profile, which this model needs.")
     with warnings.catch_warnings(record=True) as cautions:
         warnings.simplefilter("always", ExtrapolationWarning)
         curve = city.predict(
-            model="refined",
+            model=name,
             batch=simulated.batch_min,
             max_bundle=policy.max_bundle,
             vendor_radius=policy.vendor_radius,
             customer_radius=policy.customer_radius,
             pickup_delay=policy.pickup_delay,
-            prep=conditions.prep,
+            prep=policy.prep,
+            reposition="paper" if policy.repositions else "none",
             speed=conditions.speed,
             detour=conditions.detour,
         )
     notes = [str(caution.message) for caution in cautions]
-    if policy.prep == "log":
-        notes.append(
-            f"It takes every order to need the mean preparation, {conditions.prep:.1f} min."
-        )
-    if unknown := [name for name in _UNMODELLED if getattr(policy, name) != getattr(Policy, name)]:
+    unknown = [key for key in _UNMODELLED if getattr(policy, key) != getattr(Policy, key)]
+    if unknown := [key for key in unknown if policy.repositions or key == "bundler"]:
         notes.append(f"It assumes the default {' and '.join(unknown)}, unlike the simulation.")
     comparison = compare(curve, simulated, calibrated=False)
-    return ModelCheck(curve, comparison, BASES["refined"], tuple(notes))
+    return ModelCheck(curve, comparison, BASES[name], tuple(notes))

@@ -8,6 +8,7 @@ from typing import Any
 
 from fits.errors import FitError
 from fits.validation import VALIDATION
+from sim.couriers import Couriers
 from sim.impact import Impact
 from sim.impact.checks import amount
 from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
@@ -20,10 +21,11 @@ LONG_BATCHES = (25.0, 30.0, 40.0, 50.0, 60.0)
 # Minutes that the first order of a batch has left for a vehicle to come: just enough, and ample.
 SLACKS_MIN = (RUSH_MIN, 2 * RUSH_MIN)
 # What the operator cannot choose, and so has one value.
-_FACTS = {"prep", "pickup_handover", "dropoff_handover", "fleet"}
+_FACTS = {"prep", "pickup_handover", "dropoff_handover", "fleet", "couriers", "give_up"}
 # The settings that the paper has. The validation keeps the default of every other.
 _VALIDATED = {"max_bundle", "pickup_delay", "prep", "vendor_radius", "customer_radius", "bundler"}
 _VALIDATED |= {"return_beyond", "return_after", "return_share"}
+_BATCH_AXES = set(POLICY_AXES) - {"dispatch", "delay_cost", "fleet"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +93,8 @@ class StudyPlan:
 
     def baseline_policy(self) -> Policy:
         """Before the frictions that are left to the log, and the rules that the search chooses."""
-        return replace(default_baseline(Policy(**self.fixed)), **self.baseline)
+        base = Policy(**self.fixed | {"dispatch": "batch"})
+        return replace(default_baseline(base), **self.baseline)
 
     def goal(self, frictions: Mapping[str, Any]) -> Goal:
         """What the search looks for. The baseline has the same `frictions` as every policy."""
@@ -106,7 +109,7 @@ class StudyPlan:
         any longer would add delay and save almost no distance. Long batches get ample slack only
         when the objective counts vehicles, or the batch is among those `ruled_out` with less.
         """
-        base = Policy(**self.fixed)
+        base = Policy(**self.fixed | {"dispatch": "batch"})
         grids = []
         for batch in self._decision_batches(prep):
             overdue = round(max(batch - prep, 0.0), 1)
@@ -130,7 +133,7 @@ class StudyPlan:
         return (*PAPER_BATCHES, *affordable)
 
     def _choices(self) -> dict[str, Any]:
-        return {name: values for name, values in self.policy.items() if name in POLICY_AXES}
+        return {name: values for name, values in self.policy.items() if name in _BATCH_AXES}
 
     def _check_objective(self) -> None:
         if self.objective not in OBJECTIVES:
@@ -146,7 +149,7 @@ class StudyPlan:
 
 
 def _values(name: str, given: Any) -> tuple[Any, ...]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
+    several = isinstance(given, Iterable) and not isinstance(given, str | Couriers)
     listed: Iterable[Any] = given if several else [given]
     values = tuple(dict.fromkeys(getattr(Policy(**{name: value}), name) for value in listed))
     if not values or (len(values) > 1 and name in _FACTS):

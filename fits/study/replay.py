@@ -1,19 +1,23 @@
 """The options with which `shareability simulate` repeats a run."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from sim.policy import Policy
 from sim.travel.straight import StraightLine
 
 # Named even at their defaults, since a reader should see them.
-_ALWAYS = {"max_bundle", "pickup_delay", "prep", "pickup_handover", "dropoff_handover"}
+_ALWAYS = {"max_bundle", "prep", "pickup_handover", "dropoff_handover", "reposition"}
+_MAIN = {"batch": {"batch", "pickup_delay"}, "rolling": {"dispatch", "delay_cost", "max_delay"}}
 
 
 def policy_options(policy: Policy) -> list[str]:
-    defaults = Policy().to_dict()
-    always = _ALWAYS | {"batch", "reposition"}
-    return _words({k: v for k, v in policy.to_dict().items() if k in always or v != defaults[k]})
+    """All but the couriers, who are in a file."""
+    usual = Policy(dispatch=policy.dispatch, max_delay=policy.max_delay).to_dict()
+    usual["max_delay"] = None
+    always, settings = _ALWAYS | _MAIN[policy.dispatch], replace(policy, couriers=None).to_dict()
+    return _words({k: v for k, v in settings.items() if k in always or v != usual[k]})
 
 
 def travel_options(travel: Mapping[str, Any]) -> list[str]:

@@ -30,6 +30,8 @@ class Study(Findings):
             `best_policy(study.sweep, budget)` answers other budgets from them.
         tried: A row for each run of the search, against its own baseline.
         today: What the log records of real trips and delivery times; None if nothing.
+        staffing: The delay with fixed numbers of couriers, with bundles and without.
+        what_if: The law under the decision's frictions; None if the log is too small for it.
         frictions: The ready times and handovers of the decision, and where they came from.
         robustness: The answer under other handovers and speeds, each against its own baseline.
         file_options: The options, such as `--map FILE`, that a replay needs beyond the policy's.

@@ -8,7 +8,7 @@ from fits.study.frictions import HANDOVER_MIN
 from fits.study.runs import Run
 from sim.impact import Impact
 from sim.policy import DAY_MIN, Policy
-from sim.sweeps.rows import Row, measures
+from sim.sweeps.rows import Row, measures, settings_of
 from sim.totals import Totals
 from sim.travel.faster import Faster
 from sim.travel.model import Travel
@@ -19,7 +19,7 @@ SPEED_FACTORS = (0.75, 1.25)
 
 @dataclass(frozen=True)
 class Case:
-    """The answer and its baseline, both with one assumption changed."""
+    """The answer and its baseline, as they are or both with one assumption changed."""
 
     varied: str
     answer: Run
@@ -29,7 +29,7 @@ class Case:
     @classmethod
     def around(cls, answer: Policy, baseline: Policy, travel: Travel) -> list[Self]:
         minutes = {name: getattr(answer, name) for name in HANDOVER_MIN}
-        cases = []
+        cases = [cls("nothing", Run(answer), Run(baseline))]
         for factor in HANDOVER_FACTORS:
             usual = minutes if any(minutes.values()) else HANDOVER_MIN
             changed: dict[str, Any] = {
@@ -47,6 +47,6 @@ class Case:
         vehicle = impact.vehicle if policy.max_bundle > 1 else impact.vehicle_before
         return (
             {"varied": self.varied, "speed_factor": self.speed_factor}
-            | policy.to_dict()
+            | settings_of(policy)
             | measures(totals[self.answer], totals[self.baseline], impact, vehicle)
         )

@@ -16,6 +16,7 @@ from fits.study.days import (
     VALIDATION_WORK,
     affordable_days,
     representative_days,
+    short_runs,
     work,
 )
 from fits.study.decision import decide
@@ -26,8 +27,10 @@ from fits.study.result import Study
 from fits.study.robustness import Case
 from fits.study.runs import Run, Runner
 from fits.study.sensitivity import Variations
+from fits.study.staffing import Staffing
 from fits.study.today import Today
 from fits.study.warm_up import compiling_aside
+from fits.study.what_if import WhatIf
 from fits.validation import baseline_policy, curve_from_totals
 from shareability import Curve
 from sim.executors import Executor
@@ -45,7 +48,8 @@ from sim.travel.straight import StraightLine
 
 Stages = Callable[[str], AbstractContextManager[Progress]]
 
-_TYPICAL_RUNS = 150
+# A study costs about as much as this many runs of its decision's days.
+_TYPICAL_RUNS = 35
 
 
 def _unwatched(_title: str) -> AbstractContextManager[Progress]:
@@ -87,9 +91,10 @@ def run_study(
         representative_days(orders, plan.max_days or affordable_days(orders, most, travel))
         for most in (DECISION_WORK, VALIDATION_WORK)
     )
-    checked = plan.validation_policy()
+    short, checked = short_runs(decided_on, travel), plan.validation_policy()
     conditions = Conditions.of(checked_on, checked, assumed)
-    prep = Conditions.of(decided_on, base, travel).quick_prep
+    operating = Conditions.of(decided_on, base, travel)
+    prep = operating.quick_prep
     executor = executor or default_executor(_TYPICAL_RUNS, _TYPICAL_RUNS * work(decided_on, travel))
     markets = find_markets(orders)
     runner = partial(Runner, travel, markets, plan.seed, executor)
@@ -108,9 +113,12 @@ def run_study(
 
     with stages("Varying the assumptions") as progress:
         cases = Case.around(answer.policy, swept.baseline, travel) if answer.policy else []
+        runs = [*(case.answer for case in cases), *(case.baseline for case in cases)]
+        stressed = runner(progress).totals(short, runs)
+        featured = _featured(answer, swept)
+        staffing = Staffing.of(short, featured, swept, runner(progress))
         variations = Variations.of(plan, swept.baseline, prep)
-        runs = [*(c.answer for c in cases), *(c.baseline for c in cases), *variations.runs]
-        varied = runner(progress).totals(decided_on, runs)
+        varied = runner(progress).totals(decided_on, variations.runs)
         compared = {"baseline": swept.baseline, "answer": answer.policy or swept.baseline}
         today = observed and Today.of(observed, decided_on, compared, travel, markets)
 
@@ -127,9 +135,11 @@ def run_study(
         validation=validation,
         sweep=swept,
         today=today,
+        what_if=WhatIf.of(modelled.city, variations, varied, operating, plan.impact),
         tried=decision.tried,
-        featured=_featured(answer, swept),
-        robustness=tuple(case.row(varied, plan.impact) for case in cases),
+        featured=featured,
+        staffing=staffing,
+        robustness=tuple(case.row(stressed, plan.impact) for case in cases),
         by_bundle_size=variations.rows(variations.by_size, varied, plan.impact),
         by_density=variations.rows(variations.by_density, varied, plan.impact),
         clustering=clustering,

@@ -8,7 +8,7 @@ from fits.study.plan import StudyPlan
 from fits.study.runs import Run
 from sim.impact import Impact
 from sim.policy import Policy
-from sim.sweeps.rows import Row, measures
+from sim.sweeps.rows import Row, measures, settings_of
 from sim.totals import Totals
 
 BUNDLE_SIZES = (2, 3, 4, 6)
@@ -26,21 +26,16 @@ class Variations:
     @classmethod
     def of(cls, plan: StudyPlan, baseline: Policy, prep: float) -> Self:
         """A few batch durations with ample slack, under the baseline's frictions and rules."""
+        baseline = replace(baseline, couriers=None)
         if baseline.batch_on == "ready":
             prep = min(prep, baseline.ready_lead)
         every = [next(iter(grid)).policy.batch for grid in plan.grids(prep)]
         ladder = [max((p.policy for p in grid), key=_size) for grid in plan.grids(prep, every)]
         ladder = ladder[1:] if len(ladder) > _MOST_BATCHES else ladder
         step = max((len(ladder) - 1) / (_MOST_BATCHES - 1), 1)
-        curve = [
-            replace(
-                baseline,
-                batch=policy.batch,
-                pickup_delay=policy.pickup_delay,
-                max_bundle=policy.max_bundle,
-            )
-            for policy in (ladder[round(n * step)] for n in range(len(ladder[:_MOST_BATCHES])))
-        ]
+        picked = [ladder[round(n * step)] for n in range(len(ladder[:_MOST_BATCHES]))]
+        longest = {"pickup_delay": picked[-1].pickup_delay, "max_bundle": picked[-1].max_bundle}
+        curve = [replace(baseline, batch=policy.batch, **longest) for policy in picked]  # type: ignore[arg-type]
         sizes = sorted({*BUNDLE_SIZES, curve[0].max_bundle})
         return cls(
             by_size=tuple(Run(replace(p, max_bundle=size)) for size in sizes for p in curve),
@@ -51,14 +46,19 @@ class Variations:
     @property
     def runs(self) -> tuple[Run, ...]:
         varied = (*self.by_size, *self.by_density)
-        return (*varied, *(Run(self.baseline, run.density) for run in varied))
+        densities = dict.fromkeys(run.density for run in varied)
+        return (*varied, *(Run(self.baseline, d) for d in densities), *map(self.prompt, densities))
+
+    def prompt(self, density: float) -> Run:
+        """The law's baseline: the same settings with single orders in batches of a minute."""
+        return Run(replace(self.by_size[0].policy, max_bundle=1, batch=1.0), density)
 
     def rows(
         self, runs: Sequence[Run], totals: Mapping[Run, Totals], impact: Impact
     ) -> tuple[Row, ...]:
         """Rows like a sweep's, each against the baseline at its own density."""
         return tuple(
-            run.policy.to_dict()
+            settings_of(run.policy)
             | {"density": run.density}
             | measures(totals[run], totals[Run(self.baseline, run.density)], impact, impact.vehicle)
             for run in runs

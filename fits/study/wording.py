@@ -63,7 +63,6 @@ def amounts(row: Row, currency: str | None) -> str:
     found = {
         "km a day": row["saved_km_per_day"],
         "t of CO₂ a year": row["saved_co2_t_per_year"],
-        "vehicle" if abs(row["saved_vehicles"]) == 1 else "vehicles": row["saved_vehicles"],
         f"{currency} a year": row["saved_cost_per_year"] if currency else None,
     }
     known = [(value, f"{_size(value)} {unit}") for unit, value in found.items() if value]
@@ -72,7 +71,7 @@ def amounts(row: Row, currency: str | None) -> str:
         "adds": [text for value, text in known if value < 0],
     }
     said = [f"{verb} {_listed(items)}" for verb, items in clauses.items() if items]
-    return f"In all that {', but '.join(said)}."
+    return f"In all that {', but '.join(said) or 'changes no kilometres'}."
 
 
 def assumptions(frictions: Frictions, travel: Mapping[str, Any]) -> list[str]:
@@ -103,17 +102,21 @@ def assumptions(frictions: Frictions, travel: Mapping[str, Any]) -> list[str]:
     return said
 
 
-def robustness(rows: Sequence[Row], objective: str) -> list[str]:
-    """The answer's saving under other handovers and speeds."""
-    said = []
+def robustness(rows: Sequence[Row], objective: str, orders: int) -> list[str]:
+    """How far the answer's saving moves. The first row is the answer itself, on the same orders."""
+    column, said = f"saved_{objective}", []
+    known = [row for row in rows if row[column] is not None and rows[0][column] is not None]
     for varied in ("handover", "speed"):
-        cases = [row for row in rows if row["varied"] == varied]
-        if cases and None not in (savings := [row[f"saved_{objective}"] for row in cases]):
-            saved = ", or ".join(
-                f"{saving:.1%} {_case(row)}" for row, saving in zip(cases, savings, strict=True)
-            )
-            said.append(f"The same policy saves {saved}.")
-    return said
+        moves = [
+            f"{100 * (row[column] - rows[0][column]):+z.1f} points {_case(row)}".replace("-", "−")
+            for row in known
+            if row["varied"] == varied
+        ]
+        said += [", and ".join(moves)] if moves else []
+    if not said:
+        return []
+    part = f"On {rows[0]['orders']:,} of the orders, t" if rows[0]["orders"] < orders else "T"
+    return [f"{part}he saving moves by {'; by '.join(said)}."]
 
 
 def _case(row: Row) -> str:
@@ -128,8 +131,6 @@ def _added(extra_min: float) -> str:
 
 def _size(value: float) -> str:
     """Three significant figures, which is all that an extrapolated amount deserves."""
-    if isinstance(value, int):
-        return f"{abs(value):,}"
     short = float(f"{abs(value):.3g}")
     return f"{short / 1e6:,g} million" if short >= 1e6 else f"{round(short, 3):,g}"
 

@@ -11,6 +11,7 @@ import typer
 
 from shareability_cli import outputs, tables, terminal
 from shareability_cli.errors import UsageError
+from shareability_cli.options.couriers import CourierOptions
 from shareability_cli.options.decision import DecisionOptions
 from shareability_cli.options.groups import Json, given
 from shareability_cli.options.policy import PolicyOptions
@@ -48,6 +49,7 @@ def study(
     figures: Annotated[str, typer.Option(metavar="svg|png", help="The figures' format.")] = "svg",
     as_json: Json = False,
     policy: PolicyOptions,
+    couriers: CourierOptions,
     decision: DecisionOptions,
     travel: TravelOptions,
     reading: ReadingOptions,
@@ -70,9 +72,11 @@ def study(
     from shareability_cli.report.page import render_page
 
     inputs = [*paths, reading.vendors, policy.policy_file, decision.impact_file, *travel.files]
-    outputs.check_folder(out, files.NAMES, inputs)
+    outputs.check_folder(out, files.NAMES, [*inputs, couriers.courier_file])
     log = _log(paths, reading, plan)
-    with travel.open(log, reading.drop_invalid) as routed:
+    if roster := couriers.staffed(plan.validation_policy(), log, reading).couriers:
+        plan = replace(plan, policy={**plan.policy, "couriers": roster})
+    with travel.open(log, reading.drop_invalid, plan.impact.vehicle) as routed:
         result = run_study(
             routed.orders,
             plan,
@@ -83,13 +87,14 @@ def study(
             stages=terminal.progress_bar,
         )
     result = replace(result, file_options=_file_options(context))
-    with terminal.progress_bar("Writing the report"):
-        page = partial(render_page, result, command=_command(context.obj))
-        files.save_study(result, out, figures, page)
     for note in result.validation.simulated.assumptions:
         terminal.say(f"Warning: {note}")
+    measured = routed.measured_json()
+    with terminal.progress_bar("Writing the report"):
+        page = partial(render_page, result, command=_command(context.obj))
+        files.save_study(result, out, figures, page, measured)
     if as_json:
-        terminal.show_json(result.to_dict() | routed.measured_json())
+        terminal.show_json(result.to_dict() | measured)
         return
     _show_answer(result)
     routed.show_measured()

@@ -20,17 +20,16 @@ def detail(study: Study) -> str:
     """What the headline amounts to. Money is left out unless the prices are the user's own."""
     answer, impact = study.answer, study.plan.impact
     if answer.row is None:
-        return _next_step(study)
+        return " ".join(
+            [_next_step(study), *([study.staffing.summary()] if study.staffing else [])]
+        )
     saved = amounts(answer.row, impact.currency if impact.own_prices else None)
+    saved += f" {study.staffing.summary()}" if study.staffing else ""
     if study.headline != headline(answer):
         return f"Against never bundling, and with empty driving: {headline(answer)} {saved}"
     if answer.row["max_bundle"] == 1:
         return f"{saved} No policy that bundles does better within the budget."
-    prompt = answer.without_delay
-    catch = " With no added delay it takes more vehicles." * bool(
-        prompt and prompt["saved_vehicles"] < 0 and prompt != answer.row
-    )
-    return f"{saved} Waiting with no bundling saves {share(answer.slack_saving)}.{catch}"
+    return f"{saved} Waiting with no bundling saves {share(answer.slack_saving)}."
 
 
 def verdict(checked: Validation) -> str:
@@ -47,7 +46,9 @@ def verdict(checked: Validation) -> str:
 
 def scores(checked: Validation) -> list[list[str]]:
     """For each model: its name, R² and largest error in all km saved, and what it was fitted to."""
-    return [
+    simulated = checked.simulated.saved_global
+    flat = f"{points(float(abs(simulated - simulated.mean()).max()))} pts"
+    rows = [
         [
             name,
             r_squared(model.comparison.r2["saved_global"]),
@@ -56,6 +57,7 @@ def scores(checked: Validation) -> list[list[str]]:
         ]
         for name, model in reversed(list(checked.models.items()))
     ]
+    return [*rows, ["no model", r_squared(0.0), flat, "their flat mean"]]
 
 
 def _next_step(study: Study) -> str:

@@ -22,6 +22,8 @@ from sim.files import write_text
 from sim.policy import Policy
 from sim.sweeps.rows import policy_of
 
+VOLUMES = (0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0)  # of the log's own
+
 
 def write_report(study: Study, path: str | Path, command: str | None = None) -> None:
     """Write the page. `command` is shown as the way to reproduce it."""
@@ -62,6 +64,7 @@ def _words(study: Study) -> dict[str, Any]:
         "verdict": answer.verdict(study.validation),
         "scores": answer.scores(study.validation),
         "slider": slider_data(study),
+        "volumes": sorted({*VOLUMES, *study.plan.densities}),
         "share_names": wording.SHARE_NAMES,
         "min_addresses": MIN_ADDRESSES,
         "assumptions": assumptions(study),
@@ -86,6 +89,7 @@ def _tables(study: Study) -> dict[str, Any]:
         "robustness_table": tables.robustness(study),
         "repositioning_table": tables.repositioning(study),
         "door_table": tables.order_to_door(study),
+        "staffing_table": tables.staffing(study),
         "market_table": tables.markets(study),
         "projection_table": _projections(study),
         "family_table": _families(study),

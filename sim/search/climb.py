@@ -6,13 +6,18 @@ they cannot carry slopes learnt with the quick bundler over to the slow one. Reg
 
 import itertools
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from sim.arrays import Floats
 from sim.orders.table import Orders
 from sim.search.space import Settings, Space
-from sim.search.trials import Goal, Runs, Simulate, Trials
+from sim.search.trials import Goal, Runs, Simulate, Trial, Trials
+
+Seen = Sequence[tuple[Settings, Floats]]
 
 # What breaking a limit costs at first, as a share of the objective: for each minute over the budget
 # or unit of `Trial.haste`, and for breaking it at all.
@@ -22,32 +27,78 @@ _BREACH = 0.03
 _MARGIN = 0.04
 # A step must promise this share of the objective to be worth a run.
 _LEAST_GAIN = 0.001
+_WORTH_A_LONG_RUN = 0.005
 _SCOUTING_STEPS, _FINAL_STEPS, _THOROUGH_STEPS, _REPAIR_STEPS = 8, 2, 12, 5
+
+
+@dataclass(frozen=True)
+class Lead:
+    """Where a search ended, what each setting gave on the way, and the runs made or known."""
+
+    space: Space
+    best: Settings
+    seen: Seen
+    trial: Trial
+    runs: Runs
+    short_runs: Runs = field(default_factory=dict)
 
 
 def climb(
     orders: Orders, *, goal: Goal, space: Space, simulate: Simulate, known: Runs, thorough: bool
-) -> Runs:
-    """Search `space`, and return every run that was made or `known`.
+) -> Lead:
+    """Search `space` from its start.
 
     The quick bundler scouts, and the one that saves more has the last runs: a few, or more if the
     search is `thorough`.
     """
-    trials = Trials(orders, simulate, goal, known)
-    search = _Search(trials, space)
-    best = search.repair(search.descend(search.probe(space.start), _SCOUTING_STEPS, radius=1.5))
-    for name in space.options:
-        best = min((best | {name: value} for value in space.ladders[name]), key=search.merit)
-    last = best | {name: space.ladders[name][-1] for name in space.ladders.keys() & {"bundler"}}
-    search.repair(search.descend(last, _THOROUGH_STEPS if thorough else _FINAL_STEPS, radius=1.0))
-    return trials.runs
+    walk = _Walk(Trials(orders, simulate, goal, known), space)
+    quick = space.base.dispatch == "batch" or thorough
+    steps = _SCOUTING_STEPS if quick else _FINAL_STEPS
+    best = walk.repair(walk.descend(walk.probe(space.start), steps, radius=1.5))
+    # Repositioning seldom pays but in vehicles, so slow runs are spent on it only for those.
+    for name in space.options if quick or goal.objective in ("fleet", "cost") else ():
+        best = min((best | {name: value} for value in space.ladders[name]), key=walk.merit)
+    best |= {name: space.ladders[name][-1] for name in space.ladders.keys() & {"bundler"}}
+    steps = _THOROUGH_STEPS if thorough else _FINAL_STEPS * quick
+    return walk.lead(walk.repair(walk.descend(best, steps, radius=1.0)))
 
 
-class _Search:
-    def __init__(self, trials: Trials, space: Space) -> None:
-        self._trials, self._space = trials, space
+def follow(orders: Orders, *, goal: Goal, lead: Lead, simulate: Simulate, known: Runs) -> Lead:
+    """Carry a search over to other orders or another budget, with the slopes that it learnt."""
+    walk = _Walk(Trials(orders, simulate, goal, known), lead.space, lead.seen)
+    steps, radius = (_FINAL_STEPS, 1.0) if goal.budget == lead.trial.goal.budget else (1, 2.0)
+    best = walk.descend(lead.best, steps, radius, least_gain=_WORTH_A_LONG_RUN)
+    return walk.lead(walk.repair(best) if steps > 1 else best)
+
+
+def search(
+    orders: Orders,
+    *,
+    scouted: Orders | None,
+    goal: Goal,
+    space: Space,
+    simulate: Simulate,
+    known: Runs,
+    thorough: bool,
+) -> Lead:
+    """`climb`, in short runs on `scouted` if that is given, and then `follow` on `orders`."""
+    start = partial(climb, goal=goal, space=space, simulate=simulate, thorough=thorough)
+    if scouted is None:
+        return start(orders, known=known)
+    lead = start(scouted, known={})
+    settled = follow(orders, goal=goal, lead=lead, simulate=simulate, known=known)
+    return replace(settled, short_runs=lead.runs)
+
+
+class _Walk:
+    def __init__(self, trials: Trials, space: Space, earlier: Seen = ()) -> None:
+        self._trials, self._space, self._earlier = trials, space, earlier
         self._seen: list[tuple[Settings, Floats]] = []
         self._penalty = _PENALTY
+
+    def lead(self, best: Settings) -> Lead:
+        trial = self._trials(self._space.policy(best))
+        return Lead(self._space, best, self._earlier or self._seen, trial, self._trials.runs)
 
     def merit(self, settings: Settings) -> float:
         """The logarithm of the objective, with penalties for the limits broken."""
@@ -60,10 +111,12 @@ class _Search:
             start = min((start, self._space.stride(start, name)), key=self.merit)
         return start
 
-    def descend(self, best: Settings, steps: int, radius: float) -> Settings:
+    def descend(
+        self, best: Settings, steps: int, radius: float, least_gain: float = _LEAST_GAIN
+    ) -> Settings:
         """Run the most promising setting within `radius` strides of the best, and repeat."""
         for _ in range(steps):
-            if (proposed := self._most_promising(best, radius)) is None:
+            if (proposed := self._most_promising(best, radius, least_gain)) is None:
                 break
             if self.merit(proposed) < self.merit(best):
                 best = proposed
@@ -87,8 +140,8 @@ class _Search:
     def _penalised(self, outcomes: Floats) -> Floats:
         return outcomes[..., 0] + self._penalty * np.maximum(outcomes[..., 1:], 0).sum(axis=-1)
 
-    def _most_promising(self, best: Settings, radius: float) -> Settings | None:
-        space, bar = self._space, self.merit(best) - _LEAST_GAIN
+    def _most_promising(self, best: Settings, radius: float, gain: float) -> Settings | None:
+        space, bar = self._space, self.merit(best) - gain
         if not space.scales:
             return None
         rungs = np.array(list(itertools.product(*space.rungs_near(best, radius))))
@@ -107,14 +160,18 @@ class _Search:
     def _slopes(self, centre: Settings) -> Floats:
         """Of each outcome, by least squares with near runs weighted most.
 
-        Runs with another bundler or rule count too, with a level of their own.
+        Runs with another bundler or rule, and those of an earlier search, count too, each kind with
+        a level of its own.
         """
-        space = self._space
-        moves = np.array([space.position(one) for one, _ in self._seen]) - space.position(centre)
-        kinds = [tuple(v for k, v in one.items() if k not in space.scales) for one, _ in self._seen]
+        space, seen = self._space, [*self._seen, *self._earlier]
+        moves = np.array([space.position(one) for one, _ in seen]) - space.position(centre)
+        kinds = [
+            (index < len(self._seen), *(v for k, v in one.items() if k not in space.scales))
+            for index, (one, _) in enumerate(seen)
+        ]
         levels = np.array([[kind == other for other in dict.fromkeys(kinds)] for kind in kinds])
         weights = 1 / (0.25 + (moves**2).sum(axis=1, keepdims=True))
-        outcomes = np.array([outcome for _, outcome in self._seen])
+        outcomes = np.array([outcome for _, outcome in seen])
         fitted = np.linalg.lstsq(weights * np.hstack([moves, levels]), weights * outcomes)[0]
         return np.asarray(fitted[: len(space.scales)])
 

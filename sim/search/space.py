@@ -15,15 +15,20 @@ Settings = dict[str, Any]
 Choices = dict[str, tuple[Any, ...]]
 
 _MINUTES = (*(n / 2 for n in range(2, 33)), *range(17, 31), *range(32, 61, 2), *range(65, 181, 5))
+# Each about a seventh more than the last, from 0.01 to 3 km for a minute.
+_DELAY_COSTS = tuple(float(f"{0.01 * 1.14**n:.2g}") for n in range(45))
 # For each setting, its values in order, and how many of them make a step that can be measured.
 _LADDERS: dict[str, tuple[tuple[float, ...], int]] = {
     "batch": (_MINUTES, 5),
     "slack": ((*(n / 2 for n in range(2, 21)), *range(11, 21), 25, 30, 40), 3),
     "max_delay": ((*(n / 2 for n in range(1, 25)), *range(13, 31), *range(32, 181, 4)), 3),
+    "delay_cost": (_DELAY_COSTS, 4),
     "ready_lead": ((3, 5, 6, 8, 10, 12, 15, 20, 25), 2),
     "vendor_radius": ((0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3), 1),
     "customer_radius": ((1, 1.5, 2, 3, 4, 6), 1),
 }
+_OF_BATCHES = {"batch", "bundler", "ready_lead"}
+_OF_ROLLING = {"delay_cost", "replan", "route"}
 _RETURNS = {"return_share", "return_beyond", "return_after"}
 
 
@@ -55,9 +60,10 @@ class Space:
 
     @cached_property
     def strides(self) -> Floats:
-        usual = (_LADDERS.get(name, ((), 1)) for name in self.scales)
+        """The rungs that make a step. In a user's own short list, each rung does."""
+        usual = (_LADDERS.get(name, ((), 1))[1] for name in self.scales)
         pairs = zip(self.scales, usual, strict=True)
-        return np.array([n if self.ladders[name] == ladder else 1 for name, (ladder, n) in pairs])
+        return np.array([n if len(self.ladders[name]) > 3 * n else 1 for name, n in pairs])
 
     def policy(self, settings: Settings) -> Policy:
         values = dict(settings)
@@ -97,40 +103,58 @@ def spaces(base: Policy, given: Choices, prep: float, budget: float) -> list[Spa
 
     A setting that is `given` keeps to those values.
     """
-    ladders: dict[str, tuple[Any, ...]] = {name: values for name, (values, _) in _LADDERS.items()}
-    ladders |= {name: CHOICES[name] for name in ("reposition", "batch_on", "bundler")}
-    start = {
-        # Half a batch is the mean wait, of which the preparation hides some.
-        "batch": 4 + 1.5 * budget,
-        "slack": 5 + min(budget, 1),
-        "max_delay": 6,
-        "ready_lead": 10,
-        "vendor_radius": 1.5,
-        "customer_radius": 4,
-        "max_bundle": 8,
-        "bundler": "clique",
-        "reposition": "none",
-        "batch_on": "ready",
-    }
-    unused = {"slack"} if "pickup_delay" in given else set()
-    # A cap on each order's delay pays only where there is no time for detours.
-    if budget >= 1:
-        unused |= {"max_delay"}
-        del start["max_delay"]
-    if given.keys() & _RETURNS:
-        unused |= {"reposition"}
-    if base.prep != "log" and base.prep <= base.ready_lead:
-        unused |= {"batch_on", "ready_lead"}
-    if given.get("batch_on") == ("placed",):
-        unused |= {"ready_lead"}
-    if given.get("max_bundle") == (1,):
-        unused |= {"vendor_radius", "customer_radius", "bundler", "max_delay"}
-    ladders = {name: values for name, values in ladders.items() if name not in unused}
-    ladders |= {name: _ordered(values) for name, values in given.items()}
-    first = {name: _closest(values, start.get(name)) for name, values in ladders.items()}
-    if first.get("batch_on") == "ready":
-        prep = min(prep, first.get("ready_lead", base.ready_lead))
-    return [Space(base, ladders, first, round(2 * prep) / 2)]
+    dispatchers = given.get("dispatch", CHOICES["dispatch"])
+    if "dispatch" not in given and given.keys() & _OF_BATCHES:
+        dispatchers = ("batch",)
+    elif "dispatch" not in given and given.keys() & _OF_ROLLING:
+        dispatchers = ("rolling",)
+    makers = {"batch": _batches, "rolling": _rolling}
+    found = []
+    for dispatch in dispatchers:
+        start = makers[dispatch](base, given, budget)
+        if not given.keys() & _RETURNS:
+            start["reposition"] = "none"
+        ladders = {name: CHOICES.get(name) or _LADDERS[name][0] for name in start}
+        if dispatch == "rolling":
+            # It batches nothing, and `batch_on` chooses only its baseline, the leaner one.
+            ladders |= {name: (start[name],) for name in start.keys() & {"batch_on"}}
+            ladders["max_delay"] = tuple(v for v in ladders["max_delay"] if v <= 15 + 3 * budget)
+        foreign = {"dispatch"} | (_OF_ROLLING if dispatch == "batch" else _OF_BATCHES)
+        ladders |= {name: _ordered(given[name]) for name in given if name not in foreign}
+        first = {name: _closest(values, start.get(name)) for name, values in ladders.items()}
+        lead = (
+            first.get("ready_lead", base.ready_lead) if first.get("batch_on") == "ready" else prep
+        )
+        notice = round(2 * min(prep, lead)) / 2
+        found.append(Space(replace(base, dispatch=dispatch), ladders, first, notice))
+    return found
+
+
+def _batches(base: Policy, given: Choices, budget: float) -> Settings:
+    """The settings to search under the paper's dispatcher, at the values to start from."""
+    # Half a batch is the mean wait, of which the preparation hides some.
+    start: Settings = {"batch": 4 + 1.5 * budget}
+    if "pickup_delay" not in given:
+        start["slack"] = 5 + min(budget, 1)
+    if _slow_to_prepare(base):
+        start["batch_on"] = "ready"
+    if "ready" in given.get("batch_on", start.values()):
+        start["ready_lead"] = 10
+    if given.get("max_bundle") != (1,):
+        start |= {"vendor_radius": 1.5, "customer_radius": 4, "bundler": "clique"}
+        # A cap on each order's delay pays only where there is no time for detours.
+        start |= {"max_delay": 6} if budget < 1 else {}
+    return start
+
+
+def _rolling(base: Policy, _given: Choices, budget: float) -> Settings:
+    """The same under rolling dispatch, which needs no radii."""
+    start: Settings = {"delay_cost": 0.6 / (1 + budget), "max_delay": 10 + 2.5 * budget}
+    return start | ({"batch_on": "ready"} if _slow_to_prepare(base) else {})
+
+
+def _slow_to_prepare(base: Policy) -> bool:
+    return base.prep == "log" or base.prep > base.ready_lead
 
 
 def _ordered(values: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -142,4 +166,4 @@ def _closest(values: tuple[Any, ...], wanted: Any) -> Any:
         return wanted
     if isinstance(wanted, int | float) and None not in values:
         return min(values, key=lambda value: abs(value - wanted))
-    return values[len(values) // 2]
+    return values[-1]

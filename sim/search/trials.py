@@ -10,7 +10,7 @@ from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.sweeps.eligibility import MAX_FLEET_GROWTH, MAX_LATE_SHARE
 from sim.sweeps.pareto import AMOUNTS
-from sim.sweeps.rows import Row, measures
+from sim.sweeps.rows import Row, measures, settings_of
 from sim.totals import SPAWNING_SHARE, Totals
 
 Runs = dict[Policy, list[Totals]]  # each day's totals
@@ -57,7 +57,7 @@ class Trial:
         """As in a sweep's table."""
         impact = self.goal.impact
         vehicle = impact.vehicle if self.policy.max_bundle > 1 else impact.vehicle_before
-        return self.policy.to_dict() | measures(self.totals, self.baseline, impact, vehicle)
+        return settings_of(self.policy) | measures(self.totals, self.baseline, impact, vehicle)
 
     @property
     def value(self) -> float:
@@ -79,8 +79,10 @@ class Trial:
 
     @property
     def haste(self) -> float:
-        """How far the run leans on added vehicles or late pickups: above 0 if it is ruled out."""
+        """How far the run leans on added vehicles or on late or lost orders; above 0 is too far."""
         totals = self.totals
+        if self.policy.real_fleet:
+            return 0.0 if self.eligible else 0.1 + 10 * totals.undelivered / totals.orders
         growth = totals.vehicle_days / self.baseline.vehicle_days - 1
         nearness = max(
             totals.rushed_vehicles / totals.vehicle_days / SPAWNING_SHARE,

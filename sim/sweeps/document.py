@@ -31,6 +31,7 @@ def encode(plan: Plan, outcomes: Mapping[Point, Outcome], source: Source, impact
         "impact": impact.to_dict(),
         "baseline": plan.baseline.to_dict(),
         "seed": plan.seed,
+        "twins": plan.twins,
         "requested": [_point_values(point) for point in plan.requested],
         "daily_columns": DAILY_COLUMNS,
         "runs": [
@@ -78,7 +79,10 @@ def _decode(document: dict[str, Any]) -> dict[str, Any]:
     stored = document["source"]
     source = Source(**stored | {name: tuple(stored[name]) for name in ("days", "notes")})
     plan = Plan(
-        tuple(map(_point, document["requested"])), Policy(**document["baseline"]), document["seed"]
+        tuple(map(_point, document["requested"])),
+        Policy(**document["baseline"]),
+        document["seed"],
+        document.get("twins", True),
     )
     outcomes = {
         _point(run): Outcome(Totals.from_state(run["totals"]), tuple(map(tuple, run["daily"])))

@@ -21,9 +21,12 @@ def unbundled_twin(point: Point) -> Point:
 
 @dataclass(frozen=True)
 class Plan:
+    """With `twins`, each requested point is also run with k = 1."""
+
     requested: tuple[Point, ...]
     baseline: Policy
     seed: int
+    twins: bool = True
 
     @classmethod
     def of(cls, grids: Grid | Iterable[Grid], baseline: Policy | None) -> Self:
@@ -67,6 +70,10 @@ class Plan:
         found = dict.fromkeys(map(self.baseline_of, self.requested))
         return tuple(sorted(found, key=lambda point: point.density))
 
+    @property
+    def _paired(self) -> tuple[Point, ...]:
+        return self.requested if self.twins else ()
+
     @cached_property
     def _varied(self) -> list[str]:
         return [n for n in _SHARED if len({getattr(p.policy, n) for p in self.requested}) > 1]
@@ -76,7 +83,7 @@ class Plan:
         """The baselines and each point's unbundled twin, unless requested."""
         covered = set(map(canonical, self.requested))
         added = []
-        for point in (*self.baselines, *map(unbundled_twin, self.requested)):
+        for point in (*self.baselines, *map(unbundled_twin, self._paired)):
             if (run := canonical(point)) not in covered:
                 covered.add(run)
                 added.append(point)
@@ -91,7 +98,7 @@ class Plan:
     @cached_property
     def bundled_twins(self) -> dict[Point, Point]:
         """For each unbundled twin, a requested point that differs from it in k alone."""
-        return {unbundled_twin(p): p for p in self.requested if p.policy.max_bundle > 1}
+        return {unbundled_twin(p): p for p in self._paired if p.policy.max_bundle > 1}
 
     def run_of(self, point: Point) -> Point:
         """The simulation that stands for a point.

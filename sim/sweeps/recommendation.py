@@ -178,6 +178,15 @@ def best_policy(
 def describe(policy: Mapping[str, Any], with_batch: bool = True) -> str:
     """A policy, given as a dict or a sweep's row, as a phrase."""
     size, radius = policy["max_bundle"], policy["vendor_radius"]
+    rule = policy["reposition"] if policy["return_share"] else "none"
+    idle = {"none": ["no repositioning"], "paper": []}.get(rule, [f"{rule} repositioning"])
+    if policy["dispatch"] == "rolling":
+        load = "one order" if size == 1 else f"up to {size} orders"
+        parts = [f"rolling dispatch with {load} on board"]
+        parts.append(f"a minute of delay priced at {policy['delay_cost']:g} km")
+        if policy["max_delay"] is not None:
+            parts.append(f"delay capped at {policy['max_delay']:g} min")
+        return ", ".join([*parts, *idle])
     parts = ["no bundling" if size == 1 else f"up to {size} orders a bundle"]
     if with_batch:
         parts.append(f"batches of {policy['batch']:g} min")
@@ -191,8 +200,4 @@ def describe(policy: Mapping[str, Any], with_batch: bool = True) -> str:
             parts.append(f"forced delay capped at {policy['max_delay']:g} min")
         if policy["bundler"] != Policy.bundler:
             parts.append(f"the {policy['bundler']} bundler")
-    if policy["reposition"] == "none" or not policy["return_share"]:
-        parts.append("no repositioning")
-    elif policy["reposition"] != Policy.reposition:
-        parts.append(f"{policy['reposition']} repositioning")
-    return ", ".join(parts)
+    return ", ".join([*parts, *idle])

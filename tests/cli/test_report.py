@@ -4,7 +4,8 @@ import shutil
 
 import pytest
 
-from shareability_cli.report import write_report
+from shareability_cli.report import law_script, write_report
+from shareability_cli.report.page import VOLUMES
 from sim.sweeps import best_policy
 from tests.fitting.study.example import HOSTILE, SECRET, small_study
 
@@ -78,6 +79,32 @@ def test_the_slider_shows_the_best_policy_for_each_budget(page):
         assert page.inner_text("#minutes") == str(budget)
         seen.add(row["total_km"])
     assert len(seen) > 1
+
+
+@pytest.mark.filterwarnings("ignore::shareability.ExtrapolationWarning")
+@pytest.mark.parametrize(
+    ("volume", "patience", "size"), [(1, 5, 4), (0.25, 0.5, 2), (10, 15, 6), (2, 8, 3), (0.5, 3, 5)]
+)
+def test_the_what_if_sliders_equal_the_law_in_python(page, volume, patience, size):
+    study = small_study()
+    for dial, value in {"volume": VOLUMES.index(volume), "wait": patience, "size": size}.items():
+        page.locator(f"#{dial}").fill(str(value))
+    curve = study.city.predict(
+        model="law",
+        patience=patience,
+        max_bundle=size,
+        orders_per_day=volume * study.what_if.inputs["orders_per_day"],
+        **study.what_if.options,
+    )
+    for name in ("saved_global", "fleet", "co2_kg"):
+        drawn = float(page.get_attribute(f"[data-law={name}]", "data-value"))
+        assert drawn == pytest.approx(getattr(curve, name)[0], rel=1e-7)
+    dots = page.locator("[data-law=fleet] .simulated").count()
+    assert (dots > 0) == ((volume, size) == (1, 4))
+
+
+def test_the_laws_script_is_generated_from_the_present_derivation():
+    assert law_script.PATH.read_text(encoding="utf-8") == law_script.source()
 
 
 def test_users_text_stays_text(page):

@@ -19,8 +19,8 @@ def test_without_a_log_it_studies_a_city_marked_synthetic(shell, tmp_path, monke
     )
     document = shell.json("study", "--out", "my out", *QUICK)
     assert document["synthetic"]
-    assert [set(row) for row in document["simulated"]] == [set(COLUMNS)] * 2
-    for name in ("paper", "calibrated", "refined"):
+    assert [set(row) >= set(COLUMNS) for row in document["simulated"]] == [True] * 2
+    for name in ("paper", "calibrated", "refined", "law"):
         assert len(document["models"][name]["curve"]) == 2
         assert set(document["models"][name]["r2"]) == set(SHARES)
     out = tmp_path / "my out"

@@ -10,6 +10,7 @@ import pytest
 from fits.study import StudyPlan, run_study
 from fits.study.frictions import Frictions
 from fits.study.wording import amounts
+from sim.executors import Serial
 from sim.orders.table import Orders
 from sim.run import simulate_totals
 from sim.travel.straight import StraightLine
@@ -26,11 +27,16 @@ def slow_kitchens():
 
 
 def studied(orders, **plan):
-    return run_study(orders, StudyPlan(densities=(1,), **plan))
+    return run_study(orders, StudyPlan(densities=(1,), **plan), executor=Serial())
+
+
+@cache
+def default_study():
+    return studied(slow_kitchens())
 
 
 def test_the_decision_uses_the_logs_ready_times_and_the_validation_does_not():
-    study = studied(slow_kitchens())
+    study = default_study()
     for policy in (study.answer.policy, study.sweep.baseline):
         assert (policy.prep, policy.pickup_handover, policy.dropoff_handover) == ("log", 2, 3)
     checked = study.validation.policy
@@ -57,8 +63,8 @@ def test_every_run_of_the_search_keeps_to_what_the_user_set():
 
 
 def test_a_limit_on_the_tail_holds_and_costs_some_of_the_saving():
-    free, bound = (studied(small_log().take(LUNCH), max_p95=p95).answer for p95 in (None, 9))
-    assert simulate_totals(small_log().take(LUNCH), bound.policy).p95_delay_min <= 9
+    free, bound = default_study().answer, studied(slow_kitchens(), max_p95=9).answer
+    assert simulate_totals(slow_kitchens(), bound.policy).p95_delay_min <= 9
     assert free.row["p95_delay_min"] > 9
     assert 0 < bound.saving < free.saving
 
@@ -72,7 +78,7 @@ def test_the_answer_drives_least_of_all_tried_and_shares_its_baselines_rule():
 
 
 def test_the_headline_separates_what_needs_no_delay_from_what_waiting_buys():
-    study = studied(small_log().take(LUNCH))
+    study = default_study()
     prompt = study.answer.without_delay
     assert prompt["mean_delay_min"] <= study.baseline["mean_delay_min"]
     saved = [1 - row["total_km"] / study.baseline["total_km"] for row in (prompt, study.answer.row)]
@@ -89,7 +95,7 @@ def test_money_is_quoted_only_in_the_users_own_currency():
 def test_each_varied_assumption_is_measured_against_its_own_baseline():
     study = small_study()
     rows = {(row["pickup_handover"], row["speed_factor"]): row for row in study.robustness}
-    assert set(rows) == {(1, 1), (4, 1), (2, 0.75), (2, 1.25)}
+    assert set(rows) == {(2, 1), (1, 1), (4, 1), (2, 0.75), (2, 1.25)}
     for key, changes, travel in [
         ((4, 1), {"pickup_handover": 4, "dropoff_handover": 6}, None),
         ((2, 0.75), {}, StraightLine(speed=18.75)),
@@ -101,6 +107,37 @@ def test_each_varied_assumption_is_measured_against_its_own_baseline():
         assert rows[key]["saved_mileage"] == pytest.approx(1 - after / before, abs=1e-6)
 
 
+def test_each_fleet_is_about_the_fewest_that_gives_the_same_service():
+    study, found = small_study(), small_study().staffing
+    for policy, rows, need in [
+        (study.answer.policy, found.bundled, found.bundled_need),
+        (study.sweep.baseline, found.unbundled, found.unbundled_need),
+    ]:
+        fewer = max(row["couriers"] for row in rows if row["couriers"] < need)
+        enough, short = (
+            simulate_totals(small_log(), replace(policy, fleet=couriers)).mean_delay_min
+            for couriers in (need, fewer)
+        )
+        assert enough <= found.delay_min < short
+        assert fewer >= 0.94 * need
+    assert f"{found.unbundled_need - found.bundled_need} fewer" in found.summary()
+
+
+def test_both_dispatchers_are_searched_unless_the_settings_choose_one():
+    def dispatchers(study):
+        return {row["dispatch"] for row in study.tried if row["max_bundle"] > 1}
+
+    assert dispatchers(default_study()) == {"batch", "rolling"}
+    assert dispatchers(small_study()) == {"batch"}
+
+
+def test_a_given_fleet_holds_for_every_policy_but_the_baseline():
+    study = studied(small_log().take(slice(600, 800)), policy={"fleet": 60, "batch": [4, 8]})
+    assert {row["fleet"] for row in study.tried if row["max_bundle"] > 1} == {60}
+    assert 60 in [row["couriers"] for row in study.staffing.bundled]
+    assert study.sweep.baseline.fleet is None
+
+
 def test_two_towns_are_named_and_drive_the_sum_of_their_own():
     town = small_log().take(slice(600, 800))
     pickup, dropoff = (
@@ -109,5 +146,6 @@ def test_two_towns_are_named_and_drive_the_sum_of_their_own():
     both = Orders.from_arrays(np.tile(town.ordered_min, 2), pickup, dropoff)
     study = studied(both, policy={"batch": 8})
     assert [market["orders"] for market in study.to_dict()["markets"]] == [200, 200]
+    assert "2 separate markets" in study.summary()
     alone = simulate_totals(town, study.answer.policy)
     assert study.answer.row["total_km"] == pytest.approx(2 * alone.total_km, rel=0.02)

@@ -26,7 +26,7 @@ def test_the_simulated_curve_is_that_of_the_plain_validation():
 
 def test_r2_and_largest_error_follow_from_the_curves_beside_them():
     document = small_study().to_dict()
-    assert list(document["models"]) == ["paper", "calibrated", "refined"]
+    assert list(document["models"]) == ["paper", "calibrated", "refined", "law"]
     for model in document["models"].values():
         for share in SHARES:
             truth = np.array([row[share] for row in document["simulated"]])
@@ -126,7 +126,7 @@ def test_the_validation_takes_every_day_where_the_decision_cannot(monkeypatch):
 def test_one_order_gives_no_answer_and_says_why(customer):
     study = run_study(Orders.from_arrays([600], [(1, 1)], [customer]), StudyPlan(**QUICK))
     assert study.answer.policy is None
-    assert set(study.validation.left_out) == {"calibrated", "refined"}
+    assert set(study.validation.left_out) == {"calibrated", "refined", "law"}
     assert "only 1 order," in study.summary()
     json.dumps(study.to_dict(), allow_nan=False)
 

@@ -33,7 +33,7 @@ def log(late_min=0, **more):
 def recorded_study():
     done = today().deliveries()
     couriers = [f"{COURIER}{vehicle}" for vehicle in done.vehicle]
-    return run_study(log(courier_id=couriers, picked_up_min=done.pickup_min), PLAN)
+    return run_study(log(courier=couriers, picked_up_min=done.pickup_min), PLAN)
 
 
 def test_measured_frictions_replace_the_assumed_ones_in_the_decision_alone():

@@ -29,7 +29,9 @@ def test_the_search_is_as_good_as_a_grid_with_many_times_its_runs(budget):
         timing = {"batch": batch, "pickup_delay": max(batch - 5, 0) + slack}
         grid(replace(BASE, **timing, vendor_radius=radius, customer_radius=4, bundler="savings"))
     space = spaces(BASE, {"reposition": ("none",)}, 5, budget)[0]
-    runs = climb(TOWN, goal=goal, space=space, simulate=simulate_totals, known={}, thorough=True)
+    runs = climb(
+        TOWN, goal=goal, space=space, simulate=simulate_totals, known={}, thorough=True
+    ).runs
     assert len(runs) < len(grid.runs) / 3
     assert best_saving(goal, runs) > best_saving(goal, grid.runs) - 0.015
 
@@ -38,5 +40,7 @@ def test_with_everything_fixed_there_is_one_run_beside_the_baseline():
     given = {name: (value,) for name, value in BASE.to_dict().items()}
     goal = Goal("mileage", 5, None, Impact(), default_baseline(BASE))
     [space] = spaces(BASE, given, 5, 5)
-    runs = climb(TOWN, goal=goal, space=space, simulate=simulate_totals, known={}, thorough=True)
+    runs = climb(
+        TOWN, goal=goal, space=space, simulate=simulate_totals, known={}, thorough=True
+    ).runs
     assert set(runs) == {BASE, goal.baseline}
