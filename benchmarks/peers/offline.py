@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pyvrp
-from pyvrp.stop import FirstFeasible, MaxRuntime
+from pyvrp.stop import FirstFeasible
 
 from benchmarks.peers import Outcome
 from sim.places import crow_km
@@ -75,4 +75,7 @@ def run_pyvrp(ours: Result, travel: StraightLine, search_seconds: float) -> tupl
         for v, stops in ours.legs().dropna(subset="order_id").groupby("vehicle")
     ]
     start = pyvrp.Solution(fixed, routes)
-    return solve(free, FirstFeasible()), solve(fixed, MaxRuntime(search_seconds), start)
+    first = solve(free, FirstFeasible())
+    # PyVRP's own limit is on wall time, which a busy machine would cut short.
+    until = time.process_time() + search_seconds
+    return first, solve(fixed, lambda cost: time.process_time() > until, start)
