@@ -147,7 +147,7 @@ def _bound_pickups(plan: Plan, order: int) -> int:
         late = (start - latest) * per_minute
         cost += late_cost * (one + late + late * late) if late > zero else zero
         cost += late_cost if push > gaps[SLACK, gap] else zero
-        bounds[gap] = cost
+        bounds[gap] = -km if km == single(HUGE) else cost
     return count
 
 

@@ -79,6 +79,15 @@ def test_markets_share_a_fleet_and_never_its_driving(dispatch):
         assert result.totals.total_km < 20
 
 
+@either
+def test_a_day_without_a_shift_delivers_nothing(dispatch):
+    policy = staffed(("ana", (6.2, -75.5), 500, 800, LOG.days[0]), dispatch=dispatch)
+    result = simulate(LOG, replace(policy, reposition="paper"))
+    assert [(day.fleet, day.undelivered) for day in result.days.values()] == [(1, 0), (0, 1)]
+    assert (len(result.vehicles()), len(result.deliveries())) == (1, 3)
+    assert result.legs().stop.value_counts()["dropoff"] == 2
+
+
 def test_cost_follows_the_paid_hours():
     orders, impact = planar((0, (0, 0), (1, 0))), sim.Impact()
     short, long = (simulate(orders, staffed(("a", (0, 0), 0, m)), UNIT).totals for m in (240, 720))

@@ -146,6 +146,11 @@ def test_no_vehicle_is_sent_where_no_road_leads():
         assert math.isfinite(totals.total_km)
 
 
+def test_a_vehicle_can_be_added_however_slow_the_travel():
+    result = simulate(town(1, orders=20, geographic=True), ROLLING, sim.StraightLine(0.1, 1))
+    audit(result, crow, 600)
+
+
 def test_unchosen_limits_follow_the_dispatcher():
     assert (ROLLING.pickup_delay, ROLLING.vendor_radius) == (12, 1000)
     assert replace(ROLLING, max_delay=20).pickup_delay == 20

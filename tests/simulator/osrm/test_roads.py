@@ -10,7 +10,7 @@ from sim.errors import DataWarning, InputError
 from sim.orders.table import Orders
 from sim.places import Places, crow_km
 from sim.policy import Policy
-from sim.run import simulate_totals
+from sim.run import simulate, simulate_totals
 from sim.travel.osrm import open_roads
 from sim.travel.traffic import Traffic
 from tests.simulator.osrm.servers import all_legs, ask
@@ -99,6 +99,18 @@ def test_the_bound_on_reach_changes_no_result(town, cache):
             policy = Policy(batch=1, prep=1, pickup_delay=1, max_bundle=2)
             totals.append(simulate_totals(town_orders(60), policy, roads))
     assert totals[0].to_dict() == totals[1].to_dict()
+
+
+@pytest.mark.parametrize("fleet", [None, 4])
+def test_rolling_dispatch_drives_the_roads_own_legs(roads, fleet):
+    policy = Policy(dispatch="rolling", max_delay=8, fleet=fleet, reposition="none")
+    result = simulate(town_orders(40), policy, roads)
+    assert result.totals.bundled > 0
+    assert fleet or result.deliveries().delay_min.max() <= 8 + 1e-6
+    for _, stops in result.legs().groupby("vehicle"):
+        km, minutes = all_legs(roads, stops[["lat", "lon"]].to_numpy()).diagonal(1, 1, 2)
+        assert stops.km[1:].to_numpy() == pytest.approx(km)
+        assert (np.diff(stops.at_min) >= minutes - 1e-6).all()
 
 
 def test_threads_that_share_a_pickled_copy_get_the_same_legs(roads):
