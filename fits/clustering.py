@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -140,6 +141,7 @@ def clustering_coefficient(points: ArrayLike, radius: float) -> float | None:
     return float(((linked @ linked) * linked).sum(dtype=float) / paths) if paths else None
 
 
+@lru_cache(maxsize=256)
 def uniform_clustering(radius_km: float, catchment_km: float) -> float:
     """γ for customers uniform in a disc, from seeded random triples, to about 0.002.
 

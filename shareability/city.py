@@ -36,7 +36,7 @@ _SKETCHED = (
 
 @dataclass(frozen=True)
 class City:
-    """All that the closed forms need. Make a variant with `dataclasses.replace`.
+    """A city as the closed forms see it. Make a variant with `dataclasses.replace`.
 
     With a profile, the law and the refined model follow a scaled `popularity` and the geometry's
     customer radius. They refuse any other change to `popularity`, `vendors` or `trip_km`, and warn

@@ -20,7 +20,9 @@ _COUNTS = ("orders_per_day", *TOTALS)
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Curve:
-    """Columns of equal length: Δ, θ, F_S, F_B, F_dm and F_gm, the last four as fractions.
+    """Shares and totals against batch duration and patience.
+
+    The columns are of equal length: Δ, θ, F_S, F_B, F_dm and F_gm, the last four as fractions.
 
     The law and the refined model also give a day's `total_km` on the road, `vehicle_hours`, peak
     `fleet`, `co2_kg` and `cost`. A curve of several volumes has `orders_per_day`, and one of
@@ -64,6 +66,9 @@ class Curve:
                 f"The curve has no column {column!r}; it has {', '.join(self.columns)}.{remedy}"
             )
         return getattr(self, column)
+
+    def __contains__(self, column: object) -> bool:
+        return column in self.columns
 
     def __iter__(self) -> Any:
         return iter(self.rows())

@@ -49,7 +49,7 @@ def test_models_differ_in_line_style_as_well_as_colour():
     models = [
         line for line in drawn(plots.plot_validation).lines if line.get_label() != "simulated"
     ]
-    assert len({line.get_linestyle() for line in models}) == 3
+    assert len({line.get_linestyle() for line in models}) == len(models) > 2
 
 
 def test_the_frontier_rings_the_answer_and_also_draws_a_bare_sweep():
