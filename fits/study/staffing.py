@@ -15,8 +15,8 @@ from sim.sweeps import Sweep
 from sim.sweeps.rows import Row
 from sim.totals import Totals
 
-# A fixed fleet keeps some orders waiting, so the service is a little slower than the answer.
-_ALLOWANCE_MIN = 1.0
+# The answer has spent its delay with vehicles to spare. A fixed fleet needs some for the queue.
+_ALLOWANCE_MIN = 3.0
 _FIGURES = ("mean_delay_min", "p95_delay_min", "total_km", "utilisation", "orders_per_courier_hour")
 
 

@@ -28,6 +28,7 @@ _MARGIN = 0.04
 # A step must promise this share of the objective to be worth a run.
 _LEAST_GAIN = 0.001
 _WORTH_A_LONG_RUN = 0.005
+_NEAR_MIN = 1.0
 _SCOUTING_STEPS, _FINAL_STEPS, _THOROUGH_STEPS, _REPAIR_STEPS = 8, 2, 12, 5
 
 
@@ -52,14 +53,16 @@ def climb(
     search is `thorough`.
     """
     walk = _Walk(Trials(orders, simulate, goal, known), space)
-    quick = space.base.dispatch == "batch" or thorough
-    steps = _SCOUTING_STEPS if quick else _FINAL_STEPS
-    best = walk.repair(walk.descend(walk.probe(space.start), steps, radius=1.5))
-    # Repositioning seldom pays but in vehicles, so slow runs are spent on it only for those.
-    for name in space.options if quick or goal.objective in ("fleet", "cost") else ():
-        best = min((best | {name: value} for value in space.ladders[name]), key=walk.merit)
+    if space.base.dispatch == "rolling" and not thorough:
+        # Every run is slow, so take the slopes, and move only if the start is far off.
+        probed = walk.probe(space.start)
+        near = abs(walk.lead(space.start).trial.overrun) < _NEAR_MIN
+        best = space.start if near else walk.repair(walk.descend(probed, _FINAL_STEPS + 1, 1.5))
+        # Repositioning seldom pays but in vehicles.
+        return walk.lead(walk.choose(best) if goal.objective in ("fleet", "cost") else best)
+    best = walk.choose(walk.repair(walk.descend(walk.probe(space.start), _SCOUTING_STEPS, 1.5)))
     best |= {name: space.ladders[name][-1] for name in space.ladders.keys() & {"bundler"}}
-    steps = _THOROUGH_STEPS if thorough else _FINAL_STEPS * quick
+    steps = _THOROUGH_STEPS if thorough else _FINAL_STEPS
     return walk.lead(walk.repair(walk.descend(best, steps, radius=1.0)))
 
 
@@ -83,9 +86,11 @@ def search(
 ) -> Lead:
     """`climb`, in short runs on `scouted` if that is given, and then `follow` on `orders`."""
     start = partial(climb, goal=goal, space=space, simulate=simulate, thorough=thorough)
+    lead = start(orders, known=known) if scouted is None else start(scouted, known={})
+    if scouted is None and (thorough or space.base.dispatch == "batch"):
+        return lead
     if scouted is None:
-        return start(orders, known=known)
-    lead = start(scouted, known={})
+        return follow(orders, goal=goal, lead=lead, simulate=simulate, known=lead.runs)
     settled = follow(orders, goal=goal, lead=lead, simulate=simulate, known=known)
     return replace(settled, short_runs=lead.runs)
 
@@ -110,6 +115,12 @@ class _Walk:
         for name in self._space.scales:
             start = min((start, self._space.stride(start, name)), key=self.merit)
         return start
+
+    def choose(self, best: Settings) -> Settings:
+        """Try each value of the settings that are no numbers."""
+        for name in self._space.options:
+            best = min((best | {name: one} for one in self._space.ladders[name]), key=self.merit)
+        return best
 
     def descend(
         self, best: Settings, steps: int, radius: float, least_gain: float = _LEAST_GAIN

@@ -149,7 +149,7 @@ def _batches(base: Policy, given: Choices, budget: float) -> Settings:
 
 def _rolling(base: Policy, _given: Choices, budget: float) -> Settings:
     """The same under rolling dispatch, which needs no radii."""
-    start: Settings = {"delay_cost": 0.6 / (1 + budget), "max_delay": 10 + 2.5 * budget}
+    start: Settings = {"delay_cost": 0.35 / (1 + budget / 5), "max_delay": 9.5 + 1.7 * budget}
     return start | ({"batch_on": "ready"} if _slow_to_prepare(base) else {})
 
 

@@ -8,9 +8,9 @@ from sim.policy import MAX_FLEET, Policy
 from sim.search.trials import Simulate
 from sim.totals import Totals
 
-_STEP = 1.25
+_STEP = 1.15
 _PRECISION = 0.06
-_MOST_RUNS = 10
+_MOST_RUNS = 12
 
 
 def with_fleet(policy: Policy, couriers: int) -> Policy:
@@ -31,10 +31,11 @@ def fleets_around(
         runs[size] = simulate(orders, with_fleet(policy, size))
         enough = min((n for n in runs if runs[n].mean_delay_min <= delay_min), default=None)
         short = max((n for n in runs if enough is None or n < enough), default=None)
+        step = _STEP ** len(runs)
         if enough is None:
-            size = min(math.ceil(size * _STEP), len(orders), MAX_FLEET)
+            size = min(math.ceil(size * step), len(orders), MAX_FLEET)
         elif short is None:
-            size = max(math.floor(enough / _STEP), 1)
+            size = max(math.floor(enough / step), 1)
         elif enough - short > _PRECISION * enough:
             size = (short + enough) // 2
     return runs
