@@ -52,13 +52,16 @@ def _leaning(study: Findings) -> Iterator[str]:
         return
     for warning in heavy_repositioning(study.sweep.totals(policy), policy, "the answer's"):
         yield str(warning)
-    needed = study.staffing and study.staffing.bundled_need
-    fleet = study.sweep.totals(policy).fleet
-    if needed and not policy.real_fleet and fleet > 1.25 * needed:
+    found, answer = study.staffing, study.sweep.totals(policy)
+    if not (found and found.bundled_need and found.unbundled_need) or policy.real_fleet:
+        return
+    fixed, peak = found.bundled_need / found.unbundled_need, answer.fleet / study.baseline["fleet"]
+    if abs(fixed - peak) > 0.1 or answer.fleet > 1.25 * found.bundled_need:
         yield (
-            f"The peak fleets overstate the need, since a vehicle is added whenever none is near: "
-            f"the answer has {fleet:,}, and {needed:,} do with about 3 minutes more delay."
-        )
+            "Peak fleets, and the costs that follow from them, count a vehicle added whenever none "
+            f"is near. By that measure the fleet changes by {peak - 1:+z.0%}; with fixed fleets "
+            f"and the same service, by {fixed - 1:+z.0%}."
+        ).replace("by -", "by −")
 
 
 def _against_records(study: Findings) -> Iterator[str]:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from fits.study import days
 from fits.study.runs import Job, Run, Runner
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.search.climb import Lead, follow, search
+from sim.search.climb import Lead, search
 from sim.search.space import Choices, spaces
 from sim.search.trials import Goal, Runs, Trial
 from sim.sweeps import Sweep
@@ -18,7 +19,7 @@ from sim.sweeps.rows import Row, policy_of
 from sim.sweeps.source import Source
 from sim.sweeps.tally import Tally
 
-# Other budgets to search for the frontier, as multiples of the one asked.
+# The frontier gets a run for each of these multiples of the budget; a large log only the first.
 _OTHER_BUDGETS = (0.5, 1.6)
 
 
@@ -56,7 +57,11 @@ def decide(
         jobs: list[Job] = []
         for space in spaces(base, choices, prep, asked.budget):
             part = scouted[space.base.dispatch]
-            how = {"scouted": None if part is settled else part, "thorough": small, "known": known}
+            how: dict[str, Any] = {
+                "scouted": None if part is settled else part,
+                "thorough": small,
+                "known": known,
+            }
             jobs.append(
                 (settled, partial(search, goal=asked, space=space, simulate=simulate, **how))
             )
@@ -70,16 +75,14 @@ def decide(
     quickest = given.get("dispatch", ("batch",))[:1]
     jobs = searches(replace(goal, budget=0.0), rules, runs) if goal.budget else []
     jobs += searches(goal, rules | {"max_bundle": (1,), "dispatch": quickest}, runs)
-    for factor in _OTHER_BUDGETS if small else _OTHER_BUDGETS[:1]:
-        asked = replace(goal, budget=goal.budget * factor)
-        jobs.append(
-            (settled, partial(follow, goal=asked, lead=leader, simulate=simulate, known=runs))
-        )
     runs |= _runs(runner.jobs(jobs))
 
     baseline = goal.baseline_of(policy)
     rivals = [goal.trial(one, runs) for one in runs if goal.baseline_of(one) == baseline]
     shortlist = _shortlist(rivals, goal.objective, baseline)
+    for factor in _OTHER_BUDGETS if small else _OTHER_BUDGETS[:1]:
+        [other] = spaces(base, rules | {"dispatch": (policy.dispatch,)}, prep, goal.budget * factor)
+        shortlist.append(leader.space.policy(leader.space.with_dials(leader.best, other.start)))
     swept = _sweep(orders, shortlist, baseline, goal, runs if settled is orders else {}, runner)
     stages = (leader.short_runs, runs, *(lead.short_runs for lead in first if lead is not leader))
     trials = (goal.trial(one, stage) for stage in stages for one in stage)
@@ -117,7 +120,7 @@ def _sweep(
     known: Runs,
     runner: Runner,
 ) -> Sweep:
-    plan = Plan(tuple(map(Point, policies)), baseline, runner.seed, twins=False)
+    plan = Plan(tuple(map(Point, dict.fromkeys(policies))), baseline, runner.seed, twins=False)
     ran = runner.daily(orders, (Run(policy) for policy, _ in plan.runs if policy not in known))
     outcomes = {}
     for point in plan.runs:

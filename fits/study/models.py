@@ -19,8 +19,9 @@ BASES = {
     "paper": "This city's popularity with Dubai's other constants. Not calibrated on these values.",
     "calibrated": "The paper's model, calibrated on these same simulated values, so its agreement "
     "is no test.",
-    "refined": "Not calibrated on these values. Its profile comes from the same log, so this does "
-    "not test a prediction for another day.",
+    "refined": "Its profile comes from the same log with no simulation, so this does "
+    "not test a prediction for another day. Its empty driving has constants that were fitted "
+    "to simulations of generated towns and of some public logs.",
 }
 BASES["law"] = BASES["refined"].replace("Its profile comes", "Its numbers come")
 

@@ -93,7 +93,7 @@ class StudyPlan:
 
     def baseline_policy(self) -> Policy:
         """Before the frictions that are left to the log, and the rules that the search chooses."""
-        base = Policy(**self.fixed | {"dispatch": "batch"})
+        base = self._batching
         return replace(default_baseline(base), **self.baseline)
 
     def goal(self, frictions: Mapping[str, Any]) -> Goal:
@@ -109,7 +109,7 @@ class StudyPlan:
         any longer would add delay and save almost no distance. Long batches get ample slack only
         when the objective counts vehicles, or the batch is among those `ruled_out` with less.
         """
-        base = Policy(**self.fixed | {"dispatch": "batch"})
+        base = self._batching
         grids = []
         for batch in self._decision_batches(prep):
             overdue = round(max(batch - prep, 0.0), 1)
@@ -131,6 +131,10 @@ class StudyPlan:
             lambda batch: max(batch - prep, 0.0) ** 2 / (2 * batch) <= self.budget + 2, LONG_BATCHES
         )
         return (*PAPER_BATCHES, *affordable)
+
+    @property
+    def _batching(self) -> Policy:
+        return replace(Policy(**self.fixed), dispatch="batch")
 
     def _choices(self) -> dict[str, Any]:
         return {name: values for name, values in self.policy.items() if name in _BATCH_AXES}

@@ -120,7 +120,7 @@ def run_study(
         variations = Variations.of(plan, swept.baseline, prep)
         varied = runner(progress).totals(decided_on, variations.runs)
         compared = {"baseline": swept.baseline, "answer": answer.policy or swept.baseline}
-        today = observed and Today.of(observed, decided_on, compared, travel, markets)
+        today = Today.of(observed, decided_on, compared, travel, markets) if observed else None
 
     with stages("Checking the theory") as progress:
         simulated = _simulated_curve(checked_on, plan, replace(runner(progress), travel=assumed))

@@ -46,7 +46,7 @@ class WhatIf:
     ) -> Self | None:
         """None if the log is too small for the law, or the settings are beyond it."""
         policy = variations.by_size[0].policy
-        options = {name: policy.to_dict()[name] for name in _SETTINGS.split()} | {
+        options: dict[str, Any] = {name: policy.to_dict()[name] for name in _SETTINGS.split()} | {
             "reposition": policy.reposition if policy.repositions else "none",
             "speed": conditions.speed,
             "detour": conditions.detour,

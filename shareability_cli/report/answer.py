@@ -6,10 +6,10 @@ from fits.study.wording import amounts, headline, share
 from shareability_cli.wording import fixed, points, r_squared
 
 _FITTED_TO = {
-    "paper": "this log, and Dubai",
-    "calibrated": "these same values",
-    "refined": "this log alone",
-    "law": "this log alone",
+    "paper": "this log, Dubai",
+    "calibrated": "these values",
+    "refined": "this log*",
+    "law": "this log*",
 }
 _SUBJECTS = {"law": "The law", "refined": "The refined model", "paper": "The paper's model"}
 # Words for R², from the least that earns each.

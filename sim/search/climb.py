@@ -67,11 +67,10 @@ def climb(
 
 
 def follow(orders: Orders, *, goal: Goal, lead: Lead, simulate: Simulate, known: Runs) -> Lead:
-    """Carry a search over to other orders or another budget, with the slopes that it learnt."""
+    """Carry a search over to more orders, with the slopes that it learnt."""
     walk = _Walk(Trials(orders, simulate, goal, known), lead.space, lead.seen)
-    steps, radius = (_FINAL_STEPS, 1.0) if goal.budget == lead.trial.goal.budget else (1, 2.0)
-    best = walk.descend(lead.best, steps, radius, least_gain=_WORTH_A_LONG_RUN)
-    return walk.lead(walk.repair(best) if steps > 1 else best)
+    best = walk.descend(lead.best, _FINAL_STEPS, radius=1.0, least_gain=_WORTH_A_LONG_RUN)
+    return walk.lead(walk.repair(best))
 
 
 def search(

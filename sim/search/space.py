@@ -73,6 +73,12 @@ class Space:
             values["pickup_delay"] = min(max(values["batch"] - self.notice, 0) + slack, DAY_MIN)
         return replace(self.base, **values)
 
+    def with_dials(self, settings: Settings, other: Settings) -> Settings:
+        """`settings`, with the values nearest to `other`'s of those that spend the delay."""
+        dials = {"batch"} if self.base.dispatch == "batch" else {"delay_cost", "max_delay"}
+        turned = dials & set(self.scales)
+        return settings | {name: _closest(self.ladders[name], other[name]) for name in turned}
+
     def position(self, settings: Settings) -> Floats:
         """Where the `scales` stand on their ladders, in strides."""
         return np.array([self._rung(settings, name) for name in self.scales]) / self.strides
@@ -114,7 +120,7 @@ def spaces(base: Policy, given: Choices, prep: float, budget: float) -> list[Spa
         start = makers[dispatch](base, given, budget)
         if not given.keys() & _RETURNS:
             start["reposition"] = "none"
-        ladders = {name: CHOICES.get(name) or _LADDERS[name][0] for name in start}
+        ladders: Choices = {name: CHOICES.get(name) or _LADDERS[name][0] for name in start}
         if dispatch == "rolling":
             # It batches nothing, and `batch_on` chooses only its baseline, the leaner one.
             ladders |= {name: (start[name],) for name in start.keys() & {"batch_on"}}

@@ -52,7 +52,7 @@ def test_the_first_screen_has_the_mark_the_answer_and_what_it_rests_on(page):
     assert page.locator("body > :first-child").inner_text().startswith("Synthetic data")
     assert f"{answer.saving:.0%}" in page.inner_text("h1")
     assert f"{answer.policy.batch:g} min" in page.inner_text("#settings")
-    assert "these same values" in page.inner_text("#trust")
+    assert "these values" in page.inner_text("#trust")
     assert "2 min at a vendor and 3 at a door" in page.inner_text("#assumed")
     last = "#trust table" if page.viewport_size["width"] > 1000 else "#settings dl"
     bottom = f"document.querySelector('{last}').getBoundingClientRect().bottom + scrollY"
