@@ -112,7 +112,7 @@ function wait(size, batch, hidden, x) {
   return wait;
 }
 function delay(size, batch, gather, scatter, x) {
-  const between = 60*gather*x.detour/x.speed + x.other_vendors*x.pickup_handover*(size - 1);
+  const between = 60*gather*x.detour/x.speed + x.other_vendors*x.pickup_handover*Math.pow(size - 1, 4/5);
   const hidden = Math.min(x.prep, (1/6 - 1/6*Math.pow(Math.max(0, -between/Math.sqrt(Math.pow(batch, 2) + 12*Math.pow(x.prep_spread, 2)) + 1), 3))*Math.sqrt(Math.pow(batch, 2) + 12*Math.pow(x.prep_spread, 2)));
   const delay = between + 60*x.detour*scatter/x.speed + (1/2)*x.dropoff_handover*(size - 1) - hidden + wait(size, batch, hidden, x);
   return delay;
@@ -150,8 +150,8 @@ function cycle(batch, trips, x) {
 }
 function empty(batch, trips, x) {
   const cycles = cycle(batch, trips, x);
-  const leg = Math.pow(x.trip_km, -0.088)*(1 + 0.487/cycles)*(0.58*x.imbalance_km + 0.009*x.spread_km/cycles + 6.42*Math.sqrt(10)*x.spread_km/(Math.sqrt(x.orders_per_day)*Math.sqrt(trips)*Math.sqrt(x.peak_factor)*Math.pow(cycles, 1/4)*Math.sqrt(Math.max(1, batch))) + 0.225*x.trip_km*Math.pow(1 - 1/cycles, 3/2))*Math.pow(reach(batch, x), 0.088);
-  const empty = 2.07*x.paper_rule*Math.pow(x.return_km, 2)*Math.pow(trips, 2/3)/(x.return_km + 0.444*x.trip_km) + trips*(x.trip_km*(0.011*x.nearby_rule + 0.063*x.paper_rule/cycles) + leg);
+  const leg = Math.pow(trips, -0.088)*Math.pow(x.trip_km, -0.088)*(1 + 0.458/cycles)*(0.594*x.imbalance_km + 0.007*x.spread_km/cycles + 6.348000000000001*Math.sqrt(10)*x.spread_km/(Math.sqrt(x.orders_per_day)*Math.sqrt(trips)*Math.sqrt(x.peak_factor)*Math.pow(cycles, 1/4)*Math.sqrt(Math.max(1, batch))) + 0.221*x.trip_km*Math.pow(1 - 1/cycles, 3/2))*Math.pow(reach(batch, x), 0.088);
+  const empty = 2.065*x.paper_rule*Math.pow(x.return_km, 2)*Math.pow(trips, 2/3)/(x.return_km + 0.444*x.trip_km) + trips*(x.trip_km*(0.01*x.nearby_rule + 0.065*x.paper_rule/cycles) + leg);
   return empty;
 }
 function totals(batch, trips, saved_delivery, x) {
@@ -161,9 +161,9 @@ function totals(batch, trips, saved_delivery, x) {
   const total_km = km*x.orders_per_day*x.detour;
   const busy = 60*km*x.detour/x.speed + trips*x.pickup_handover*(1 - x.other_vendors) + x.other_vendors*x.pickup_handover + x.dropoff_handover;
   const lead = -1/2*batch + x.prep + wait(1/trips, batch, 0, x);
-  const vehicle_hours = (1/60)*x.orders_per_day*(trips*Math.pow(lead, 2)*(0.075 + 0.635/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy);
-  const held = 0.929920776976*Math.pow(trips, 4)*Math.pow(Math.max(1, batch), 4) + Math.pow(busy, 4);
-  const fleet = 0.21745833333333334*x.paper_rule*x.return_km*x.orders_per_day*trips*x.detour*x.peak_factor/x.speed + 0.0027458333333333336*Math.cbrt(180)*Math.pow(x.orders_per_day, 2/3)*Math.pow(x.peak_factor, 2/3)*Math.pow(held, 1/6)*(1 - 0.44*x.paper_rule)*Math.pow(8.88*x.imbalance_km + x.spread_km, 2/3)*Math.pow(1/reach(batch, x), 2/3) + 0.0007958333333333333*x.orders_per_day*x.peak_factor*Math.pow(held, 1/4);
+  const vehicle_hours = (1/60)*x.orders_per_day*(trips*Math.pow(lead, 2)*(0.069 + 0.657/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy);
+  const held = 0.8283111334559998*Math.pow(trips, 4)*Math.pow(Math.max(1, batch), 4) + Math.pow(busy, 4);
+  const fleet = 0.0010833333333333335*Math.cbrt(180)*Math.pow(x.orders_per_day, 2/3)*Math.pow(x.peak_factor, 2/3)*Math.pow(held, 1/6)*(1 - 0.331*x.paper_rule)*Math.pow(8.224*x.imbalance_km + x.spread_km, 3/2)*Math.pow(1/reach(batch, x), 3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(304.98*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 0.78*Math.pow(held, 1/4)*Math.pow(Math.min(3, x.peak_factor), 0.783));
   const co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day;
   const cost = total_km*x.cost_per_km + fleet*x.cost_per_day;
   return {saved_global, total_km, vehicle_hours, fleet, co2_kg, cost};
