@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from shareability import preset
 from shareability.law import _formulas as formulas
-from shareability.law.derivation import codegen, steps
+from shareability.law.derivation import bundles, codegen, steps
 from tests.theory.law.cities import RATE, town
 from tests.theory.refined.profiles import steady
 
@@ -81,6 +82,15 @@ def test_the_law_follows_the_refined_models_sum_over_cliques(largest, rate):
     for name in ("shareable", "bundled", "saved_delivery"):
         assert getattr(short, name) == pytest.approx(getattr(long, name), abs=0.01)
     assert short.patience_min == pytest.approx(long.patience_min, rel=0.05)
+
+
+@pytest.mark.parametrize("name", ["medellin", "cali", "grubhub"])
+def test_the_way_between_a_pairs_vendors_is_what_the_logs_measure(name):
+    city = preset(name)
+    profile, half_km = city.profile.to_dict(), (3, 5)
+    measured = np.multiply(profile["pair_delay"], profile["gather_share"])[half_km]
+    found = bundles.GATHER.subs(city.law(0.5).substitutions())
+    assert float(found) == pytest.approx(measured, rel=0.2)
 
 
 def test_rare_pairs_each_save_the_measured_distance():
