@@ -126,7 +126,7 @@ def report(runs: pd.DataFrame) -> str:
     header = ["Constant", "In use", "Fitted", "Least with a city left out", "Greatest"]
     real, volume = runs.city != "synthetic", runs.orders_per_day
     groups = {
-        "under 1,000 orders a day": real & runs.usual & (volume <= 1000),
+        "up to 1,000 orders a day": real & runs.usual & (volume <= 1000),
         "1,000 to 20,000": real & runs.usual & volume.between(1001, 20_000),
         "20,000 to 48,000": real & runs.usual & (volume > 20_000),
         "other settings": real & ~runs.usual,

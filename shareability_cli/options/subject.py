@@ -167,11 +167,11 @@ def named_subject(
             )
         return _sketched(model, orders_per_day, sketch, options)
     city, public = _load("dubai" if name is None else name)
-    if model is None and not public and city.profile is not None and not city.calibrated:
-        terminal.say(
-            "Note: the paper's model uses Dubai's constants. This city has a profile, so "
-            "--model law or --model refined should be much closer."
-        )
+    if model is None and not public and city._needs_a_model:
+        remedy = "This city has a profile, so --model law or --model refined should be much closer."
+        if city.profile is None:
+            remedy = "For a prediction, fit a log with coordinates and give --model law."
+        terminal.say(f"Note: the paper's model uses Dubai's constants. {remedy}")
     model = model or ("law" if public else "paper")
     if model == "paper" and "co2_g_per_km" in options:
         raise UsageError("The paper's model has no totals for a vehicle; give --model law.")
