@@ -199,7 +199,7 @@ def _origin(counts: OrderCounts, orders: Orders | None, has_profile: bool) -> li
         named = [f"{name} ({_count(len(rows), 'order')})" for name, rows in markets.items()]
         notes.append(
             f"The log holds {len(markets)} separate markets: {', '.join(named[:5])}"
-            f"{', and smaller ones' * (len(named) > 5)}. Each was measured by itself, and the city "
+            f"{', and smaller ones' * (len(named) > 5)}. A profile measures each apart; the city "
             "stands for all together. For one alone, fit its part from `sim.split_markets`."
         )
     if counts.orders < FEW_ORDERS:
