@@ -144,7 +144,7 @@ def totals(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
     lead = -1/2*batch + x.prep + wait(trips**(-1.0), batch, 0, x)
     vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.069 + 0.657/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
     held = 0.8283111334559998*trips**4*numpy.maximum(1, batch)**4 + busy**4
-    fleet = 0.0010833333333333335*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.331*x.paper_rule)*(8.224*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(304.98*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 0.78*held**(1/4)*numpy.minimum(3, x.peak_factor)**0.783)
+    fleet = 0.0010833333333333335*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.331*x.paper_rule)*(8.224*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(304.98*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 0.78*held**(1/4)*numpy.minimum(numpy.minimum(3, numpy.maximum((63/5)/x.peak_factor, 5/3)), x.peak_factor)**0.783)
     co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day
     cost = total_km*x.cost_per_km + fleet*x.cost_per_day
     return saved_global, total_km, vehicle_hours, fleet, co2_kg, cost

@@ -75,14 +75,24 @@ class Profile(Predictor):
         spread = (1 - others) * own + others * overall
         return {"prep_spread": min(spread, DAY_MIN), **policy, "prep": min(mean, DAY_MIN)}
 
-    def _notes(self, policy: ModelPolicy) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    def _notes(self, policy: ModelPolicy, growth: float) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """What a prediction from this profile assumes, and what to warn of."""
         assumptions, cautions = [f"The profile comes from {self.orders:,} orders."], []
         if self._layout.covered_min < 0.9 * DAY_MIN:
-            assumptions.append(
-                f"Totals count only the {self._layout.covered_min / 60:.3g} hours a day that the "
-                "log covers."
+            hours, pace = self._layout.covered_min / 60, growth * self.orders_per_day
+            counted = (
+                f"The log covers {hours:.3g} hours a day, and {pace:,.0f} orders a day is a pace "
+                f"around the clock. Totals count only the {pace * hours / 24:,.0f} orders of those "
+                "hours."
             )
+            if np.isclose(growth, 1):
+                assumptions.append(counted)
+            else:
+                cautions.append(
+                    f"{counted} To have {pace:,.0f} in them, give orders_per_day "
+                    f"(--orders-per-day) as {pace * 24 / hours:.0f}."
+                )
+            assumptions.append("For part of a day, the fleet can be too large by half.")
         if self._layout.return_km is None and policy.reposition == "paper":
             assumptions.append(
                 "The profile is of format 1, so return_km is that of a typical city. Fit the log "
@@ -109,7 +119,8 @@ class Profile(Predictor):
             rate=np.sqrt(2 / partnered + DAY_TO_DAY**2 + (GROWTH * np.log(growth)) ** 2),
             saving=np.sqrt(0.5 / partnered + (_SAVING * (1 - seen)) ** 2),
         )
-        (assumptions, cautions), (scaled, far) = self._notes(checked), growth_notes(growth)
+        assumptions, cautions = self._notes(checked, growth)
+        scaled, far = growth_notes(growth)
         setting = self._setting(checked, growth)
         return Basis(setting, uncertainty, (*assumptions, *scaled), (*cautions, *far))
 

@@ -46,10 +46,11 @@ class CityLaw(Predictor):
         if isinstance(self.source, Sketch) and law not in self.stored:
             return self.source._basis(policy, orders_per_day)
         del keywords["orders_per_day"]
-        basis = law._basis(keywords, orders_per_day / self.orders_per_day * law.orders_per_day)
+        growth = orders_per_day / self.orders_per_day
+        basis = law._basis(keywords, growth * law.orders_per_day)
         if not isinstance(self.source, Profile):
             return basis
-        assumptions, cautions = self.source._notes(basis.setting.policy)
+        assumptions, cautions = self.source._notes(basis.setting.policy, growth)
         return basis._replace(
             assumptions=(*basis.assumptions, *assumptions), cautions=(*cautions, *basis.cautions)
         )

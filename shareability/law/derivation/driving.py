@@ -147,7 +147,11 @@ _held = totals.define(
     "Minutes for which an order holds a vehicle, to the fourth power",
     "The longer of its work and its share of a batch, since a vehicle takes one trip a batch.",
 )
-_peak = a["fleet_peak"] * sp.Min(sym.peak_factor, 3) ** a["peak_power"]
+# The peak stands highest above an average order's rate where a rush rises from a long, slow day.
+# Past p = 4.2, beyond every whole day in the fit, the rush itself holds most orders, as in a log of
+# lunch alone. The ratio then falls, to the level that such cuts of the public logs show.
+_RUSH_ALONE = sp.Max(sp.Rational(5, 3), sp.Rational(63, 5) / sym.peak_factor)
+_peak = a["fleet_peak"] * sp.Min(sym.peak_factor, 3, _RUSH_ALONE) ** a["peak_power"]
 _extent = (sym.spread_km + a["spare_imbalance"] * sym.imbalance_km) / _REACH
 _stranded = a["fleet_returning"] * trips * PACE * sym.return_km * sym.spread_km / _REACH
 fleet = totals.define(
@@ -160,11 +164,11 @@ fleet = totals.define(
     * sp.root(_held, 6)
     * _extent ** sp.Rational(3, 2),
     "Peak fleet",
-    "Little's law at the peak, which is sharper on an uneven day; vehicles added at remote "
-    "vendors, whose own were sent away; and spare ones. "
+    "Little's law at the peak, which is sharper on an uneven day, unless one rush is all of it; "
+    "vehicles added at remote vendors, whose own were sent away; and spare ones. "
     "Those grow as the load to the power 2/3 (Daganzo and Ouyang, 2019; Besbes, Castro "
-    "and Lobel, 2022), and with the city's extent over a vehicle's reach. That power of 3/2 and "
-    "the seven constants are fitted.",
+    "and Lobel, 2022), and with the city's extent over a vehicle's reach. That power of 3/2, "
+    "the limits on p and the seven constants are fitted.",
 )
 co2_kg = totals.define(
     "co2_kg",

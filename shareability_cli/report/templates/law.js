@@ -163,7 +163,7 @@ function totals(batch, trips, saved_delivery, x) {
   const lead = -1/2*batch + x.prep + wait(1/trips, batch, 0, x);
   const vehicle_hours = (1/60)*x.orders_per_day*(trips*Math.pow(lead, 2)*(0.069 + 0.657/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy);
   const held = 0.8283111334559998*Math.pow(trips, 4)*Math.pow(Math.max(1, batch), 4) + Math.pow(busy, 4);
-  const fleet = 0.0010833333333333335*Math.cbrt(180)*Math.pow(x.orders_per_day, 2/3)*Math.pow(x.peak_factor, 2/3)*Math.pow(held, 1/6)*(1 - 0.331*x.paper_rule)*Math.pow(8.224*x.imbalance_km + x.spread_km, 3/2)*Math.pow(1/reach(batch, x), 3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(304.98*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 0.78*Math.pow(held, 1/4)*Math.pow(Math.min(3, x.peak_factor), 0.783));
+  const fleet = 0.0010833333333333335*Math.cbrt(180)*Math.pow(x.orders_per_day, 2/3)*Math.pow(x.peak_factor, 2/3)*Math.pow(held, 1/6)*(1 - 0.331*x.paper_rule)*Math.pow(8.224*x.imbalance_km + x.spread_km, 3/2)*Math.pow(1/reach(batch, x), 3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(304.98*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 0.78*Math.pow(held, 1/4)*Math.pow(Math.min(3, x.peak_factor, Math.max(5/3, (63/5)/x.peak_factor)), 0.783));
   const co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day;
   const cost = total_km*x.cost_per_km + fleet*x.cost_per_day;
   return {saved_global, total_km, vehicle_hours, fleet, co2_kg, cost};

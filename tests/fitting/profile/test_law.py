@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from fits.city import fit_city
 from fits.profile import fit_profile
 from fits.validation import VALIDATION, simulate_curve
+from shareability import ExtrapolationWarning
 from shareability.law import NUMBERS
 from sim.orders import read_orders
 from sim.orders.table import Orders
@@ -102,3 +104,32 @@ def test_real_slots_are_followed_by_both_models(shared):
         curve = model.predict(batch=simulated.batch_min, **asked)
         assert curve.bundled == pytest.approx(simulated.bundled, abs=0.02)
         assert curve.saved_delivery == pytest.approx(simulated.saved_delivery, abs=0.02)
+
+
+@pytest.fixture(scope="module")
+def lunch():
+    """Two steady hours, from 25 vendors."""
+    rng = np.random.default_rng(0)
+    pickup = rng.normal(0, 1, (25, 2))[rng.integers(25, size=600)]
+    dropoff = pickup + rng.normal(0, 1, (600, 2))
+    names = ["vendor_x", "vendor_y", "customer_x", "customer_y"]
+    frame = pd.DataFrame(np.hstack([pickup, dropoff]), columns=names)
+    seconds = pd.to_timedelta(rng.integers(7200, size=600), "s")
+    frame["time"] = pd.Timestamp("2024-05-06 12:00") + seconds
+    return read_orders(frame, xy_unit="km", covers="12:00-14:00")
+
+
+def test_a_log_of_lunch_alone_is_not_taken_for_a_very_uneven_day(lunch):
+    simulated = simulate_curve(lunch, VALIDATION, [5, 15])
+    curve = fit_profile(lunch).law().predict(batch=[5, 15])
+    assert curve.fleet == pytest.approx(simulated.fleet, rel=0.5)  # the limit that it states
+
+
+@pytest.mark.parametrize("model", ["law", "refined"])
+def test_a_volume_for_part_of_a_day_warns_and_names_the_one_that_was_meant(lunch, model):
+    city = fit_city(lunch)
+    with pytest.warns(ExtrapolationWarning, match="only the 50 orders .* as 7200"):
+        city.predict(batch=5, model=model, orders_per_day=600)
+    meant, own = (city.predict(batch=5, model=model, orders_per_day=n) for n in (7200, None))
+    assert meant.total_km == pytest.approx(own.total_km)
+    assert "only the 600 orders" in " ".join(own.assumptions)
