@@ -118,7 +118,8 @@ def law_savings(log: sim.Orders, bundled: float) -> pd.Series:
     saving = derived.saved_delivery
     for step in reversed(derived.bundling.steps):
         saving = saving.subs(*step.expression.args)
-    values = law.substitutions(max_bundle=largest) | {symbols.batch: batch}
+    # Slots are averaged out: a batch holds its own minutes' worth of orders.
+    values = law.substitutions(max_bundle=largest) | {derived.worth: batch}
     # Against the members' own trips, which are shorter than the city's mean.
     values[symbols.trip_km] = law.pair_saving_km + law.pair_extra_km
     saving = saving.subs(derived.largest, largest).doit().subs(values)

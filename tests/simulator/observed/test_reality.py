@@ -2,6 +2,7 @@
 
 import pytest
 
+import fits
 import sim
 from benchmarks import reality
 from tests.simulator.observed.test_round_trip import TRUE, exported, simulated
@@ -21,3 +22,9 @@ def test_frictions_of_one_eleme_day_give_the_others_times(shared):
     assert errors.pairs.max() < 0.1
     assert errors.median().max() < 0.1
     assert errors.max(axis=None) < 0.17
+
+
+def test_the_law_saves_more_in_larger_bundles_and_less_than_identical_trips_would():
+    saving = reality.law_savings(fits.synthetic_dubai(orders_per_day=1500, vendors=40), 0.5)
+    assert saving.is_monotonic_increasing
+    assert all(0 < saved < 1 - 1 / size for size, saved in saving.items())
