@@ -89,7 +89,7 @@ def _docstring(value: Any) -> str:
 
 def _signature(function: Any) -> str:
     """With no annotations, and with `...` for a default that is not a plain value."""
-    words = []
+    words: list[str] = []
     for parameter in inspect.signature(function).parameters.values():
         if parameter.name == "self" or parameter.name.startswith("_"):
             continue
@@ -126,7 +126,7 @@ def _body(docstring: str) -> list[str]:
 
 def _parent(module: str, cls: type) -> type:
     """The base class, if the same module lists it."""
-    return next((base for _, base in public(module) if base is cls.__base__), object)
+    return next((base for _, base in public(module) if base in cls.__bases__), object)
 
 
 def _members(cls: type, parent: type) -> dict[str, Any]:

@@ -24,7 +24,8 @@ class Option(NamedTuple):
 
 @cache
 def commands() -> dict[str, Any]:
-    return typer.main.get_command(app).commands
+    group: Any = typer.main.get_command(app)
+    return group.commands
 
 
 def part(name: str) -> str:

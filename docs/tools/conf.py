@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from math_core import LatexToMathML
+from math_core import LatexError, LatexToMathML
+from sphinx.util import logging
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
@@ -32,7 +33,12 @@ html_show_search_summary = False
 def _formula(translator: Any, node: nodes.Element) -> None:
     """Browsers draw MathML themselves, so a formula needs no script and no network."""
     block = isinstance(node, nodes.math_block)
-    mathml = LatexToMathML().convert_with_local_state(node.astext(), displaystyle=block)
+    try:
+        converter = LatexToMathML(fancy_error=False)
+        mathml = converter.convert_with_local_state(node.astext(), displaystyle=block)
+    except LatexError as error:
+        logging.getLogger(__name__).warning("bad formula: %s", error, location=node)
+        raise nodes.SkipNode from None
     translator.body.append(f'<div class="formula">{mathml}</div>' if block else mathml)
     raise nodes.SkipNode
 
