@@ -17,6 +17,7 @@ PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("doc
 CLAIMS = ROOT / "docs/paper.md"
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 LINK = re.compile(r"\[([^\[\]]*)\]\(([^()\s]+)[^()]*\)")
 
 
@@ -57,12 +58,17 @@ def page_name(page):
 
 
 @pytest.mark.parametrize("page", tutorials.PAGES, ids=page_name)
-def test_a_tutorial_runs_and_draws_its_figure(page, tmp_path, monkeypatch):
+def test_a_tutorial_prints_and_draws_what_it_shows(page, tmp_path, monkeypatch):
+    """If a result has rightly changed, run `python -m docs.tools.tutorials` and reread the page."""
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
-    tutorials.run(page)
+    fresh, shown = tutorials.run(page), read(page)
     plt.close("all")
     assert (tmp_path / f"{page.stem}.png").exists()
+    assert NUMBER.sub("", fresh).split() == NUMBER.sub("", shown).split()
+    for new, old in zip(NUMBER.findall(fresh), NUMBER.findall(shown), strict=True):
+        last_digit = 10 ** -len(old.partition(".")[2])
+        assert float(new) == pytest.approx(float(old), rel=0.05, abs=1.5 * last_digit)
 
 
 @pytest.mark.parametrize(
@@ -115,6 +121,11 @@ def test_every_step_on_the_claims_page_exists():
 
 def generated_parts(name):
     return {part[1] for part in reference.PART.finditer(read(ROOT / "docs" / name))}
+
+
+@pytest.mark.parametrize("page", reference.PAGES, ids=page_name)
+def test_the_reference_is_up_to_date(page):
+    assert read(page) == reference.regenerated(page), "run python -m docs.tools"
 
 
 def test_the_reference_has_a_part_for_every_public_module_and_command():
