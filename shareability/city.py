@@ -239,7 +239,7 @@ class City:
 
         Bound, the only symbol is Δ (`shareability.symbols.batch`), and the values equal those of
         `predict` with the same options. Unbound, they are in `shareability.symbols`, and
-        `substitutions` gives this city's value of each.
+        `substitutions` gives this city's value of each. The law's hold for Δ above 0.
         """
         if _symbolic(self._chosen(model if bound else model or "paper")) == "law":
             law, keywords = self._question(**options)

@@ -25,6 +25,7 @@ _SETTINGS = {
     "density": "Density",
     "max_bundle": "k",
     "dispatch": "Dispatch",
+    "fleet": "Couriers",
     "batch": "Batch",
     "delay_cost": "Delay cost",
     "pickup_delay": "Pickup delay",
@@ -38,7 +39,7 @@ _SETTINGS = {
     "pickup_handover": "At vendor",
     "dropoff_handover": "At door",
 }
-_ALWAYS = ("max_bundle", "batch", "pickup_delay", "delay_cost")
+_ALWAYS = ("max_bundle", "batch", "pickup_delay", "delay_cost", "fleet")
 _UNREAD = {"batch": {"delay_cost"}, "rolling": {"batch", "batch_on", "ready_lead", "bundler"}}
 _BRIEF = {
     "km_per_day",
@@ -274,6 +275,8 @@ def _cell(row: Row, name: str) -> str:
     """Empty for a setting that the row's dispatcher does not read, or that sets no limit."""
     value = row[name]
     if name in _UNREAD[row["dispatch"]] or (name.endswith("radius") and value >= 1000):
+        return ""
+    if name == "fleet" and not row["real_fleet"]:
         return ""
     if (name, row["dispatch"]) == ("pickup_delay", "rolling") and value == row["max_delay"]:
         return ""

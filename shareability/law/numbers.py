@@ -125,6 +125,8 @@ class Law(Predictor):
         Bound, the only symbol is Δ. Unbound, the numbers and the settings are the symbols of the
         same names in `shareability.symbols`, and `substitutions` gives their values; only
         `max_bundle`, `batch_on` and `reposition` are then used, since they choose the form.
+
+        They hold for Δ above 0. At 0 most are 0/0, and `predict` gives their values.
         """
         from shareability.law.derivation import composed
 

@@ -65,6 +65,7 @@ class _Line(NamedTuple):
     residuals: Floats
 
 
+@np.errstate(under="ignore")
 def measure_frictions(trips: Trips, travel: Travel) -> Frictions:
     stamps = trips.stamps
     legs = _usable_legs(stamps, trips.jumps)

@@ -19,6 +19,14 @@ def test_every_combination_runs_and_matches_simulate(shell, log):
     assert pd.read_csv("out/table.csv").requested.sum() == 16
 
 
+def test_the_table_tells_the_sizes_of_a_real_fleet_apart(shell, log):
+    words = ["sweep", log, "--out", "out", "--batch", 5, "--max-bundle", 1]
+    assert "Couriers" not in shell.text(*words)
+    header, _, *rows = shell.text(*words, "--fleet", "7,11").split("Runs\n")[1].splitlines()[:4]
+    assert header.split()[1] == "Couriers"
+    assert [row.split()[1] for row in rows] == ["7", "11"]
+
+
 def test_no_eligible_run_beats_a_point_of_the_frontier(shell, log):
     document = shell.json("sweep", log, *GRID, "--objective", "co2")
     assert document["frontier"]

@@ -41,7 +41,8 @@ def groups(labels):
 def test_exact_records_give_back_the_simulated_figures():
     result = simulated()
     log = exported(result, noise_min=0, rounding=np.array)
-    seen, totals = sim.observe(log), result.totals
+    with np.errstate(all="raise"):
+        seen, totals = sim.observe(log), result.totals
     assert groups(sim.observed_deliveries(log).trip) == groups(result.deliveries().bundle)
     assert tuple(row.trips for row in seen.sizes) == totals.bundle_sizes
     assert seen.bundled == totals.bundled > 0.3
