@@ -12,7 +12,8 @@ class Shift(NamedTuple):
     """A courier is at `start` at `on_min`, and loads nothing after `off_min`.
 
     `start` is (latitude, longitude), or (x, y) in km, like the orders. The times are minutes from
-    the start of the service day. `day` is that day's label, or None for every day.
+    the start of the service day. `day` is that day's label, or None for every day; the times
+    then follow the clock on a day when it changes.
     """
 
     courier: str

@@ -220,7 +220,10 @@ def _spans(sheet: Sheet, log: Orders) -> tuple[Floats, Floats, bool]:
     night &= (off_min == 0) | (off_min + DAY_MIN - on_min <= _LONGEST_NIGHT_MIN)
     off_min = off_min + DAY_MIN * night
     if (past := night & (off_min > DAY_MIN)).any():
-        sheet.note(f"shifts are taken to end after midnight in {sheet.rows_text(past, *headers)}.")
+        sheet.note(
+            f"shifts are taken to end after midnight in {sheet.rows_text(past, *headers)}. To keep "
+            "a night's orders in one day with them, give a --day-start after their end."
+        )
     sheet.flag(off_min <= on_min, "a shift that ends before it starts, or at once", *headers)
     origin = np.full(len(on_min), log.day_start_min)
     dated = "datetime" in kinds
@@ -278,7 +281,7 @@ def _by_day(shifts: list[Shift], log: Orders, sheet: Sheet) -> list[Shift]:
             if on_min < DAY_MIN and off_min > 0:
                 span = np.clip([on_min, off_min], 0, ends_min)
                 if clock:
-                    span -= clock.shift_min * (span >= clock.change_min + max(clock.shift_min, 0))
+                    span = clock.elapsed_min(span)
                 name = shift.courier + " (from the day before)" * (on_min < 0)
                 found.append(Shift(name, shift.start, span[0], span[1], label))
                 used.add(row)

@@ -39,9 +39,14 @@ class Roster:
             shifts = Shifts(names, batch.pickup[:count], batch.ordered_min[:count], ends)
         elif not self._started and len(batch):
             self._started = True
-            if listed := couriers.on(batch.days[batch.day[0]]):
-                name, start, on_min, off_min, _ = zip(*listed, strict=True)
-                shifts = Shifts(np.array(name, object), *map(np.array, (start, on_min, off_min)))
+            label = batch.days[batch.day[0]]
+            if listed := couriers.on(label):
+                name, start, on_min, off_min, day = zip(*listed, strict=True)
+                span = np.array([on_min, off_min])
+                if clock := batch.clocks.get(label):
+                    # A shift of every day follows the clock. A dated one was converted when read.
+                    span = np.where([each is None for each in day], clock.elapsed_min(span), span)
+                shifts = Shifts(np.array(name, object), np.array(start), span[0], span.max(axis=0))
         self._joined += len(shifts.on_min)
         self._last_off_min = shifts.off_min.max(initial=self._last_off_min)
         return shifts

@@ -1,6 +1,6 @@
 """The local clock of a day, where it differs from the minutes that have passed."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class DayClock(NamedTuple):
@@ -12,3 +12,7 @@ class DayClock(NamedTuple):
     utc_offset_min: float = 0.0
     change_min: float = 0.0
     shift_min: float = 0.0
+
+    def elapsed_min(self, on_clock: Any) -> Any:
+        """The minutes that have passed when the clock shows this many since the day's start."""
+        return on_clock - self.shift_min * (on_clock >= self.change_min + max(self.shift_min, 0))

@@ -236,6 +236,8 @@ def event_rank(role: str, header: str) -> int | None:
         words = words - DROPOFF - {"arrival", "arrived"} | {"completed"}
     if role == "due" and "requested" in words and words & _DELIVERY:
         words |= {"scheduled"}
+    if role == "due" and "deliver" in words and "by" in words_of(header):
+        words |= {"deadline"}
     if role == "due" and words & {"start", "from"} and words & ranks[1]:
         return 9 if words - {"start", "from"} <= TIME | ORDER | beside | ranks[1] else None
     if not words <= TIME.union(ORDER, beside, *ranks):

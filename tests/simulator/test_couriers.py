@@ -43,6 +43,21 @@ def test_orders_wait_for_the_only_courier(dispatch):
 
 
 @either
+@pytest.mark.parametrize("date", ["2024-03-31", "2024-10-27", "2024-06-02"])
+@pytest.mark.parametrize("dated", [False, True])
+def test_shifts_follow_the_clock_on_a_day_when_it_changes(dispatch, date, dated):
+    log = pd.DataFrame({"time": [f"{date} 11:10", f"{date} 11:45"]}).assign(
+        vendor_lat=60.17, vendor_lon=24.94, customer_lat=60.171, customer_lon=24.94
+    )
+    orders = sim.read_orders(log, timezone="Europe/Helsinki")
+    shift = pd.DataFrame({"lat": [60.17], "lon": 24.94, "start": "11:00", "end": "12:00"})
+    couriers = read_couriers(shift.assign(date=date) if dated else shift, orders)
+    totals = simulate(orders, replace(PLAIN, dispatch=dispatch, couriers=couriers)).totals
+    assert (totals.undelivered, totals.paid_hours) == (0, 1)
+    assert totals.mean_delay_min < 2
+
+
+@either
 def test_a_courier_drives_from_the_start_and_loads_nothing_after_the_shift(dispatch):
     orders = planar((0, (3, 4), (3, 24)), (200, (3, 4), (3, 5)))
     policy = staffed(("ana", (0, 0), 30, 40), ("idle", (9, 9), 100, 150), dispatch=dispatch)

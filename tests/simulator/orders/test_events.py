@@ -42,6 +42,7 @@ def test_as_orders_loads_no_pandas_for_orders():
         ("delivered", "delivery_time, DELIVEREDAT, actual_delivery_time, Drop-off Time"),
         ("delivered", "order_delivered_customer_date, completed_at, arrive_time"),
         ("due", "promise_deliver_time, promised_at, deliver_deadline, scheduled_for, slot_end"),
+        ("due", "deliver_by"),
         ("due", "requested_delivery_time, Delivery Window End, due"),
     ],
 )
