@@ -140,7 +140,8 @@ def growth_notes(growth: float) -> tuple[tuple[str, ...], tuple[str, ...]]:
 
 BURSTS = (
     "Many partners arrive in bursts, as with delivery slots or coarse timestamps. Patience is for "
-    "batches that close at any time; closing just after each burst needs far less."
+    "batches that close at any time; closing just after each burst needs far less. The fleet is "
+    "for a steady flow, and large bursts can need several times as many vehicles."
 )
 _BANDS = (
     f"The ranges should hold one day's simulation {LEVEL:.0%} of the time. Empty driving, vehicle "

@@ -55,6 +55,11 @@ def read_event(sheet: Sheet, role: str, anchor: Anchor) -> Floats | None:
             f"{quoted(header)} is unreadable in {sheet.rows_text(unread, header)}. These orders "
             f"still count, with no {role} time."
         )
+    if role == "due" and (early := (wait < 0) & sheet.screen.good).any():
+        sheet.note(
+            f"{quoted(header)} is before the order time in {sheet.rows_text(early, header)}, so "
+            "these orders cannot be on time. Check that both columns are in one time zone."
+        )
     sheet.release(header)
     return wait
 

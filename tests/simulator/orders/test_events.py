@@ -208,3 +208,12 @@ def test_the_public_logs_give_their_records(shared):
     grocery = read_orders(folder / "orders.csv", vendors=folder / "storebranch.csv")
     assert (len(grocery), grocery.timed_by_promise) == (10000, True)
     assert read_orders(shared / "data/rappi/medellin-c.csv").due_min is None
+
+
+def test_a_promise_before_its_order_is_named():
+    promised = ["2024-03-13 11:45", *DOORS[1:]]
+    notes = read_orders(at_times(TIMES, promised_at=promised)).quality.summary()
+    assert "before the order time in 1 row (row 1)" in notes
+    assert (
+        "before the order" not in read_orders(at_times(TIMES, promised_at=DOORS)).quality.summary()
+    )
