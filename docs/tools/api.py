@@ -69,7 +69,8 @@ def public(module: str) -> list[tuple[str, Any]]:
     """The names of `__all__`, without subpackages and those that the parent package lists."""
     loaded, parent = import_module(module), module.rpartition(".")[0]
     names = set(loaded.__all__) - set(import_module(parent).__all__ if parent else ())
-    values = [(name, getattr(loaded, name)) for name in sorted(names, key=str.lower)]
+    ordered = sorted(names, key=lambda name: (name.lower(), name))
+    values = [(name, getattr(loaded, name)) for name in ordered]
     return [(name, value) for name, value in values if not inspect.ismodule(value)]
 
 
