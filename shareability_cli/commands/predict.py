@@ -48,7 +48,8 @@ def predict(
         str | None,
         typer.Option(
             metavar="paper|law|refined",
-            help="[default: paper for dubai and for a file; otherwise the law]",
+            help="The law predicts a real city best. "
+            "[default: paper for dubai and for a file; otherwise the law]",
         ),
     ] = None,
     patience: Annotated[

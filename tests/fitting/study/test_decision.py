@@ -120,7 +120,7 @@ def test_each_fleet_is_about_the_fewest_that_gives_the_same_service():
         )
         assert enough <= found.delay_min < short
         assert fewer >= 0.94 * need
-    assert f"{found.unbundled_need - found.bundled_need} fewer" in found.summary()
+    assert re.search(f"about {found.bundled_need} with .* {found.unbundled_need} ", found.summary())
 
 
 def test_both_dispatchers_are_searched_unless_the_settings_choose_one():
