@@ -20,7 +20,7 @@ DECISION_WORK = 210_000
 VALIDATION_WORK = 720_000
 # Up to this much, the search goes on for as long as it gains.
 THOROUGH_WORK = 10_000
-_RUSH_ORDERS = 6_000
+_RUSH_ORDERS = 5_000
 _ROADS_COST = 3
 
 

@@ -8,7 +8,7 @@ from fits.study import days
 from fits.study.runs import Job, Run, Runner
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.search.climb import Lead, search
+from sim.search.climb import Lead, climb, search
 from sim.search.space import Choices, spaces
 from sim.search.trials import Goal, Runs, Trial
 from sim.sweeps import Sweep
@@ -75,14 +75,16 @@ def decide(
     quickest = given.get("dispatch", ("batch",))[:1]
     jobs = searches(replace(goal, budget=0.0), rules, runs) if goal.budget else []
     jobs += searches(goal, rules | {"max_bundle": (1,), "dispatch": quickest}, runs)
+    for factor in _OTHER_BUDGETS if small else _OTHER_BUDGETS[:1]:
+        [other] = spaces(base, rules | {"dispatch": (policy.dispatch,)}, prep, goal.budget * factor)
+        point = leader.space.point(leader.best, dials=other.start)
+        once = partial(climb, goal=goal, space=point, simulate=simulate, known=runs, thorough=True)
+        jobs.append((settled, once))
     runs |= _runs(runner.jobs(jobs))
 
     baseline = goal.baseline_of(policy)
     rivals = [goal.trial(one, runs) for one in runs if goal.baseline_of(one) == baseline]
     shortlist = _shortlist(rivals, goal.objective, baseline)
-    for factor in _OTHER_BUDGETS if small else _OTHER_BUDGETS[:1]:
-        [other] = spaces(base, rules | {"dispatch": (policy.dispatch,)}, prep, goal.budget * factor)
-        shortlist.append(leader.space.policy(leader.space.with_dials(leader.best, other.start)))
     swept = _sweep(orders, shortlist, baseline, goal, runs if settled is orders else {}, runner)
     stages = (leader.short_runs, runs, *(lead.short_runs for lead in first if lead is not leader))
     trials = (goal.trial(one, stage) for stage in stages for one in stage)
@@ -120,7 +122,7 @@ def _sweep(
     known: Runs,
     runner: Runner,
 ) -> Sweep:
-    plan = Plan(tuple(map(Point, dict.fromkeys(policies))), baseline, runner.seed, twins=False)
+    plan = Plan(tuple(map(Point, policies)), baseline, runner.seed, twins=False)
     ran = runner.daily(orders, (Run(policy) for policy, _ in plan.runs if policy not in known))
     outcomes = {}
     for point in plan.runs:

@@ -1,7 +1,7 @@
 """The operator's question: with N couriers, what delay, and how many does bundling spare?"""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any, Self
 
@@ -27,7 +27,7 @@ class Staffing:
     Attributes:
         orders: How many were simulated: of a large log, its busiest hours or a few of its days.
         delay_min: The service, as a mean delay.
-        unbundled: The same dispatcher with one order a trip.
+        unbundled: The baseline, with one order a trip.
     """
 
     orders: int
@@ -39,11 +39,9 @@ class Staffing:
     def of(cls, orders: Orders, policy: Policy, sweep: Sweep, runner: Runner) -> Self:
         used = sweep.totals(policy)
         delay_min = math.ceil(2 * (used.mean_delay_min + _ALLOWANCE_MIN)) / 2
-        # Long batches serve bundling alone, so without it the paper's dispatcher is prompt.
-        single = replace(policy, max_bundle=1) if policy.dispatch == "rolling" else sweep.baseline
         guesses = {
             policy: policy.fleet or _peak_load(orders, used),
-            single: _peak_load(orders, sweep.totals(sweep.baseline)),
+            sweep.baseline: _peak_load(orders, sweep.totals(sweep.baseline)),
         }
         search = partial(fleets_around, delay_min=delay_min, simulate=runner.simulate())
         jobs = [(orders, partial(search, policy=p, guess=guess)) for p, guess in guesses.items()]
@@ -68,7 +66,7 @@ class Staffing:
         gap = f"{alone - ours:,} fewer than" if ours < alone else "against"
         return (
             f"{service} takes a fixed fleet of about {ours:,} with bundling, {gap} the {alone:,} "
-            "that it takes without."
+            "that the baseline takes."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -81,9 +79,11 @@ class Staffing:
 
 
 def _peak_load(orders: Orders, totals: Totals) -> int:
-    """The vehicles at work in the busiest hour, by Little's law."""
+    """The vehicles at work in the busiest hour by Little's law, less those that a queue spares."""
     hours = orders.day.astype(np.int64) * 48 + (orders.ordered_min // 60).astype(np.int64) % 48
-    return math.ceil(np.bincount(hours).max() * (totals.vehicle_hours or 0.0) / totals.orders)
+    return math.ceil(
+        0.87 * np.bincount(hours).max() * (totals.vehicle_hours or 0.0) / totals.orders
+    )
 
 
 def _rows(runs: dict[int, Totals]) -> tuple[Row, ...]:

@@ -28,7 +28,8 @@ _MARGIN = 0.04
 # A step must promise this share of the objective to be worth a run.
 _LEAST_GAIN = 0.001
 _WORTH_A_LONG_RUN = 0.005
-_NEAR_MIN = 1.0
+# Minutes from the budget within which a start is near, and within which the budget counts as spent.
+_NEAR_MIN, _SPENT_MIN = 1.0, 0.35
 _SCOUTING_STEPS, _FINAL_STEPS, _THOROUGH_STEPS, _REPAIR_STEPS = 8, 2, 12, 5
 
 
@@ -60,7 +61,9 @@ def climb(
         best = space.start if near else walk.repair(walk.descend(probed, _FINAL_STEPS + 1, 1.5))
         # Repositioning seldom pays but in vehicles.
         return walk.lead(walk.choose(best) if goal.objective in ("fleet", "cost") else best)
-    best = walk.choose(walk.repair(walk.descend(walk.probe(space.start), _SCOUTING_STEPS, 1.5)))
+    # With no bundling there is little to gain.
+    scouting = _SCOUTING_STEPS if space.policy(space.start).max_bundle > 1 else _FINAL_STEPS
+    best = walk.choose(walk.repair(walk.descend(walk.probe(space.start), scouting, 1.5)))
     best |= {name: space.ladders[name][-1] for name in space.ladders.keys() & {"bundler"}}
     steps = _THOROUGH_STEPS if thorough else _FINAL_STEPS
     return walk.lead(walk.repair(walk.descend(best, steps, radius=1.0)))
@@ -69,6 +72,9 @@ def climb(
 def follow(orders: Orders, *, goal: Goal, lead: Lead, simulate: Simulate, known: Runs) -> Lead:
     """Carry a search over to more orders, with the slopes that it learnt."""
     walk = _Walk(Trials(orders, simulate, goal, known), lead.space, lead.seen)
+    first = walk.lead(lead.best)
+    if first.trial.allowed and first.trial.overrun > -_SPENT_MIN:
+        return first
     best = walk.descend(lead.best, _FINAL_STEPS, radius=1.0, least_gain=_WORTH_A_LONG_RUN)
     return walk.lead(walk.repair(best))
 

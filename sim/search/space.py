@@ -67,17 +67,18 @@ class Space:
 
     def policy(self, settings: Settings) -> Policy:
         values = dict(settings)
-        if values.get("batch_on") == "placed" and "ready_lead" in self.scales:
+        if values.get("batch_on") == "placed" and "ready_lead" in values:
             del values["ready_lead"]
         if (slack := values.pop("slack", None)) is not None:
             values["pickup_delay"] = min(max(values["batch"] - self.notice, 0) + slack, DAY_MIN)
         return replace(self.base, **values)
 
-    def with_dials(self, settings: Settings, other: Settings) -> Settings:
-        """`settings`, with the values nearest to `other`'s of those that spend the delay."""
-        dials = {"batch"} if self.base.dispatch == "batch" else {"delay_cost", "max_delay"}
-        turned = dials & set(self.scales)
-        return settings | {name: _closest(self.ladders[name], other[name]) for name in turned}
+    def point(self, settings: Settings, dials: Settings) -> "Space":
+        """A space of only `settings`, but with the values in `dials` of those that spend delay."""
+        turned = {"batch"} if self.base.dispatch == "batch" else {"delay_cost", "max_delay"}
+        turned &= set(self.scales)
+        only = settings | {name: _closest(self.ladders[name], dials[name]) for name in turned}
+        return replace(self, ladders={name: (value,) for name, value in only.items()}, start=only)
 
     def position(self, settings: Settings) -> Floats:
         """Where the `scales` stand on their ladders, in strides."""
@@ -155,7 +156,7 @@ def _batches(base: Policy, given: Choices, budget: float) -> Settings:
 
 def _rolling(base: Policy, _given: Choices, budget: float) -> Settings:
     """The same under rolling dispatch, which needs no radii."""
-    start: Settings = {"delay_cost": 0.35 / (1 + budget / 5), "max_delay": 9.5 + 1.7 * budget}
+    start: Settings = {"delay_cost": 0.27 / (1 + budget / 10), "max_delay": 9 + 1.8 * budget}
     return start | ({"batch_on": "ready"} if _slow_to_prepare(base) else {})
 
 

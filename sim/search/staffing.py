@@ -8,7 +8,7 @@ from sim.policy import MAX_FLEET, Policy
 from sim.search.trials import Simulate
 from sim.totals import Totals
 
-_STEP = 1.15
+_STEP = 1.11
 _PRECISION = 0.06
 _MOST_RUNS = 12
 
