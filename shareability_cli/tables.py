@@ -218,7 +218,15 @@ def staffing(study: "Study") -> Table:
     found = study.staffing
     groups = {"Yes": found.bundled, "No": found.unbundled} if found else {}
     return Table(
-        ["Bundling", "Couriers", "Mean delay, min", "95th pct", "Busy", "Orders an hour"],
+        [
+            "Bundling",
+            "Couriers",
+            "Mean delay, min",
+            "95th pct",
+            "Busy",
+            "Orders an hour",
+            "Undelivered",
+        ],
         [
             [
                 name,
@@ -227,6 +235,7 @@ def staffing(study: "Study") -> Table:
                 fixed(row["p95_delay_min"]),
                 percent(row["utilisation"], 0),
                 fixed(row["orders_per_courier_hour"]),
+                fixed(row["undelivered"], 0),
             ]
             for name, rows in groups.items()
             for row in rows

@@ -47,7 +47,8 @@ def plot_frontier(
     axes = prepared(ax, *labels, swept.synthetic)
 
     def draw(rows: Sequence[Row], label: str, **style: Any) -> None:
-        if rows:
+        # A run that left orders undelivered has no saving.
+        if rows := [row for row in rows if row[column] is not None]:
             savings = [100 * row[column] for row in rows]
             axes.plot([row["extra_delay_min"] for row in rows], savings, label=label, **style)
 

@@ -56,7 +56,7 @@ def _leaning(study: Findings) -> Iterator[str]:
     if not (found and found.bundled_need and found.unbundled_need) or policy.real_fleet:
         return
     fixed, peak = found.bundled_need / found.unbundled_need, answer.fleet / study.baseline["fleet"]
-    if abs(fixed - peak) > 0.1 or answer.fleet > 1.25 * found.bundled_need:
+    if abs(fixed - peak) > 0.1:
         yield (
             "Peak fleets, and the costs that follow from them, count a vehicle added whenever none "
             f"is near. By that measure the fleet changes by {peak - 1:+z.0%}; with fixed fleets "

@@ -10,14 +10,21 @@ import numpy as np
 from fits.study.runs import Runner
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.search.staffing import fleets_around
+from sim.search.staffing import fleets_around, serves
 from sim.sweeps import Sweep
 from sim.sweeps.rows import Row
 from sim.totals import Totals
 
 # The answer has spent its delay with vehicles to spare. A fixed fleet needs some for the queue.
 _ALLOWANCE_MIN = 3.0
-_FIGURES = ("mean_delay_min", "p95_delay_min", "total_km", "utilisation", "orders_per_courier_hour")
+_FIGURES = (
+    "undelivered",
+    "mean_delay_min",
+    "p95_delay_min",
+    "total_km",
+    "utilisation",
+    "orders_per_courier_hour",
+)
 
 
 @dataclass(frozen=True)
@@ -45,17 +52,17 @@ class Staffing:
         }
         search = partial(fleets_around, delay_min=delay_min, simulate=runner.simulate())
         jobs = [(orders, partial(search, policy=p, guess=guess)) for p, guess in guesses.items()]
-        bundled, unbundled = map(_rows, runner.jobs(jobs))
+        bundled, unbundled = (_rows(runs, delay_min) for runs in runner.jobs(jobs))
         return cls(len(orders), delay_min, bundled, unbundled)
 
     @property
     def bundled_need(self) -> int | None:
         """The fewest couriers that give the service; None if no number tried does."""
-        return self._need(self.bundled)
+        return _need(self.bundled)
 
     @property
     def unbundled_need(self) -> int | None:
-        return self._need(self.unbundled)
+        return _need(self.unbundled)
 
     def summary(self) -> str:
         service = f"A mean delay of {self.delay_min:g} min"
@@ -74,8 +81,9 @@ class Staffing:
         needs = {"bundled_need": self.bundled_need, "unbundled_need": self.unbundled_need}
         return asdict(self) | rows | needs | {"summary": self.summary()}
 
-    def _need(self, rows: tuple[Row, ...]) -> int | None:
-        return next((r["couriers"] for r in rows if r["mean_delay_min"] <= self.delay_min), None)
+
+def _need(rows: tuple[Row, ...]) -> int | None:
+    return next((row["couriers"] for row in rows if row["enough"]), None)
 
 
 def _peak_load(orders: Orders, totals: Totals) -> int:
@@ -86,8 +94,9 @@ def _peak_load(orders: Orders, totals: Totals) -> int:
     )
 
 
-def _rows(runs: dict[int, Totals]) -> tuple[Row, ...]:
+def _rows(runs: dict[int, Totals], delay_min: float) -> tuple[Row, ...]:
     return tuple(
-        {"couriers": size} | {name: getattr(runs[size], name) for name in _FIGURES}
+        {"couriers": size, "enough": serves(runs[size], delay_min)}
+        | {name: getattr(runs[size], name) for name in _FIGURES}
         for size in sorted(runs)
     )

@@ -62,6 +62,8 @@ def scores(checked: Validation) -> list[list[str]]:
 
 def _next_step(study: Study) -> str:
     if (row := study.answer.next_step) is None:
+        if study.featured.real_fleet:
+            return "The couriers given may be too few."
         return "None does with a larger budget either, so keep the baseline."
     saving = share(row[f"saved_{study.plan.objective}"])
     needed = fixed(row["extra_delay_min"], 2)

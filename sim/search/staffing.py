@@ -18,6 +18,11 @@ def with_fleet(policy: Policy, couriers: int) -> Policy:
     return replace(policy, fleet=min(max(couriers, 1), MAX_FLEET), couriers=None, give_up=None)
 
 
+def serves(totals: Totals, delay_min: float) -> bool:
+    """Whether every order is delivered, and within this mean delay."""
+    return not totals.undelivered and totals.mean_delay_min <= delay_min
+
+
 def fleets_around(
     orders: Orders, *, policy: Policy, delay_min: float, guess: int, simulate: Simulate
 ) -> dict[int, Totals]:
@@ -29,7 +34,7 @@ def fleets_around(
     size = max(guess, 1)
     while size not in runs and len(runs) < _MOST_RUNS:
         runs[size] = simulate(orders, with_fleet(policy, size))
-        enough = min((n for n in runs if runs[n].mean_delay_min <= delay_min), default=None)
+        enough = min((n for n in runs if serves(runs[n], delay_min)), default=None)
         short = max((n for n in runs if enough is None or n < enough), default=None)
         step = _STEP ** len(runs)
         if enough is None:

@@ -75,5 +75,13 @@ def test_a_log_of_one_order_still_gets_a_whole_report(shell, log, tmp_path):
     assert len(list((tmp_path / "out" / "figures").glob("*.svg"))) == len(figures.FIGURES)
 
 
+def test_a_fleet_that_leaves_orders_behind_gets_no_saving_and_a_whole_report(shell, log, tmp_path):
+    (tmp_path / "few.csv").write_text("\n".join(log.read_text().splitlines()[:60]))
+    printed = shell.text("study", "few.csv", *QUICK, "--fleet", 1, "--give-up", 20)
+    assert "No policy tried" in printed
+    assert "The couriers given may be too few" in " ".join(printed.split())
+    assert (tmp_path / "out" / "figures" / "frontier.svg").exists()
+
+
 def test_the_reports_command_leaves_out_a_password():
     assert _command(["--osrm", "http://me:secret@127.0.0.1:5000"]).endswith("//127.0.0.1:5000")

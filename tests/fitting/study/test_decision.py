@@ -13,6 +13,7 @@ from fits.study.wording import amounts
 from sim.executors import Serial
 from sim.orders.table import Orders
 from sim.run import simulate_totals
+from sim.search.staffing import serves
 from sim.travel.straight import StraightLine
 from tests.fitting.study.example import small_log, small_study
 
@@ -147,5 +148,7 @@ def test_two_towns_are_named_and_drive_the_sum_of_their_own():
     study = studied(both, policy={"batch": 8})
     assert [market["orders"] for market in study.to_dict()["markets"]] == [200, 200]
     assert "2 separate markets" in study.summary()
+    lone = replace(study.answer.policy, fleet=1)
+    assert not serves(simulate_totals(both, lone), delay_min=1e6)
     alone = simulate_totals(town, study.answer.policy)
     assert study.answer.row["total_km"] == pytest.approx(2 * alone.total_km, rel=0.02)
