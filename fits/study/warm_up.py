@@ -1,23 +1,32 @@
-"""Compile the simulator in another process while this one fits the city.
+"""Compile the simulator in other processes while this one fits the city.
 
 Only the first run after installing has anything to compile. It then gains the time of the fit, and
 the compiler's memory is given back before the workers start.
 """
 
+import json
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from sim.executors import Executor, Processes
 
-_SMALL_RUN = """
-import sys
-sys.path[:] = sys.argv[1:]
+_SMALL_RUNS = """
+import json, sys
+sys.path[:] = sys.argv[2:]
+from sim.policy import Policy
 from sim.run import simulate_totals
 from sim.synthetic import generate
-simulate_totals(generate([0.1] * 3, area_km2=1).take(slice(200, 300)))
+orders = generate([0.1] * 3, area_km2=1).take(slice(200, 300))
+for settings in json.loads(sys.argv[1]):
+    simulate_totals(orders, Policy(**settings))
 """
+# The policies of each of two processes. Together they use all the code that a study does.
+_SHARES = (
+    [{}, {"bundler": "savings", "reposition": "nearby", "fleet": 5}],
+    [{"dispatch": "rolling", "max_delay": 15, "reposition": "none"}],
+)
 
 
 @contextmanager
@@ -26,10 +35,14 @@ def compiling_aside(executor: Executor) -> Iterator[None]:
     if not isinstance(executor, Processes):
         yield
         return
-    command = [sys.executable, "-c", _SMALL_RUN, *map(str, sys.path)]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        try:
-            yield
+    with ExitStack() as stack:
+        processes = []
+        for share in _SHARES:
+            command = [sys.executable, "-c", _SMALL_RUNS, json.dumps(share), *map(str, sys.path)]
+            processes.append(
+                stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            )
+            stack.callback(processes[-1].kill)
+        yield
+        for process in processes:
             process.wait()
-        finally:
-            process.kill()
