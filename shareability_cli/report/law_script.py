@@ -4,16 +4,14 @@ It prints the sympy steps from which the law's Python code is printed too. The f
 package so that a study need not derive the law.
 """
 
-from collections.abc import Mapping
 from pathlib import Path
 
 import sympy as sp
 from sympy.printing.jscode import JavascriptCodePrinter
 
-from shareability.derivation.stable import uncancelled
-from shareability.law.derivation import bundles, delays
-from shareability.law.derivation.codegen import _GIVEN
-from shareability.law.derivation.composed import CONSTANTS, STAGES
+from shareability.law.derivation import bundles
+from shareability.law.derivation.codegen import GIVEN, Names, printed
+from shareability.law.derivation.composed import STAGES
 from shareability.law.derivation.stage import Stage
 from shareability.law.policy import MAX_BUNDLE
 
@@ -34,7 +32,7 @@ _FOOTER = """return (batch, largest, x) => {
 
 
 class _Printer(JavascriptCodePrinter):
-    def __init__(self, names: Mapping[sp.Symbol, str]) -> None:
+    def __init__(self, names: Names) -> None:
         super().__init__({"user_functions": {name: f"Math.{name}" for name in ("expm1", "log1p")}})
         self._names = names
 
@@ -59,16 +57,8 @@ def _function(name: str, arguments: list[str], lines: list[str]) -> str:
 
 
 def _stage(stage: Stage) -> str:
-    names = _GIVEN | {delays.size: "size"} | {s: name for name, s in stage.arguments.items()}
-    lines = []
-    for step in stage.steps:
-        value = step.expression.rhs.xreplace(CONSTANTS)
-        value = uncancelled(value) if step.name in ("shareable", "fringe") else value
-        lines.append(f"const {step.name} = {_Printer(names)._print(value)};")
-        names[step.expression.lhs] = step.name
-        if step.name == "fringe":
-            lines.append("const share = shares(largest, clique, fringe, x);")
-    results = ", ".join(names[result] for result in stage.results)
+    variables, results = printed(stage, lambda names, value: _Printer(names)._print(value))
+    lines = [f"const {name} = {code};" for name, code in variables.items()]
     form = "{{{}}}" if stage.name == "totals" else "[{}]" if len(stage.results) > 1 else "{}"
     return _function(stage.name, list(stage.arguments), [*lines, f"return {form.format(results)};"])
 
@@ -79,7 +69,7 @@ def _shares() -> str:
         powers = bundles.powers(k, stable=True)
         parts, shares = sp.cse([sp.S(share).xreplace(powers) for share in bundles.shares(k)])
         names = {bundles.clique: "clique", bundles.fringe: "fringe"}
-        show = _Printer(_GIVEN | names | {part: part.name for part, _ in parts})._print
+        show = _Printer(GIVEN | names | {part: part.name for part, _ in parts})._print
         lines += [f"if (largest === {k}) {{", *(f"  const {s} = {show(v)};" for s, v in parts)]
         lines += [f"  return [{', '.join(map(show, shares))}];", "}"]
     return _function("shares", ["largest", "clique", "fringe"], lines)
