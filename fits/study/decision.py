@@ -68,7 +68,7 @@ def decide(
         return jobs
 
     first: list[Lead] = runner.jobs(searches(goal, given, {}))
-    leader = min(first, key=lambda lead: (not lead.trial.allowed, lead.trial.value))
+    leader = _best(first)
     policy, runs = leader.trial.policy, _runs(first)
     rules = given | {name: (getattr(policy, name),) for name in goal.shared}
     rules |= {} if small else {"dispatch": (policy.dispatch,)}
