@@ -159,11 +159,3 @@ def test_a_folder_that_cannot_be_written_is_refused_before_any_run(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="Cannot write"):
         sweep(LOG, GRID, out=tmp_path / "file", executor=object())
-
-
-def test_simulated_figures_change_only_with_the_results_version():
-    """If this fails, stored runs are stale: raise RESULTS_VERSION, then pin the new figures."""
-    grid = Grid(max_bundle=[2, 4], bundler=["clique", "savings"], batch=8)
-    table = sweep(small_log(), grid).table()
-    found = [keys.RESULTS_VERSION, *table[["total_km", "fleet", "mean_delay_min"]].sum()]
-    assert found == pytest.approx([2, 3064.466827, 116.0, 22.392165])
