@@ -120,7 +120,9 @@ class Queue(Batches):
         policy, close_min, head = self._policy, self._close_min, self._waiting[:room]
         ready, joined = head["ready_min"], head["joined_min"]
         queued_min = np.maximum(np.minimum(ready, joined) + (close_min - joined) - ready, 0.0)
-        columns: dict[str, Any] = dict.fromkeys((*OPTIONAL_MINUTES, "courier", "source", "row"))
+        columns: dict[str, Any] = dict.fromkeys(
+            (*OPTIONAL_MINUTES, "courier", "source", "row", "patient")
+        )
         columns |= {name: head[name].copy() for name in _KEPT}
         columns |= {"ready_min": ready + queued_min, "day": self._day.day[:1].repeat(len(head))}
         batch = replace(self._day, **columns)

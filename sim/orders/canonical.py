@@ -32,6 +32,7 @@ class Unsorted:
     picked_up_min: Floats | None = None
     delivered_min: Floats | None = None
     due_min: Floats | None = None
+    patient: Flags | None = None
     source: Indices | None = None
     row: Indices | None = None
 
@@ -53,6 +54,7 @@ def arrange(columns: Unsorted) -> dict[str, Any]:
     keys = [vendor, *columns.dropoff.T, columns.ready_min, columns.order_id, columns.courier]
     minutes = [name for name in vars(columns) if name.endswith("_min")]
     keys += [getattr(columns, name) for name in minutes if name not in ("ordered_min", "ready_min")]
+    keys.append(columns.patient)
     rows = sort_rows(columns.day, columns.ordered_min, [key for key in keys if key is not None])
     del keys
     # Gathering rows mostly waits for memory, so the ids are gathered beside the other columns.
@@ -63,7 +65,7 @@ def arrange(columns: Unsorted) -> dict[str, Any]:
             names = pc.unique(columns.courier).drop_null().sort()
             courier = pc.index_in(columns.courier, names).fill_null(-1).to_numpy()
             arranged |= {"courier": courier[rows], "courier_ids": tuple(names.to_pylist())}
-        for name in ("day", *minutes, "pickup", "dropoff", "source", "row"):
+        for name in ("day", *minutes, "pickup", "dropoff", "patient", "source", "row"):
             column = vars(columns).pop(name)
             arranged[name] = None if column is None else column.take(rows, axis=0)
         return arranged | {"order_id": ids.result()}

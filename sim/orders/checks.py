@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sim.arrays import Flags, Floats, Indices
 from sim.errors import InputError
-from sim.orders.cells.text import arrow_column, as_text, read_couriers
+from sim.orders.cells.text import arrow_column, as_text, read_answers, read_couriers
 from sim.orders.limits import MAX_DAYS, check_size
 
 LONGEST_DAY_MIN = 1560.0  # a day on which the clocks go back two hours
@@ -49,6 +49,15 @@ def checked_couriers(values: ArrayLike | None, count: int) -> pa.Array | None:
     if len(ids := read_couriers(arrow_column(values))) != count:
         raise InputError(f"courier has {len(ids):,} values for {count:,} orders; give one each.")
     return ids
+
+
+def checked_answers(name: str, values: ArrayLike | None, count: int) -> Flags | None:
+    if values is None:
+        return None
+    answers = read_answers(arrow_column(values))
+    _check_shape(name, answers, (count,))
+    _require(~np.isnan(answers), f"{name} must be yes or no", np.asarray(values))
+    return answers > 0
 
 
 def checked_points(name: str, values: ArrayLike, count: int, geographic: bool) -> Floats:

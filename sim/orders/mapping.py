@@ -6,11 +6,12 @@ import numpy as np
 
 from sim.orders import words
 from sim.orders.cells.layouts import MINUTE, split_fields
-from sim.orders.cells.text import read_ids, trimmed
+from sim.orders.cells.text import read_answers, read_ids, trimmed
 from sim.orders.cells.times import slot_ends
 from sim.orders.ends import choose_ends
 from sim.orders.options import ReadOptions
 from sim.orders.order_time import choose_time
+from sim.orders.quality import quoted
 from sim.orders.roles import Chooser
 
 _SLOT = frozenset({"slot", "timeslot", "window"})
@@ -26,6 +27,7 @@ def map_log(chooser: Chooser, options: ReadOptions, has_vendor_table: bool) -> N
     chooser.choose("order_id", chooser.ranked(words.order_id_rank)[:1])
     chooser.choose("courier", chooser.ranked(words.courier_rank)[:1])
     chooser.choose("synthetic", [h for h in chooser.free() if h.lower() == "synthetic"])
+    _choose_patient(chooser)
     ready = [header for header in chooser.free() if words.is_ready_time(header)]
     if options.ready_times or len(ready) == 1:
         chooser.choose("ready_time", ready)
@@ -34,6 +36,17 @@ def map_log(chooser: Chooser, options: ReadOptions, has_vendor_table: bool) -> N
             "no column says when orders were ready. Name it with --column ready_time=NAME, or "
             f"give --prep a number of minutes. The columns are {chooser.names()}."
         )
+
+
+def _choose_patient(chooser: Chooser) -> None:
+    """A pharmacy's `patient` holds names, so the values must be yes and no too."""
+    for header in filter(words.is_patient, chooser.free()):
+        sample = chooser.table.sample[header]
+        answers = read_answers(sample)[~read_ids(sample)[1]]
+        if 2 * np.isnan(answers).sum() > len(answers):
+            chooser.note(f"{quoted(header)} does not hold yes and no, so it is not used.")
+        elif "patient" not in chooser.chosen:
+            chooser.choose("patient", [header])
 
 
 def _choose_events(chooser: Chooser) -> None:

@@ -10,10 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sim.arrays import Flags
 from sim.errors import InputError
 from sim.orders import words
 from sim.orders.canonical import Unsorted
-from sim.orders.cells.text import read_couriers, trimmed
+from sim.orders.cells.text import read_answers, read_couriers, read_ids, trimmed
 from sim.orders.clocks import DayClock
 from sim.orders.limits import MAX_DAYS, check_size
 from sim.orders.locations import Points, read_points, settle_trips
@@ -61,6 +62,7 @@ def read_part(
     if vendors:
         vendor = vendors.locate(sheet, key, vendor_id)
     synthetic = _is_synthetic(sheet)
+    patient = _patient(sheet)
     named = sheet.roles.get("courier")
     courier = read_couriers(sheet.cells.columns[named]) if named else None
     sheet.release(*sheet.roles.values())
@@ -71,6 +73,7 @@ def read_part(
         day=timing.day,
         **timing.minutes,
         courier=courier,
+        patient=patient,
         pickup=pickup,
         dropoff=dropoff,
         vendor_id=vendor_id,
@@ -87,6 +90,32 @@ def _is_synthetic(sheet: Sheet) -> bool:
         return False
     said = pc.unique(trimmed(sheet.cells.columns[sheet.roles["synthetic"]])).to_pylist()
     return not {cell.lower() for cell in said} <= {"", "0", "false", "no"}
+
+
+def _patient(sheet: Sheet) -> Flags | None:
+    """Who has agreed to wait. No order is dropped for its answer."""
+    if (header := sheet.roles.get("patient")) is None:
+        return None
+    answers, blank = (
+        read_answers(sheet.cells.columns[header]),
+        read_ids(sheet.cells.columns[header])[1],
+    )
+    if blank.all():
+        sheet.note(f"{quoted(sheet.roles.pop('patient'))} is empty, so it is not used as patient.")
+        return None
+    unclear = np.isnan(answers) & sheet.screen.good
+    if (other := unclear & ~blank).any() and not sheet.options.drop_invalid:
+        raise sheet.chooser.error(
+            f"{quoted(header)} is neither yes nor no in {sheet.rows_text(other, header)}. Write "
+            "yes or no there. Or pass --drop-invalid, which keeps these orders as prompt ones, or "
+            "--column patient= to leave the column unused."
+        )
+    if unclear.any():
+        sheet.note(
+            f"{quoted(header)} is neither yes nor no in {sheet.rows_text(unclear, header)}. These "
+            "orders are kept, and count as prompt."
+        )
+    return answers > 0
 
 
 def _note_unused(sheet: Sheet) -> None:

@@ -95,7 +95,7 @@ def _earliest_first(columns: Unsorted, rows: np.ndarray) -> Indices:
     """An order of `rows` that depends on their cells, and on their place only if those tie."""
     keys = [columns.day[rows], columns.ordered_min[rows]]
     keys += [*columns.pickup[rows].T, *columns.dropoff[rows].T]
-    for name in ("ready_min", "vendor_id", *OPTIONAL_MINUTES[1:], "courier"):
+    for name in ("ready_min", "vendor_id", *OPTIONAL_MINUTES[1:], "courier", "patient"):
         if (column := getattr(columns, name)) is not None:
             cells = pd.Series(np.asarray(column.take(rows)))
             keys.append(pd.factorize(cells, sort=True, use_na_sentinel=False)[0])

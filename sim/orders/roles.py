@@ -20,7 +20,7 @@ PAIRS = (("lat", "lon"), ("x", "y"))
 LOG_ROLES = (
     *("order_id", "time", "date", "day", "ready_time", "vendor_id"),
     *(f"{end}_{axis}" for pair in PAIRS for end in ENDS for axis in pair),
-    *("courier", "picked_up", "delivered", "due", "available", "synthetic"),
+    *("courier", "picked_up", "delivered", "due", "available", "synthetic", "patient"),
 )
 VENDOR_TABLE_ROLES = tuple(f"vendors.{role}" for role in ("id", "lat", "lon", "x", "y"))
 ROLES = LOG_ROLES + VENDOR_TABLE_ROLES

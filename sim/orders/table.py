@@ -18,6 +18,7 @@ OPTIONAL_MINUTES = ("ready_min", "placed_min", "picked_up_min", "delivered_min",
 _COLUMNS = (
     *("order_id", "day", "ordered_min", "vendor", "pickup", "dropoff", "courier", "source", "row"),
     *OPTIONAL_MINUTES,
+    "patient",
 )
 
 
@@ -44,6 +45,7 @@ class Orders:
             Negative on an earlier day, and NaN where the log has no order time.
         lead_min: How long before its promise a scheduled order becomes available, if any is.
         clocks: Each day's clock by its label, if the clocks change on one of the days.
+        patient: Which customers have agreed to wait, if the log says so.
     """
 
     order_id: NDArray[Any]
@@ -71,6 +73,7 @@ class Orders:
     placed_min: Floats | None = None
     lead_min: float | None = None
     clocks: Mapping[str, DayClock] = field(default_factory=dict)
+    patient: Flags | None = None
 
     def __post_init__(self) -> None:
         for name in _COLUMNS:
@@ -103,6 +106,7 @@ class Orders:
         delivered_min: ArrayLike | None = None,
         due_min: ArrayLike | None = None,
         placed_min: ArrayLike | None = None,
+        patient: ArrayLike | None = None,
     ) -> Self:
         """Build orders from columns in any row order. `day` holds indices into `days`.
 
@@ -132,6 +136,7 @@ class Orders:
             delivered_min=checks.checked_record("delivered_min", delivered_min, count),
             due_min=checks.checked_record("due_min", due_min, count),
             placed_min=checks.checked_record("placed_min", placed_min, count),
+            patient=checks.checked_answers("patient", patient, count),
         )
         return cls(
             **arrange(columns),

@@ -248,6 +248,14 @@ def event_rank(role: str, header: str) -> int | None:
     return 2 * rank + bool(words & LASTING or unit_of(header, DURATIONS))
 
 
+def is_patient(header: str) -> bool:
+    words = (
+        words_of(header) - FILLER - ORDER - {"customer", "delivery", "flag", "to", "opt", "opted"}
+    )
+    spellings = "patient, paciente, no rush, norush, can wait, will wait, willing wait, agreed wait"
+    return any(words == _words(spelling) for spelling in spellings.split(", "))
+
+
 def courier_rank(header: str) -> int | None:
     words = words_of(header) - FILLER - {"assigned"}
     if "delivery" in words and words & _STAFF:

@@ -110,6 +110,8 @@ def _tables(orders: Orders) -> Iterator[pa.Table]:
             columns |= {f"{end}_{axis}": points[:, index] for index, axis in enumerate(axes)}
         if orders.synthetic:
             columns["synthetic"] = np.ones(len(part), bool)
+        if part.patient is not None:
+            columns["patient"] = part.patient
         yield pa.table(columns)
 
 

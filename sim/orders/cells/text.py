@@ -9,11 +9,20 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sim.arrays import Flags
+from sim.arrays import Flags, Floats
 from sim.files import FORMULA_START
 
 # "NA" and "None" are left out: they may be a vendor's code or name.
 _NO_VALUE = ["", "-", "null", "NULL", "\\N", "NaN", "nan", "N/A", "n/a", "#N/A", "<NA>"]
+_YES = (
+    "yes y true t 1 1.0 1,0 on x ✓ ✔ si sí sì s sim oui o ja j wahr vrai verdadero verdadeiro vero "
+    "tak ano evet kyllä да 是 はい 예 نعم patient"
+)
+_NO = (
+    "no n false f 0 0.0 0,0 off ✗ não nao non nein nee nej nei falsch faux falso nie ne hayır ei "
+    "нет 否 いいえ 아니요 لا prompt"
+)
+_ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
 def arrow_column(values: Any) -> pa.ChunkedArray:
@@ -84,6 +93,14 @@ def read_couriers(column: pa.ChunkedArray) -> pa.Array:
     nobody = pa.array(["-1", "na", "none", "unassigned", "unknown"])
     missing = missing | flags(pc.is_in(pc.ascii_lower(ids), nobody))
     return pc.if_else(missing, None, ids.combine_chunks())
+
+
+def read_answers(column: pa.ChunkedArray) -> Floats:
+    """1 for yes and 0 for no, in their usual spellings, and NaN for any other cell."""
+    text = read_ids(column)[0]
+    spellings = pc.unique(text)
+    answers = [_ANSWERS.get(cell.casefold().rstrip("."), np.nan) for cell in spellings.to_pylist()]
+    return np.array(answers)[pc.index_in(text, spellings).to_numpy()]
 
 
 def flags(column: pa.Array | pa.ChunkedArray) -> Flags:
