@@ -1,45 +1,17 @@
-"""Compilation of hot loops, and the cache of their machine code.
+"""The decorators that compile hot loops with numba.
 
-Numba judges its cache by a kernel's own file, though the machine code also holds the kernels and
-constants of other files. An upgrade leaves that cache in place, so ours is keyed on all of them.
+`sim.numba_tuning` makes compiling quick and keeps its result, through names that are private to
+numba. Where those are missing, every decorator here is plain `numba.njit`, with the same results.
 """
 
-import hashlib
-import inspect
-import os
-import pickle
-import sys
-import uuid
+import logging
+import multiprocessing
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import config
-from numba.core.caching import FunctionCache
-from numba.core.compiler import Compiler
-from numba.core.runtime import rtsys
-from numba.core.serialize import dumps
-from numba.cpython.unsafe.numbers import trailing_zeros
-
-from sim.compiler import QuickCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Numba compiles a kernel again for each literal or integer width that it is passed; `wide(2)` is
-# a plain 64-bit integer.
-wide = cast(Callable[[float], int], numba.int64)
-# An unsigned index spares a hot loop the check for counting from the end.
-unsigned = cast(Callable[[int], int], numba.uint32)
-# The place of the lowest bit that is set.
-lowest_bit = cast(
-    Callable[[int], int],
-    (lambda x: int(x & -x).bit_length() - 1) if vars(config)["DISABLE_JIT"] else trailing_zeros,
-)
-
-# The text of each module with kernels, as it was imported: the file may be replaced meanwhile.
-_sources: dict[str, bytes] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -59,72 +31,45 @@ def inner(function: Function) -> Function:
 
 def vectorised(function: Function) -> Function:
     """An inner kernel whose loop takes several numbers at once. It needs numba's own compiler."""
-    return _compile(function, no_cpython_wrapper=True, _nrt=False, pipeline_class=Compiler)
+    return _compile(function, quick=False, no_cpython_wrapper=True, _nrt=False)
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True}
-    options.setdefault("pipeline_class", QuickCompiler)
-    compiled: Any = numba.njit(**options)(function)
-    # With no source or no writable folder, every process compiles.
-    with suppress(OSError, RuntimeError):
-        for module in (__name__, function.__module__):
-            _sources[module] = Path(inspect.getfile(sys.modules[module])).read_bytes()
-        if "no_cpython_wrapper" not in options:
-            compiled._cache = _Cache(function)
-    return cast(Function, compiled)
+    if _tuning is None:
+        # Numba's own cache would miss a change in a kernel of another file, so none is used.
+        return cast(Function, numba.njit(error_model="numpy")(function))
+    return cast(Function, _tuning.tuned(function, error_model="numpy", **options))
 
 
-def _stamp(module: str) -> bytes:
-    """A hash of a module's source and constants, and those of all the kernels that it imports."""
-    digest, modules = hashlib.sha256(numba.__version__.encode()), [module]
-    for name in modules:
-        digest.update(_sources[name])
-        for key, value in list(vars(sys.modules[name]).items()):
-            home = value.__name__ if inspect.ismodule(value) else getattr(value, "__module__", "")
-            if home in _sources and home not in modules:
-                modules.append(home)
-            if isinstance(value, int | float | tuple):
-                digest.update(repr((key, value)).encode())
-            elif isinstance(value, type) and issubclass(value, tuple):
-                digest.update(repr(getattr(value, "_fields", ())).encode())
-    return digest.digest()
-
-
-class _Cache(FunctionCache):
-    """A file for each kernel and signature. One that is stale or damaged is compiled anew."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._function = function
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # Loading needs numba's allocator, but not the rest of it, which is slow to import.
-        rtsys.initialize(target_context)
-        with suppress(OSError):
-            stored = self._path(sig, target_context.codegen()).read_bytes()
-            if stored[:32] == self._seal(stored[32:]):
-                return self._impl.rebuild(target_context, pickle.loads(stored[32:]))
+def _load_tuning() -> Any:
+    if getattr(numba.config, "DISABLE_JIT", False):
         return None
+    try:
+        from sim import numba_tuning
+    except (ImportError, AttributeError) as error:
+        if multiprocessing.parent_process() is None:
+            logging.getLogger("sim").warning(
+                f"numba {numba.__version__} has changed inside ({error}), so every run compiles "
+                "the simulator again, which can take a minute. Results are the same. Upgrade "
+                "shareability, or install an older numba."
+            )
+        return None
+    return numba_tuning
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        if not self._impl.check_cachable(data):
-            return
-        path, code = self._path(sig, data.codegen), dumps(self._impl.reduce(data))
-        draft = path.with_suffix(f".{uuid.uuid4().hex}")
-        with suppress(OSError):
-            try:
-                draft.write_bytes(self._seal(code) + code)
-                os.replace(draft, path)
-            finally:
-                draft.unlink(missing_ok=True)
 
-    def _seal(self, code: bytes) -> bytes:
-        return hashlib.sha256(_stamp(self._function.__module__) + code).digest()
+def _lowest_bit(bits: int) -> int:
+    place = 0
+    while not (bits >> place) & 1:
+        place += 1
+    return place
 
-    def _path(self, sig: Any, codegen: Any) -> Path:
-        target = repr((sig, codegen.magic_tuple(), sys.implementation.cache_tag))
-        name = f"{self._function.__module__}.{self._function.__name__}"
-        return Path(
-            self.cache_path, f"{name}-{hashlib.sha256(target.encode()).hexdigest()[:12]}.nbc"
-        )
+
+_tuning = _load_tuning()
+
+# Numba compiles a kernel again for each literal or integer width that it is passed; `wide(2)` is
+# a plain 64-bit integer.
+wide = cast(Callable[[float], int], numba.int64)
+# An unsigned index spares a hot loop the check for counting from the end.
+unsigned = cast(Callable[[int], int], numba.uint32)
+# The place of the lowest bit that is set, in a number that is not 0.
+lowest_bit: Callable[[int], int] = _tuning.trailing_zeros if _tuning else inner(_lowest_bit)

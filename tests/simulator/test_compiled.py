@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import sim
 
 FILES = {
@@ -18,12 +20,12 @@ def shifted(x):
     return x + STEP
 """,
     "caller.py": """
-from sim.compiled import in_place
+from sim.compiled import in_place, lowest_bit
 from callee import shifted
 
 @in_place
 def doubled(x):
-    return 2 * shifted(x)
+    return lowest_bit(12) * shifted(x)
 """,
 }
 # Each step of the story imports the kernels afresh, as a new process would.
@@ -53,21 +55,43 @@ print(len(list(stored.parent.iterdir())), "file")
 """
 
 
-def test_stale_damaged_or_unwritable_code_costs_only_a_compile(tmp_path):
+ONCE = "from caller import doubled; print(doubled(10))"
+# Loads numba from its own source, with one private name changed everywhere in it.
+RENAMED = """
+import importlib.machinery, re, sys
+load = importlib.machinery.SourceFileLoader.get_code
+
+def get_code(self, name):
+    old, text = rb"\\b%s\\b", self.get_data(self.path) if name.startswith("numba") else b""
+    if re.search(old, text):
+        return self.source_to_code(re.sub(old, b"renamed_since", text), self.path)
+    return load(self, name)
+
+importlib.machinery.SourceFileLoader.get_code = get_code
+"""
+NOWHERE_TO_WRITE = """
+import tempfile
+def refuse(*arguments, **options): raise PermissionError(13, "Read-only file system")
+tempfile.TemporaryFile = refuse
+"""
+
+
+def run(folder, script):
     for name, text in FILES.items():
-        (tmp_path / name).write_text(text)
+        (folder / name).write_text(text)
     settings = {
-        "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
+        "NUMBA_CACHE_DIR": str(folder / "cache"),
         "NUMBA_DISABLE_JIT": "0",
         "PYTHONPATH": str(Path(sim.__file__).parents[1]),
     }
-    done = subprocess.run(
-        [sys.executable, "-B", "-c", STORY],
-        cwd=tmp_path,
-        env=os.environ | settings,
-        capture_output=True,
-        text=True,
+    command = [sys.executable, "-B", "-c", script]
+    return subprocess.run(
+        command, cwd=folder, env=os.environ | settings, capture_output=True, text=True
     )
+
+
+def test_stale_damaged_or_unwritable_code_costs_only_a_compile(tmp_path):
+    done = run(tmp_path, STORY)
     assert done.stdout.splitlines() == [
         *("22 compiled", "22 loaded"),
         *("18 compiled", "14 compiled", "14 loaded"),
@@ -75,3 +99,21 @@ def test_stale_damaged_or_unwritable_code_costs_only_a_compile(tmp_path):
         *("14 loaded", "14 compiled", "1 file"),
     ], done.stderr
     assert done.stderr.count("Compiling the simulator") == 1
+    assert done.stderr.count("cannot be stored") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"), [("trailing_zeros", False), ("_impl", False), ("_final_module", True)]
+)
+def test_numba_may_rename_its_private_names(tmp_path, name, kept):
+    done = run(tmp_path, RENAMED % name + ONCE)
+    assert done.stdout == "22\n", done.stderr
+    assert ("is kept" in done.stderr) == bool(list(tmp_path.rglob("*.nbc"))) == kept
+    assert ("every run compiles" in done.stderr) != kept
+
+
+def test_with_nowhere_to_write_the_result_is_not_said_to_be_kept(tmp_path):
+    done = run(tmp_path, NOWHERE_TO_WRITE + ONCE)
+    assert done.stdout == "22\n", done.stderr
+    assert "NUMBA_CACHE_DIR" in done.stderr
+    assert "is kept" not in done.stderr
