@@ -50,7 +50,10 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise
     except OSError as error:
         cause = error.strerror or error
-        raise InputError(f"Cannot write {path}: {cause}. Choose another place.") from error
+        # Windows refuses to replace a file that another program has open.
+        held = isinstance(error, PermissionError) and os.path.isfile(given)
+        remedy = "Close it if it is open, or choose" if held else "Choose"
+        raise InputError(f"Cannot write {path}: {cause}. {remedy} another place.") from error
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
