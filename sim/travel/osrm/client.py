@@ -5,15 +5,20 @@ the named host and nowhere else.
 """
 
 import os
+import threading
 import time
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from functools import partial
+from typing import NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
 import urllib3
 
 from sim.errors import InputError
+
+Answer = TypeVar("Answer")
 
 RETRY_PAUSES_S = (0.0, 0.2, 0.8, 2.0)
 CONNECT_S = 5.0
@@ -47,6 +52,28 @@ def check_url(url: str) -> str:
     if not usable or not address.isascii() or len(address.split()) > 1 or "#" in address:
         raise InputError(f"--osrm is {url!r}; give an address such as http://127.0.0.1:5000.")
     return address.rstrip("/")
+
+
+def in_background(jobs: Sequence[Callable[[], Answer]], lanes: int = 1) -> deque[Future[Answer]]:
+    """Start `jobs` in order, `lanes` at a time, and return the future of each.
+
+    Python waits at its exit for the threads of a `ThreadPoolExecutor`, so a stalled server would
+    hold up Ctrl-C for a minute. It does not wait for these.
+    """
+    futures: deque[Future[Answer]] = deque(Future() for _ in jobs)
+    waiting = deque([*zip(jobs, futures, strict=True), *[None] * lanes])
+
+    def work() -> None:
+        for job, future in iter(waiting.popleft, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job())
+                except BaseException as error:
+                    future.set_exception(error)
+
+    for _ in range(lanes):
+        threading.Thread(target=work, daemon=True).start()
+    return futures
 
 
 class Client:
@@ -94,11 +121,13 @@ class Client:
         if min(len(paths), self._lanes) < 2:
             yield from map(self.get, paths)
             return
-        threads = ThreadPoolExecutor(self._lanes)
+        unread = in_background([partial(self.get, path) for path in paths], self._lanes)
         try:
-            yield from threads.map(self.get, paths)
+            while unread:
+                yield unread.popleft().result()
         finally:
-            threads.shutdown(wait=False, cancel_futures=True)
+            for reply in unread:
+                reply.cancel()
 
     def close(self) -> None:
         self._pool.close()

@@ -7,14 +7,16 @@ its speeds and, at zoom 15, every turn with its cost.
 
 import hashlib
 import math
+import sys
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from sim.travel.osrm.client import LANES, Client
+from sim.travel.osrm.client import LANES, Client, in_background
 from sim.travel.osrm.service import MapChanged
 from sim.travel.osrm.survey import Survey
 
@@ -22,6 +24,7 @@ from sim.travel.osrm.survey import Survey
 _TILINGS = ((15, 1024), (12, 256))
 _PROBES_A_SIDE = 6
 _MARGIN = 0.05
+_AFTER_CTRL_C_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,16 @@ class Identity:
     legs_file: Path | None = None
 
     def confirm(self) -> None:
-        """Raise `MapChanged` if the server now answers otherwise, or `ServerDown`."""
+        """Raise `MapChanged` if the server now answers otherwise, or `ServerDown`.
+
+        While Ctrl-C is being handled, the server gets one second; then the interrupt goes on.
+        """
         if self.server is None or self.legs_file is None:
             return
         url = self.server.service.url
         # The legs are gone if a change was seen before, even one that has since been undone.
         with closing(Client(url, LANES)) as client, suppress(MapChanged):
-            if self.legs_file.exists() and fingerprint(client, self.server)[0] == self.digest:
+            if self.legs_file.exists() and _digest_now(client, self.server) == self.digest:
                 return
         self.discard_legs()
         raise MapChanged.at(url)
@@ -65,6 +71,15 @@ def fingerprint(client: Client, found: Survey) -> tuple[str, bool]:
     probes, tiles = _probe_digest(client, found), _tile_digest(client, found.bounds)
     whole = f"{probes} {tiles} {found.service.data_version} {found.service.exclude_ferries}"
     return hashlib.sha256(whole.encode()).hexdigest()[:20], bool(tiles)
+
+
+def _digest_now(client: Client, found: Survey) -> str:
+    if not isinstance(interrupt := sys.exception(), KeyboardInterrupt):
+        return fingerprint(client, found)[0]
+    try:
+        return in_background([partial(fingerprint, client, found)])[0].result(_AFTER_CTRL_C_S)[0]
+    except TimeoutError:
+        raise interrupt from None
 
 
 def _probe_digest(client: Client, found: Survey) -> str:

@@ -2,9 +2,14 @@
 
 import dataclasses
 import pickle
+import signal
 import socket
+import subprocess
+import sys
+import threading
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -226,6 +231,45 @@ def test_a_server_that_is_down_or_silent_is_an_error(tmp_path, monkeypatch):
             with pytest.raises(InputError, match=f"{cause}.*Check that it is running"), opening:
                 pass
             held.listen()
+
+
+STALLING = """
+import sys
+from sim.travel.osrm import open_roads
+from tests.simulator.osrm.servers import all_legs
+from tests.simulator.osrm.town import scatter
+
+with open_roads(url=sys.argv[1], cache_dir=sys.argv[2]) as roads:
+    print("open", flush=True)
+    input()
+    all_legs(roads, scatter(150))
+"""
+
+
+def test_ctrl_c_does_not_wait_for_a_stalled_server(url, tmp_path):
+    asked, released = threading.Event(), threading.Event()
+
+    def stall(path):
+        asked.set()
+        released.wait()
+        return "drop"
+
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    script = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)" + STALLING
+    with Relay(url) as relay:
+        command = [sys.executable, "-c", script, relay.url, tmp_path]
+        with subprocess.Popen(command, cwd=Path(__file__).parents[3], text=True, **pipes) as run:
+            try:
+                assert run.stdout.readline() == "open\n"
+                relay.meddle = stall
+                print(file=run.stdin, flush=True)
+                assert asked.wait(120)
+                run.send_signal(signal.SIGINT)
+                # The server is still stalling, and a request would wait twice as long for it.
+                assert run.communicate(timeout=client.ANSWER_S / 2)[1].endswith("Interrupt\n")
+            finally:
+                released.set()
+                run.kill()
 
 
 def test_no_proxy_from_the_environment_sees_a_request(url, town, cache, monkeypatch):
