@@ -15,7 +15,7 @@ import pytest
 
 import sim
 from sim.totals import RESULTS_VERSION
-from tests.simulator.towns import town
+from tests.simulator.towns import Windy, town
 
 PINNED = Path(__file__).with_name("pinned.json")
 FIGURES = (
@@ -49,13 +49,17 @@ RUNS = {
         **{"prep": 5, "dispatch": "rolling", "route": "pickups-first"},
         **{"reposition": "nearby", "delay_cost": 0.03},
     },
+    "rolling/long-queue": {"prep": 5, "dispatch": "rolling", "max_bundle": 2, "fleet": 2},
+    "batch/roads": {"prep": 5, "fleet": 20},
+    "rolling/roads": {"prep": 5, "dispatch": "rolling", "max_delay": 30, "fleet": 10},
 }
 
 
 def figures(name):
     log = town(1, orders=240, vendors=12, minutes=150)
+    travel = Windy() if name.endswith("roads") else None
     with warnings.catch_warnings(action="ignore"):
-        totals = sim.simulate(log, sim.Policy(**RUNS[name])).totals
+        totals = sim.simulate(log, sim.Policy(**RUNS[name]), travel).totals
     return {figure: round(getattr(totals, figure), 6) for figure in FIGURES}
 
 
