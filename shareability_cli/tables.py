@@ -13,6 +13,7 @@ from shareability_cli.wording import (
     r_squared,
     rounded,
 )
+from sim.policy import ANY_RADIUS, SETTINGS, unread
 
 if TYPE_CHECKING:
     from fits.agreement import Agreement
@@ -21,26 +22,15 @@ if TYPE_CHECKING:
 
 Row = Mapping[str, Any]
 
-_SETTINGS = {
-    "density": "Density",
-    "max_bundle": "k",
-    "dispatch": "Dispatch",
-    "fleet": "Couriers",
-    "batch": "Batch",
-    "delay_cost": "Delay cost",
-    "pickup_delay": "Pickup delay",
-    "vendor_radius": "Vendor km",
-    "customer_radius": "Customer km",
-    "max_delay": "Max delay",
-    "bundler": "Bundler",
-    "batch_on": "Batch on",
-    "ready_lead": "Lead",
-    "reposition": "Reposition",
-    "pickup_handover": "At vendor",
-    "dropoff_handover": "At door",
+# The order of the columns. Any other setting that a sweep can vary follows these.
+_FIRST = (
+    *("max_bundle", "dispatch", "fleet", "batch", "delay_cost", "pickup_delay", "vendor_radius"),
+    *("customer_radius", "max_delay", "bundler", "batch_on", "ready_lead", "reposition"),
+)
+_SETTINGS = {"density": "Density"} | {
+    name: SETTINGS[name].label for name in (*_FIRST, *SETTINGS) if SETTINGS[name].axis is not None
 }
 _ALWAYS = ("max_bundle", "batch", "pickup_delay", "delay_cost", "fleet")
-_UNREAD = {"batch": {"delay_cost"}, "rolling": {"batch", "batch_on", "ready_lead", "bundler"}}
 _BRIEF = {
     "km_per_day",
     "hours_per_day",
@@ -283,7 +273,7 @@ def _score(score: "Agreement", minutes: bool = False) -> str:
 def _cell(row: Row, name: str) -> str:
     """Empty for a setting that the row's dispatcher does not read, or that sets no limit."""
     value = row[name]
-    if name in _UNREAD[row["dispatch"]] or (name.endswith("radius") and value >= 1000):
+    if name in unread(row["dispatch"]) or (name.endswith("radius") and value >= ANY_RADIUS):
         return ""
     if name == "fleet" and not row["real_fleet"]:
         return ""

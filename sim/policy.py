@@ -1,171 +1,309 @@
-"""The operator's choices: how orders are batched, bundled and dispatched."""
+"""The table of settings: how orders are batched, bundled and dispatched.
 
+Each setting is declared once, as a field of `Policy`. Its check, its flag and help, its axis in a
+sweep and its place in the reference all come from there. `--help` imports this file, so it loads
+no numerical library.
+"""
+
+import inspect
 import math
 import tomllib
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import InitVar, dataclass, field, fields
 from numbers import Real
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from sim.couriers import Couriers
 from sim.errors import InputError
 
 PAPER_BATCHES = (1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0)
-BUNDLERS = ("clique", "savings")
-CHOICES = {
-    "bundler": BUNDLERS,
-    "batch_on": ("placed", "ready"),
-    "reposition": ("paper", "nearby", "none"),
-    "dispatch": ("batch", "rolling"),
-    "route": ("mixed", "pickups-first"),
-}
-# The settings that each dispatcher does not read.
-UNREAD = {
-    "batch": ("replan", "delay_cost", "route"),
-    "rolling": ("batch", "batch_on", "ready_lead", "bundler"),
-}
 ANY_RADIUS = 1000.0
 MAX_FLEET = 100_000
 MAX_BUNDLE = 8
 DAY_MIN = 1440.0
 
-_RANGES = {
-    "batch": (0.01, DAY_MIN, "minutes"),
-    "pickup_delay": (0.0, DAY_MIN, "minutes"),
-    "max_delay": (0.0, DAY_MIN, "minutes"),
-    "prep": (0.0, DAY_MIN, "minutes, or 'log' for the log's ready times"),
-    "vendor_radius": (0.0, ANY_RADIUS, "km"),
-    "customer_radius": (0.0, ANY_RADIUS, "km"),
-    "return_beyond": (0.0, DAY_MIN, "minutes"),
-    "return_after": (0.0, DAY_MIN, "minutes"),
-    "return_share": (0.0, 1.0, "of the orders"),
-    "pickup_handover": (0.0, DAY_MIN, "minutes"),
-    "dropoff_handover": (0.0, DAY_MIN, "minutes"),
-    "ready_lead": (0.0, DAY_MIN, "minutes"),
-    "replan": (0.1, 60.0, "minutes"),
-    "delay_cost": (0.0, 100.0, "km a minute"),
-    "give_up": (0.0, DAY_MIN, "minutes"),
-}
+
+class Number(NamedTuple):
+    """The values of a numeric setting. `word` is one that it takes in place of a number."""
+
+    metavar: str
+    low: float
+    high: float
+    unit: str = ""
+    whole: bool = False
+    word: str | None = None
+
+    def checked(self, label: str, value: Any) -> Any:
+        if self.word and isinstance(value, str) and value == self.word:
+            return value
+        real = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+        if real and self.low <= value <= self.high and (not self.whole or value == int(value)):
+            return int(value) if self.whole else float(value)
+        wanted = f"a number from {self.low:g} to {self.high:g} {self.unit}".rstrip()
+        if self.whole:
+            wanted = f"a whole number from {self.low:,} to {self.high:,}"
+        raise InputError(f"{label} is {value!r}; give {wanted}.")
 
 
-class _Unchosen(float):
-    """A default that can be told from the same number when the user gives it."""
+class Choice(NamedTuple):
+    """The values of a setting that is one of some names."""
+
+    metavar: str
+    names: tuple[str, ...]
+
+    def checked(self, label: str, value: Any) -> Any:
+        if value not in self.names:
+            raise InputError(f"{label} is {value!r}; choose {' or '.join(self.names)}.")
+        return value
 
 
-_USUAL_PREP = _Unchosen(5.0)
-_FOR_BATCHES = {
-    "pickup_delay": _Unchosen(10.0),
-    "vendor_radius": _Unchosen(0.5),
-    "customer_radius": _Unchosen(2.0),
-}
+@dataclass(frozen=True)
+class Setting:
+    """One row of the table of settings.
+
+    Attributes:
+        values: What it may be. With None it has no flag, and `Policy` checks it.
+        label: Its heading in a table.
+        help: Its meaning. The name of another setting goes in backticks, and `--help` shows that
+            as a flag. A choice goes in double quotes.
+        unset: What None means, for a setting that is None by default.
+        dispatch: The only dispatcher that reads it, or None for both.
+        rolling_default: Works out its default under rolling dispatch from the other settings.
+        axis: Lets a sweep vary it. The setting with the lowest number varies slowest.
+        like_for_like: Where a sweep varies it, each value gets a baseline of its own.
+    """
+
+    default: Any
+    values: Number | Choice | None
+    label: str
+    help: str
+    unset: str = ""
+    dispatch: str | None = None
+    rolling_default: Callable[["Policy"], Any] | None = None
+    axis: int | None = None
+    like_for_like: bool = False
+
+
+def _setting(default: Any, *row: Any, **more: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(default, *row, **more)})
+
+
+_MINUTES = Number("MIN", 0, DAY_MIN, "minutes")
+_RADIUS = Number("KM", 0, ANY_RADIUS, "km")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
-    """The operator's settings. Times are in minutes and radii in km, as the crow flies.
+    """The operator's settings. Times are in minutes, and radii in km as the crow flies.
 
-    Attributes:
-        batch: Batch duration, Δ.
-        max_bundle: Most orders on board at once, k. With 1 nothing is bundled.
-        pickup_delay: Longest that a ready order may wait for its loading to start.
-        max_delay: Cap on the forced delay of each bundled order, or None. Under rolling dispatch it
-            caps each order's whole delay.
-        prep: Time from order to ready, T_p, or "log" for the log's own ready times. Left at its
-            default of 5 on a log that has ready times, it gives a `ReadyTimesWarning`.
-        vendor_radius: Farthest apart that a bundle's vendors may be, d_v; 0 is the same vendor.
-        customer_radius: Farthest apart that a bundle's customers may be, d_c.
-        bundler: "clique", the paper's heuristic, or "savings".
-        return_beyond: A vehicle farther than this from a return location goes there at once, T_R.
-        return_after: Any other vehicle goes after idling this long, T_W, or at the next close of
-            a batch if that is later.
-        return_share: The return locations are the busiest vendors that together take this share
-            of the day's orders. With 0 vehicles are never repositioned.
-        pickup_handover, dropoff_handover: Time spent at a vendor, and at a door, once for all the
-            orders loaded or left at that place.
-        batch_on: An order joins a batch when it is "placed", or when it is nearly "ready".
-        ready_lead: With `batch_on="ready"`, how long before it is ready an order joins a batch.
-        reposition: Where idle vehicles go: "paper" follows the three `return_` settings, "nearby"
-            sends one that has idled for `return_after` to a vendor within 15 minutes that is short
-            of vehicles, and "none" moves none.
-        dispatch: "batch" is the paper's. "rolling" plans all waiting orders afresh each minute, and
-            reads neither `batch`, `batch_on`, `ready_lead` nor `bundler`. Unless they are given,
-            it has no radii, and its `pickup_delay` is `max_delay`.
-        replan: Under rolling dispatch, the time between plans.
-        delay_cost: Under rolling dispatch, the km worth driving to spare one order a minute.
-        route: Under rolling dispatch, "mixed" allows pickups between drop-offs, so that a trip may
-            carry more than k orders in all; "pickups-first" does not.
-        fleet: The number of couriers, or None to add a vehicle whenever none can come in time. With
-            a real fleet, orders wait for a courier, past their limits if need be.
-        couriers: A real fleet with start places and shifts, from `read_couriers`.
-        give_up: With a real fleet, an order that cannot arrive within this long of being placed is
-            left undelivered. With None it waits until the last shift, or the day, is over.
+    A value that you pass is always kept. Three defaults depend on the dispatcher: the two radii and
+    `pickup_delay`. If you left them out, `dataclasses.replace` works them out again.
+
+    Raises:
+        InputError: If a value is out of its range, or both `fleet` and `couriers` are given.
     """
 
-    batch: float = 5.0
-    max_bundle: int = 4
-    pickup_delay: float = _FOR_BATCHES["pickup_delay"]
-    max_delay: float | None = None
-    prep: float | Literal["log"] = _USUAL_PREP
-    vendor_radius: float = _FOR_BATCHES["vendor_radius"]
-    customer_radius: float = _FOR_BATCHES["customer_radius"]
-    bundler: str = "clique"
-    return_beyond: float = 10.0
-    return_after: float = 10.0
-    return_share: float = 0.5
-    pickup_handover: float = 0.0
-    dropoff_handover: float = 0.0
-    batch_on: str = "placed"
-    ready_lead: float = 5.0
-    reposition: str = "paper"
-    dispatch: str = "batch"
-    replan: float = 1.0
-    delay_cost: float = 0.15
-    route: str = "mixed"
-    fleet: int | None = None
-    couriers: Couriers | None = None
-    give_up: float | None = None
+    # The settings that were left at their defaults. It must come first: see `__new__`.
+    _left_out: InitVar[Collection[str]] = ()
 
-    def __post_init__(self) -> None:
-        for name, (low, high, unit) in _RANGES.items():
-            value = getattr(self, name)
-            special = (("max_delay", None), ("give_up", None), ("prep", "log"))
-            if isinstance(value, _Unchosen) or (name, value) in special:
-                continue
-            if not (_is_number(value) and low <= value <= high):
-                raise InputError(
-                    f"{_label(name)} is {value!r}; give a number from {low:g} to {high:g} {unit}."
-                )
-            object.__setattr__(self, name, float(value))
-        for name, most in (("max_bundle", MAX_BUNDLE), ("fleet", MAX_FLEET)):
-            if (name, value := getattr(self, name)) == ("fleet", None):
-                continue
-            if not (_is_number(value) and 1 <= value <= most and value == int(value)):
-                raise InputError(
-                    f"{_label(name)} is {value!r}; give a whole number from 1 to {most:,}."
-                )
-            object.__setattr__(self, name, int(value))
+    batch: float = _setting(
+        5.0,
+        _MINUTES._replace(low=0.01),
+        "Batch",
+        "How long orders are collected before they are bundled and sent out.",
+        dispatch="batch",
+        axis=150,
+    )
+    max_bundle: int = _setting(
+        4,
+        Number("K", 1, MAX_BUNDLE, whole=True),
+        "k",
+        f"Most orders on board at once, up to {MAX_BUNDLE}. With 1, nothing is bundled.",
+        axis=130,
+    )
+    pickup_delay: float = _setting(
+        10.0,
+        _MINUTES,
+        "Pickup delay",
+        "Longest that a ready order may wait to be loaded. Under rolling dispatch the default is "
+        "`max_delay`, if you give that.",
+        rolling_default=lambda policy: 10.0 if policy.max_delay is None else policy.max_delay,
+        axis=140,
+    )
+    max_delay: float | None = _setting(
+        None,
+        _MINUTES,
+        "Max delay",
+        "Longest delay for any one order. With batches it limits only the delay that batching and "
+        "bundling cause, and not the wait for a vehicle.",
+        unset="no limit",
+        axis=120,
+    )
+    prep: float | Literal["log"] = _setting(
+        5.0,
+        _MINUTES._replace(unit="minutes, or 'log' for the log's ready times", word="log"),
+        "Prep",
+        'Time from placing an order until it is ready, or "log" to use the log\'s ready times.',
+    )
+    vendor_radius: float = _setting(
+        0.5,
+        _RADIUS,
+        "Vendor km",
+        "Farthest apart that a bundle's vendors may be; 0 means the same vendor. Rolling dispatch "
+        "has no limit unless you give one.",
+        rolling_default=lambda policy: ANY_RADIUS,
+        axis=100,
+    )
+    customer_radius: float = _setting(
+        2.0,
+        _RADIUS,
+        "Customer km",
+        "Farthest apart that a bundle's customers may be. Rolling dispatch has no limit unless you "
+        "give one.",
+        rolling_default=lambda policy: ANY_RADIUS,
+        axis=110,
+    )
+    bundler: str = _setting(
+        "clique",
+        Choice("NAME", ("clique", "savings")),
+        "Bundler",
+        'How bundles are formed. "clique" is the paper\'s method; "savings" saves more, and is '
+        "slower.",
+        dispatch="batch",
+        axis=90,
+    )
+    return_beyond: float = _setting(
+        10.0,
+        _MINUTES,
+        "Return beyond",
+        "An idle vehicle more than this many minutes from the busiest vendors drives back at once.",
+    )
+    return_after: float = _setting(
+        10.0, _MINUTES, "Return after", "Any other idle vehicle is moved after waiting this long."
+    )
+    return_share: float = _setting(
+        0.5,
+        Number("SHARE", 0, 1, "of the orders"),
+        "Return share",
+        "Idle vehicles return to the busiest vendors, which together take this share of the "
+        "orders. With 0, idle vehicles stay where they are.",
+    )
+    pickup_handover: float = _setting(
+        0.0,
+        _MINUTES,
+        "At vendor",
+        "Time spent at a vendor, once for all the orders loaded there.",
+        axis=40,
+        like_for_like=True,
+    )
+    dropoff_handover: float = _setting(
+        0.0,
+        _MINUTES,
+        "At door",
+        "Time spent at a door, once for all the orders left there.",
+        axis=50,
+        like_for_like=True,
+    )
+    batch_on: str = _setting(
+        "placed",
+        Choice("WHEN", ("placed", "ready")),
+        "Batch on",
+        'Whether an order joins a batch when it is "placed", or when it is nearly "ready".',
+        dispatch="batch",
+        axis=70,
+    )
+    ready_lead: float = _setting(
+        5.0,
+        _MINUTES,
+        "Lead",
+        'With `batch_on` "ready", an order joins a batch this long before it is ready.',
+        dispatch="batch",
+        axis=80,
+    )
+    reposition: str = _setting(
+        "paper",
+        Choice("RULE", ("paper", "nearby", "none")),
+        "Reposition",
+        'Where idle vehicles go. "paper" sends them back to the busiest vendors, "nearby" only to '
+        'a nearby vendor that is short of vehicles, and "none" leaves them where they are.',
+        axis=60,
+        like_for_like=True,
+    )
+    dispatch: str = _setting(
+        "batch",
+        Choice("NAME", ("batch", "rolling")),
+        "Dispatch",
+        '"batch" sends orders out in batches, as in the paper. "rolling" plans all waiting orders '
+        "again every minute, as an operator does.",
+        axis=10,
+    )
+    replan: float = _setting(
+        1.0, Number("MIN", 0.1, 60, "minutes"), "Replan", "Time between plans.", dispatch="rolling"
+    )
+    delay_cost: float = _setting(
+        0.15,
+        Number("KM", 0, 100, "km a minute"),
+        "Delay cost",
+        "The kilometres worth driving to deliver one order a minute sooner. Lower it for less "
+        "driving and more delay.",
+        dispatch="rolling",
+        axis=30,
+    )
+    route: str = _setting(
+        "mixed",
+        Choice("RULE", ("mixed", "pickups-first")),
+        "Route",
+        '"mixed" lets a courier pick up between drop-offs; "pickups-first" does not.',
+        dispatch="rolling",
+    )
+    fleet: int | None = _setting(
+        None,
+        Number("N", 1, MAX_FLEET, whole=True),
+        "Couriers",
+        "Number of couriers. When all are busy, orders wait, even past their limits.",
+        unset="as many as needed",
+        axis=20,
+    )
+    couriers: Couriers | None = _setting(  # noqa: RUF009
+        None, None, "Shifts", "A real fleet with start places and shifts, from `read_couriers`."
+    )
+    give_up: float | None = _setting(
+        None,
+        _MINUTES,
+        "Give up",
+        "With `fleet` or `couriers`, leave an order undelivered if it cannot arrive within this "
+        "long of being placed.",
+        unset="never",
+    )
+
+    def __new__(cls, **passed: Any) -> Self:
+        # `dataclasses.replace` passes the caller's changes, and then the old policy's other fields
+        # in order. So the names that come before `_left_out` are those that the caller gave.
+        names = list(passed)
+        given = names[: names.index("_left_out")] if "_left_out" in passed else names
+        policy = super().__new__(cls)
+        vars(policy)["_left_out"] = frozenset(passed.get("_left_out", SETTINGS)) - set(given)
+        return policy
+
+    def __post_init__(self, _left_out: Collection[str]) -> None:
+        values = vars(self)
+        for name, setting in SETTINGS.items():
+            if setting.values and not (values[name] is None and setting.default is None):
+                values[name] = setting.values.checked(f"{name} ({flag(name)})", values[name])
+        for name in values["_left_out"]:
+            if rolling_default := SETTINGS[name].rolling_default:
+                rolling = self.dispatch == "rolling"
+                values[name] = rolling_default(self) if rolling else SETTINGS[name].default
         if not isinstance(self.couriers, Couriers | None):
-            object.__setattr__(self, "couriers", Couriers.from_list(self.couriers))
+            values["couriers"] = Couriers.from_list(self.couriers)
         if self.fleet and self.couriers:
             raise InputError("Give either fleet (--fleet) or couriers (--couriers), not both.")
-        for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in choices:
-                raise InputError(f"{_label(name)} is {value!r}; choose {' or '.join(choices)}.")
-        usual = _FOR_BATCHES
-        if self.dispatch == "rolling":
-            usual = usual | dict.fromkeys(
-                ("vendor_radius", "customer_radius"), _Unchosen(ANY_RADIUS)
-            )
-            if self.max_delay is not None:
-                usual["pickup_delay"] = _Unchosen(self.max_delay)
-        for name, value in usual.items():
-            if isinstance(getattr(self, name), _Unchosen):
-                object.__setattr__(self, name, value)
 
     @property
     def prep_chosen(self) -> bool:
-        """Whether `prep` was given, and not left at its default."""
-        return not isinstance(self.prep, _Unchosen)
+        """Whether `prep` was given. If not, a log with ready times gives a `ReadyTimesWarning`."""
+        return "prep" not in vars(self)["_left_out"]
 
     @property
     def repositions(self) -> bool:
@@ -178,15 +316,15 @@ class Policy:
         return self.fleet is not None or self.couriers is not None
 
     def to_dict(self) -> dict[str, Any]:
-        """JSON values, such that `Policy(**policy.to_dict())` equals the policy."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        """JSON values, such that `Policy(**policy.to_dict())` equals the policy.
+
+        A setting that is None is left out, so that the values can be joined to a sweep's table.
+        `max_delay` and `give_up` are always there.
+        """
+        values = {name: getattr(self, name) for name in SETTINGS}
         if self.couriers is not None:
             values["couriers"] = self.couriers.to_list()
-        # A table of results has a `fleet` of its own, which an absent one must not meet in a join.
-        for name in ("fleet", "couriers"):
-            if values[name] is None:
-                del values[name]
-        return {k: float(v) if isinstance(v, _Unchosen) else v for k, v in values.items()}
+        return {k: v for k, v in values.items() if v is not None or k in ("max_delay", "give_up")}
 
     @classmethod
     def from_toml(cls, path: str | Path) -> Self:
@@ -195,17 +333,39 @@ class Policy:
             values = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot read the policy in {path}: {error}") from error
-        known = [field.name for field in fields(cls)]
-        if unknown := sorted(set(values) - set(known)):
+        if unknown := sorted(set(values) - set(SETTINGS)):
             raise InputError(
-                f"{path} sets {', '.join(unknown)}; a policy has only {', '.join(known)}."
+                f"{path} sets {', '.join(unknown)}; a policy has only {', '.join(SETTINGS)}."
             )
         return cls(**values)
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+SETTINGS: Mapping[str, Setting] = {each.name: each.metadata["setting"] for each in fields(Policy)}
 
 
-def _label(name: str) -> str:
-    return f"{name} (--{name.replace('_', '-')})"
+def flag(name: str) -> str:
+    """A setting's name on the command line."""
+    return "--" + name.replace("_", "-")
+
+
+def unread(dispatch: str) -> list[str]:
+    """The settings that have no effect under this dispatcher."""
+    return [name for name, setting in SETTINGS.items() if setting.dispatch not in (None, dispatch)]
+
+
+def meaning(name: str) -> str:
+    """A setting's help, which says so if only one dispatcher reads it."""
+    only = {"batch": " Batches only.", "rolling": " Rolling dispatch only.", None: ""}
+    return SETTINGS[name].help + only[SETTINGS[name].dispatch]
+
+
+def _document() -> None:
+    """Let `help(Policy)` show the settings, in place of the arguments of `__new__`."""
+    signature = inspect.signature(Policy.__init__)
+    shown = [each for each in signature.parameters.values() if each.name != "_left_out"]
+    vars(Policy.__new__)["__signature__"] = signature.replace(parameters=shown)
+    lines = "".join(f"\n    {name}: {meaning(name)}" for name in SETTINGS)
+    Policy.__doc__ = f"{inspect.getdoc(Policy)}\n\nAttributes:{lines}"
+
+
+_document()

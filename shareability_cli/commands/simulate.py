@@ -13,10 +13,10 @@ from shareability_cli.options.reading import Logs, ReadingOptions
 from shareability_cli.options.travel import Routed, TravelOptions
 from shareability_cli.options.workers import WorkerOptions
 from shareability_cli.wording import count, fixed, percent, rounded
+from sim.policy import Policy, unread
 
 if TYPE_CHECKING:
     from sim.executors import Executor
-    from sim.policy import Policy
     from sim.totals import Totals
 
 
@@ -53,8 +53,7 @@ def simulate(
 ) -> None:
     """Replay an order log under one policy.
 
-    Each service day starts from an empty fleet, unless you give --fleet or --couriers. The
-    defaults are --batch 5 --max-bundle 4 --pickup-delay 10 --vendor-radius 0.5.
+    Each service day starts from an empty fleet, unless you give --fleet or --couriers.
     """
     settings = refuse_lists(policy.axes(), " `shareability sweep` compares several.")
     files = given(tables)
@@ -62,7 +61,6 @@ def simulate(
     inputs.append(couriers.courier_file)
     outputs.check_files({flag(name): path for name, path in files.items()}, inputs)
     from sim.cautions import cautions, warn
-    from sim.policy import Policy
     from sim.totals import Totals
 
     chosen, prices, executor = Policy(**settings), impact.impact(), workers.executor()
@@ -92,10 +90,8 @@ def simulate(
         terminal.show(f"Wrote {path}")
 
 
-def _note_unread(settings: dict[str, Any], policy: "Policy", listed: bool) -> None:
-    from sim.policy import UNREAD
-
-    for name in UNREAD[policy.dispatch]:
+def _note_unread(settings: dict[str, Any], policy: Policy, listed: bool) -> None:
+    for name in unread(policy.dispatch):
         if name in settings:
             terminal.say(f"Note: {flag(name)} has no effect with --dispatch {policy.dispatch}.")
     if policy.give_up is not None and not (policy.fleet or listed):
@@ -103,7 +99,7 @@ def _note_unread(settings: dict[str, Any], policy: "Policy", listed: bool) -> No
 
 
 def _run(
-    routed: Routed, policy: "Policy", executor: "Executor | None", files: dict[str, Path]
+    routed: Routed, policy: Policy, executor: "Executor | None", files: dict[str, Path]
 ) -> dict[str, "Totals"]:
     from shareability_cli.replay import replay
 
@@ -111,7 +107,7 @@ def _run(
         return replay(routed.orders, policy, routed.travel, executor, files, progress)
 
 
-def _show(run: dict[str, Any], totals: "Totals", policy: "Policy") -> None:
+def _show(run: dict[str, Any], totals: "Totals", policy: Policy) -> None:
     from sim.cautions import describe_couriers, describe_promises, describe_trips
 
     impact = run["impact"]

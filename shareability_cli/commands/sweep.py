@@ -1,6 +1,6 @@
 """`shareability sweep`: a grid of policies, its frontier, and the best policy for a budget."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,12 +10,13 @@ from shareability_cli import outputs, tables, terminal
 from shareability_cli.errors import UsageError
 from shareability_cli.options.couriers import CourierOptions
 from shareability_cli.options.decision import DecisionOptions
-from shareability_cli.options.groups import Json
-from shareability_cli.options.policy import PolicyOptions
+from shareability_cli.options.groups import Json, flag
+from shareability_cli.options.policy import PolicyOptions, with_settings
 from shareability_cli.options.reading import Logs, ReadingOptions
 from shareability_cli.options.travel import TravelOptions
 from shareability_cli.options.workers import WorkerOptions
 from shareability_cli.wording import count
+from sim.policy import PAPER_BATCHES, SETTINGS, Policy
 
 if TYPE_CHECKING:
     from sim.sweeps import Frontier, Grid, Recommendation, Sweep
@@ -23,6 +24,15 @@ if TYPE_CHECKING:
 FILES = ("table.csv", "daily.csv", "frontier.csv", "sweep.json")
 _MOST_ROWS = 40
 _ROLLING_DELAYS = (5, 10, 15, 20, 30)
+
+
+@dataclass(frozen=True)
+@with_settings(
+    batch="1:6,8:20:2",
+    max_delay=f"no limit with batches; {','.join(map(str, _ROLLING_DELAYS))} with rolling dispatch",
+)
+class GridOptions(PolicyOptions):
+    """The policy's options, with the lists that a sweep runs by default."""
 
 
 def sweep(
@@ -38,20 +48,19 @@ def sweep(
         ),
     ] = None,
     as_json: Json = False,
-    policy: PolicyOptions,
+    policy: GridOptions,
     couriers: CourierOptions,
     decision: DecisionOptions,
     travel: TravelOptions,
     reading: ReadingOptions,
     workers: WorkerOptions,
 ) -> None:
-    """Run a grid of policies, and find its frontier.
+    """Compare many policies, and find the one that saves most within a budget of delay.
 
-    --batch, --max-bundle, --pickup-delay, --max-delay, both radii, both handovers, --bundler,
-    --batch-on, --ready-lead, --reposition, --dispatch, --delay-cost, --fleet and --density take
-    lists such as 1,2,5 or 1:7, and every combination runs. The defaults are --batch 1:6,8:20:2
-    --max-bundle 4 --pickup-delay 10 --vendor-radius 0.5, and for rolling dispatch --max-delay
-    5,10,15,20,30. A sweep that was stopped resumes when you repeat it with the same --out.
+    Give a list, such as 1,2,5 or 1:7, and every combination is run. These options take lists:
+    {lists} and --density.
+
+    To resume a sweep that was stopped, repeat the command with the same --out.
     """
     axes = policy.axes()
     inputs = [*orders, reading.vendors, policy.policy_file, decision.impact_file, *travel.files]
@@ -97,8 +106,11 @@ def sweep(
     terminal.show("", f"Wrote {', '.join(FILES)} to {out}")
 
 
+_LISTS = ", ".join(flag(name) for name, setting in SETTINGS.items() if setting.axis is not None)
+sweep.__doc__ = (sweep.__doc__ or "").format(lists=_LISTS)
+
+
 def _grid(axes: dict[str, tuple[Any, ...]], name: str | None, decision: DecisionOptions) -> "Grid":
-    from sim.policy import PAPER_BATCHES, Policy
     from sim.sweeps import Grid, paper_grids
     from sim.sweeps.grid import POLICY_AXES
 

@@ -30,24 +30,28 @@ def given(group: Any) -> dict[str, Any]:
 
 
 def flatten(command: Callable[..., None]) -> Callable[..., None]:
-    """`command` as typer needs it: each dataclass parameter spread into its fields."""
+    """`command` as typer needs it: each dataclass parameter spread into its fields.
+
+    An option that two groups have is shown as the later one declares it, and both get its value.
+    """
     declared = inspect.signature(command).parameters
     groups = {name: p.annotation for name, p in declared.items() if is_dataclass(p.annotation)}
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}  # type: ignore[arg-type]
+    flat = {
+        member.name: member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, parameter in declared.items()
+        for member in (members[name].values() if name in groups else [parameter])
+    }
 
     @wraps(command)
     def run(**values: Any) -> None:
+        chosen = {key: value for key, value in values.items() if value != flat[key].default}
         for name, group in groups.items():
-            values[name] = group(**{key: values.pop(key) for key in members[name]})  # type: ignore[operator]
-        command(**values)
+            values[name] = group(**{key: chosen[key] for key in members[name] if key in chosen})  # type: ignore[operator]
+        command(**{name: values[name] for name in declared})
 
-    flat = [
-        member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-        for name, parameter in declared.items()
-        for member in (members[name].values() if name in groups else [parameter])
-    ]
-    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    run.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat.values()}
     return run
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sim.arrays import Floats
-from sim.policy import CHOICES, DAY_MIN, Policy
+from sim.policy import DAY_MIN, SETTINGS, Choice, Policy
 
 Settings = dict[str, Any]
 Choices = dict[str, tuple[Any, ...]]
@@ -27,6 +27,7 @@ _LADDERS: dict[str, tuple[tuple[float, ...], int]] = {
     "vendor_radius": ((0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3), 1),
     "customer_radius": ((1, 1.5, 2, 3, 4, 6), 1),
 }
+CHOICES = {n: s.values.names for n, s in SETTINGS.items() if isinstance(s.values, Choice)}
 _OF_BATCHES = {"batch", "bundler", "ready_lead"}
 _OF_ROLLING = {"delay_cost", "replan", "route"}
 _RETURNS = {"return_share", "return_beyond", "return_after"}

@@ -5,31 +5,15 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from sim.errors import InputError
-from sim.policy import PAPER_BATCHES, UNREAD, Policy
+from sim.policy import PAPER_BATCHES, SETTINGS, Policy, unread
 
 MAX_POINTS = 20_000
-POLICY_AXES = (
-    "dispatch",
-    "fleet",
-    "delay_cost",
-    "pickup_handover",
-    "dropoff_handover",
-    "reposition",
-    "batch_on",
-    "ready_lead",
-    "bundler",
-    "vendor_radius",
-    "customer_radius",
-    "max_delay",
-    "max_bundle",
-    "pickup_delay",
-    "batch",
-)
-
-Axis = float | Iterable[float] | None
+_SWEPT = {name: setting.axis for name, setting in SETTINGS.items() if setting.axis is not None}
+# From the axis that varies slowest to the one that varies fastest.
+POLICY_AXES = tuple(sorted(_SWEPT, key=_SWEPT.__getitem__))
 
 
 class Point(NamedTuple):
@@ -39,10 +23,20 @@ class Point(NamedTuple):
     density: float = 1.0
 
 
-@dataclass(frozen=True, kw_only=True)
+def _with_axes(cls: Any) -> Any:
+    """Make a frozen dataclass with a field for each setting that a sweep may vary."""
+    base, *rest = cls.__annotations__.items()
+    cls.__annotations__ = dict([base, *dict.fromkeys(_SWEPT, Any).items(), *rest])
+    for name in _SWEPT:
+        setattr(cls, name, None)
+    return dataclass(frozen=True, kw_only=True)(cls)
+
+
+@_with_axes
 class Grid:
     """Every combination of some settings. Each axis is one value or several; repeats count once.
 
+    The axes are named as in `Policy`: `Grid(batch=[5, 10], max_bundle=range(1, 5))` has 8 points.
     An axis that a point's dispatcher does not read takes the base's value there.
 
     Attributes:
@@ -52,23 +46,14 @@ class Grid:
     """
 
     base: Policy = field(default_factory=Policy)
-    batch: Axis = None
-    max_bundle: Axis = None
-    pickup_delay: Axis = None
-    vendor_radius: Axis = None
-    customer_radius: Axis = None
-    max_delay: float | Iterable[float | None] | None = None
-    bundler: str | Iterable[str] | None = None
-    pickup_handover: Axis = None
-    dropoff_handover: Axis = None
-    batch_on: str | Iterable[str] | None = None
-    ready_lead: Axis = None
-    reposition: str | Iterable[str] | None = None
-    dispatch: str | Iterable[str] | None = None
-    delay_cost: Axis = None
-    fleet: int | Iterable[int | None] | None = None
-    density: Axis = None
+    density: Any = None
     seed: int = 0
+
+    if TYPE_CHECKING:  # What `_with_axes` adds.
+        __dataclass_fields__: ClassVar[dict[str, Any]]
+
+        def __init__(self, *, base: Policy = ..., seed: int = 0, **axes: Any) -> None: ...
+        def __getattr__(self, axis: str) -> Any: ...
 
     def __post_init__(self) -> None:
         if not isinstance(self.base, Policy):
@@ -88,14 +73,16 @@ class Grid:
         return math.prod(map(len, self._axes().values()))
 
     def __iter__(self) -> Iterator[Point]:
-        for density, *values in itertools.product(*self._axes().values()):
-            settings = dict(zip(POLICY_AXES, values, strict=True))
-            for name in UNREAD[settings["dispatch"]]:
+        axes = self._axes()
+        for values in itertools.product(*axes.values()):
+            settings = dict(zip(axes, values, strict=True))
+            density = settings.pop("density")
+            for name in unread(settings.get("dispatch", self.base.dispatch)):
                 settings.pop(name, None)
             yield Point(replace(self.base, **settings), density)
 
     def _axes(self) -> dict[str, Any]:
-        axes = {name: getattr(self, name) or (getattr(self.base, name),) for name in POLICY_AXES}
+        axes = {name: values for name in POLICY_AXES if (values := getattr(self, name))}
         return {"density": self.density or (1.0,), **axes}
 
     def _checked(self, name: str, value: Any) -> Any:

@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Self
 
 from sim.errors import InputError
-from sim.policy import Policy
+from sim.policy import SETTINGS, Policy
 from sim.sweeps.grid import MAX_POINTS, Grid, Point, default_baseline, too_many_points
 from sim.sweeps.keys import canonical
 
 # A saving is measured against a baseline that has the same values of these settings.
-_SHARED = ("pickup_handover", "dropoff_handover", "reposition")
+_SHARED = [name for name, setting in SETTINGS.items() if setting.like_for_like]
 
 
 def unbundled_twin(point: Point) -> Point:

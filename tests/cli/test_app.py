@@ -16,20 +16,20 @@ COMMANDS = ["study", "predict", "fit", "derive", "observe", "simulate", "sweep",
 def modules_loaded_by(*words):
     command = [sys.executable, "-X", "importtime", "-m", "shareability_cli", *words]
     trace = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    return {line.rpartition("|")[2].strip().partition(".")[0] for line in trace.splitlines()}
+    return {line.rpartition("|")[2].strip() for line in trace.splitlines()}
 
 
 def test_help_loads_no_science():
     loaded = modules_loaded_by("--help")
     assert "typer" in loaded
-    assert not loaded & {"numpy", "rich", "shareability", "sim", "fits"}
+    assert not loaded & {"numpy", "rich", "fits"}
 
 
 @pytest.mark.parametrize("model", ["paper", "refined"])
 def test_predict_loads_neither_the_simulator_nor_plots_nor_sympy(model):
     loaded = modules_loaded_by("predict", "--city", "dubai", "--model", model)
     assert "numpy" in loaded
-    assert not loaded & {"numba", "matplotlib", "pandas", "sympy", "sim", "fits"}
+    assert not loaded & {"numba", "matplotlib", "pandas", "sympy", "sim.run", "fits"}
 
 
 @pytest.mark.parametrize("command", COMMANDS)

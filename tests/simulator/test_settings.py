@@ -1,6 +1,11 @@
+import inspect
+import pickle
+from dataclasses import asdict, replace
+
 import numpy as np
 import pytest
 
+from sim import Grid
 from sim.errors import InputError
 from sim.places import Places, crow_km
 from sim.policy import Policy
@@ -26,6 +31,45 @@ from tests.simulator.checker import crow
 def test_a_bad_setting_names_its_option(name, value):
     with pytest.raises(InputError, match="--" + name.replace("_", "-")):
         Policy(**{name: value})
+
+
+@pytest.mark.parametrize("name", ["vendor_radius", "customer_radius", "pickup_delay"])
+def test_a_value_that_is_passed_is_kept_though_it_is_the_default_for_batches(name):
+    usual, rolling = Policy(), {"dispatch": "rolling", "max_delay": 30}
+    given = {name: getattr(usual, name)}
+    policies = [
+        Policy(**rolling, **given),
+        replace(Policy(**given), **rolling),
+        replace(Policy(**rolling), **given),
+        replace(usual, **rolling, **given),
+        replace(replace(usual, **given), **rolling),
+        replace(pickle.loads(pickle.dumps(Policy(**given))), **rolling),
+        Policy(**usual.to_dict() | rolling),
+        Policy(**asdict(usual) | rolling),
+        *(point.policy for point in Grid(**rolling, **given)),
+        *(point.policy for point in Grid(base=Policy(**given), **rolling)),
+    ]
+    assert [getattr(policy, name) for policy in policies] == [given[name]] * 10
+    assert type(given[name]) is float
+
+
+def test_a_default_that_was_left_out_follows_the_dispatcher():
+    rolling = Policy(dispatch="rolling", max_delay=30)
+    assert (rolling.vendor_radius, rolling.customer_radius) == (1000, 1000)
+    assert replace(rolling, max_delay=20).pickup_delay == 20
+    assert (
+        replace(pickle.loads(pickle.dumps(Policy())), dispatch="rolling", max_delay=30) == rolling
+    )
+    assert replace(rolling, dispatch="batch", max_delay=None) == Policy()
+    assert [point.policy for point in Grid(dispatch="rolling", max_delay=30)] == [rolling]
+    assert not replace(rolling, batch=3).prep_chosen
+    assert replace(Policy(prep=Policy().prep), batch=3).prep_chosen
+
+
+def test_help_on_a_policy_shows_every_setting_and_its_default():
+    shown = inspect.signature(Policy).parameters
+    assert {name: each.default for name, each in shown.items()} == asdict(Policy())
+    assert all(f"\n    {name}: " in Policy.__doc__ for name in shown)
 
 
 def test_a_policy_loads_from_toml_and_unknown_keys_are_errors(tmp_path):
