@@ -5,13 +5,17 @@ LOWEST ?= .venv-lowest
 TESTS ?= -n 2 --dist loadfile
 OSRM := osrm-bindings==26.10.0
 
-.PHONY: demo test test-lowest lint docs
+.PHONY: demo test test-releases test-lowest lint docs
 
 demo: $(VENV)/.product
 	$(BIN)/shareability study --out out/demo
 
 test: $(VENV)/.test .osrm
 	SHAREABILITY_OSRM="$(CURDIR)/.osrm" OMP_NUM_THREADS=1 $(BIN)/pytest $(TESTS)
+
+# Every release's examples and documented code, from git history.
+test-releases: $(VENV)/.test
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 tests/released/programs.py
 
 # The tests on the oldest version that pyproject.toml allows of each dependency.
 test-lowest: $(LOWEST)/.test .osrm

@@ -14,6 +14,13 @@ class Shared(type(Path())):
             pytest.skip(f"needs ../shared/{needed}; docs/input.md says where the public logs are")
         return path if needed == "data" else Path(path)
 
+    def glob(self, pattern, **options):
+        """The matches, of which there must be one: a loop over none would check nothing."""
+        found = sorted(Path(self).glob(pattern, **options))
+        if not found:
+            pytest.skip(f"needs {pattern} in ../shared")
+        return found
+
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -22,3 +29,11 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 def shared():
     """The folder of public logs and reference values beside the checkout."""
     return Shared(SHARED)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """`pytest -m shared` selects the tests that read ../shared."""
+    for item in items:
+        if "shared" in item.fixturenames:
+            item.add_marker(pytest.mark.shared)

@@ -1,18 +1,15 @@
 """The public names, their parameters and the flags, as plain values.
 
-Public means listed in the `__all__` of one of `MODULES`. At a release, store them beside the
-earlier lists, which never change:
-
-    python tests/released/interface.py > tests/released/VERSION.json
+Public means listed in the `__all__` of one of `MODULES`.
 """
 
 import dataclasses
 import inspect
-import json
 from importlib import import_module
 
 MODULES = [
     "shareability",
+    "shareability.law",
     "shareability.refined",
     "shareability.derivation",
     "shareability.pairing",
@@ -83,8 +80,3 @@ def flags():
         )
         for name, command in {"shareability": top, **top.commands}.items()
     }
-
-
-if __name__ == "__main__":
-    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in python_names().items()]
-    print('{"python": {', ",\n".join(lines), '},\n"flags": ' + json.dumps(flags()) + "}", sep="\n")
