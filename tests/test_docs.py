@@ -2,6 +2,7 @@
 
 import pkgutil
 import re
+import tomllib
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -13,7 +14,7 @@ from shareability import derivation
 from tests.released.interface import MODULES
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), ROOT / "examples/README.md", *ROOT.glob("docs/**/*.md")])
 CLAIMS = ROOT / "docs/paper.md"
 
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -158,3 +159,8 @@ def test_the_index_leads_to_every_page():
     index = ROOT / "docs/index.md"
     linked = {index.parent / link for _, link in LINK.findall(prose(index))}
     assert set(ROOT.glob("docs/**/*.md")) - linked == {index}
+
+
+def test_the_citation_gives_the_version_of_the_package():
+    version = tomllib.loads(read(ROOT / "pyproject.toml"))["project"]["version"]
+    assert f"\nversion: {version}\n" in read(ROOT / "CITATION.cff")

@@ -1,1 +1,1 @@
-"""What writes the reference pages and builds the site. docs/architecture.md says how to run it."""
+"""What writes the reference pages and builds the site. CONTRIBUTING.md says how to run it."""

@@ -31,7 +31,8 @@ def broken_calls(old, new, now_none=()):
         if name not in now and not (name in rest[0] and rest[1]):
             faults.append(f"{name} is gone")
         elif default and name in now:
-            if now[name] != default and not (now[name] == "None" and name in now_none):
+            allowed = {default, "None"} if name in now_none else {default}
+            if now[name] not in allowed:
                 faults.append(f"the default of {name} was {default}")
     added = [name for name in now if name not in (*before, *rest[1], "...")]
     return faults + [f"{name} is newly required" for name in added if not now[name]]
