@@ -12,9 +12,10 @@ from fits.agreement import CALIBRATED, Comparison, compare
 from fits.errors import FitError
 from fits.estimate import Estimate, estimates_to_dict
 from fits.validation import VALIDATION
-from shareability import CappedWarning, City, Curve, FittedPolicy, Geometry, display, paper
+from shareability import CappedWarning, City, Curve, FittedPolicy, Geometry, display
 from shareability.curve import COLUMNS
 from shareability.pairing import max_correction
+from shareability.paper import model as paper
 from sim.policy import Policy
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine

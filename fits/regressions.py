@@ -7,7 +7,7 @@ import numpy as np
 
 from fits.errors import FitError
 from fits.estimate import Estimate, propagate
-from shareability.paper import MOST_PAIR_SAVING
+from shareability.paper.model import MOST_PAIR_SAVING
 from sim.arrays import Floats
 
 Estimates = dict[str, Estimate]

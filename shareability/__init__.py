@@ -14,7 +14,6 @@ from typing import Any
 from shareability import shadowing
 from shareability.cities_table import compare_cities
 from shareability.city import City
-from shareability.constants import Constants, FittedPolicy
 from shareability.curve import Curve
 from shareability.dubai import DUBAI
 from shareability.errors import (
@@ -24,9 +23,10 @@ from shareability.errors import (
     TheoryError,
     UnusedChangeWarning,
 )
-from shareability.geometry import Geometry
 from shareability.law import Law
 from shareability.many import predict_many
+from shareability.paper.constants import Constants, FittedPolicy
+from shareability.paper.geometry import Geometry
 from shareability.presets import PUBLIC, preset
 from shareability.priors.density import Density
 from shareability.priors.empirical import Empirical

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from shareability.constants import Constants
 from shareability.curve import Floats
 from shareability.errors import CappedWarning, DefaultModelWarning, ExtrapolationWarning
+from shareability.paper.constants import Constants
 
 _OURS = ("shareability", "fits", "numpy")  # a warning names the first line outside these
 

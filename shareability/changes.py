@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from shareability.constants import Constants
 from shareability.errors import TheoryError, UnusedChangeWarning
-from shareability.geometry import Geometry
+from shareability.paper.constants import Constants
+from shareability.paper.geometry import Geometry
 from shareability.priors.prior import Prior
 
 _WINDOWS = np.geomspace(1e-3, 1e2, 11)[:, None]  # in the mean vendor's time between orders

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import caveats, changes, checks, city_file, display, paper, query
-from shareability.constants import DUBAI_CONSTANTS, Constants
+from shareability import caveats, changes, checks, city_file, display, query
 from shareability.curve import Curve, Floats
 from shareability.errors import TheoryError
-from shareability.geometry import Geometry
+from shareability.paper import model as paper
+from shareability.paper.constants import DUBAI_CONSTANTS, Constants
+from shareability.paper.geometry import Geometry
 from shareability.priors.prior import Prior
 from shareability.sketching import DAY_MIN, active_vendors
 from shareability.target import batch_for_saving
@@ -244,7 +245,7 @@ class City:
         if _symbolic(self._chosen(model if bound else model or "paper")) == "law":
             law, keywords = self._question(**options)
             return law.formulas(bound, **keywords)
-        from shareability.derivation import composed
+        from shareability.paper.derivation import composed
 
         paper_model, doubts = self._paper(query.given(**options))
         caveats.announce(doubts)
@@ -257,7 +258,7 @@ class City:
         if _symbolic(self._chosen(model)) == "law":
             law, keywords = self._question(**options)
             return law.substitutions(**keywords)
-        from shareability.derivation import composed
+        from shareability.paper.derivation import composed
 
         return composed.parameters(*self._paper(query.given(**options))[0])
 
@@ -273,7 +274,7 @@ class City:
         if _symbolic(self._chosen(model)) == "law":
             law, keywords = self._question(**options)
             return law.elasticities(patience, **keywords)
-        from shareability.derivation import composed
+        from shareability.paper.derivation import composed
 
         paper_model, doubts = self._paper(query.given(**options))
         batches, _ = query.axis(self.constants, patience, None)

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from shareability import checks
-from shareability.constants import Constants, FittedPolicy
 from shareability.errors import TheoryError
-from shareability.geometry import Geometry
+from shareability.paper.constants import Constants, FittedPolicy
+from shareability.paper.geometry import Geometry
 from shareability.priors.empirical import Empirical
 from shareability.priors.one_mode import Gamma, Lognormal
 from shareability.priors.power_laws import Bimodal, TruncatedLomax

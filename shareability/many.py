@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import caveats, checks, paper, query
+from shareability import caveats, checks, query
 from shareability.city import City
 from shareability.curve import COLUMNS, Floats
 from shareability.errors import CappedWarning, ExtrapolationWarning, TheoryError
 from shareability.law import Law, many
 from shareability.law.numbers import RADII
+from shareability.paper import model as paper
 from shareability.refined import Sketch
 
 

@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import _formulas, checks
+from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
+from shareability.paper import _formulas
 
 __all__ = ["max_correction", "partner_count", "unpaired"]
 

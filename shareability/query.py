@@ -7,11 +7,12 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import checks, paper
-from shareability.constants import Constants
+from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import ExtrapolationWarning, TheoryError
-from shareability.geometry import Geometry
+from shareability.paper import model as paper
+from shareability.paper.constants import Constants
+from shareability.paper.geometry import Geometry
 
 MODELS = ("paper", "law", "refined")
 # The paper's model is of pairs from one vendor, with the simulator's defaults for all of these.

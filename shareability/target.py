@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from shareability import paper
-from shareability.constants import Constants
 from shareability.curve import Floats
 from shareability.errors import TheoryError
-from shareability.geometry import Geometry
+from shareability.paper import model as paper
+from shareability.paper.constants import Constants
+from shareability.paper.geometry import Geometry
 from shareability.priors.prior import Prior
 from shareability.roots import least_reaching
 

@@ -13,8 +13,9 @@ from fits.estimate import Estimate, estimates_to_dict
 from fits.popularity import drawing
 from fits.popularity.evidence import Evidence, band
 from fits.popularity.families import FAMILIES
-from shareability import City, Curve, Empirical, checks, display, paper
+from shareability import City, Curve, Empirical, checks, display
 from shareability.curve import SHARES
+from shareability.paper import model as paper
 from shareability.priors.drawing import POSTERIOR_LABEL, axes
 from shareability.priors.prior import Prior, quietly
 

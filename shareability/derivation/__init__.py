@@ -1,26 +1,32 @@
-"""The paper's model in sympy, from p(r) to Ω(θ). The numeric code is generated from it."""
+"""Each model in sympy, step by step. The numeric code is generated from these steps."""
+
+from importlib import import_module
 
 from shareability import checks
-from shareability.derivation import geometry, pairing, popularity, savings
 from shareability.derivation.step import Step
+from shareability.errors import TheoryError
 from shareability.priors.prior import Prior
 
 __all__ = ["Step", "steps"]
 
+MODELS = {
+    "paper": "shareability.paper.derivation",
+    "law": "shareability.law.derivation",
+    "refined": "shareability.refined.derivation",
+}
 
-def steps(prior: Prior | None = None) -> list[Step]:
-    """Every step in order, for the prior given.
 
-    With none, the prior is the paper's in symbols, and the other families' integrals come last.
+def steps(prior: Prior | None = None, *, model: str = "paper") -> list[Step]:
+    """Every step of a model's derivation, in order.
+
+    Args:
+        prior: For the paper's model, the vendors' popularity. With none, it is the paper's prior
+            in symbols, and the integrals of the other families come last.
+        model: "paper", "law" or "refined".
     """
-    if prior is None:
-        family, first, last = (
-            popularity.BIMODAL,
-            popularity.bimodal_steps(),
-            popularity.other_steps(),
-        )
-    else:
-        checks.instance("prior", prior, Prior)
-        family, first, last = prior.formulas(), [], []
-    vendors = first + popularity.steps(family)
-    return geometry.steps() + vendors + pairing.steps() + savings.steps(family) + last
+    if model not in MODELS:
+        raise TheoryError(f"model is {checks.shown(model)}; choose {', '.join(MODELS)}.")
+    if prior is not None and model != "paper":
+        raise TheoryError("Only the paper's model takes a prior; leave it out.")
+    derivation = import_module(MODELS[model])
+    return derivation.steps() if prior is None else derivation.steps(prior)

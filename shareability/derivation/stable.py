@@ -3,8 +3,8 @@
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from shareability.derivation import geometry, pairing
 from shareability.derivation.solving import solved
+from shareability.paper.derivation import geometry, pairing
 from shareability.symbols import batch, popularity
 from shareability.symbols import partners as m
 

@@ -15,7 +15,7 @@ from shareability.errors import TheoryError
 from shareability.priors.prior import Prior, as_rates, quietly
 
 if TYPE_CHECKING:
-    from shareability.derivation.popularity import Family
+    from shareability.priors.derivation import Family
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Density(Prior):
         """The transform is in closed form for a mixture of gamma or exponential densities."""
         import sympy as sp
 
-        from shareability.derivation.popularity import gamma_mixture_laplace, integrated
+        from shareability.priors.derivation import gamma_mixture_laplace, integrated
 
         ends = (sp.nsimplify(end, rational=True) for end in self.support)
         family = replace(integrated(self._density, *ends), mean=sp.Float(self.mean))

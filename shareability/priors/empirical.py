@@ -13,7 +13,7 @@ from shareability.priors import drawing, table
 from shareability.priors.prior import Prior, as_rates, as_shares
 
 if TYPE_CHECKING:
-    from shareability.derivation.popularity import Family
+    from shareability.priors.derivation import Family
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -77,7 +77,7 @@ class Empirical(Prior):
         return Empirical(self.rates * checks.positive("factor", factor), self.weights, self.source)
 
     def formulas(self) -> "Family":
-        from shareability.derivation import popularity
+        from shareability.priors import derivation as popularity
 
         return popularity.listed(*(values.tolist() for values in self._vendor_rule()))
 

@@ -8,13 +8,14 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from shareability import _formulas, checks
+from shareability import checks
 from shareability.curve import Floats
+from shareability.paper import _formulas
 from shareability.priors import quadrature
 from shareability.priors.prior import Prior, as_rates, as_shares, quietly
 
 if TYPE_CHECKING:
-    from shareability.derivation.popularity import Family
+    from shareability.priors.derivation import Family
 
 
 @final
@@ -59,7 +60,7 @@ class Gamma(Prior):
         return Gamma(self.shape, self.scale * checks.positive("factor", factor))
 
     def formulas(self) -> "Family":
-        from shareability.derivation import popularity as pop
+        from shareability.priors import derivation as pop
 
         return pop.GAMMA.bind({pop.shape: self.shape, pop.scale: self.scale})
 
@@ -115,7 +116,7 @@ class Lognormal(Prior):
         return Lognormal(self.mu + math.log(checks.positive("factor", factor)), self.sigma)
 
     def formulas(self) -> "Family":
-        from shareability.derivation import popularity as pop
+        from shareability.priors import derivation as pop
 
         return pop.LOGNORMAL.bind({pop.mu: self.mu, pop.sigma: self.sigma})
 

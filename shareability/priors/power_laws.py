@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, final
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import _formulas, checks
+from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
+from shareability.paper import _formulas
 from shareability.priors import quadrature
 from shareability.priors.prior import Prior, as_rates, as_shares, quietly
 
 if TYPE_CHECKING:
-    from shareability.derivation.popularity import Family
+    from shareability.priors.derivation import Family
 
 
 @final
@@ -96,7 +97,7 @@ class Bimodal(Prior):
         return Bimodal(self.a / factor, self.b, self.c / factor, self.d, self.z1 * factor)
 
     def formulas(self) -> "Family":
-        from shareability.derivation import popularity as pop
+        from shareability.priors import derivation as pop
 
         values = {pop.a: self.a, pop.b: self.b, pop.c: self.c, pop.d: self.d, pop.z1: self.z1}
         return pop.BIMODAL.bind(values | {pop.z2: self.z2})
@@ -162,7 +163,7 @@ class TruncatedLomax(Prior):
         return TruncatedLomax(self.a / factor, self.b, self.z1 * factor)
 
     def formulas(self) -> "Family":
-        from shareability.derivation import popularity as pop
+        from shareability.priors import derivation as pop
 
         family = pop.UNTRUNCATED_LOMAX if self.z1 == math.inf else pop.LOMAX
         return family.bind({pop.a: self.a, pop.b: self.b, pop.z1: self.z1})

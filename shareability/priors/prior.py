@@ -16,7 +16,7 @@ from shareability.priors.quadrature import HIGHEST
 from shareability.roots import least_reaching
 
 if TYPE_CHECKING:
-    from shareability.derivation.popularity import Family
+    from shareability.priors.derivation import Family
 
 # Far out in a tail a formula underflows, or gives ∞ × 0 in a branch that is not taken.
 quietly = np.errstate(all="ignore")
@@ -85,7 +85,7 @@ class Prior(ABC):
     def formulas(self) -> "Family":
         """The density, mean and Laplace transform in sympy; here, of an unnamed density f."""
         from shareability import symbols
-        from shareability.derivation import popularity
+        from shareability.priors import derivation as popularity
 
         return popularity.integrated(popularity.f(symbols.popularity))
 

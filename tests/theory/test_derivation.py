@@ -8,11 +8,14 @@ import pytest
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from shareability import DUBAI, City, Empirical, Gamma, Geometry, TruncatedLomax, _formulas
+from shareability import DUBAI, City, Empirical, Gamma, Geometry, TruncatedLomax
 from shareability import symbols as sym
-from shareability.derivation import codegen, geometry, popularity, solving, steps
+from shareability.derivation import codegen, solving, steps
 from shareability.derivation._solved import SOLVED
-from shareability.derivation.composed import parameters
+from shareability.paper import _formulas
+from shareability.paper.derivation import geometry
+from shareability.paper.derivation.composed import parameters
+from shareability.priors import derivation as popularity
 
 STEPS = {step.name: step for step in steps()}
 

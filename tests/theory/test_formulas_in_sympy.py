@@ -21,7 +21,7 @@ from shareability import (
     symbols,
 )
 from shareability.curve import COLUMNS
-from shareability.derivation import composed
+from shareability.paper.derivation import composed
 from shareability.symbols import batch, patience
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")

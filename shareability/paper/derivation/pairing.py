@@ -2,9 +2,9 @@
 
 import sympy as sp
 
-from shareability.derivation.geometry import MEAN_COMPATIBLE, MEAN_COMPATIBLE_DEFINITION
 from shareability.derivation.solving import solved
 from shareability.derivation.step import Step, equation
+from shareability.paper.derivation.geometry import MEAN_COMPATIBLE, MEAN_COMPATIBLE_DEFINITION
 from shareability.symbols import batch, popularity
 from shareability.symbols import partners as m
 

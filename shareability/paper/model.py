@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shareability import _formulas, lattice
-from shareability.constants import Constants
 from shareability.curve import Floats
 from shareability.errors import TheoryError
-from shareability.geometry import Geometry
-from shareability.lattice import OrderMean, Stencil
 from shareability.pairing import COUNTS, max_correction
+from shareability.paper import _formulas, lattice
+from shareability.paper.constants import Constants
+from shareability.paper.geometry import Geometry
+from shareability.paper.lattice import OrderMean, Stencil
 from shareability.priors.prior import Prior, quietly
 
 MOST_PAIR_SAVING = 0.5  # a pair's route is no shorter than its longer trip

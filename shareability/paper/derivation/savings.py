@@ -5,10 +5,10 @@ from collections.abc import Callable
 import sympy as sp
 
 from shareability import symbols as sym
-from shareability.derivation.geometry import MEAN_COMPATIBLE, SHAREABLE, SHAREABLE_SHORT
-from shareability.derivation.pairing import UNPAIRED
-from shareability.derivation.popularity import Family, L, indexed, mean, phi
 from shareability.derivation.step import Step, equation
+from shareability.paper.derivation.geometry import MEAN_COMPATIBLE, SHAREABLE, SHAREABLE_SHORT
+from shareability.paper.derivation.pairing import UNPAIRED
+from shareability.priors.derivation import Family, L, indexed, mean, phi
 from shareability.symbols import batch, patience, popularity, s
 
 P = sp.Function("P")(popularity, batch)

@@ -7,14 +7,16 @@ import numpy as np
 import sympy as sp
 
 from shareability import symbols as sym
-from shareability.constants import Constants
 from shareability.curve import Floats
-from shareability.derivation import geometry as region
-from shareability.derivation import pairing, popularity, savings, stable
-from shareability.derivation.evaluating import evaluating, integrals_over, mean_over_orders
-from shareability.derivation.popularity import Family
-from shareability.geometry import Geometry
+from shareability.derivation import stable
 from shareability.pairing import max_correction
+from shareability.paper.constants import Constants
+from shareability.paper.derivation import geometry as region
+from shareability.paper.derivation import pairing, savings
+from shareability.paper.derivation.evaluating import evaluating, integrals_over, mean_over_orders
+from shareability.paper.geometry import Geometry
+from shareability.priors import derivation as popularity
+from shareability.priors.derivation import Family
 from shareability.priors.empirical import Empirical
 from shareability.priors.one_mode import Gamma, Lognormal
 from shareability.priors.power_laws import Bimodal, TruncatedLomax
