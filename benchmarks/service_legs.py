@@ -84,7 +84,7 @@ class Fit:
         stage = driving.totals
         written = composed.compose(stage, list(stage.arguments.values()), {})
         inputs = {s: name for name, s in (vars(symbols) | stage.arguments).items() if name in runs}
-        inputs |= {driving.paper_rule: "paper_rule", driving.nearby_rule: "nearby_rule"}
+        inputs |= {symbols.paper_rule: "paper_rule", symbols.nearby_rule: "nearby_rule"}
         outputs = [written[name] for name in ("saved_global", *_TOTALS)]
         self._formulas = sp.lambdify([[*driving.a.values()], [*inputs]], outputs, "numpy")
         self._inputs = [runs[name].to_numpy(float) for name in inputs.values()]

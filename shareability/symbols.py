@@ -53,3 +53,6 @@ pickup_handover, dropoff_handover = sp.symbols("h_p h_d", nonnegative=True)
 speed, detour = sp.symbols("v f_d", positive=True)
 co2_g_per_km, co2_g_per_day = sp.symbols("g_km g_day", nonnegative=True)
 cost_per_km, cost_per_day = sp.symbols("c_km c_day", nonnegative=True)
+slot_min = sp.Symbol("T_s", positive=True)  # minutes between delivery slots
+# 1 under that rule of repositioning, and otherwise 0.
+paper_rule, nearby_rule = sp.symbols("I_paper I_nearby", nonnegative=True)

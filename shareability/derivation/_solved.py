@@ -7,40 +7,40 @@ import sympy as sp
 from shareability import symbols as sym
 
 SOLVED: dict[str, sp.Expr] = {
+    '(-1 + sinh(m)/m)/(exp(m) - 1)':
+        -sym.partners**13/130767436800 - sym.partners**12/12454041600 + 257*sym.partners**11/163459296000 - sym.partners**10/79833600 + sym.partners**9/8553600 - sym.partners**8/725760 + sym.partners**7/75600 - sym.partners**6/10080 + sym.partners**5/1512 - sym.partners**4/240 + sym.partners**3/45 - sym.partners**2/12 + sym.partners/6,
+    '(-m + Shi(m))/(exp(m) - 1)':
+        -sym.partners**13/161902540800 + 7306361*sym.partners**12/14726047976640000 - sym.partners**11/878169600 - 991*sym.partners**10/414935136000 - sym.partners**9/6531840 + 313*sym.partners**8/142884000 - sym.partners**7/70560 + 143*sym.partners**6/1587600 - sym.partners**5/1200 + 17*sym.partners**4/2700 - sym.partners**3/36 + sym.partners**2/18,
+    '(R**2/U**2 - 1)*exp(-delta_c**2*lambda/V**2) + 1 - 2*V**2*(1 - exp(-R**2*lambda/(2*V**2)))*exp(-delta_c**2*lambda/(2*V**2))/(U**2*lambda)':
+        sym.popularity*(sym.near**4 - 2*sym.near**2*sym.customer_radius**2 + 4*sym.catchment**2*sym.customer_radius**2)/(4*sym.catchment**2*sym.cluster**2) - sym.popularity**2*(sym.near**6 + 3*sym.near**4*sym.customer_radius**2 - 9*sym.near**2*sym.customer_radius**4 + 12*sym.catchment**2*sym.customer_radius**4)/(24*sym.catchment**2*sym.cluster**4) + sym.popularity**3*(sym.near**8 + 4*sym.near**6*sym.customer_radius**2 + 6*sym.near**4*sym.customer_radius**4 - 28*sym.near**2*sym.customer_radius**6 + 32*sym.catchment**2*sym.customer_radius**6)/(192*sym.catchment**2*sym.cluster**6) - sym.popularity**4*(sym.near**10 + 5*sym.near**8*sym.customer_radius**2 + 10*sym.near**6*sym.customer_radius**4 + 10*sym.near**4*sym.customer_radius**6 - 75*sym.near**2*sym.customer_radius**8 + 80*sym.catchment**2*sym.customer_radius**8)/(1920*sym.catchment**2*sym.cluster**8) + sym.popularity**5*(sym.near**12 + 6*sym.near**10*sym.customer_radius**2 + 15*sym.near**8*sym.customer_radius**4 + 20*sym.near**6*sym.customer_radius**6 + 15*sym.near**4*sym.customer_radius**8 - 186*sym.near**2*sym.customer_radius**10 + 192*sym.catchment**2*sym.customer_radius**10)/(23040*sym.catchment**2*sym.cluster**10) - sym.popularity**6*(sym.near**14 + 7*sym.near**12*sym.customer_radius**2 + 21*sym.near**10*sym.customer_radius**4 + 35*sym.near**8*sym.customer_radius**6 + 35*sym.near**6*sym.customer_radius**8 + 21*sym.near**4*sym.customer_radius**10 - 441*sym.near**2*sym.customer_radius**12 + 448*sym.catchment**2*sym.customer_radius**12)/(322560*sym.catchment**2*sym.cluster**12),
     '-Integral(2*r*exp(-Delta*delta_c**2*lambda/V**2)/U**2, (r, R, U)) - Integral(2*r*exp(-Delta*lambda*(delta_c**2 + r**2)/(2*V**2))/U**2, (r, 0, R)) + 1':
         -(-sym.near**2/sym.catchment**2 + 1)*sp.exp(-sym.batch*sym.customer_radius**2*sym.popularity/sym.cluster**2) + 1 - 2*sym.cluster**2*(1 - sp.exp(-sym.batch*sym.near**2*sym.popularity/(2*sym.cluster**2)))*sp.exp(-sym.batch*sym.customer_radius**2*sym.popularity/(2*sym.cluster**2))/(sym.batch*sym.catchment**2*sym.popularity),
-    'Integral(2*delta_c**2*r/(U**2*V**2), (r, R, U)) + Integral(r*(delta_c**2 + r**2)/(U**2*V**2), (r, 0, R))':
-        sym.near**4/(4*sym.catchment**2*sym.cluster**2) - sym.near**2*sym.customer_radius**2/(2*sym.catchment**2*sym.cluster**2) + sym.customer_radius**2/sym.cluster**2,
-    'Integral(sqrt(delta_c**2 - x**2) - sqrt(r**2 - x**2), (x, 0, r/2))':
-        sym.customer_radius**2*sp.asin(sym.trip/(2*sym.customer_radius))/2 - sp.pi*sym.trip**2/12 - 3**(sp.Rational(1, 2))*sym.trip**2/8 + sym.trip*(sym.customer_radius**2 - sym.trip**2/4)**(sp.Rational(1, 2))/4,
-    'Sum(m**(2*j + 1)*exp(-m)/((1 - exp(-m))*(2*j + 1)*factorial(2*j + 1)), (j, 1, oo))':
-        (-sym.partners + sp.Shi(sym.partners))/(sp.exp(sym.partners) - 1),
-    'Sum(m**(2*j)*exp(-m)/((1 - exp(-m))*(2*j + 1)*factorial(2*j)), (j, 1, oo))':
-        (-1 + sp.sinh(sym.partners)/sym.partners)/(sp.exp(sym.partners) - 1),
     'Eq(d*exp(-c*z_2), (a*z_1 + 1)**(-b))':
         (sym.b*sp.log(sym.a*sym.z1 + 1) + sp.log(sym.d))/sym.c,
+    'Integral((lambda/beta)**(k - 1)*exp(-lambda/beta)*exp(-lambda*s)/(beta*gamma(k)), (lambda, 0, oo))':
+        (sym.scale*sym.s + 1)**(-sym.shape),
+    'Integral(2*delta_c**2*r/(U**2*V**2), (r, R, U)) + Integral(r*(delta_c**2 + r**2)/(U**2*V**2), (r, 0, R))':
+        sym.near**4/(4*sym.catchment**2*sym.cluster**2) - sym.near**2*sym.customer_radius**2/(2*sym.catchment**2*sym.cluster**2) + sym.customer_radius**2/sym.cluster**2,
+    'Integral(a*b*(a*lambda + 1)**(-b - 1)*exp(-lambda*s), (lambda, 0, oo))':
+        sym.b*sym.s**sym.b*sp.exp(sym.s/sym.a)*sp.uppergamma(-sym.b, sym.s/sym.a)/sym.a**sym.b,
     'Integral(a*b*(a*lambda + 1)**(-b - 1)*exp(-lambda*s), (lambda, 0, z_1))':
         sym.b*sym.s**sym.b*(sp.uppergamma(-sym.b, sym.s/sym.a) - sp.uppergamma(-sym.b, sym.s*(sym.z1 + 1/sym.a)))*sp.exp(sym.s/sym.a)/sym.a**sym.b,
+    'Integral(a*b*lambda*(a*lambda + 1)**(-b - 1), (lambda, 0, oo))':
+        1/(sym.a*(sym.b - 1)),
     'Integral(a*b*lambda*(a*lambda + 1)**(-b - 1), (lambda, 0, z_1))':
         sp.Piecewise(((sym.b*(sym.a*sym.z1 + 1)**(1 - sym.b)/(1 - sym.b) - sym.b/(1 - sym.b) - 1 + (sym.a*sym.z1 + 1)**(-sym.b))/sym.a, sp.Unequality(sym.b, 1)), ((sym.b*sp.log(sym.a*sym.z1 + 1) - 1 + (sym.a*sym.z1 + 1)**(-sym.b))/sym.a, True)),
     'Integral(c*d*exp(-c*lambda)*exp(-lambda*s), (lambda, z_2, oo))':
         sym.c*sym.d*sp.exp(-sym.z2*(sym.c + sym.s))/(sym.c + sym.s),
     'Integral(c*d*lambda*exp(-c*lambda), (lambda, z_2, oo))':
         sym.d*(sym.c*sym.z2 + 1)*sp.exp(-sym.c*sym.z2)/sym.c,
-    'Integral(a*b*(a*lambda + 1)**(-b - 1)*exp(-lambda*s), (lambda, 0, oo))':
-        sym.b*sym.s**sym.b*sp.exp(sym.s/sym.a)*sp.uppergamma(-sym.b, sym.s/sym.a)/sym.a**sym.b,
-    'Integral(a*b*lambda*(a*lambda + 1)**(-b - 1), (lambda, 0, oo))':
-        1/(sym.a*(sym.b - 1)),
-    'Integral((lambda/beta)**(k - 1)*exp(-lambda/beta)*exp(-lambda*s)/(beta*gamma(k)), (lambda, 0, oo))':
-        (sym.scale*sym.s + 1)**(-sym.shape),
     'Integral(lambda*(lambda/beta)**(k - 1)*exp(-lambda/beta)/(beta*gamma(k)), (lambda, 0, oo))':
         sym.scale*sym.shape,
     'Integral(sqrt(2)*exp(-(-nu + log(lambda))**2/(2*sigma**2))/(2*sqrt(pi)*sigma), (lambda, 0, oo))':
         sp.exp(sym.mu + sym.sigma**2/2),
-    '(R**2/U**2 - 1)*exp(-delta_c**2*lambda/V**2) + 1 - 2*V**2*(1 - exp(-R**2*lambda/(2*V**2)))*exp(-delta_c**2*lambda/(2*V**2))/(U**2*lambda)':
-        sym.popularity*(sym.near**4 - 2*sym.near**2*sym.customer_radius**2 + 4*sym.catchment**2*sym.customer_radius**2)/(4*sym.catchment**2*sym.cluster**2) - sym.popularity**2*(sym.near**6 + 3*sym.near**4*sym.customer_radius**2 - 9*sym.near**2*sym.customer_radius**4 + 12*sym.catchment**2*sym.customer_radius**4)/(24*sym.catchment**2*sym.cluster**4) + sym.popularity**3*(sym.near**8 + 4*sym.near**6*sym.customer_radius**2 + 6*sym.near**4*sym.customer_radius**4 - 28*sym.near**2*sym.customer_radius**6 + 32*sym.catchment**2*sym.customer_radius**6)/(192*sym.catchment**2*sym.cluster**6) - sym.popularity**4*(sym.near**10 + 5*sym.near**8*sym.customer_radius**2 + 10*sym.near**6*sym.customer_radius**4 + 10*sym.near**4*sym.customer_radius**6 - 75*sym.near**2*sym.customer_radius**8 + 80*sym.catchment**2*sym.customer_radius**8)/(1920*sym.catchment**2*sym.cluster**8) + sym.popularity**5*(sym.near**12 + 6*sym.near**10*sym.customer_radius**2 + 15*sym.near**8*sym.customer_radius**4 + 20*sym.near**6*sym.customer_radius**6 + 15*sym.near**4*sym.customer_radius**8 - 186*sym.near**2*sym.customer_radius**10 + 192*sym.catchment**2*sym.customer_radius**10)/(23040*sym.catchment**2*sym.cluster**10) - sym.popularity**6*(sym.near**14 + 7*sym.near**12*sym.customer_radius**2 + 21*sym.near**10*sym.customer_radius**4 + 35*sym.near**8*sym.customer_radius**6 + 35*sym.near**6*sym.customer_radius**8 + 21*sym.near**4*sym.customer_radius**10 - 441*sym.near**2*sym.customer_radius**12 + 448*sym.catchment**2*sym.customer_radius**12)/(322560*sym.catchment**2*sym.cluster**12),
-    '(-m + Shi(m))/(exp(m) - 1)':
-        -sym.partners**13/161902540800 + 7306361*sym.partners**12/14726047976640000 - sym.partners**11/878169600 - 991*sym.partners**10/414935136000 - sym.partners**9/6531840 + 313*sym.partners**8/142884000 - sym.partners**7/70560 + 143*sym.partners**6/1587600 - sym.partners**5/1200 + 17*sym.partners**4/2700 - sym.partners**3/36 + sym.partners**2/18,
-    '(-1 + sinh(m)/m)/(exp(m) - 1)':
-        -sym.partners**13/130767436800 - sym.partners**12/12454041600 + 257*sym.partners**11/163459296000 - sym.partners**10/79833600 + sym.partners**9/8553600 - sym.partners**8/725760 + sym.partners**7/75600 - sym.partners**6/10080 + sym.partners**5/1512 - sym.partners**4/240 + sym.partners**3/45 - sym.partners**2/12 + sym.partners/6,
+    'Integral(sqrt(delta_c**2 - x**2) - sqrt(r**2 - x**2), (x, 0, r/2))':
+        sym.customer_radius**2*sp.asin(sym.trip/(2*sym.customer_radius))/2 - sp.pi*sym.trip**2/12 - 3**(sp.Rational(1, 2))*sym.trip**2/8 + sym.trip*(sym.customer_radius**2 - sym.trip**2/4)**(sp.Rational(1, 2))/4,
+    'Sum(m**(2*j + 1)*exp(-m)/((1 - exp(-m))*(2*j + 1)*factorial(2*j + 1)), (j, 1, oo))':
+        (-sym.partners + sp.Shi(sym.partners))/(sp.exp(sym.partners) - 1),
+    'Sum(m**(2*j)*exp(-m)/((1 - exp(-m))*(2*j + 1)*factorial(2*j)), (j, 1, oo))':
+        (-1 + sp.sinh(sym.partners)/sym.partners)/(sp.exp(sym.partners) - 1),
 }

@@ -3,13 +3,6 @@
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
-from shareability.derivation.solving import solved
-from shareability.paper.derivation import geometry, pairing
-from shareability.symbols import batch, popularity
-from shareability.symbols import partners as m
-
-BY_ORDERS = geometry.SHAREABLE.xreplace({batch: 1})  # P, with λ standing for λΔ
-
 
 def uncancelled(expression: sp.Expr) -> sp.Expr:
     """Write (1 + x)^y, log(1 + x) and exp(x) − 1 with log1p and expm1."""
@@ -51,30 +44,6 @@ def taylor(expression: sp.Expr, variable: sp.Symbol, order: int) -> sp.Expr:
         known = sum(term * bottom.nth(power - index) for index, term in enumerate(terms))
         terms.append(sp.factor((top.nth(power + shift) - known) / bottom.nth(0)))
     return sp.Add(*(term * variable**power for power, term in enumerate(terms)))
-
-
-def shareable_branches() -> sp.Piecewise:
-    """P as a power series where few orders are compatible, and otherwise as it stands."""
-    series = solved(BY_ORDERS, lambda exact: taylor(exact, popularity, 7))
-    few = popularity * geometry.COMPATIBLE_FAR < sp.Rational(1, 100)
-    return sp.Piecewise((series, few), (BY_ORDERS, True))
-
-
-def unpaired_branches(count: str, large: int = 200) -> sp.Piecewise:
-    """ψ(m) as a power series near 0, as it stands in between, and asymptotically from `large`.
-
-    The derivative of ψ holds exp(2m), which overflows at m = 355.
-    """
-    unpaired = pairing.UNPAIRED[count]
-    growth = sp.exp(m) / 2
-    shi = growth * sum(sp.factorial(k) / m ** (k + 1) for k in range(9))
-    numerator, _ = sp.fraction(unpaired)
-    leading = sp.expand(numerator.xreplace({sp.Shi(m): shi, sp.sinh(m): growth}))
-    return sp.Piecewise(
-        (solved(unpaired, lambda exact: taylor(exact, m, 14)), m < sp.Rational(1, 4)),
-        (unpaired, m < large),
-        (leading.coeff(sp.exp(m)), True),
-    )
 
 
 def _is_one_plus(expression: sp.Expr) -> bool:

@@ -47,7 +47,7 @@ class Setting:
         """The columns of a curve, with the rate of partners multiplied by `more_partners`."""
         x, minutes = self.inputs(more_partners), np.maximum(batch, _SHORTEST_MIN)
         shareable, bundled, trips, saved, patience = self.shares(minutes, x)
-        saved_global, *totals = formulas.totals(minutes, trips, saved, x)
+        totals = formulas.totals(minutes, trips, saved, x)
         # These limits remove only the error of rounding.
         bundled = np.clip(bundled, 0, shareable)
         shares = {
@@ -55,12 +55,12 @@ class Setting:
             "shareable": shareable,
             "bundled": bundled,
             "saved_delivery": np.clip(saved, 0, bundled),
-            "saved_global": saved_global,
+            "saved_global": totals.pop("saved_global"),
         }
         return {
             "batch_min": batch,
             **{name: np.where(batch > 0, values, 0.0) for name, values in shares.items()},
-            **dict(zip(TOTALS, totals, strict=True)),
+            **totals,
         }
 
     @np.errstate(under="ignore")
@@ -89,7 +89,7 @@ class Setting:
         }
         x, minutes = replace(self, numbers=moved).inputs(), batch * steps[0]
         shareable, bundled, trips, saved, patience = self.shares(minutes, x)
-        columns = (shareable, bundled, saved, *formulas.totals(minutes, trips, saved, x))
+        columns = (shareable, bundled, saved, *formulas.totals(minutes, trips, saved, x).values())
         y = columns[(*SHARES, *TOTALS).index(column)] + 0 * patience
         with np.errstate(invalid="ignore", divide="ignore"):
             slopes, delays = (value.imag / value.real / _TINY for value in (y, patience))

@@ -1,12 +1,13 @@
 """Distributions of vendor popularity, with their means and Laplace transforms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from shareability.derivation.solving import Method, by_antiderivative, directly, solved, substituted
-from shareability.derivation.step import Step, equation
+from shareability.derivation.stable import through_logs, uncancelled
+from shareability.derivation.step import Routine, Step, equation, formula
 from shareability.symbols import a, b, c, d, mu, s, scale, shape, sigma, z1, z2
 from shareability.symbols import popularity as lam
 
@@ -263,3 +264,30 @@ def other_steps() -> list[Step]:
 
 def _unless_equal(definition: sp.Expr, result: sp.Expr) -> sp.Expr | None:
     return None if definition == result else definition
+
+
+_level = sp.Symbol("level", positive=True)
+
+
+def routines() -> list[Routine]:
+    """The functions of `priors/_formulas.py`, in forms that neither cancel nor overflow."""
+    names = {lam: "rate", _level: "level", a: "a", b: "b", c: "c", d: "d", z1: "z1"}
+    names |= {shape: "shape", scale: "scale", mu: "mu", sigma: "sigma"}
+    return [formula(*entry, names) for entry in _numeric()]
+
+
+def _numeric() -> Iterator[tuple[str, sp.Expr]]:
+    yield "small_pdf", uncancelled(SMALL_DENSITY)
+    yield "small_ccdf", uncancelled(SMALL_CCDF)
+    yield "small_cdf", uncancelled(1 - SMALL_CCDF)
+    yield "big_pdf", through_logs(BIG_DENSITY)
+    yield "big_ccdf", through_logs(BIG_CCDF)
+    yield "gap_end", uncancelled(GAP_END)
+    # Both quantiles take level = −log(1 − F), which is exact at either end.
+    for name, ccdf in (("small", SMALL_CCDF), ("big", BIG_CCDF)):
+        (rate,) = sp.solve(sp.expand_log(sp.log(ccdf), force=True) + _level, lam)
+        yield f"{name}_quantile", uncancelled(rate)
+    for name, family in (("gamma", GAMMA), ("lognormal", LOGNORMAL)):
+        yield f"{name}_pdf", through_logs(family.pieces[0][0])
+        yield f"{name}_ccdf", family.ccdf
+        yield f"{name}_mean", family.mean

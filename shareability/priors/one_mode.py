@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from shareability import checks
 from shareability.curve import Floats
-from shareability.paper import _formulas
-from shareability.priors import quadrature
+from shareability.priors import _formulas, quadrature
 from shareability.priors.prior import Prior, as_rates, as_shares, quietly
 
 if TYPE_CHECKING:

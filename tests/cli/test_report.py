@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from shareability_cli.report import law_script, write_report
+from shareability_cli.report import write_report
 from shareability_cli.report.page import VOLUMES
 from sim.sweeps import best_policy
 from tests.fitting.study.example import HOSTILE, SECRET, small_study
@@ -101,10 +101,6 @@ def test_the_what_if_sliders_equal_the_law_in_python(page, volume, patience, siz
         assert drawn == pytest.approx(getattr(curve, name)[0], rel=1e-7)
     dots = page.locator("[data-law=fleet] .simulated").count()
     assert (dots > 0) == ((volume, size) == (1, 4))
-
-
-def test_the_laws_script_is_generated_from_the_present_derivation():
-    assert law_script.PATH.read_text(encoding="utf-8") == law_script.source()
 
 
 def test_users_text_stays_text(page):

@@ -12,7 +12,6 @@ from shareability import DUBAI, City, Empirical, Gamma, Geometry, TruncatedLomax
 from shareability import symbols as sym
 from shareability.derivation import codegen, solving, steps
 from shareability.derivation._solved import SOLVED
-from shareability.paper import _formulas
 from shareability.paper.derivation import geometry
 from shareability.paper.derivation.composed import parameters
 from shareability.priors import derivation as popularity
@@ -140,14 +139,24 @@ def test_every_step_has_its_own_name_and_prints():
     assert STEPS["patience"].text() == "theta(Delta) = Delta*theta_1 + theta_0"
 
 
-def test_the_generated_module_is_up_to_date():
-    # By value, since each release of sympy prints a little differently.
-    fresh = {}
-    exec(codegen.source(), fresh)
-    kept = dict(inspect.getmembers(_formulas, inspect.isfunction))
-    assert set(kept) == {name for name, value in fresh.items() if inspect.isfunction(value)}
+BY_VALUE = [path for path in codegen.MODULES if "/paper/" in path or "/priors/" in path]
+
+
+@pytest.mark.parametrize("path", [path for path in codegen.MODULES if path not in BY_VALUE])
+def test_a_generated_file_is_up_to_date(path):
+    assert (codegen.ROOT / path).read_text(encoding="utf-8") == codegen.source(path)
+
+
+@pytest.mark.parametrize("path", BY_VALUE)
+def test_a_generated_module_gives_what_its_derivation_does(path):
+    # By value, since each release of sympy prints these a little differently.
+    kept, fresh = {}, {}
+    exec((codegen.ROOT / path).read_text(encoding="utf-8"), kept)
+    exec(codegen.source(path), fresh)
+    assert kept.keys() == fresh.keys()
     rng = np.random.default_rng(0)
-    for name, function in kept.items():
+    for function in filter(inspect.isfunction, kept.values()):
+        name = function.__name__
         arguments = [
             np.geomspace(1e-5, 1e3, 80)
             if key in ("orders", "partners")

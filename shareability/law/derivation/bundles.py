@@ -4,8 +4,8 @@ import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
 from shareability import symbols as sym
+from shareability.derivation.step import Stage
 from shareability.law.derivation.delays import DETOUR_POWER, delay, size
-from shareability.law.derivation.stage import Stage
 
 largest = sp.Symbol("k", positive=True, integer=True)
 share = sp.IndexedBase("P")  # of orders in bundles of each size
@@ -25,14 +25,13 @@ _density = alpha**alpha * _x ** (alpha - 1) / sp.gamma(alpha)
 _integral = sp.integrate(_density * sp.exp(-alpha * _w * _x), (_x, 0, sp.oo))
 LAPLACE = sp.powsimp(sp.simplify(_integral)).subs(_w, 1 + _t / alpha)
 
-slot_min = sp.Symbol("T_s", positive=True)
 slots = Stage("slots", {"batch": sym.batch})
 _steady = (1 - sym.slot_share) * sym.batch
 slots.results = (
     slots.define(
         "crowded",
         "w_s",
-        sym.slot_share + (1 - sym.slot_share) * sp.Min(1, sym.batch / slot_min),
+        sym.slot_share + (1 - sym.slot_share) * sp.Min(1, sym.batch / sym.slot_min),
         "Share of orders whose batch holds a slot",
         "A share f_s of the orders arrives together, once in T_s minutes; in the law, every hour. "
         "The rest flow steadily.",
@@ -40,7 +39,7 @@ slots.results = (
     slots.define(
         "with_slot",
         "D_1",
-        sym.slot_share * sp.Max(slot_min * sp.Min(1, sym.batch), sym.batch) + _steady,
+        sym.slot_share * sp.Max(sym.slot_min * sp.Min(1, sym.batch), sym.batch) + _steady,
         "Minutes' worth of orders in such a batch",
         "A slot holds its share of all the orders since the last, and takes a minute to arrive.",
     ),

@@ -6,8 +6,8 @@ from dataclasses import fields
 import sympy as sp
 
 from shareability import symbols as sym
+from shareability.derivation.step import Stage
 from shareability.law.derivation import bundles, delays, driving
-from shareability.law.derivation.stage import Stage
 from shareability.law.policy import SLOT_MIN, ModelPolicy
 
 Values = Mapping[sp.Expr, sp.Expr]
@@ -66,9 +66,9 @@ def compose(stage: Stage, arguments: Sequence[sp.Expr], given: Values) -> dict[s
 def formulas(policy: ModelPolicy, values: Mapping[str, float]) -> dict[str, sp.Expr]:
     """Each column of the curve. The symbols named in `values` are replaced by those numbers."""
     given = CONSTANTS | {
-        bundles.slot_min: sp.Integer(SLOT_MIN),
-        driving.paper_rule: sp.S(int(policy.reposition == "paper")),
-        driving.nearby_rule: sp.S(int(policy.reposition == "nearby")),
+        sym.slot_min: sp.Integer(SLOT_MIN),
+        sym.paper_rule: sp.S(int(policy.reposition == "paper")),
+        sym.nearby_rule: sp.S(int(policy.reposition == "nearby")),
     }
     # A whole number stays exact, so that a term with a factor of 0 drops out.
     numbers = {

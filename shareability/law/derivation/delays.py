@@ -3,7 +3,7 @@
 import sympy as sp
 
 from shareability import symbols as sym
-from shareability.law.derivation.stage import Stage
+from shareability.derivation.step import Stage
 
 size = sp.Symbol("n", positive=True)
 hidden, gather, scatter = sp.symbols("o V h", nonnegative=True)

@@ -7,9 +7,9 @@ for the simulator's matching of vehicles to trips, so each term carries a fitted
 import sympy as sp
 
 from shareability import symbols as sym
+from shareability.derivation.step import Stage
 from shareability.law.derivation.bundles import RATE, saved_delivery, trips
 from shareability.law.derivation.delays import PACE, wait
-from shareability.law.derivation.stage import Stage
 
 # Fitted to simulations, the same for every city: `python -m benchmarks.service_legs`.
 FITTED = {
@@ -35,8 +35,6 @@ FITTED = {
     "spare_paper": 0.331,
 }
 a = {name: sp.Symbol(f"a_{number}", positive=True) for number, name in enumerate(FITTED, 1)}
-# 1 under that rule of repositioning, and otherwise 0.
-paper_rule, nearby_rule = sp.symbols("I_paper I_nearby", nonnegative=True)
 
 _TRIPS = {"batch": sym.batch, "trips": trips}
 _BATCH = sp.Max(1, sym.batch)  # a shorter batch matches vehicles no better than the baseline's
@@ -95,8 +93,12 @@ empty.define(
     "empty",
     "L_0",
     trips
-    * (_leg + sym.trip_km * (paper_rule * a["return_idle"] / _q + nearby_rule * a["return_nearby"]))
-    + paper_rule * _far * trips ** sp.Rational(2, 3),
+    * (
+        _leg
+        + sym.trip_km
+        * (sym.paper_rule * a["return_idle"] / _q + sym.nearby_rule * a["return_nearby"])
+    )
+    + sym.paper_rule * _far * trips ** sp.Rational(2, 3),
     "Empty distance for each order",
     "The paper's repositioning sends back vehicles that idle between long batches. It also draws "
     "them away from remote vendors, there and back, whose orders bundle least. The four constants "
@@ -157,9 +159,9 @@ _stranded = a["fleet_returning"] * trips * PACE * sym.return_km * sym.spread_km 
 fleet = totals.define(
     "fleet",
     "M",
-    RATE * (_peak * sp.root(_held, 4) + paper_rule * _stranded)
+    RATE * (_peak * sp.root(_held, 4) + sym.paper_rule * _stranded)
     + a["fleet_spare"]
-    * (1 - a["spare_paper"] * paper_rule)
+    * (1 - a["spare_paper"] * sym.paper_rule)
     * RATE ** sp.Rational(2, 3)
     * sp.root(_held, 6)
     * _extent ** sp.Rational(3, 2),

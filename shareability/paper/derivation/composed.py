@@ -8,11 +8,10 @@ import sympy as sp
 
 from shareability import symbols as sym
 from shareability.curve import Floats
-from shareability.derivation import stable
 from shareability.pairing import max_correction
 from shareability.paper.constants import Constants
+from shareability.paper.derivation import code, pairing, savings
 from shareability.paper.derivation import geometry as region
-from shareability.paper.derivation import pairing, savings
 from shareability.paper.derivation.evaluating import evaluating, integrals_over, mean_over_orders
 from shareability.paper.geometry import Geometry
 from shareability.priors import derivation as popularity
@@ -78,9 +77,9 @@ def elasticities(
         for symbol in (patience, *symbols.values())
     ]
     at_batch = [slope.xreplace({patience: savings.PATIENCE}) for slope in slopes]
-    code = sp.lambdify((batch, *symbols.values()), [saving, *at_batch], cse=True, docstring_limit=0)
+    run = sp.lambdify((batch, *symbols.values()), [saving, *at_batch], cse=True, docstring_limit=0)
     with np.errstate(all="ignore"):
-        omega, *changes = code(batches, 1.0, *np.array(list(numbers.values())))
+        omega, *changes = run(batches, 1.0, *np.array(list(numbers.values())))
         ratios = [np.where(omega > 0, change / omega, np.nan) for change in changes]
     return dict(zip(("patience", *symbols), ratios, strict=True))
 
@@ -129,10 +128,10 @@ def _shares(prior: Prior, count: str, values: Values, floor: bool) -> tuple[sp.E
     """F_S and F_B. With `floor`, a vendor for whom C_b·ψ exceeds 1 bundles nothing."""
     # R stays a symbol of its own until the end, so that no derivative meets the corner of Min.
     inner = {symbol: value for symbol, value in values.items() if value.is_number}
-    vendor = evaluating(stable.BY_ORDERS, stable.shareable_branches())
+    vendor = evaluating(code.BY_ORDERS, code.shareable_branches())
     vendor = vendor.xreplace({lam: lam * batch, **inner})
     # Each derivative multiplies by exp(m) again, so the asymptotic series starts early.
-    psi = evaluating(pairing.UNPAIRED[count], stable.unpaired_branches(count, large=100))
+    psi = evaluating(pairing.UNPAIRED[count], code.unpaired_branches(count, large=100))
     psi = psi.xreplace({sym.partners: lam * batch * region.MEAN_COMPATIBLE.xreplace(inner)})
     paired = savings.VENDOR_BUNDLED.xreplace({savings.P: vendor, savings.PSI: psi, **inner})
     if floor:

@@ -1,15 +1,22 @@
 const whatIf = JSON.parse(document.getElementById("law").textContent);
 const dials = ["volume", "wait", "size"].map((id) => document.getElementById(id));
 
+function atBatch(batch, largest, x) {
+  const [crowded, ...worths] = x.slot_share ? law.slots(batch, x) : [0, batch, batch];
+  const [full, thin] = worths.map((worth) => law.bundling(batch, worth + 1e-12, largest, x));
+  const [, , trips, saved, patience_min] = full.map((one, n) => law.mixed(crowded, one, thin[n], x));
+  return { patience_min, ...law.totals(batch, trips, saved, x) };
+}
+
 // The shortest batch with this patience, by bisection: patience rises with the batch.
 function atPatience(minutes, largest, x) {
   let [low, high] = [1e-9, 1440];
   for (let step = 0; step < 50; step++) {
     const middle = (low + high) / 2;
-    if (law(middle, largest, x).patience_min < minutes) low = middle;
+    if (atBatch(middle, largest, x).patience_min < minutes) low = middle;
     else high = middle;
   }
-  return law(high, largest, x);
+  return atBatch(high, largest, x);
 }
 
 function shown(key, value) {

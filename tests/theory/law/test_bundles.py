@@ -1,14 +1,12 @@
 """Each term from partners to F_dm and θ, against sums and draws that use none of the formulas."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy import stats
 
 from shareability import preset
 from shareability.law import _formulas as formulas
-from shareability.law.derivation import bundles, codegen, steps
+from shareability.law.derivation import bundles, steps
 from tests.theory.law.cities import RATE, town
 from tests.theory.refined.profiles import steady
 
@@ -21,10 +19,6 @@ def inputs(law=None, **policy):
 
 def over_gamma(shape, points=4000):
     return stats.gamma.ppf((np.arange(points) + 0.5) / points, shape, scale=1 / shape)
-
-
-def test_the_generated_module_is_what_the_derivation_gives():
-    assert Path(formulas.__file__).read_text(encoding="utf-8") == codegen.source()
 
 
 def test_steps_have_their_own_names_and_print():

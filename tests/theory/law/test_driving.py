@@ -34,7 +34,7 @@ def test_the_constants_are_those_that_fit_the_simulated_runs(runs):
 def test_the_generated_code_follows_the_simulated_runs(runs):
     x = SimpleNamespace(**{name: runs[name].to_numpy() for name in runs})
     x.co2_g_per_km = x.co2_g_per_day = x.cost_per_km = x.cost_per_day = 0
-    saved, km, hours, fleet, *_ = formulas.totals(x.batch, x.trips, x.saved_delivery, x)
+    saved, km, hours, fleet, *_ = formulas.totals(x.batch, x.trips, x.saved_delivery, x).values()
     real = (runs.city != "synthetic") & (runs.orders_per_day > 2000)
     assert np.quantile(np.abs(saved - x.saved_global)[real & runs.usual], 0.9) < 0.017
     for found, name, most in (

@@ -1,15 +1,10 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 import sympy as sp
 
 from shareability.refined import _formulas as formulas
-from shareability.refined.derivation import cliques, codegen, steps
-
-
-def test_the_generated_module_is_what_the_derivation_gives():
-    assert Path(formulas.__file__).read_text(encoding="utf-8") == codegen.source()
+from shareability.refined import derivation as cliques
+from shareability.refined.derivation import steps
 
 
 def test_steps_have_their_own_names_and_print():

@@ -8,7 +8,7 @@ from scipy.stats import poisson
 from shareability.curve import TOTALS
 from shareability.errors import ExtrapolationWarning, TheoryError
 from shareability.refined import Sketch
-from shareability.refined.derivation import cliques
+from shareability.refined import derivation as cliques
 from shareability.refined.layout import POOLS, Layout
 from tests.theory.refined.profiles import steady, steady_values
 

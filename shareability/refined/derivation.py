@@ -1,8 +1,13 @@
-"""From an order's rate of partners to the size of the clique that it ends up in."""
+"""The refined model in sympy: from an order's rate of partners to its clique, and on to F_dm."""
 
 import sympy as sp
 
-from shareability.derivation.step import Step, equation
+from shareability.derivation.stable import uncancelled
+from shareability.derivation.step import Routine, Step, equation
+from shareability.law.derivation import bundles
+from shareability.law.derivation.composed import STAGES
+
+__all__ = ["steps"]
 
 m, closure = sp.symbols("m c", positive=True)
 gap = sp.Symbol("epsilon", positive=True)
@@ -39,8 +44,46 @@ _w = sp.symbols("w_0:3", positive=True)
 _PAIRED = 1 - sp.exp(-u) * sp.Add(*(w * left for w, left in zip(_w, _UNPAIRED, strict=True)))
 PAIRED = _PAIRED.subs({u: CORE, **dict(zip(_w, SHIFTS, strict=True))})
 
+size, clique, largest = sp.symbols("n N k", positive=True)
+pair, triple, pair_saving, extra = sp.symbols("e_2 e_3 s_2 e", positive=True)
+
+_power = sp.Symbol("beta", positive=True)
+_law = pair * (size - 1) ** _power
+GROWN = _law.subs(_power, sp.solve(_law.subs(size, 3) - triple, _power)[0])
+CHOICE = sp.sqrt(sp.Min(1, largest / clique))
+
+# A route is one trip and an extra length, so a pair saves one trip less e_2.
+_member_trip = pair_saving + pair
+SAVING = sp.collect(sp.expand(size * _member_trip - (_member_trip + extra)), [pair_saving, pair])
+
 
 def steps() -> list[Step]:
+    """Every step in order, from an order's rate of partners to F_gm.
+
+    The delays and the empty driving are the law's own steps.
+    """
+    replaced = (bundles.slots, bundles.mixed, bundles.bundling)
+    shared = (stage for stage in STAGES.values() if stage not in replaced)
+    return _cliques() + _mileage() + [s for stage in shared for s in stage.steps if s.title]
+
+
+def routines() -> list[Routine]:
+    """The functions of `refined/_formulas.py`."""
+    partners = {"partners": m, "gap": gap}
+    bundle = {"size": size, "pair_saving": pair_saving, "pair_extra": pair, "extra": extra}
+    return [
+        Routine("log_poisson", {"count": j, "mean": u}, LOG_POISSON),
+        Routine("shareable", {"partners": m}, uncancelled(SHAREABLE)),
+        Routine("gap", {"closure": closure}, GAP),
+        Routine("core", partners, CORE),
+        Routine("shifts", partners, tuple(SHIFTS)),
+        Routine("grown", {"size": size, "pair": pair, "triple": triple}, GROWN),
+        Routine("choice", {"clique": clique, "largest": largest}, CHOICE),
+        Routine("saving", bundle, SAVING),
+    ]
+
+
+def _cliques() -> list[Step]:
     """F_S, the clique's size, and F_B for pairs."""
     rate, growth, batch = sp.symbols("lambda s Delta", positive=True)
     clock = sp.Function("tau")(batch)
@@ -100,5 +143,33 @@ def steps() -> list[Step]:
             "Bundled, where all partners suit each other",
             "The last step at ε = 0. It takes the place of C_b.",
             equation(sp.Symbol("P_B"), parity),
+        ),
+    ]
+
+
+def _mileage() -> list[Step]:
+    """F_dm."""
+    return [
+        Step(
+            "extra",
+            "Extra length of a route of n",
+            "A route is as long as one member's trip, and an extra. The log gives the extra for "
+            "pairs and triples, and a power law extends it. Detours grow likewise.",
+            equation(sp.Function("e")(size), GROWN),
+        ),
+        Step(
+            "choice",
+            "Gain from choice",
+            "A clique of N is split into N/k bundles of near neighbours. Each covers k/N of the "
+            "area, so its extra length and its detours shrink by this factor.",
+            equation(sp.Symbol("chi"), CHOICE),
+        ),
+        Step(
+            "saving",
+            "Saving of a bundle",
+            "With e = χ e(n), and s_2 the measured saving of a pair. Where one order is left over "
+            "the bundler leaves the worst, which adds a gain measured on triples. F_dm is the sum "
+            "of savings over the sum of trips.",
+            equation(sp.Function("S")(size), SAVING),
         ),
     ]
