@@ -64,10 +64,10 @@ def log(name: str) -> Orders:
     if source == "wolt":
         orders = read_orders(DATA / "wolt" / "orders.csv")
         return _month(orders, part) if part else orders
-    folder = DATA / "grubhub"
+    folder = DATA / "mdrp" / "0o100t100s1p100" if part == "small" else DATA / "grubhub"
     orders = read_orders(folder / "orders.txt", vendors=folder / "restaurants.txt")
     first = np.random.default_rng(0).random(len(orders)) < 0.5
-    return orders.take(first == (part == "1")) if part else orders
+    return orders.take(first == (part == "1")) if part.isdigit() else orders
 
 
 def _main_market(orders: Orders) -> Orders:

@@ -3,17 +3,26 @@
 They are the public logs, thinned, cropped and laid over each other, and some synthetic towns.
 """
 
+import random
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.accuracy.cases import RAPPI_DAYS, log
+from benchmarks.accuracy.cases import FOURS, FRICTIONS, PAIRS, RAPPI_DAYS, log
 from benchmarks.towns import draw_town
 from fits.synthetic import synthetic_dubai
 from sim.orders.table import Orders
+from sim.policy import Policy
 
 TOWNS = 12
+SETTINGS: dict[str, dict] = {
+    "default": {},
+    "no repositioning": {"reposition": "none"},
+    "frictions, batching on ready": FRICTIONS | {"reposition": "nearby"},
+    "frictions, batching on placed": FRICTIONS | {"batch_on": "placed"},
+}
 
 
 class Market(NamedTuple):
@@ -24,11 +33,20 @@ class Market(NamedTuple):
     orders: Orders
 
 
+class Trial(NamedTuple):
+    """One run to simulate, and the name of its setting."""
+
+    setting: str
+    policy: Policy
+    speed: float
+
+
 def markets() -> Iterator[Market]:
     for day in RAPPI_DAYS:
         yield Market(day, day[:-2], log(day))
     for city in ("grubhub", "eleme", "cornershop"):
         yield Market(city, city, log(city))
+    yield Market("grubhub-small", "grubhub", log("grubhub-small"))
     for city, orders, days in (
         ("medellin", 48_000, 1),
         ("medellin", 1200, 3),
@@ -57,8 +75,40 @@ def markets() -> Iterator[Market]:
         yield Market(f"town {seed}", "synthetic", draw_town(seed))
     wide = _side_by_side(*map(log, ("medellin-c", "cali-a", "medellin-d")))
     yield Market("three days side by side", "medellin", wide)
-    small = synthetic_dubai(orders_per_day=6000, vendors=150, area_km2=60)
-    yield Market("small Dubai-like", "synthetic", small)
+    for orders, vendors, area, trip in (
+        (6000, 150, 60, 2.5),
+        (3000, 300, 400, 2.5),
+        (1000, 40, 150, 2.0),
+        (800, 30, 20, 4.0),
+        (2500, 100, 100, 5.5),
+    ):
+        town = synthetic_dubai(1, 1, orders, vendors, area_km2=area, trip_km=trip)
+        yield Market(f"{vendors} Dubai-like vendors", "synthetic", town)
+
+
+def trials(market: Market) -> Iterator[Trial]:
+    """Pairs and fours in each of `SETTINGS`, and then settings drawn at random."""
+    prep: dict = {"prep": 15 if market.orders.ready_min is None else "log"}
+    for name, settings in SETTINGS.items():
+        settings = settings | prep if "prep" in settings else settings
+        for policy, batches in ((PAIRS, (3, 10, 20)), (FOURS, (3, 6, 10, 14, 20))):
+            for batch in batches:
+                yield Trial(name, replace(policy, batch=batch, **settings), 25.0)
+    draw = random.Random(market.name).choice
+    for _ in range(4):
+        settings = draw([{}, {}, FRICTIONS | prep, FRICTIONS | prep | {"batch_on": "placed"}]) | {
+            "reposition": draw(["paper", "nearby", "none"]),
+            "pickup_delay": draw([10, 10, 15, 22, 40]),
+        }
+        speed = draw([15.0, 25.0, 25.0, 40.0])
+        for _ in range(5):
+            policy = Policy(
+                max_bundle=draw([1, 2, 3, 4, 4, 6]),
+                vendor_radius=draw([0, 0.5, 0.5, 1]),
+                batch=draw([2, 3, 5, 5, 8, 10, 12, 15, 20, 30, 45]),
+                **settings,
+            )
+            yield Trial("drawn", policy, speed)
 
 
 def _side_by_side(*days: Orders) -> Orders:
