@@ -69,9 +69,11 @@ class Setting:
             as a flag. A choice goes in double quotes.
         unset: What None means, for a setting that is None by default.
         dispatch: The only dispatcher that reads it, or None for both.
+        essential: The other dispatcher refuses it, since ignoring it would answer another question.
         rolling_default: Works out its default under rolling dispatch from the other settings.
         axis: Lets a sweep vary it. The setting with the lowest number varies slowest.
         like_for_like: Where a sweep varies it, each value gets a baseline of its own.
+        release: The release that added it, from 0. Later columns go at the end of a table.
     """
 
     default: Any
@@ -83,6 +85,8 @@ class Setting:
     rolling_default: Callable[["Policy"], Any] | None = None
     axis: int | None = None
     like_for_like: bool = False
+    essential: bool = False
+    release: int = 0
 
 
 def _setting(default: Any, *row: Any, **more: Any) -> Any:
@@ -90,6 +94,7 @@ def _setting(default: Any, *row: Any, **more: Any) -> Any:
 
 
 _MINUTES = Number("MIN", 0, DAY_MIN, "minutes")
+_DIAL = Number("KM", 0, 100, "km a minute")
 _RADIUS = Number("KM", 0, ANY_RADIUS, "km")
 
 
@@ -243,7 +248,7 @@ class Policy:
     )
     delay_cost: float = _setting(
         0.15,
-        Number("KM", 0, 100, "km a minute"),
+        _DIAL,
         "Delay cost",
         "The kilometres worth driving to deliver one order a minute sooner. Lower it for less "
         "driving and more delay.",
@@ -276,6 +281,42 @@ class Policy:
         "long of being placed.",
         unset="never",
     )
+    patient_share: float | None = _setting(
+        None,
+        Number("P", 0, 1, "of the orders"),
+        "Patient share",
+        "The share of customers who agree to wait, drawn by `seed`. The others are prompt.",
+        unset="those in the log's patient column, or else all",
+        dispatch="rolling",
+        essential=True,
+        release=1,
+    )
+    prompt_delay_cost: float = _setting(
+        5.0,
+        _DIAL,
+        "Prompt delay cost",
+        "What `delay_cost` is for customers who have not agreed to wait.",
+        dispatch="rolling",
+        essential=True,
+        release=1,
+    )
+    prep_error: float = _setting(
+        0.0,
+        Number("MIN", 0, 120, "minutes"),
+        "Prep error",
+        "How far off the kitchens' ready times are, as a standard deviation. Plans use the quoted "
+        "time until the truth shows.",
+        dispatch="rolling",
+        essential=True,
+        release=1,
+    )
+    seed: int = _setting(
+        0,
+        Number("N", 0, 2**32 - 1, whole=True),
+        "Seed",
+        "Decides the random draws of `patient_share` and `prep_error`.",
+        release=1,
+    )
 
     def __new__(cls, **passed: Any) -> Self:
         # `dataclasses.replace` passes the caller's changes, and then the old policy's other fields
@@ -295,6 +336,13 @@ class Policy:
             if rolling_default := SETTINGS[name].rolling_default:
                 rolling = self.dispatch == "rolling"
                 values[name] = rolling_default(self) if rolling else SETTINGS[name].default
+        for name in unread(self.dispatch):
+            if SETTINGS[name].essential and values[name] != SETTINGS[name].default:
+                raise InputError(
+                    f"{name} ({flag(name)}) needs rolling dispatch, since the paper's batches "
+                    "treat all orders alike and trust every ready time. Add --dispatch rolling "
+                    '(dispatch="rolling"), or leave it out.'
+                )
         if not isinstance(self.couriers, Couriers | None):
             values["couriers"] = Couriers.from_list(self.couriers)
         if self.fleet and self.couriers:

@@ -133,6 +133,10 @@ def _deliveries(orders: Orders, day: Assignments) -> pd.DataFrame:
     table.insert(4, "ordered_min", orders.ordered_min)
     if orders.due_min is not None:
         table["due_min"] = orders.due_min
+    table["quoted_ready_min"] = pd.Series(done.quoted_ready_min, done.order)
+    table["patient"] = pd.Series(
+        done.patient, done.order, "boolean" if len(day.undelivered) else bool
+    )
     return table
 
 

@@ -1,7 +1,8 @@
 """What a run adds up to. Totals of separate days combine into those of the whole log."""
 
+import inspect
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from itertools import zip_longest
 from typing import Any, NamedTuple, Self
@@ -11,11 +12,13 @@ import numpy as np
 from sim.bundling.network import TOLERANCE
 from sim.dispatch.assignments import Assignments
 from sim.errors import InputError
+from sim.metrics import METRICS, shown_in
 from sim.policy import Policy
 
 # Raise this with any change that alters simulated results: stored runs are keyed by it.
-RESULTS_VERSION = 2
+RESULTS_VERSION = 3
 DELAY_STEP_MIN = 0.1
+LONG_DELAY_MIN = 15.0
 # A bundle with less slack than this can be reached only by a vehicle that is already close by.
 RUSH_MIN = 5.0
 # The share of the fleet, added for rushed bundles, from which savings are not to be trusted.
@@ -37,37 +40,8 @@ class MarketTotals(NamedTuple):
 class Totals:
     """Kilometres, fleet and delay of a run.
 
-    They are sums over `days` service days; shares and means are ratios of those sums.
-
-    Attributes:
-        orders: All of them, delivered or not. Distances, shares and delays are those of the
-            delivered ones, and 0 if there are none.
-        fleet: The vehicles of the day that needed most; with several markets, the sum of each
-            market's own.
-        vehicle_days: Each day's fleet, added up.
-        direct_km: Every order delivered by itself.
-        delivery_km: From each bundle's first pickup to its last drop-off.
-        approach_km, return_km: Empty driving to pickups, and to return locations.
-        start_km: The penalty M_s of each vehicle: its day's mean distance from a delivery to the
-            next pickup.
-        late_pickups: Orders already past their pickup delay when their batch closed, or for which
-            a courier of a real fleet came too late.
-        over_max_delay: Orders that the wait for their batch alone took past the cap on delay; under
-            rolling dispatch, all that passed it.
-        rushed_vehicles: Vehicles added for bundles with under 5 minutes of slack at the close.
-        bundle_sizes: How many trips carried 1, 2, … orders. Under rolling dispatch a trip lasts
-            until its vehicle is empty, and may carry more than k in all.
-        delay_counts: How many orders had a delay of 0, 0.1, 0.2, … minutes, to the nearest.
-        vehicle_hours: Time spent driving, loaded or not, waiting at a vendor, or handing over.
-            None for a stored run that did not count it, as is `one_vendor_bundles`.
-        one_vendor_bundles: Trips of two or more orders that all come from one vendor.
-        undelivered: Orders that no vehicle took. A fleet that grows as needed leaves none.
-        paid_hours: The length of all shifts together; 0 unless shifts are given.
-        courier_hours: A real fleet's time on duty: each shift, and any deliveries after its end.
-            With no shifts, all couriers from the day's first order to its last delivery.
-        promised, on_time: Orders with a promised time, and those delivered by then.
-        scheduled, scheduled_on_time: The same for those that were scheduled for later.
-        markets: Each market's part, busiest first, if the log has several.
+    They are sums over `days` service days; shares and means are ratios of those sums. A figure is
+    None where it has no meaning, or where a stored run did not count it.
     """
 
     days: int
@@ -97,6 +71,8 @@ class Totals:
     scheduled: int = 0
     scheduled_on_time: int = 0
     markets: tuple[MarketTotals, ...] = ()
+    prompt_sum_min: float = 0.0
+    prompt_counts: tuple[int, ...] = ()
 
     @classmethod
     def of_day(cls, day: Assignments, policy: Policy) -> Self:
@@ -136,7 +112,15 @@ class Totals:
             if policy.couriers
             else 0.0,
             courier_hours=_on_duty_min(day, policy) / 60,
+            prompt_sum_min=float(deliveries.delay_min[~deliveries.patient].sum()),
+            prompt_counts=tuple(np.bincount(delays[~deliveries.patient]).tolist()),
         )
+
+    @classmethod
+    def of_empty_day(cls) -> Self:
+        """A day that thinning left without orders. It still counts in every figure per day."""
+        sums = {name: metric.days for name, metric in METRICS.items() if metric.days}
+        return replace(cls(**{name: _ADD[rule]([]) for name, rule in sums.items()}), days=1)
 
     @classmethod
     def of_markets(cls, markets: Mapping[str, Self]) -> Self:
@@ -156,18 +140,8 @@ class Totals:
         values: dict[str, Any] = {}
         for field in fields(cls):
             column = [getattr(part, field.name) for part in parts]
-            if None in column:
-                values[field.name] = None
-            elif field.name == "markets":
-                values[field.name] = _by_market(market for day in column for market in day)
-            elif isinstance(column[0], tuple):
-                values[field.name] = tuple(map(sum, zip_longest(*column, fillvalue=0)))
-            else:
-                whole = field.type in (int, int | None)
-                values[field.name] = sum(column) if whole else math.fsum(column)
-        values["fleet"] = max(
-            sum(market.fleet for market in values["markets"]), *(part.fleet for part in parts)
-        )
+            values[field.name] = None if None in column else _ADD[METRICS[field.name].days](column)
+        values["fleet"] = max(values["fleet"], sum(market.fleet for market in values["markets"]))
         return cls(**values)
 
     @property
@@ -176,22 +150,18 @@ class Totals:
 
     @property
     def bundles(self) -> int:
-        """Trips of any size, single orders included."""
         return sum(self.bundle_sizes)
 
     @property
     def shareable(self) -> float:
-        """F_S."""
         return self._per_order(self.shareable_orders)
 
     @property
     def bundled(self) -> float:
-        """F_B: the share of orders that travel with another."""
         return self._per_order(self.delivered - self.bundle_sizes[0])
 
     @property
     def one_vendor_share(self) -> float | None:
-        """The share of the trips with two or more orders that load at one vendor; None if none."""
         shared = self.bundles - self.bundle_sizes[0]
         if self.one_vendor_bundles is None or shared == 0:
             return None
@@ -199,12 +169,10 @@ class Totals:
 
     @property
     def saved_delivery(self) -> float:
-        """F_dm: the share of the direct distance that bundling saves."""
         return 1 - self.delivery_km / self.direct_km if self.direct_km > 0 else 0.0
 
     @property
     def service_km(self) -> float:
-        """All empty driving."""
         return self.approach_km + self.return_km + self.start_km
 
     @property
@@ -213,7 +181,6 @@ class Totals:
 
     @property
     def repositioning_share(self) -> float:
-        """The share of all kilometres that is driven to return locations."""
         return self.return_km / self.total_km if self.return_km else 0.0
 
     @property
@@ -222,60 +189,67 @@ class Totals:
 
     @property
     def utilisation(self) -> float | None:
-        """The share of a real fleet's time on duty that is spent working; otherwise None."""
         return (self.vehicle_hours or 0.0) / self.courier_hours if self.courier_hours else None
 
     @property
     def orders_per_courier_hour(self) -> float | None:
-        """Deliveries for each hour that a courier of a real fleet is on duty; otherwise None."""
         return self.delivered / self.courier_hours if self.courier_hours else None
 
     @property
     def patience_min(self) -> float:
-        """θ: the mean delay with a vehicle at the door."""
         return self._per_order(self.forced_sum_min)
 
     @property
     def mean_delay_min(self) -> float:
-        """The mean delay, the wait for a vehicle included."""
         return self._per_order(self.delay_sum_min)
 
     @property
     def p95_delay_min(self) -> float:
-        """The delay that 95% of orders do not exceed, to 0.1 minute."""
-        step = np.searchsorted(np.cumsum(self.delay_counts), 0.95 * self.delivered)
-        return round(int(step) * DELAY_STEP_MIN, 1)
+        return _p95_min(self.delay_counts)
+
+    @property
+    def long_delay_share(self) -> float:
+        return self._per_order(sum(self.delay_counts[round(LONG_DELAY_MIN / DELAY_STEP_MIN) + 1 :]))
+
+    @property
+    def patient_orders(self) -> int:
+        return self.delivered - sum(self.prompt_counts)
+
+    @property
+    def patient_delay_min(self) -> float | None:
+        waited_min = self.delay_sum_min - self.prompt_sum_min
+        return waited_min / self.patient_orders if self.patient_orders else None
+
+    @property
+    def patient_p95_delay_min(self) -> float | None:
+        pairs = zip_longest(self.delay_counts, self.prompt_counts, fillvalue=0)
+        return _p95_min([both - prompt for both, prompt in pairs]) if self.patient_orders else None
+
+    @property
+    def prompt_delay_min(self) -> float | None:
+        return self.prompt_sum_min / sum(self.prompt_counts) if self.prompt_counts else None
+
+    @property
+    def prompt_p95_delay_min(self) -> float | None:
+        return _p95_min(self.prompt_counts) if self.prompt_counts else None
 
     @property
     def on_time_share(self) -> float | None:
-        """The share of the promises kept, or None with no promises. An undelivered one is not."""
         return self.on_time / self.promised if self.promised else None
 
     @property
     def scheduled_on_time_share(self) -> float | None:
-        """The same among the orders scheduled for later."""
         return self.scheduled_on_time / self.scheduled if self.scheduled else None
 
     @property
     def spawning(self) -> bool:
-        """Whether lack of slack adds so many vehicles that the km saved are not real.
-
-        A new vehicle appears at the vendor's door, so its approach is never driven.
-        """
+        # A new vehicle appears at the vendor's door, so its approach is never driven.
         return self.rushed_vehicles > SPAWNING_SHARE * self.vehicle_days
 
     def to_dict(self) -> dict[str, Any]:
         """The figures that a reader wants, as JSON values."""
-        names = (
-            "days orders bundles shareable bundled saved_delivery direct_km delivery_km "
-            "service_km total_km approach_km return_km start_km fleet mean_fleet patience_min "
-            "mean_delay_min p95_delay_min late_pickups over_max_delay rushed_vehicles spawning "
-            "vehicle_hours one_vendor_share repositioning_share undelivered delivered "
-            "paid_hours courier_hours utilisation orders_per_courier_hour on_time_share "
-            "scheduled_on_time_share"
-        )
         sizes = {str(size): count for size, count in enumerate(self.bundle_sizes, start=1)}
-        return {name: getattr(self, name) for name in names.split()} | {
+        return {name: getattr(self, name) for name in shown_in("J")} | {
             "bundle_sizes": sizes,
             "markets": [market._asdict() for market in self.markets],
         }
@@ -297,6 +271,10 @@ class Totals:
         return total / self.delivered if self.delivered else 0.0
 
 
+def _p95_min(counts: Sequence[int]) -> float:
+    return round(int(np.searchsorted(np.cumsum(counts), 0.95 * sum(counts))) * DELAY_STEP_MIN, 1)
+
+
 def _on_duty_min(day: Assignments, policy: Policy) -> float:
     shifts, done = day.shifts, day.deliveries
     if len(shifts.on_min) == 0:
@@ -312,10 +290,10 @@ def _on_duty_min(day: Assignments, policy: Policy) -> float:
     return float((end_min - shifts.on_min).sum())
 
 
-def _by_market(days: Iterable[MarketTotals]) -> tuple[MarketTotals, ...]:
+def _by_market(days: Iterable[tuple[MarketTotals, ...]]) -> tuple[MarketTotals, ...]:
     found: dict[str, list[MarketTotals]] = {}
-    for day in days:
-        found.setdefault(day.name, []).append(day)
+    for market in (market for day in days for market in day):
+        found.setdefault(market.name, []).append(market)
     markets = []
     for name, parts in found.items():
         _, orders, km, fleets = zip(*parts, strict=True)
@@ -336,3 +314,23 @@ def start_penalty_km(day: Assignments) -> float:
     np.maximum.at(last_bundle, trips.vehicle, np.arange(len(trips.vehicle)))
     followed = returns.after < last_bundle[returns.vehicle]
     return float(trips.approach_km.sum() + returns.km[followed].sum()) / reused
+
+
+# How the days' values of a field add up, by the rule that `METRICS` gives it.
+_ADD: Mapping[str | None, Callable[[list[Any]], Any]] = {
+    "sum": lambda days: math.fsum(days) if float in map(type, days) else sum(days),
+    "counts": lambda days: tuple(map(sum, zip_longest(*days, fillvalue=0))),
+    "peak": lambda days: max(days, default=0),
+    "markets": _by_market,
+}
+
+
+def _document() -> None:
+    """Let `help(Totals)` and the reference say what each figure means."""
+    lines = ""
+    for name, metric in METRICS.items():
+        lines += f"\n    {name}: {metric.heading}. {metric.meaning}"
+    Totals.__doc__ = f"{inspect.getdoc(Totals)}\n\nAttributes:{lines}"
+
+
+_document()

@@ -10,7 +10,7 @@ import pandas as pd
 import sim
 from sim.files import write_text
 
-# One setting for all instances. A minute of one order's delay outweighs 2 km of driving.
+# One setting for all instances, chosen on the small ones. Only delay is scored, so it is dear.
 SETTING = sim.Policy(
     dispatch="rolling",
     max_bundle=4,
@@ -18,10 +18,10 @@ SETTING = sim.Policy(
     route="pickups-first",
     prep="log",
     pickup_delay=1440,
-    delay_cost=2,
+    delay_cost=20,
     return_beyond=0,
     return_after=0,
-    return_share=0.5,
+    return_share=0.8,
 )
 # The benchmark serves each order by itself even at a shared door, so each gets a door of its own.
 _DOOR_STEP_KM = 1e-9

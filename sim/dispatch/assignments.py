@@ -25,6 +25,8 @@ class Deliveries:
         shareable: Some other order of the batch would save distance with it.
         late: It was already past its pickup delay when the batch closed, or a courier was late.
         order: How many orders the dispatcher was given before it; in a `Result`, its day's row.
+        quoted_ready_min: The ready time that was planned on; `ready_min` is the truth.
+        patient: Its customer agreed to wait. With batches, all do.
     """
 
     vehicle: Indices
@@ -41,6 +43,8 @@ class Deliveries:
     late: Flags
     vendor: Indices
     order: Indices
+    quoted_ready_min: Floats
+    patient: Flags
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -121,6 +121,8 @@ class Batches:
             late=network.late,
             vendor=vendor,
             order=order,
+            quoted_ready_min=network.ready_min,
+            patient=np.ones(len(order), np.bool_),
         )
         slack_min = bundles.latest_min - close_min
         return deliveries, Trips(vehicle, new, approach_km, slack_min, end_min - set_off_min)

@@ -162,6 +162,7 @@ class Queue(Batches):
         deliveries = replace(
             deliveries,
             ready_min=ready[rows],
+            quoted_ready_min=ready[rows],
             delay_min=deliveries.delay_min + queued_min[rows],
             late=loading_min > ready[rows] + policy.pickup_delay + 2 * TOLERANCE,
         )

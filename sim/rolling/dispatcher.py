@@ -21,18 +21,22 @@ from sim.dispatch.roster import Roster
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
-from sim.rolling import search
+from sim.rolling import clock
+from sim.rolling.customers import patient_orders, true_ready_times
 from sim.rolling.idle import Repositioning
+from sim.rolling.insertion import QUEUE_MIN
 from sim.rolling.plan import DROPOFF, NONE, PICKUP
 from sim.rolling.planner import Planner
 from sim.travel.model import Travel
 
-# An order is planned from this long before it is ready: at every plan once it is `_NEAR_MIN` from
-# ready and at most `_FAR_MIN` more from being loaded, and until then at intervals of `_NEAR_MIN`.
-_AHEAD_MIN = 30.0
-_NEAR_MIN, _FAR_MIN = 5.0, 15.0
+# An order is planned from this long before it is ready.
+_AHEAD_MIN = 40.0
 # Of the orders that found no courier, so many more than there are couriers are tried in a plan.
-_RETRIED = 64
+_RETRIED = 200
+# In a long queue an order's limits start afresh, with this long to its pickup, and its minutes cost
+# little. It takes a seat if that adds under this share of its own trip.
+_QUEUED_PICKUP_MIN, _QUEUED_DELAY_COST, _SEAT_SHARE = 60.0, 0.02, 0.6
+_UNSERVED_COST = 1e9
 _RECOUNT_MIN = 15.0
 _NOTHING = no_assignments()
 
@@ -108,6 +112,10 @@ class Rolling:
             policy.pickup_handover,
             policy.dropoff_handover,
         )
+        vendor["quoted_min"], vendor["true_min"] = ready, true_ready_times(batch, ready, policy)
+        vendor["ceiling"] = _UNSERVED_COST
+        vendor["patient"] = patient = patient_orders(batch, policy)
+        door["delay_cost"] = np.where(patient, policy.delay_cost, policy.prompt_delay_cost)
         vendor["slowdown"] = door["slowdown"] = slowdown
         vendor["soonest_min"] = ready + policy.pickup_handover
         door["soonest_min"] = vendor["soonest_min"] + direct_min * slowdown + door["handover_min"]
@@ -116,12 +124,14 @@ class Rolling:
         cap = math.inf if policy.max_delay is None else policy.max_delay
         if policy.real_fleet and policy.max_delay is None:
             # Otherwise orders would ride about while the courier makes overdue pickups.
-            cap = policy.pickup_delay + _FAR_MIN
+            cap = policy.pickup_delay + clock.FAR_MIN
         vendor["limit_min"] = vendor["soonest_min"] + np.maximum(policy.pickup_delay, unseen)
         door["limit_min"] = door["soonest_min"] + np.maximum(cap, unseen)
         new["last_min"] = np.inf
         if policy.real_fleet and policy.give_up is not None:
             door["last_min"] = batch.ordered_min + policy.give_up
+        first_min = np.minimum(ready - _AHEAD_MIN, vendor["true_min"])
+        vendor["planned_min"] = np.maximum(known, first_min)
         self._orders, self._coming, self._open = (
             np.append(earlier, rows[::2]) for earlier in (self._orders, self._coming, self._open)
         )
@@ -153,9 +163,7 @@ class Rolling:
         every = self._policy.replan
         while True:
             stops, next_min = self._planner.plan.stops, -math.inf
-            seen_min = np.maximum(
-                stops["known_min"][self._coming], stops["ready_min"][self._coming] - _AHEAD_MIN
-            )
+            seen_min = stops["planned_min"][self._coming]
             if not (len(self._waiting) or self._unfinished):
                 next_min = seen_min.min(initial=math.inf)
                 if repositions and self._policy.reposition == "paper":
@@ -177,30 +185,60 @@ class Rolling:
         queued = self._queue(now_min) if policy.real_fleet else self._waiting[:0]
         planner.learn_trips(arrived)
         self._waiting = np.append(self._waiting, arrived)
-        planned = self._waiting[stops["slot"][self._waiting] != NONE]
-        behind_min = stops["end_min"][planned] - _FAR_MIN
-        ahead_min = np.maximum(stops["ready_min"][planned], behind_min) - now_min
-        due = planned[(ahead_min <= _NEAR_MIN) | (ahead_min % _NEAR_MIN < policy.replan)]
-        near = np.concatenate((planned, queued, arrived))
-        planner.improve(np.concatenate((queued, arrived, due, arrived)), near)
+        if len(arrived):
+            clock.mark_partners(planner.plan, arrived, self._waiting)
+        if policy.prep_error:
+            clock.hear_kitchens(planner.plan, self._waiting)
+        # Neighbours are planned one after another, which finds their gaps in the processor's cache.
+        keys = np.empty(len(self._waiting), np.int64)
+        due = np.sort(keys[: clock.list_due(planner.plan, self._waiting, keys)]).astype(np.int32)
+        if len(queued) > rules["slots"]:
+            self._serve_queue(queued, now_min)
+            queued = arrived = arrived[:0]
+        planner.improve(np.concatenate((queued, arrived, due, arrived)))
         fleet = rules["numbered"]
-        self._unfinished = search.commit(planner.plan)
+        self._unfinished = clock.commit(planner.plan, policy.prep_error > 0)
         left = stops["committed"][self._waiting] != 0
         started, self._waiting = self._waiting[left], self._waiting[~left]
         if repositions:
-            first = stops[started[stops["rank"][started] == 0]]
+            first = stops.take(started[stops["rank"][started] == 0])
             short = first["first"][(first["km"] > LONG_APPROACH_KM) | (first["vehicle"] >= fleet)]
             self._reposition(now_min, short)
 
     def _queue(self, now_min: float) -> Indices:
         """Bring couriers on duty, give up on hopeless orders, and return those to try again."""
         stops, rules = self._planner.plan.stops, self._planner.rules
-        rules["slots"] = np.searchsorted(self._joins_min, now_min + TOLERANCE)
+        known, rules["slots"] = (
+            rules["slots"],
+            np.searchsorted(self._joins_min, now_min + TOLERANCE),
+        )
+        if rules["slots"] > known:
+            self._planner.mark_changed(slice(known, rules["slots"]))
         if self._policy.give_up is not None:
             doors = self._waiting + 1
             soonest_min = stops["soonest_min"][doors] - stops["ready_min"][self._waiting] + now_min
             self._abandon((stops["slot"][doors] == NONE) & (soonest_min > stops["last_min"][doors]))
         return self._waiting[stops["slot"][self._waiting] == NONE][: rules["slots"] + _RETRIED]
+
+    def _serve_queue(self, queued: Indices, now_min: float) -> None:
+        """Serve a queue that is longer than the couriers are many, as quickly as it can be.
+
+        Plain insertion would give each free seat to the oldest order, however far off. Here a seat
+        goes to an order that adds little driving, and the oldest orders start the new trips.
+        """
+        planner = self._planner
+        stops, doors = planner.plan.stops, queued + 1
+        later_min = np.maximum(now_min + _QUEUED_PICKUP_MIN - stops["limit_min"][queued], 0)
+        stops["limit_min"][queued] += later_min
+        stops["limit_min"][doors] += later_min
+        stops["delay_cost"][doors] = np.minimum(stops["delay_cost"][doors], _QUEUED_DELAY_COST)
+        waited = stops["delay_cost"][doors] * (now_min + QUEUE_MIN - stops["ready_min"][queued])
+        stops["ceiling"][queued] = _SEAT_SHARE * stops["direct_km"][queued] + waited
+        planner.improve(queued)
+        stops["ceiling"][queued] = _UNSERVED_COST
+        planner.rules["appending"] = True
+        planner.improve(queued[stops["slot"][queued] == NONE][: planner.rules["slots"]])
+        planner.rules["appending"] = False
 
     def _abandon(self, hopeless: Flags) -> None:
         self._undelivered.append(self._waiting[hopeless])
@@ -231,7 +269,7 @@ class Rolling:
         lost = np.concatenate((self._open[:0], *self._undelivered))
         over = stops["trip"][stops["first"][self._open]] != NONE
         rows, self._open = self._open[over], np.setdiff1d(self._open[~over], lost, True)
-        vendor, door = stops[rows], stops[rows + 1]
+        vendor, door = stops.take(rows), stops.take(rows + 1)
         trip = stops["trip"][vendor["first"]]
         _, trip_row, size = np.unique(trip, return_inverse=True, return_counts=True)
         opens = vendor["rank"] == 0
@@ -251,8 +289,10 @@ class Rolling:
             > vendor["soonest_min"] + self._policy.pickup_delay + 2 * TOLERANCE,
             vendor=vendor["vendor"].copy(),
             order=vendor["order"].copy(),
+            quoted_ready_min=vendor["quoted_min"].copy(),
+            patient=vendor["patient"] != 0,
         )
-        first = vendor[opens][trip[opens].argsort()]
+        first = vendor.take(np.flatnonzero(opens)[trip[opens].argsort()])
         end_min = np.full(len(first), -np.inf)
         np.maximum.at(end_min, trip_row, door["end_min"])
         new = np.zeros(len(first), np.bool_)

@@ -36,40 +36,62 @@ def _table(floats: str, whole: str, *arrays: tuple[str, type, int]) -> np.dtype[
 
 
 # A stop's handover starts no sooner than `opens_min`. It ends at `soonest_min` with no delay,
-# should end by `limit_min`, and must by `last_min`. `slot` is the route that holds the stop.
-# Only orders of one `group` may travel together. From `km` on, and from `committed` on, the fields
-# record what was done: `first` is the stop that opened the trip, and holds its number, `trip`.
+# should end by `limit_min`, and must by `last_min`. Those times rest on `ready_min`, which is the
+# `quoted_min` until the dispatcher learns the `true_min`. `slot` is the route that holds the stop.
+# Only orders of one `group` may travel together. When the order was last planned, no place cost
+# less than `worth`; `tried` and `offered` are the first moves that it and its trip have not seen.
+# An order that is in no route joins one only at a cost under its `ceiling`.
+# From `km` on, and from `committed` on, the fields record what was done: `first` is the stop that
+# opened the trip, and holds its number, `trip`.
 STOP = _table(
     "x y z opens_min handover_min slowdown soonest_min limit_min last_min "
-    "known_min ready_min direct_km direct_min km leave_min end_min unforced_min",
-    "kind group slot gap order vendor tried shareable committed vehicle first rank trip",
+    "delay_cost known_min ready_min quoted_min true_min direct_km direct_min "
+    "planned_min worth ceiling km leave_min end_min unforced_min",
+    "kind group slot gap cell order vendor patient tried offered shareable "
+    "committed vehicle first rank trip",
     ("coordinates", float, 2),
 )
 # A stop in a route, with the leg to it. `slack_min` is how much later the vehicle could arrive
-# without missing another limit, and `urgency` the least that each such minute would cost.
-# `load` orders are on board on leaving, `aboard` among them.
+# without missing another limit, and `urgency` the least that each such minute would cost. Each
+# minute past `grace_min`, which a wait at a vendor allows, costs `pressure` more. `load` orders are
+# on board on leaving, `aboard` among them.
 VISIT = _table(
-    "x y z km minutes wait_min start_min end_min slack_min urgency", "stop load aboard guessed"
+    "x y z km minutes wait_min start_min end_min slack_min urgency grace_min pressure",
+    "stop load aboard guessed",
 )
 # `aboard` is the load on leaving the route's first stop. The `unforced` times are that stop's, had
-# the vehicle been at the trip's first vendor in good time.
+# the vehicle been at the trip's first vendor in good time. `changed` is the route's last move.
 VEHICLE = _table(
-    "cost off_min rests_min unforced_start_min unforced_end_min",
-    "stops number last_trip",
+    "cost off_min rests_min unforced_arrival_min unforced_start_min unforced_end_min",
+    "stops number last_trip gap changed",
     ("aboard", np.int32, MAX_BUNDLE),
 )
 # Unless `exact`, a leg that has not been measured is guessed from `detour` and `min_per_km`.
+# While `appending`, an order is loaded only at the end of a route.
 RULES = _table(
-    "now_min next_min vendor_chord customer_chord delay_cost late_cost detour min_per_km curvature",
-    "max_bundle mixed exact guessing slots numbered trips asked first_gap",
+    "now_min next_min vendor_chord customer_chord late_cost detour min_per_km curvature",
+    "max_bundle mixed exact guessing appending slots numbered trips asked gaps moves",
 )
 LEG = np.dtype([("key", np.int64), ("km", float), ("minutes", float)])
 
-# The rows of `Plan.gaps`: the two stops, when the first is served, when the second is reached, its
-# slack and urgency, and the leg's km. That is `LAST` at a route's end, `HUGE` where any pickup is
-# worth a closer look, and its negative where none fits.
-X, Y, Z, NEXT_X, NEXT_Y, NEXT_Z, START, END, DUE, SLACK, URGENCY, KM = GAP_ROWS = range(12)
+# A gap lies after each stop of a route. Gaps that are near each other share a block, whose columns
+# the processor weighs several at a time. They hold the gap's two stops, when the first is served,
+# when the second is reached and left, its costs of being late, the leg's km, and the `rest` of the
+# route's. `km` is `LAST` at a route's end, `HUGE` where any pickup is worth a closer look, and its
+# negative where none fits. `place` is the slot times `ROUTE_STOPS`, plus the place in that route.
+BLOCK = 32
+_COLUMNS = (
+    "x y z next_x next_y next_z start end due next_end slack urgency grace pressure km rest bound"
+)
+GAPS = np.dtype(
+    [(name, np.float32, BLOCK) for name in _COLUMNS.split()]
+    + [(name, np.int32, BLOCK) for name in ("place", "load", "changed")]
+)
 LAST, HUGE = -1.0, 1e30
+# The corners of the boxes around `BLOCK` blocks, then in the last row those of one around them all.
+BOXES = np.dtype(
+    [(name, np.float32, (3, BLOCK + 1)) for name in ("low", "high")] + [("away", np.float32, BLOCK)]
+)
 
 
 class Plan(NamedTuple):
@@ -80,10 +102,8 @@ class Plan(NamedTuple):
         legs: A hash table of the legs measured so far.
         rules: One row.
         sequence: Room for the stops of a route that is being tried, then for its load.
-        gaps: A column for the gap after each stop of each route, laid out so that the processor
-            can weigh several at once. Those after the routes' first stops start at `first_gap`.
-        gap_place: For each gap, its slot times `ROUTE_STOPS`, plus its place in that route.
-        bounds: Room for a number for each gap.
+        gaps, boxes: The blocks of gaps, and where they lie.
+        blocks, found: Room for the number of every block, and of every gap.
     """
 
     stops: Rows
@@ -92,9 +112,10 @@ class Plan(NamedTuple):
     legs: Rows
     rules: Rows
     sequence: Indices
-    gaps: NDArray[np.float32]
-    gap_place: Indices
-    bounds: NDArray[np.float32]
+    gaps: Rows
+    boxes: Rows
+    blocks: Indices
+    found: Indices
 
 
 @inner
@@ -117,7 +138,7 @@ def penalty(stop: np.void, end_min: float, rules: np.void) -> float:
     """What it costs to finish a stop at this time."""
     cost = 0.0
     if stop["kind"] == DROPOFF:
-        cost = rules["delay_cost"] * (end_min - stop["soonest_min"])
+        cost = stop["delay_cost"] * (end_min - stop["soonest_min"])
     if end_min > stop["limit_min"] + TOLERANCE:
         late = (end_min - stop["limit_min"]) / LATE_MIN
         cost += rules["late_cost"] * (1 + late + late * late)
@@ -186,7 +207,7 @@ def walk(plan: Plan, slot: int, count: int, keep: bool) -> float:
             visit["stop"], visit["load"], visit["aboard"] = target, load, aboard[0]
             visit["km"], visit["minutes"], visit["guessed"] = km, minutes, guessed
             visit["wait_min"], visit["start_min"], visit["end_min"] = start - arrival, start, end
-            stop["slot"], stop["end_min"] = slot, end
+            stop["slot"], stop["leave_min"], stop["end_min"] = slot, start - minutes, end
         elif not cost < np.inf:
             return np.inf
         origin = target
@@ -199,30 +220,38 @@ def walk(plan: Plan, slot: int, count: int, keep: bool) -> float:
 @in_place
 def index_route(plan: Plan, slot: int) -> None:
     """Describe the gap after each stop of a route, so that a search need walk few of them."""
-    stops, rules, gaps, visits = plan.stops, plan.rules[0], plan.gaps, plan.visits[slot]
+    stops, rules, visits = plan.stops, plan.rules[0], plan.visits[slot]
     count, origin = plan.vehicles[slot]["stops"], stops[1]
-    slack, urgency = np.inf, 0.0
+    slack, urgency, grace, pressure, rest = np.inf, 0.0, 0.0, 0.0, 0.0
     for place in range(count - 1, -1, -1):
         visit, after = visits[place], visits[min(place + 1, count - 1)]
         stop = stops[visit["stop"]]
-        gap = unsigned(stop["gap"] if place > 0 else rules["first_gap"] + slot)
-        plan.gap_place[gap] = slot * ROUTE_STOPS + place
-        gaps[X, gap], gaps[NEXT_X, gap] = visit["x"] - origin["x"], after["x"] - origin["x"]
-        gaps[Y, gap], gaps[NEXT_Y, gap] = visit["y"] - origin["y"], after["y"] - origin["y"]
-        gaps[Z, gap], gaps[NEXT_Z, gap] = visit["z"] - origin["z"], after["z"] - origin["z"]
-        gaps[START, gap], gaps[END, gap] = visit["start_min"], visit["end_min"]
-        gaps[DUE, gap] = after["start_min"] - after["wait_min"]
-        gaps[SLACK, gap], gaps[URGENCY, gap] = slack, urgency
+        number = plan.vehicles[slot]["gap"] if visit["stop"] == ANYWHERE else stop["gap"]
+        gaps, gap = plan.gaps[unsigned(number) // BLOCK], unsigned(number) % BLOCK
+        gaps["place"][gap], gaps["load"][gap] = slot * ROUTE_STOPS + place, visit["load"]
+        gaps["changed"][gap] = plan.vehicles[slot]["changed"]
+        gaps["next_x"][gap] = after["x"] - origin["x"]
+        gaps["next_y"][gap] = after["y"] - origin["y"]
+        gaps["next_z"][gap] = after["z"] - origin["z"]
+        gaps["start"][gap], gaps["end"][gap] = visit["start_min"], visit["end_min"]
+        gaps["due"][gap] = after["start_min"] - after["wait_min"]
+        gaps["slack"][gap], gaps["urgency"][gap] = slack, urgency
+        gaps["grace"][gap], gaps["pressure"][gap] = grace, pressure
+        gaps["next_end"][gap], gaps["rest"][gap] = after["end_min"], rest
+        rest += after["km"] if place + 1 < count else 0.0
         km = after["km"] if place + 1 < count else LAST
         km = HUGE if visit["stop"] == ANYWHERE else km
-        gaps[KM, gap] = km if visit["load"] < rules["max_bundle"] else -HUGE
+        gaps["km"][gap] = km if visit["load"] < rules["max_bundle"] else -HUGE
         if visit["end_min"] > stop["limit_min"] + TOLERANCE:
             late = (visit["end_min"] - stop["limit_min"]) / LATE_MIN
             urgency += rules["late_cost"] * (1 + 2 * late) / LATE_MIN
         else:
             slack = min(slack, stop["limit_min"] - visit["end_min"])
         if stop["kind"] == DROPOFF:
-            urgency += rules["delay_cost"]
+            urgency += stop["delay_cost"]
         if visit["wait_min"] > 0:
-            slack, urgency = slack + visit["wait_min"], 0.0
+            if urgency > 0:
+                grace, pressure = 0.0, urgency
+            slack, grace, urgency = slack + visit["wait_min"], grace + visit["wait_min"], 0.0
+        visit["grace_min"], visit["pressure"] = grace, pressure
         visit["slack_min"], visit["urgency"] = slack, urgency

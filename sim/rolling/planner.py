@@ -8,8 +8,10 @@ from sim.compiled import in_place
 from sim.places import EARTH_RADIUS_KM, Places
 from sim.policy import MAX_BUNDLE, Policy
 from sim.rolling import search
+from sim.rolling.gaps import cells, sort_gaps
 from sim.rolling.plan import (
-    GAP_ROWS,
+    BOXES,
+    GAPS,
     LEG,
     NONE,
     PLACE,
@@ -17,6 +19,7 @@ from sim.rolling.plan import (
     RULES,
     STOP,
     VEHICLE,
+    VEHICLE_COST,
     VISIT,
     Plan,
     Rows,
@@ -54,7 +57,10 @@ class Planner:
             np.zeros(1024, LEG),
             np.zeros(1, RULES),
             sequence,
-            *_room_for_gaps(0),
+            np.zeros(0, GAPS),
+            np.zeros(0, BOXES),
+            np.zeros(0, np.int32),
+            np.zeros(0, np.int32),
         )
         self.plan.stops["kind"], self.plan.stops["trip"] = PLACE, NONE
         self.rules = rules = self.plan.rules[0]
@@ -62,22 +68,26 @@ class Planner:
         rules["vendor_chord"] = nowhere.chord(policy.vendor_radius) + _TOLERANCE_KM
         rules["customer_chord"] = nowhere.chord(policy.customer_radius) + _TOLERANCE_KM
         rules["max_bundle"], rules["mixed"] = policy.max_bundle, policy.route == "mixed"
-        rules["delay_cost"] = policy.delay_cost
         rules["late_cost"] = _LATE_COST if policy.real_fleet else np.inf
+        if policy.prep_error and not policy.real_fleet:
+            # A late kitchen can break a limit whatever is done. Adding a vehicle must cost less.
+            rules["late_cost"] = 2 * VEHICLE_COST
         rules["curvature"] = 1 / EARTH_RADIUS_KM if geographic else 0.0
+        rules["moves"] = 1
         rules["exact"], rules["slots"] = self._exact, not policy.real_fleet
         line = travel if isinstance(travel, StraightLine) else StraightLine()
         rules["detour"], rules["min_per_km"] = line.detour, 60 / line.speed
+        self.make_room(rules["slots"])
 
     def add_stops(self, places: Places) -> Indices:
         """The rows of new stops at these places."""
         first, self._stops = self._stops, self._stops + len(places)
         if self._stops > len(self.plan.stops):
-            room = np.zeros(self._stops, STOP)
-            self.plan = self.plan._replace(stops=np.concatenate((self.plan.stops, room)))
+            self.plan = self.plan._replace(stops=_grown(self.plan.stops, 2 * self._stops))
         new = self.plan.stops[first : self._stops]
         new["x"], new["y"], new["z"] = places.xyz.T
         new["coordinates"], new["kind"] = places.coordinates, PLACE
+        new["cell"] = cells(places.coordinates, self._geographic)
         new["slot"] = new["trip"] = NONE
         return np.arange(first, self._stops, dtype=np.int32)
 
@@ -88,15 +98,13 @@ class Planner:
 
     def make_room(self, slots: int) -> None:
         """Have at least this many slots. A new one holds a vehicle that is yet to be added."""
-        if slots <= len(self.plan.vehicles):
+        had = len(self.plan.vehicles)
+        if slots <= had:
             return
-        vehicles = np.zeros(slots, VEHICLE)
-        vehicles["stops"], vehicles["number"], vehicles["last_trip"] = 1, NONE, NONE
-        vehicles["off_min"] = vehicles["rests_min"] = np.inf
-        self.plan = self.plan._replace(
-            vehicles=np.concatenate((self.plan.vehicles, vehicles)),
-            visits=np.concatenate((self.plan.visits, np.zeros((slots, ROUTE_STOPS), VISIT))),
-        )
+        vehicles, visits = (_grown(rows, max(slots, 2 * had)) for rows in self.plan[1:3])
+        self.plan, new = self.plan._replace(vehicles=vehicles, visits=visits), vehicles[had:]
+        new["stops"], new["number"], new["last_trip"] = 1, NONE, NONE
+        new["off_min"] = new["rests_min"] = np.inf
 
     def station(self, slots: NDArray[np.integer], places: Places, free_min: Floats) -> None:
         """Put vehicles that have no work at these places, from these times."""
@@ -104,7 +112,13 @@ class Planner:
         there = self.plan.visits[:, 0]
         there["x"][slots], there["y"][slots], there["z"][slots] = places.xyz.T
         there["stop"][slots] = rows
+        self.mark_changed(slots)
         there["start_min"][slots] = there["end_min"][slots] = free_min
+
+    def mark_changed(self, slots: NDArray[np.integer] | slice) -> None:
+        """Have orders look at these vehicles again."""
+        self.rules["moves"] += 1
+        self.plan.vehicles["changed"][slots] = self.rules["moves"]
 
     def learn_trips(self, orders: Indices) -> None:
         """Take in the direct trips of new orders, and guess other legs from all those so far."""
@@ -119,20 +133,20 @@ class Planner:
         if self._trips.all():
             self.rules["detour"], self.rules["min_per_km"] = _OPTIMISM * km / crow_km, minutes / km
 
-    def improve(self, orders: Indices, waiting: Indices) -> None:
+    def improve(self, orders: Indices) -> None:
         """Plan each of `orders` afresh. Without a real fleet, all then have a vehicle."""
         rules = self.rules
+        if len(orders) == 0:
+            return
         if not self._real_fleet:
             self.make_room(rules["slots"] + len(orders))
-        gaps = self.plan.vehicles["stops"].sum() + 2 * len(orders)
-        if gaps > len(self.plan.bounds):
-            self.plan = Plan(*self.plan[:6], *_room_for_gaps(2 * gaps))
         saved = np.empty((2, search.SAVED_COLUMNS), np.int32)
         asked = np.empty(0 if self._exact else 4 * ROUTE_STOPS * len(orders), np.int64)
         for rounds_left in reversed(range(_MOST_ROUNDS)):
             again = np.empty(len(orders), np.bool_)
             rules["asked"], rules["guessing"] = 0, rounds_left > 0
-            search.improve(self.plan, orders, waiting, saved, asked, again)
+            self.plan = sort_gaps(self.plan, orders)
+            search.improve(self.plan, orders, saved, asked, again)
             if rules["asked"] == 0:
                 # An order left without a vehicle here would keep the day from ever ending.
                 assert self._real_fleet or (self.plan.stops["slot"][orders] != NONE).all()
@@ -155,9 +169,11 @@ class Planner:
         _store(table, new)
 
 
-def _room_for_gaps(count: int) -> tuple[NDArray[np.float32], Indices, NDArray[np.float32]]:
-    gaps = np.zeros((len(GAP_ROWS), count), np.float32)
-    return gaps, np.zeros(count, np.int32), np.zeros(count, np.float32)
+def _grown(table: Rows, rows: int) -> Rows:
+    """The table with rows of zeros added. Copying it as bytes is many times as quick."""
+    grown = np.zeros((rows, *table.shape[1:]), table.dtype)
+    grown[: len(table)].view(np.uint8)[:] = table.view(np.uint8)
+    return grown
 
 
 @in_place

@@ -31,8 +31,8 @@ def canonical(point: Point) -> Point:
     return Point(replace(point.policy, **_UNBUNDLED), point.density)
 
 
-def day_digest(day: Orders, markets: Markets) -> str:
-    """A hash of all that the simulator reads from one day. Names and labels play no part.
+def day_digest(day: Orders, markets: Markets, drawn: bool = False) -> str:
+    """A hash of all that the simulator reads from one day. Names count only if `drawn`.
 
     Vendors count by their rank within the day, which more days in the log do not change.
     """
@@ -49,6 +49,11 @@ def day_digest(day: Orders, markets: Markets) -> str:
             digest.update(np.ascontiguousarray(column, dtype="<f8").tobytes())
     if day.due_min is not None:
         digest.update(np.array([day.due_min, day.scheduled], dtype="<f8").tobytes())
+    if day.patient is not None:
+        digest.update(day.patient.tobytes())
+    # The draws of `patient_share` and `prep_error` follow the day's label and the orders' ids.
+    if drawn:
+        digest.update(json.dumps([day.days, day.order_id.tolist()]).encode())
     return digest.hexdigest()
 
 

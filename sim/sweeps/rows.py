@@ -1,12 +1,12 @@
 """One row of a sweep's table."""
 
-from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from sim.couriers import Couriers
 from sim.impact.footprint import Activity, Savings, saving
 from sim.impact.parameters import Impact
-from sim.policy import Policy
+from sim.metrics import METRICS, shown_in
+from sim.policy import SETTINGS, Policy
 from sim.sweeps.eligibility import objections
 from sim.totals import Totals
 
@@ -14,36 +14,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
-
-_MEASURED = (
-    "days",
-    "orders",
-    "bundles",
-    "shareable",
-    "bundled",
-    "saved_delivery",
-    "delivery_km",
-    "service_km",
-    "total_km",
-    "fleet",
-    "mean_fleet",
-    "patience_min",
-    "mean_delay_min",
-    "p95_delay_min",
-    "late_pickups",
-    "rushed_vehicles",
-    "spawning",
-    "vehicle_hours",
-    "return_km",
-    "one_vendor_share",
-    "repositioning_share",
-    "over_max_delay",
-    "undelivered",
-    "utilisation",
-    "orders_per_courier_hour",
-    "on_time_share",
-    "scheduled_on_time_share",
-)
 
 
 def measures(totals: Totals, baseline: Totals, impact: Impact, vehicle: str) -> Row:
@@ -64,7 +34,7 @@ def measures(totals: Totals, baseline: Totals, impact: Impact, vehicle: str) -> 
         "saved_vehicles": baseline.fleet - totals.fleet,
     }
     return {
-        **{name: getattr(totals, name) for name in _MEASURED},
+        **{name: getattr(totals, name) for name in shown_in("S")},
         "real_fleet": bool(totals.courier_hours or totals.undelivered),
         "orders_per_day": totals.orders / totals.days,
         "km_per_day": now.km_per_day,
@@ -86,7 +56,7 @@ class _ShiftCount(int):
 
 def settings_of(policy: Policy) -> Row:
     """A policy as cells. A row's `fleet` is the measured one, which is given if `real_fleet`."""
-    cells = replace(policy, couriers=None).to_dict() | {"fleet": policy.fleet, "couriers": None}
+    cells = {name: getattr(policy, name) for name in SETTINGS}
     if policy.couriers is not None:
         cells["couriers"] = count = _ShiftCount(len(policy.couriers))
         count.couriers = policy.couriers
@@ -94,16 +64,21 @@ def settings_of(policy: Policy) -> Row:
 
 
 def policy_of(row: Row) -> Policy:
-    values: Row = {field.name: row.get(field.name) for field in fields(Policy)}
-    values["couriers"] = getattr(values["couriers"], "couriers", values["couriers"])
+    values: Row = {name: row[name] for name in SETTINGS if name in row}
+    values["couriers"] = getattr(row.get("couriers"), "couriers", row.get("couriers"))
     if not row["real_fleet"] or values["couriers"]:
         values["fleet"] = None
     return Policy(**values)
 
 
 def frame(rows: list[Row]) -> "pd.DataFrame":
-    """Rows as a table, in which a column of unknown figures is NaN and so stays numeric."""
+    """Rows as a table, with each release's columns after those of the releases before it."""
     import pandas as pd
 
     table = pd.DataFrame(rows)
-    return table.astype({name: float for name in table if table[name].isna().all()})
+    releases = {name: each.release for name, each in SETTINGS.items()}
+    releases |= {name: each.release for name, each in METRICS.items()}
+    table = table[sorted(table, key=lambda name: releases.get(name, 0))]
+    # An unknown figure is NaN, to stay numeric. `give_up` is None, to join `Policy.to_dict()`.
+    unknown = [name for name in table if table[name].isna().all() and name != "give_up"]
+    return table.astype(dict.fromkeys(unknown, float))

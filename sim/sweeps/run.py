@@ -30,7 +30,7 @@ from sim.sweeps.plan import Plan
 from sim.sweeps.result import Sweep
 from sim.sweeps.source import Source
 from sim.sweeps.store import RunStore, data_warnings
-from sim.sweeps.tally import Tally, empty_day
+from sim.sweeps.tally import Tally
 from sim.totals import RESULTS_VERSION, Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
@@ -120,7 +120,7 @@ class _Runner:
         policy, density = task[1]
         kept = day if density == 1 else day.sample(density, self.seed)
         if len(kept) == 0:
-            return Warned(empty_day(), ())
+            return Warned(Totals.of_empty_day(), ())
         return with_warnings(simulate_totals, kept, policy, self.travel, self.markets)
 
 
@@ -138,7 +138,8 @@ class _Ledger:
     ) -> None:
         described = travel.describe()
         self._settings = {run: settings_digest(run, plan.seed, described) for run in plan.runs}
-        self._days = [day_digest(day, markets) for day in days]
+        drawn = any(p.patient_share is not None or p.prep_error for p, _ in plan.runs)
+        self._days = [day_digest(day, markets, drawn) for day in days]
         self._store, self._progress = store, progress
         self._done, self._total = 0, len(days) * len(plan.runs)
         self.tallies = {run: Tally() for run in plan.runs}

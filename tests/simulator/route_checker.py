@@ -16,10 +16,16 @@ def audit(result, road, minutes_per_km):
     real, rolling = bool(policy.fleet or policy.couriers), policy.dispatch == "rolling"
     every = policy.replan if rolling else policy.batch
     handover = {"pickup": policy.pickup_handover, "dropoff": policy.dropoff_handover}
-    orders = {}
+    orders, table = {}, result.deliveries().set_index("order_id")
+    # Late kitchens can break a limit that the plan kept.
+    sure = not policy.prep_error
     for i, name in enumerate(day.order_id.tolist()):
         placed, ends = float(day.ordered_min[i]), (tuple(day.pickup[i]), tuple(day.dropoff[i]))
         ready = float(day.ready_min[i]) if policy.prep == "log" else placed + policy.prep
+        if not pd.isna(table.ready_min[name]):
+            assert table.quoted_ready_min[name] == ready
+            assert table.ready_min[name] == ready if sure else table.ready_min[name] >= placed
+            ready = table.ready_min[name]
         orders[name] = {
             "pickup": ends[0],
             "dropoff": ends[1],
@@ -67,7 +73,7 @@ def audit(result, road, minutes_per_km):
                 continue
             assert left >= order["known"] - EPS, "a vehicle sets off for an order not yet placed"
             assert began >= order["ready"] - EPS
-            assert stop.at_min <= off_min + EPS
+            assert stop.at_min <= off_min + EPS or not sure
             if not rolling or policy.route == "pickups-first":
                 assert not aboard or before.stop == "pickup"
             aboard.append(stop.order_id)
@@ -79,7 +85,6 @@ def audit(result, road, minutes_per_km):
     done = {name: order for name, order in orders.items() if (name, "dropoff") in served}
     assert lost == orders.keys() - done.keys()
     assert real or not lost
-    table = result.deliveries().set_index("order_id")
     assert sorted(table.index) == sorted(orders)
     assert all(pd.isna(table.delivered_min[name]) for name in lost)
     delays, late = [], 0
@@ -93,10 +98,10 @@ def audit(result, road, minutes_per_km):
         )
         late += waited > policy.pickup_delay + EPS
         assert table.forced_min[name] <= delays[-1] + EPS
-        if not real:
+        if sure and not real:
             assert waited <= max(policy.pickup_delay, unseen) + EPS
             assert policy.max_delay is None or delays[-1] <= max(policy.max_delay, unseen) + EPS
-        elif policy.give_up is not None:
+        elif sure and real and policy.give_up is not None:
             assert left <= order["placed"] + policy.give_up + EPS
     expected = {
         "orders": len(orders),
@@ -113,6 +118,9 @@ def audit(result, road, minutes_per_km):
     }
     if rolling and policy.max_delay is not None:
         expected["over_max_delay"] = sum(delay > policy.max_delay + EPS for delay in delays)
+    for group, patient in (("patient", True), ("prompt", False)):
+        own = [d for d, name in zip(delays, done, strict=True) if table.patient[name] == patient]
+        expected[f"{group}_delay_min"] = sum(own) / len(own) if own else None
     if real:
         expected["start_km"] = 0
         assert totals["utilisation"] <= 1 + EPS

@@ -50,6 +50,8 @@ RUNS = {
         **{"reposition": "nearby", "delay_cost": 0.03},
     },
     "rolling/long-queue": {"prep": 5, "dispatch": "rolling", "max_bundle": 2, "fleet": 2},
+    "rolling/kitchens": {"prep": 9, "dispatch": "rolling", "fleet": 20, "prep_error": 4},
+    "rolling/opt-in": {"prep": 5, "dispatch": "rolling", "fleet": 20, "patient_share": 0.4},
     "batch/roads": {"prep": 5, "fleet": 20},
     "rolling/roads": {"prep": 5, "dispatch": "rolling", "max_delay": 30, "fleet": 10},
 }

@@ -56,6 +56,15 @@ def test_every_rule_holds(seed):
     audit(result, windy_km if windy else lambda a, b: crow(a, b, geographic), 2 if windy else 1)
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_every_rule_holds_with_late_kitchens_and_prompt_customers(seed):
+    orders, windy = town(seed, orders=90), seed % 4 >= 2
+    policy = replace(random_policy(seed, orders), dispatch="rolling")
+    policy = replace(policy, prep_error=(1, 6, 20)[seed % 5 % 3], patient_share=0.5, seed=seed)
+    result = simulate(orders, policy, Windy() if windy else UNIT)
+    audit(result, windy_km if windy else math.dist, 2 if windy else 1)
+
+
 def test_the_audit_notices_a_broken_limit():
     result = simulate(town(1), ROLLING, UNIT)
     audit(result, math.dist, 1)
@@ -100,6 +109,87 @@ def test_stepping_equals_the_run_whatever_the_step(step_min, fleet):
     assert day.returns.km.sum() == pytest.approx(result.totals.return_km)
     with pytest.raises(InputError, match="finished"):
         dispatcher.step(orders.take(slice(0)), 1000)
+
+
+@pytest.mark.parametrize("fleet", [None, 10])
+@pytest.mark.parametrize("shift", [-6, 9])
+def test_a_true_ready_time_alters_no_decision_before_it_could_be_known(shift, fleet, monkeypatch):
+    orders = town(5, orders=200)
+    policy = replace(ROLLING, prep="log", prep_error=3, pickup_handover=1, fleet=fleet)
+    before = simulate(orders, policy, UNIT)
+    truth = before.deliveries().set_index("order_id").ready_min
+    moved = truth.where(truth < 66, np.maximum(truth + shift, orders.ordered_min))
+    monkeypatch.setattr(
+        "sim.rolling.dispatcher.true_ready_times",
+        lambda batch, *_: moved[batch.order_id.tolist()].to_numpy(),
+    )
+    after = simulate(orders, policy, UNIT)
+    known = np.minimum(truth, moved)[truth != moved].min()
+    early, late = (set_off_by(known, result, 1) for result in (before, after))
+    assert len(early) > 100
+    pd.testing.assert_frame_equal(early, late, check_exact=True)
+    assert before.totals.total_km != after.totals.total_km
+
+
+def test_a_courier_who_comes_early_waits_and_delay_counts_from_the_truth():
+    orders = planar(*((60 * n, (0, 0), (3, 0)) for n in range(23)))
+    policy = replace(ROLLING, prep=20, prep_error=4, fleet=1, pickup_handover=2)
+    result = simulate(orders, policy, UNIT)
+    done = result.deliveries()
+    late = done[done.ready_min > done.quoted_ready_min]
+    assert 5 < len(late) < 18
+    assert late.delivered_min.tolist() == pytest.approx((late.ready_min + 2 + 3).tolist())
+    assert late.delay_min.tolist() == pytest.approx([0] * len(late), abs=1e-9)
+    waited = (late.ready_min - late.quoted_ready_min).sum()
+    assert result.totals.vehicle_hours * 60 == pytest.approx(23 * 8 - 3 + waited, abs=4)
+
+
+def test_kitchens_err_by_the_standard_deviation_and_by_the_seed():
+    orders = town(1, orders=1500, minutes=900)
+    first, second = (
+        simulate(orders, replace(ROLLING, prep=40, prep_error=4, seed=seed)).deliveries()
+        for seed in (0, 1)
+    )
+    errors = first.ready_min - first.quoted_ready_min
+    assert (errors.mean(), errors.std()) == pytest.approx((0, 4), abs=0.3)
+    assert abs(errors.corr(second.ready_min - second.quoted_ready_min)) < 0.1
+
+
+def test_with_everyone_patient_nothing_changes_and_with_no_one_the_prompt_dial_rules():
+    orders, policy = town(2), replace(ROLLING, fleet=20, prompt_delay_cost=3)
+
+    def legs(orders=orders, **settings):
+        return simulate(orders, replace(policy, **settings), UNIT).legs()
+
+    pd.testing.assert_frame_equal(legs(patient_share=1), legs())
+    pd.testing.assert_frame_equal(legs(patient_share=0), legs(delay_cost=3))
+    nobody = replace(orders, patient=np.zeros(len(orders), bool))
+    pd.testing.assert_frame_equal(legs(nobody), legs(delay_cost=3))
+
+
+def test_patient_customers_do_the_waiting():
+    orders, policy = town(3, orders=600, minutes=200), replace(ROLLING, fleet=40, delay_cost=0.05)
+    few, many = (simulate(orders, replace(policy, patient_share=p), UNIT) for p in (0.3, 0.7))
+    assert few.totals.patient_orders == pytest.approx(180, abs=35)
+    assert (few.deliveries().patient <= many.deliveries().patient).all()
+    assert few.totals.patient_delay_min > 5 * few.totals.prompt_delay_min
+    assert many.totals.total_km < few.totals.total_km
+    for name, rows in few.deliveries().groupby("patient"):
+        p95 = getattr(few.totals, f"{'patient' if name else 'prompt'}_p95_delay_min")
+        assert p95 == pytest.approx(rows.delay_min.quantile(0.95, "higher"), abs=0.3)
+
+
+@pytest.mark.parametrize("setting", [{"patient_share": 0.5}, {"prep_error": 2}])
+def test_batches_refuse_what_only_rolling_dispatch_can_do(setting):
+    with pytest.raises(InputError, match="--dispatch rolling"):
+        Policy(**setting)
+
+
+def test_a_long_queue_is_bundled_as_well_as_a_short_one():
+    orders, policy = town(6, orders=900, vendors=30, minutes=120), replace(ROLLING, max_delay=30)
+    ample, short = (simulate(orders, replace(policy, fleet=n), UNIT).totals for n in (30, 3))
+    assert short.mean_delay_min > 60
+    assert short.delivery_km < 1.15 * ample.delivery_km
 
 
 def test_an_order_placed_just_after_a_close_still_finds_its_partner():

@@ -10,7 +10,8 @@ from sim.policy import Policy
 from sim.sweeps import Grid, Sweep, default_baseline
 from sim.sweeps.plan import Plan
 from sim.sweeps.source import Source
-from sim.sweeps.tally import Outcome, empty_day
+from sim.sweeps.tally import Outcome
+from sim.totals import Totals
 
 
 def small_log(sizes=(60, 80, 40), seed=0):
@@ -31,7 +32,7 @@ def small_log(sizes=(60, 80, 40), seed=0):
 def made_totals(delay, km, fleet=100, *, trips=1000, empty_km=0.0, late=0, rushed=0):
     """One day of 1,000 orders. `km` includes `empty_km`."""
     return replace(
-        empty_day(),
+        Totals.of_empty_day(),
         orders=1000,
         fleet=fleet,
         vehicle_days=fleet,
