@@ -28,7 +28,9 @@ class Replays:
         if self.cache is None:
             return simulate_totals(orders, policy, line)
         usual = Policy().to_dict()
-        settings = {name: value for name, value in policy.to_dict().items() if value != usual[name]}
+        settings = {
+            name: value for name, value in policy.to_dict().items() if value != usual.get(name)
+        }
         key = hashlib.sha256(repr((RESULTS_VERSION, sorted((settings | travel).items()))).encode())
         if policy.prep == "log" and orders.ready_min is not None:
             key.update(orders.ready_min.tobytes())

@@ -59,7 +59,7 @@ def markets() -> Iterator[Market]:
         ("wolt", 3000, 1),
         ("wolt", 300, 6),
     ):
-        yield Market(f"{city} at {orders:,}", city, _redrawn(log(city), orders, days))
+        yield Market(f"{city} at {orders:,}", city, redrawn(log(city), orders, days))
     for city, south, north, orders, days in (
         ("cali", 0.7, 0.99, 500, 4),
         ("cali", 0.01, 0.35, 900, 3),
@@ -69,7 +69,7 @@ def markets() -> Iterator[Market]:
         latitude = log(city).pickup[:, 0]
         low, high = np.quantile(latitude, [south, north])
         part = log(city).take((low <= latitude) & (latitude <= high))
-        yield Market(f"part of {city} at {orders:,}", city, _redrawn(part, orders, days))
+        yield Market(f"part of {city} at {orders:,}", city, redrawn(part, orders, days))
     yield Market("Dubai-like", "synthetic", synthetic_dubai())
     for seed in range(TOWNS):
         yield Market(f"town {seed}", "synthetic", draw_town(seed))
@@ -121,7 +121,7 @@ def _side_by_side(*days: Orders) -> Orders:
     return Orders.from_arrays(*map(np.concatenate, zip(*parts, strict=True)), geographic=False)
 
 
-def _redrawn(orders: Orders, per_day: int, days: int) -> Orders:
+def redrawn(orders: Orders, per_day: int, days: int) -> Orders:
     """Days of another volume, drawn from all the days of a log with no order used twice."""
     rows = np.random.default_rng(0).permutation(len(orders))[: per_day * days]
     return Orders.from_arrays(

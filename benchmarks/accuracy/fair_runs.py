@@ -1,0 +1,108 @@
+"""Simulated curves of patience, on which the law of rolling dispatch is fitted and checked."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from benchmarks.accuracy.cases import RAPPI_DAYS, log
+from benchmarks.accuracy.markets import Market, redrawn
+from benchmarks.replays import Replays
+from fits.synthetic import synthetic_dubai
+from sim.patience import fair_policy, reference_fleet
+
+DIALS = (4, 1.5, 0.7, 0.4, 0.25, 0.16, 0.1, 0.06)
+SHARES = (0.1, 0.3, 0.6)
+# Shares of the reference fleet, each of which gets the quickest of some dials.
+FLEETS, FLEET_DIALS = (0.8, 0.68, 0.58, 0.5, 0.43, 0.36, 0.3), (1.5, 0.5, 0.17)
+_PLAIN = {"prep": 5.0, "pickup_handover": 0.0, "dropoff_handover": 0.0}
+_FIGURES = ("total_km", "vehicle_hours", "mean_delay_min", "patient_delay_min", "prompt_delay_min")
+
+
+class Trial(NamedTuple):
+    """A curve to simulate. The `thorough` ones vary the patient share and the fleet too."""
+
+    market: Market
+    setting: str
+    policy: dict[str, Any]
+    speed: float = 25.0
+    thorough: bool = False
+
+
+def markets() -> Iterator[Market]:
+    """Real days first, then logs of other volumes and kinds."""
+    for day in RAPPI_DAYS:
+        yield Market(day, day[:-2], log(day))
+    for city in ("grubhub", "eleme", "cornershop"):
+        yield Market(city, city, log(city))
+    for city, orders, days in (
+        ("wolt", 2500, 1),
+        ("wolt", 6000, 1),
+        ("medellin", 2500, 1),
+        ("cornershop", 3000, 1),
+        ("cali", 800, 2),
+        ("wolt", 300, 6),
+    ):
+        yield Market(f"{city} at {orders:,}", city, redrawn(log(city), orders, days))
+    day = log("cali-a")
+    yield Market("lunch in cali", "cali", day.take(abs(day.ordered_min - 750) < 90))
+    yield Market("Dubai-like", "synthetic", synthetic_dubai(orders_per_day=8000))
+
+
+def trials() -> Iterator[Trial]:
+    """Each market with and without the study's frictions, and then settings drawn at random."""
+    every = list(markets())
+    for market in every:
+        prep = 15.0 if market.orders.ready_min is None else "log"
+        frictions = {"prep": prep, "pickup_handover": 2.0, "dropoff_handover": 3.0}
+        thorough = market.name[-2:] not in ("-b", "-c", "-d")
+        yield Trial(market, "plain", _PLAIN, thorough=thorough)
+        yield Trial(market, "frictions", frictions, thorough=thorough)
+    names = ["cali-b", "bucaramanga-a", "grubhub", "eleme", "wolt at 2,500", "medellin at 2,500"]
+    for turn in range(10):
+        for market in every:
+            if market.name not in names and (market.name != "medellin-b" or turn % 2):
+                continue
+            draw = random.Random(f"{market.name} {turn}").choice
+            policy = {
+                "prep": draw([0.0, 5.0, 5.0, 10.0, 20.0, 30.0]),
+                "pickup_handover": draw([0.0, 1.0, 2.0, 4.0]),
+                "dropoff_handover": draw([0.0, 1.5, 3.0, 5.0]),
+                "max_bundle": (4, 4, 2, 6, 4, 3, 4, 2, 6, 4)[turn],
+            }
+            yield Trial(market, f"drawn {turn}", policy, draw([15.0, 25.0, 25.0, 35.0]), turn < 3)
+
+
+def simulate(replays: Replays) -> pd.DataFrame:
+    """A row a run, with its baseline's figures under names that start with `base_`."""
+    return pd.DataFrame(row for trial in trials() for row in _rows(trial, replays))
+
+
+def _rows(trial: Trial, replays: Replays) -> Iterator[dict[str, Any]]:
+    market, policy = trial.market, fair_policy(**trial.policy)
+    run = partial(replays.totals, market.orders, speed=trial.speed)
+    couriers, base = reference_fleet(market.orders, policy, run)
+    changes: list[dict[str, Any]] = [{"delay_cost": dial} for dial in DIALS]
+    if trial.thorough:
+        changes += [{"patient_share": s, "delay_cost": d} for s in SHARES for d in DIALS[2::2]]
+        changes += [{"patient_share": s, "delay_cost": DIALS[-1]} for s in SHARES]
+    shared = {"market": market.name, "city": market.city, "setting": trial.setting}
+    shared |= {"max_bundle": 4, **trial.policy, "speed": trial.speed, "couriers": couriers}
+    shared |= {"orders_per_day": base.orders / base.days, "days": base.days}
+    shared |= {f"base_{name}": getattr(base, name) for name in _FIGURES[:3]}
+
+    def row(change: dict[str, Any]) -> dict[str, Any]:
+        totals = run(replace(policy, **{"fleet": couriers} | change))
+        figures = {name: getattr(totals, name) for name in _FIGURES}
+        return shared | {"fleet": couriers, "patient_share": 1.0} | change | figures
+
+    yield from map(row, changes)
+    for share in FLEETS if trial.thorough else ():
+        fleet = max(round(share * couriers), 1)
+        rows = [row({"fleet": fleet, "delay_cost": dial}) for dial in FLEET_DIALS]
+        yield from rows
+        if min(each["mean_delay_min"] for each in rows) > base.mean_delay_min + 10:
+            break
