@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from sim.bundling.bundler import Bundler
 from sim.dispatch.assignments import Assignments
-from sim.dispatch.batches import Batches
-from sim.dispatch.queue import Queue
+from sim.dispatch.batch.dispatcher import Batches
+from sim.dispatch.batch.queue import Queue
 from sim.errors import InputError
 from sim.orders.table import Orders
 from sim.places import Places
@@ -15,7 +15,7 @@ from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
 
 if TYPE_CHECKING:
-    from sim.rolling.dispatcher import Rolling
+    from sim.dispatch.rolling.dispatcher import Rolling
 
 
 class Dispatcher:
@@ -48,7 +48,7 @@ class Dispatcher:
             kind = Queue if policy.real_fleet else Batches
             self._engine = kind(policy, travel, return_locations, bundler)
         elif bundler is None:
-            from sim.rolling import dispatcher
+            from sim.dispatch.rolling import dispatcher
 
             self._engine = dispatcher.Rolling(policy, travel, return_locations)
         else:

@@ -11,6 +11,10 @@ from sim.orders.given import as_orders
 from sim.places import Places
 from sim.travel.model import Legs, Travel
 
+# The "nearby" rule: a vendor is short of vehicles if one had to be added, or came from this far.
+LONG_APPROACH_KM = 2.0
+LONGEST_RELIEF_MIN = 15.0
+
 
 def busiest_vendors(orders: Any, share: float = 0.5) -> Places:
     """The locations of the fewest vendors that together take `share` of the orders.

@@ -120,7 +120,7 @@ def test_a_true_ready_time_alters_no_decision_before_it_could_be_known(shift, fl
     truth = before.deliveries().set_index("order_id").ready_min
     moved = truth.where(truth < 66, np.maximum(truth + shift, orders.ordered_min))
     monkeypatch.setattr(
-        "sim.rolling.dispatcher.true_ready_times",
+        "sim.dispatch.rolling.dispatcher.true_ready_times",
         lambda batch, *_: moved[batch.order_id.tolist()].to_numpy(),
     )
     after = simulate(orders, policy, UNIT)

@@ -8,9 +8,16 @@ import numpy as np
 
 from sim.arrays import Flags, Indices
 from sim.compiled import in_place, inner, unsigned, vectorised, wide
-from sim.rolling.gaps import Keys, blocks_around, close_gaps, cost_at, open_anywhere, single
-from sim.rolling.insertion import cheapest_insertion, spliced
-from sim.rolling.plan import (
+from sim.dispatch.rolling.gaps import (
+    Keys,
+    blocks_around,
+    close_gaps,
+    cost_at,
+    open_anywhere,
+    single,
+)
+from sim.dispatch.rolling.insertion import cheapest_insertion, spliced
+from sim.dispatch.rolling.routes import (
     ANYWHERE,
     BLOCK,
     HUGE,

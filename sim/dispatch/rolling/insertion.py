@@ -3,8 +3,8 @@
 import numpy as np
 
 from sim.compiled import inner, unsigned, vectorised, wide
-from sim.rolling.gaps import block_count, blocks_around, cost_at, single
-from sim.rolling.plan import (
+from sim.dispatch.rolling.gaps import block_count, blocks_around, cost_at, single
+from sim.dispatch.rolling.routes import (
     ANYWHERE,
     BLOCK,
     HUGE,

@@ -11,7 +11,7 @@ from sim.bundling.bundles import DROPOFF, PICKUP, Bundles
 from sim.bundling.network import TOLERANCE, build_network, ready_times, shareable_orders, stops_of
 from sim.dispatch.approach import MAX_APPROACHES, Approaches
 from sim.dispatch.assignments import Assignments, no_assignments
-from sim.dispatch.batches import Batches
+from sim.dispatch.batch.dispatcher import Batches
 from sim.dispatch.matching import UNMATCHED, match
 from sim.dispatch.roster import Roster
 from sim.orders.table import OPTIONAL_MINUTES, Orders

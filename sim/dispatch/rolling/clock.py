@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from sim.arrays import Indices
 from sim.bundling.network import TOLERANCE
 from sim.compiled import in_place, inner, wide
-from sim.rolling.plan import (
+from sim.dispatch.rolling.routes import (
     DROPOFF,
     KEEP,
     NONE,

@@ -9,7 +9,7 @@ from sim.bundling.clique import CliqueBundler
 from sim.bundling.network import Network, build_network, shareable_orders, stops_of
 from sim.dispatch.approach import Approaches, choose_vehicles
 from sim.dispatch.assignments import Assignments, Deliveries, Trips, no_assignments
-from sim.dispatch.fleet import Fleet
+from sim.dispatch.batch.fleet import Fleet
 from sim.dispatch.matching import UNMATCHED
 from sim.orders.table import Orders
 from sim.places import Places

@@ -15,18 +15,17 @@ from sim.dispatch.assignments import (
     no_assignments,
     stack,
 )
-from sim.dispatch.fleet import LONG_APPROACH_KM
-from sim.dispatch.returns import ReturnLocations, busiest_sites
+from sim.dispatch.returns import LONG_APPROACH_KM, ReturnLocations, busiest_sites
+from sim.dispatch.rolling import clock
+from sim.dispatch.rolling.customers import patient_orders, true_ready_times
+from sim.dispatch.rolling.idle import Repositioning
+from sim.dispatch.rolling.insertion import QUEUE_MIN
+from sim.dispatch.rolling.planner import Planner
+from sim.dispatch.rolling.routes import DROPOFF, NONE, PICKUP
 from sim.dispatch.roster import Roster
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy
-from sim.rolling import clock
-from sim.rolling.customers import patient_orders, true_ready_times
-from sim.rolling.idle import Repositioning
-from sim.rolling.insertion import QUEUE_MIN
-from sim.rolling.plan import DROPOFF, NONE, PICKUP
-from sim.rolling.planner import Planner
 from sim.travel.model import Travel
 
 # An order is planned from this long before it is ready.

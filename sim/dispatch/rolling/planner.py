@@ -5,11 +5,9 @@ from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
 from sim.compiled import in_place
-from sim.places import EARTH_RADIUS_KM, Places
-from sim.policy import MAX_BUNDLE, Policy
-from sim.rolling import search
-from sim.rolling.gaps import cells, sort_gaps
-from sim.rolling.plan import (
+from sim.dispatch.rolling import search
+from sim.dispatch.rolling.gaps import cells, sort_gaps
+from sim.dispatch.rolling.routes import (
     BOXES,
     GAPS,
     LEG,
@@ -25,6 +23,8 @@ from sim.rolling.plan import (
     Rows,
     leg_row,
 )
+from sim.places import EARTH_RADIUS_KM, Places
+from sim.policy import MAX_BUNDLE, Policy
 from sim.travel.model import Legs, Travel
 from sim.travel.straight import StraightLine
 

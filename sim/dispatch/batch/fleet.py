@@ -8,14 +8,11 @@ from sim.compiled import in_place, inner, wide
 from sim.dispatch.approach import choose_vehicles
 from sim.dispatch.assignments import Returns, Trips, no_assignments
 from sim.dispatch.matching import UNMATCHED
-from sim.dispatch.returns import ReturnLocations
+from sim.dispatch.returns import LONG_APPROACH_KM, LONGEST_RELIEF_MIN, ReturnLocations
 from sim.places import Places
 from sim.policy import Policy
 from sim.travel.model import Travel
 
-# The "nearby" rule: a vendor is short of vehicles if one had to be added, or came from this far.
-LONG_APPROACH_KM = 2.0
-LONGEST_RELIEF_MIN = 15.0
 _NO_RETURNS = no_assignments().returns
 _VEHICLE = np.dtype(
     [

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
 from sim.compiled import in_place, inner, unsigned, vectorised, wide
-from sim.rolling.plan import (
+from sim.dispatch.rolling.routes import (
     ANYWHERE,
     BLOCK,
     BOXES,

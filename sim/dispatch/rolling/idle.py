@@ -6,12 +6,11 @@ from numpy.typing import NDArray
 from sim.arrays import Floats, Indices
 from sim.dispatch.approach import choose_vehicles
 from sim.dispatch.assignments import Returns
-from sim.dispatch.fleet import LONGEST_RELIEF_MIN
 from sim.dispatch.matching import UNMATCHED
-from sim.dispatch.returns import ReturnLocations
+from sim.dispatch.returns import LONGEST_RELIEF_MIN, ReturnLocations
+from sim.dispatch.rolling.planner import Planner
 from sim.places import Places
 from sim.policy import Policy
-from sim.rolling.planner import Planner
 from sim.travel.model import Travel
 
 Slots = NDArray[np.intp]
