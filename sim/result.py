@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sim.arrays import Floats
-from sim.cautions import describe_couriers, describe_markets, describe_promises, describe_trips
 from sim.dispatch.assignments import Assignments
+from sim.notes import describe_couriers, describe_markets, describe_promises, describe_trips
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.totals import Totals

@@ -10,13 +10,13 @@ import numpy as np
 from sim.arrays import Floats
 from sim.bundling.bundler import Bundler
 from sim.bundling.network import TOLERANCE, ready_times
-from sim.cautions import cautions, little_slack, warn
 from sim.dispatch.assignments import Assignments, no_assignments
 from sim.dispatch.dispatcher import Dispatcher
 from sim.dispatch.returns import busiest_vendors
 from sim.dispatch.roster import share_fleet
 from sim.errors import InputError
 from sim.markets import Markets, find_markets
+from sim.notes import cautions, little_slack, warn
 from sim.orders.given import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy

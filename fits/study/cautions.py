@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fits.study.findings import Findings
-from sim.cautions import heavy_repositioning, separate_markets
+from sim.notes import heavy_repositioning, separate_markets
 
 FEW_ORDERS = 1000
 NOTABLE_RISE = 0.01

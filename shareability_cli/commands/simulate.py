@@ -60,7 +60,7 @@ def simulate(
     inputs = [*orders, reading.vendors, policy.policy_file, impact.impact_file, *travel.files]
     inputs.append(couriers.courier_file)
     outputs.check_files({flag(name): path for name, path in files.items()}, inputs)
-    from sim.cautions import cautions, warn
+    from sim.notes import cautions, warn
     from sim.totals import Totals
 
     chosen, prices, executor = Policy(**settings), impact.impact(), workers.executor()
@@ -108,7 +108,7 @@ def _run(
 
 
 def _show(run: dict[str, Any], totals: "Totals", policy: Policy) -> None:
-    from sim.cautions import describe_couriers, describe_promises, describe_trips
+    from sim.notes import describe_couriers, describe_promises, describe_trips
 
     impact = run["impact"]
     kind = "synthetic order" if run["synthetic"] else "order"

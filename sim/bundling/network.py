@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import Flags, Floats, Indices
 from sim.compiled import in_place, inner, unsigned, wide
 from sim.errors import InputError
-from sim.grid import Grid, build_grid, cells_around, most_found, squared_chord
+from sim.nearby import Grid, build_grid, cells_around, most_found, squared_chord
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.policy import Policy

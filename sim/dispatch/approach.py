@@ -10,7 +10,7 @@ from sim.bundling.network import TOLERANCE
 from sim.compiled import in_place, unsigned, wide
 from sim.dispatch.matching import UNMATCHED, match
 from sim.errors import InputError
-from sim.grid import Grid, build_grid, cells_around, most_found
+from sim.nearby import Grid, build_grid, cells_around, most_found
 from sim.places import Places
 from sim.travel.model import Travel
 

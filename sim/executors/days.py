@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from sim.cautions import cautions, warn
 from sim.errors import InputError
 from sim.executors.model import Executor, Serial
 from sim.executors.processes import Processes, usable_cores
 from sim.markets import Markets, find_markets
+from sim.notes import cautions, warn
 from sim.orders import as_orders
 from sim.orders.quality import Quality
 from sim.orders.table import Orders

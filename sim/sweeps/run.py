@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sim import cautions
+from sim import notes
 from sim.errors import InputError
 from sim.executors.days import (
     Progress,
@@ -82,7 +82,7 @@ def sweep(
         raise
     if store:
         store.flush()
-    unused = cautions.unused_ready_times(orders, plan.requested[0].policy)
+    unused = notes.unused_ready_times(orders, plan.requested[0].policy)
     result = Sweep(
         plan=plan,
         outcomes={point: tally.outcome() for point, tally in ledger.tallies.items()},
@@ -93,8 +93,8 @@ def sweep(
     if out is not None:
         result.save(out)
     baseline_totals = result.totals(plan.baseline, plan.densities[-1])
-    cautions.warn(unused + cautions.separate_markets(baseline_totals))
-    cautions.warn(cautions.heavy_repositioning(baseline_totals, plan.baseline, "the baseline's"))
+    notes.warn(unused + notes.separate_markets(baseline_totals))
+    notes.warn(notes.heavy_repositioning(baseline_totals, plan.baseline, "the baseline's"))
     return result
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from sim.arrays import Floats, Indices
 from sim.compiled import in_place, wide
 from sim.errors import InputError
-from sim.grid import squared_chord
+from sim.nearby import squared_chord
 from sim.places import EARTH_RADIUS_KM, Places
 from sim.travel.model import Legs, Reach
 from sim.travel.traffic import Traffic

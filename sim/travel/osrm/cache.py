@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from sim.arrays import Floats, Indices
 from sim.compiled import inner, kernel, wide
 from sim.errors import InputError
-from sim.travel.osrm.plan import Rows
+from sim.travel.osrm.covering import Rows
 from sim.travel.osrm.service import Measured
 from sim.travel.osrm.store import Store
 

@@ -13,7 +13,7 @@ from sim.arrays import Floats, Indices
 from sim.errors import InputError
 from sim.travel.osrm.cache import Found, LegCache
 from sim.travel.osrm.client import Client, ServerDown
-from sim.travel.osrm.plan import Rows
+from sim.travel.osrm.covering import Rows
 from sim.travel.osrm.processes import complaint
 from sim.travel.osrm.service import Measured, Service
 from sim.travel.osrm.store import Store

@@ -12,9 +12,9 @@ from sim.errors import InputError
 from sim.travel.osrm import store
 from sim.travel.osrm.build import BASE, routing_data
 from sim.travel.osrm.client import LANES, Client, ServerDown, check_url
+from sim.travel.osrm.covering import Limits
 from sim.travel.osrm.identity import Identity, fingerprint
 from sim.travel.osrm.link import Link, Source
-from sim.travel.osrm.plan import Limits
 from sim.travel.osrm.processes import serve
 from sim.travel.osrm.programs import find_programs
 from sim.travel.osrm.roads import Roads

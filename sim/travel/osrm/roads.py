@@ -9,7 +9,7 @@ import numpy as np
 from sim.arrays import Floats, Indices
 from sim.compiled import kernel
 from sim.errors import DataWarning, InputError
-from sim.grid import squared_chord
+from sim.nearby import squared_chord
 from sim.orders.table import Orders
 from sim.places import Places, crow_km
 from sim.travel.model import Legs, Reach

@@ -10,7 +10,7 @@ from sim.arrays import Floats
 from sim.errors import InputError
 from sim.travel.osrm.answers import read_flat, read_json, tenths
 from sim.travel.osrm.client import Client
-from sim.travel.osrm.plan import Block, Limits, Rows, plan
+from sim.travel.osrm.covering import Block, Limits, Rows, plan
 
 
 class MapChanged(InputError):

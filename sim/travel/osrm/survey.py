@@ -9,7 +9,7 @@ import numpy as np
 from sim.arrays import Floats
 from sim.travel.osrm.answers import Refusal, Table, read_flat, read_json
 from sim.travel.osrm.client import Client
-from sim.travel.osrm.plan import Limits
+from sim.travel.osrm.covering import Limits
 from sim.travel.osrm.service import Service, as_text
 
 # OSRM's default is 100. At 250 an address takes 13 KB, which a proxy may refuse.

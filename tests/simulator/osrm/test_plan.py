@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sim.travel.osrm.plan import Limits, plan
+from sim.travel.osrm.covering import Limits, plan
 
 
 def places_sent(blocks):

@@ -1,4 +1,8 @@
-"""The warnings that go with a run's figures."""
+"""The notes that go with a run's figures.
+
+A note is a `Warning` that has not been raised: its class is its kind. Functions return notes as
+data, and only a public function passes them to `warn`.
+"""
 
 import warnings
 from collections.abc import Iterable
