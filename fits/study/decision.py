@@ -12,12 +12,11 @@ from sim.search.climb import Lead, climb, search
 from sim.search.space import Choices, spaces
 from sim.search.trials import Goal, Runs, Trial
 from sim.sweeps import Sweep
+from sim.sweeps.document import Source, Tally
 from sim.sweeps.grid import Point
 from sim.sweeps.pareto import undominated
-from sim.sweeps.plan import Plan
+from sim.sweeps.points import Plan
 from sim.sweeps.rows import Row, policy_of
-from sim.sweeps.source import Source
-from sim.sweeps.tally import Tally
 
 # The frontier gets a run for each of these multiples of the budget; a large log only the first.
 _OTHER_BUDGETS = (0.5, 1.6)

@@ -5,7 +5,7 @@ from typing import Any
 
 from fits.study import Study, wording
 from shareability_cli.wording import count, policy_words
-from sim.sweeps.eligibility import MAX_LATE_SHARE
+from sim.sweeps.rows import MAX_LATE_SHARE
 
 
 def assumptions(study: Study) -> dict[str, list[str]]:

@@ -11,8 +11,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from sim.errors import InputError
-from sim.executors.model import Day, Outcome, Task, WorkerLostError, pack
-from sim.executors.warned import with_warnings
+from sim.executors.model import Day, Outcome, Task, WorkerLostError, pack, with_warnings
 
 _TASKS_A_THREAD = 4
 _LEAST_TASKS = 8

@@ -8,7 +8,7 @@ import time
 from functools import lru_cache
 from typing import Any
 
-from sim.executors.warned import Warned, with_warnings
+from sim.executors.model import Warned, with_warnings
 
 # The same function and day come with many tasks. Kept, the function keeps its cache of road legs.
 _function, _day = (lru_cache(maxsize=1)(pickle.loads) for _ in range(2))

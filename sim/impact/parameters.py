@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 from sim.errors import InputError
 from sim.impact import checks
 from sim.impact.footprint import Activity, Driving, Footprint, Savings, annual_cost, daily_kg
-from sim.impact.vehicle_tables import read_vehicles, require_own_prices
-from sim.impact.vehicles import PAPER_VEHICLES, Vehicle
+from sim.impact.vehicles import PAPER_VEHICLES, Vehicle, read_vehicles, require_own_prices
 from sim.impact.world import Projection, World
 
 if TYPE_CHECKING:

@@ -8,9 +8,8 @@ from functools import cached_property
 from sim.impact.parameters import Impact
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.sweeps.eligibility import MAX_FLEET_GROWTH, MAX_LATE_SHARE
 from sim.sweeps.pareto import AMOUNTS
-from sim.sweeps.rows import Row, measures, settings_of
+from sim.sweeps.rows import MAX_FLEET_GROWTH, MAX_LATE_SHARE, Row, measures, settings_of
 from sim.totals import SPAWNING_SHARE, Totals
 
 Runs = dict[Policy, list[Totals]]  # each day's totals

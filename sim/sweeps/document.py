@@ -1,20 +1,102 @@
-"""The stored form of a finished sweep. docs/sweeps.md describes it."""
+"""What a finished sweep holds, and its stored form. docs/sweeps.md describes it."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from sim.errors import InputError
 from sim.folders import UNFINISHED
 from sim.impact.parameters import Impact
+from sim.metrics import METRICS, shown_in
+from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.sweeps.grid import Point
-from sim.sweeps.plan import Plan
-from sim.sweeps.source import Source
-from sim.sweeps.tally import DAILY_COLUMNS, Outcome
-from sim.totals import Totals
+from sim.sweeps.points import Plan
+from sim.totals import RESULTS_VERSION, Totals
+from sim.travel.model import Travel
+
+DAILY_COLUMNS = shown_in("D")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One policy at one density: its totals, and the `DAILY_COLUMNS` of each day."""
+
+    totals: Totals
+    daily: tuple[tuple[Any, ...], ...]
+
+
+class Tally:
+    """Days may come in any order. Only the sum of their delay histograms is kept."""
+
+    def __init__(self) -> None:
+        self._days: dict[int, tuple[Totals, tuple[Any, ...]]] = {}
+        self._delay_counts: tuple[int, ...] = ()
+
+    def add(self, day: int, totals: Totals) -> None:
+        figures = tuple(
+            None if METRICS[name].unit == "min" and not totals.orders else getattr(totals, name)
+            for name in DAILY_COLUMNS
+        )
+        self._days[day] = replace(totals, delay_counts=()), figures
+        counts = zip_longest(self._delay_counts, totals.delay_counts, fillvalue=0)
+        self._delay_counts = tuple(map(sum, counts))
+
+    def outcome(self) -> Outcome:
+        totals, daily = zip(*(self._days[day] for day in sorted(self._days)), strict=True)
+        return Outcome(replace(Totals.combine(totals), delay_counts=self._delay_counts), daily)
+
+
+# A service day has 23 hours when the clocks go forward.
+_WHOLE_DAY_MIN = 23 * 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source:
+    """`days` labels the days that have orders, and `notes` say what the log leaves out."""
+
+    days: tuple[str, ...]
+    orders: int
+    synthetic: bool
+    travel: dict[str, Any]
+    results_version: int
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, orders: Orders, travel: Travel, warnings: Iterable[str] = ()) -> Self:
+        """`warnings` are those that the runs gave."""
+        used = np.flatnonzero(np.bincount(orders.day)).tolist()
+        return cls(
+            days=tuple(orders.days[day] for day in used),
+            orders=len(orders),
+            synthetic=orders.synthetic,
+            travel=json.loads(json.dumps(travel.describe())),
+            results_version=RESULTS_VERSION,
+            notes=(*_notes(orders, used), *warnings),
+        )
+
+
+def _notes(orders: Orders, used: list[int]) -> tuple[str, ...]:
+    notes = ["The orders are synthetic."] if orders.synthetic else []
+    if dropped := sum(len(group.rows) for group in orders.quality.dropped):
+        notes.append(f"Rows dropped from the log as invalid: {dropped:,}.")
+    if partial := sum(orders.observed_min[day] < _WHOLE_DAY_MIN for day in used):
+        notes.append(
+            f"The log covers only part of the day on {partial} of {len(used)} days. Each counts "
+            "as a day, so figures per day and per year leave out the other hours."
+        )
+    if len(used) < len(orders.days):
+        notes.append(
+            f"Figures per day and per year rest on the {len(used)} of {len(orders.days)} days "
+            "that have orders."
+        )
+    return (*notes, *orders.quality.notes)
+
 
 KIND = "shareability sweep"
 # Format 2 adds settings and totals. In format 1 the settings had today's defaults, and the totals

@@ -12,13 +12,11 @@ from sim.folders import replacing
 from sim.impact.parameters import Impact
 from sim.policy import Policy
 from sim.sweeps import document
-from sim.sweeps.eligibility import own_objections
+from sim.sweeps.document import DAILY_COLUMNS, Outcome, Source
 from sim.sweeps.grid import Point
 from sim.sweeps.keys import canonical, shares_run
-from sim.sweeps.plan import Plan
-from sim.sweeps.rows import Row, frame, measures, settings_of
-from sim.sweeps.source import Source
-from sim.sweeps.tally import DAILY_COLUMNS, Outcome
+from sim.sweeps.points import Plan
+from sim.sweeps.rows import Row, frame, measures, own_objections, settings_of
 from sim.totals import FEWEST_ORDERS_A_VEHICLE, Totals
 
 if TYPE_CHECKING:

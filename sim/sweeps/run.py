@@ -15,8 +15,7 @@ from sim.executors.days import (
     light_days,
     require_results_version,
 )
-from sim.executors.model import Executor
-from sim.executors.warned import Warned, with_warnings
+from sim.executors.model import Executor, Warned, with_warnings
 from sim.folders import mark_unfinished
 from sim.impact.parameters import Impact
 from sim.markets import Markets, find_markets
@@ -24,13 +23,12 @@ from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.run import simulate_totals
+from sim.sweeps.document import Source, Tally
 from sim.sweeps.grid import Grid, Point
 from sim.sweeps.keys import day_digest, run_key, settings_digest
-from sim.sweeps.plan import Plan
+from sim.sweeps.points import Plan
 from sim.sweeps.result import Sweep
-from sim.sweeps.source import Source
 from sim.sweeps.store import RunStore, data_warnings
-from sim.sweeps.tally import Tally
 from sim.totals import RESULTS_VERSION, Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.errors import DataWarning
-from sim.executors.warned import Warned
+from sim.executors.model import Warned
 from sim.files import write_text
 from sim.totals import Totals
 

@@ -1,20 +1,86 @@
-"""Draw an order log from vendor rates."""
+"""Draw an order log from vendor rates, with a daily rhythm and customers around each vendor."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from numbers import Integral
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import i0e, i1e
 
 from sim.arrays import Floats, Indices
 from sim.errors import InputError
 from sim.orders.table import Orders
 from sim.policy import DAY_MIN
-from sim.synthetic.area import Area, box_within, disc_around
-from sim.synthetic.customers import Clustered, Uniform, draw_customers
-from sim.synthetic.rhythm import draw_minutes, hourly_shares
+from sim.synthetic.area import Area, box_within, disc_around, in_disc
+
+# Invented, not measured: a quiet night, a lunch peak and a higher evening peak.
+DAILY = (4, 2, 1, 1, 1, 1, 2, 4, 7, 10, 12, 14, 15, 14, 12, 12, 13, 15, 18, 19, 17, 14, 10, 7)
+RHYTHMS = {"daily": DAILY, "flat": (1,) * 24}
+
+
+def hourly_shares(rhythm: str | Sequence[float]) -> Floats:
+    """The share of a day's orders in each hour, from a rhythm's name or 24 weights."""
+    weights = np.asarray(RHYTHMS.get(rhythm, ()) if isinstance(rhythm, str) else rhythm, float)
+    if weights.shape != (24,) or not (weights.min() >= 0 and 0 < weights.sum() < np.inf):
+        raise InputError(
+            f"rhythm is {rhythm!r}; choose {' or '.join(RHYTHMS)}, "
+            "or give 24 hourly weights that are not negative and not all zero."
+        )
+    return weights / weights.sum()
+
+
+def draw_minutes(rng: np.random.Generator, shares: Floats, count: int) -> Floats:
+    """Order times in minutes after midnight, in whole seconds."""
+    hour = np.repeat(np.arange(24), rng.multinomial(count, shares))
+    return rng.permutation(3600 * hour + rng.integers(3600, size=count)) / 60
+
+
+NEIGHBOURHOODS = 6
+SPREAD = 0.15  # a neighbourhood's standard deviation, over the radius that holds their centres
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """Customers are independent and uniform in a disc around the vendor."""
+
+    def offsets(self, rng: np.random.Generator, vendor: Indices) -> Floats:
+        return 1.5 * in_disc(rng, len(vendor))
+
+
+@dataclass(frozen=True, eq=False)
+class Clustered:
+    """Each vendor serves a few Gaussian neighbourhoods of its own, all equally."""
+
+    centres: Floats
+    spread: Floats
+
+    @classmethod
+    def draw(cls, rng: np.random.Generator, vendors: int) -> Self:
+        centres = in_disc(rng, vendors * NEIGHBOURHOODS).reshape(vendors, NEIGHBOURHOODS, 2)
+        mean_trip = _rice_mean(np.linalg.norm(centres, axis=2), SPREAD).mean(axis=1)
+        return cls(centres / mean_trip[:, None, None], SPREAD / mean_trip)
+
+    def offsets(self, rng: np.random.Generator, vendor: Indices) -> Floats:
+        centre = self.centres[vendor, rng.integers(NEIGHBOURHOODS, size=len(vendor))]
+        return centre + self.spread[vendor, None] * rng.standard_normal((len(vendor), 2))
+
+
+def draw_customers(kind: str, rng: np.random.Generator, vendors: int) -> Uniform | Clustered:
+    if kind == "uniform":
+        return Uniform()
+    if kind == "clustered":
+        return Clustered.draw(rng, vendors)
+    raise InputError(f"customers is {kind!r}; choose clustered or uniform.")
+
+
+def _rice_mean(distance: Floats, spread: float) -> Floats:
+    """Mean distance from the origin of a round Gaussian centred `distance` away."""
+    x = (distance / (2 * spread)) ** 2
+    return spread * np.sqrt(np.pi / 2) * ((1 + 2 * x) * i0e(x) + 2 * x * i1e(x))
+
 
 FIRST_DAY = date(2024, 1, 1)
 MAX_ORDERS = 100_000_000  # about 7 GB of columns

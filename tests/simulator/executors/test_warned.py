@@ -3,7 +3,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 from sim.errors import DataWarning
-from sim.executors.warned import with_warnings
+from sim.executors.model import with_warnings
 from tests.simulator.executors.jobs import doubt
 
 

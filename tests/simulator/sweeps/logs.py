@@ -8,9 +8,8 @@ from sim.impact import Impact
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.sweeps import Grid, Sweep, default_baseline
-from sim.sweeps.plan import Plan
-from sim.sweeps.source import Source
-from sim.sweeps.tally import Outcome
+from sim.sweeps.document import Outcome, Source
+from sim.sweeps.points import Plan
 from sim.totals import Totals
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from sim.sweeps.eligibility import objections
+from sim.sweeps.rows import objections
 from tests.simulator.sweeps.logs import made_totals
 
 BASELINE = made_totals(2, 2000, 100, empty_km=1000)
