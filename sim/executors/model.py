@@ -4,7 +4,7 @@ import pickle
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar, cast
 
@@ -61,9 +61,6 @@ def pack(value: object) -> bytes:
         ) from error
 
 
-Outcome = TypeVar("Outcome")
-
-
 class Warned(NamedTuple, Generic[Outcome]):
     """An outcome, and the text and category of each distinct warning on the way to it."""
 
@@ -73,8 +70,17 @@ class Warned(NamedTuple, Generic[Outcome]):
     def unwrap(self) -> Outcome:
         """The outcome, once its warnings are given again in this process."""
         for text, category in self.warnings:
-            warnings.warn(text, category, stacklevel=1)
+            warnings.warn(_rebuilt(text, category), stacklevel=1)
         return self.outcome
+
+
+def _rebuilt(text: str, category: type[Warning]) -> Warning:
+    """A warning of this class and text, though the class may want other arguments."""
+    with suppress(Exception):
+        if str(warning := category(text)) == text:
+            return warning
+    plain = {"__init__": Warning.__init__, "__new__": Warning.__new__, "__str__": Warning.__str__}
+    return cast(Warning, type(category.__name__, (category,), plain)(text))
 
 
 # `warnings.catch_warnings` holds for the whole process, and a Dask worker runs tasks on several

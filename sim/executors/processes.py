@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from numbers import Integral
@@ -16,6 +17,9 @@ from sim.executors.model import Day, Outcome, Task, WorkerLostError, pack
 ATTEMPTS = 3
 _IDLE_S = 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A pool's size, and the folder, import path and environment that its workers started with.
+_Key = tuple[int, str, tuple[str, ...], dict[str, str]]
+_idle: list[tuple[_Key, Any]] = []
 
 
 def usable_cores() -> int:
@@ -49,7 +53,8 @@ class Processes:
         size = int(self.workers or usable_cores())
         unfinished = list(islice(jobs, 2 * size))
         while unfinished:
-            pool = _pool(min(size, len(unfinished)))
+            key: _Key = (min(size, len(unfinished)), os.getcwd(), tuple(sys.path), dict(os.environ))
+            key, pool = _take_pool(key, size)
             try:
                 yield from _drain(pool, packed, unfinished, jobs)
             except BrokenExecutor as error:
@@ -63,6 +68,8 @@ class Processes:
             finally:
                 if unfinished:
                     pool.shutdown(kill_workers=True)
+                else:
+                    _idle.append((key, pool))
 
 
 @dataclass(eq=False)
@@ -79,15 +86,24 @@ def _jobs(work: Iterable[tuple[Any, Sequence[Any]]]) -> Iterator[_Job]:
             yield from (_Job(packed, task) for task in tasks)
 
 
-def _pool(size: int) -> Any:
-    from loky import get_reusable_executor
+def _take_pool(key: _Key, most: int) -> tuple[_Key, Any]:
+    """A pool for this run alone: the idle one if it suits, or else a new one.
 
-    # Workers are reused only while these arguments stay the same.
-    return get_reusable_executor(
-        size,
+    Loky's own reusable pool is shared with the user's code, and with any run around this one.
+    """
+    from loky import ProcessPoolExecutor
+
+    with suppress(IndexError):
+        while True:
+            (size, *surroundings), pool = _idle.pop()
+            if key[0] <= size <= most and tuple(surroundings) == key[1:]:
+                return (size, *key[1:]), pool
+            pool.shutdown(wait=False)
+    return key, ProcessPoolExecutor(
+        key[0],
         timeout=_IDLE_S,
         initializer=worker.start,
-        initargs=(os.getpid(), os.getcwd(), *sys.path),
+        initargs=(os.getpid(),),
         env=_ONE_THREAD | dict(os.environ),
     )
 

@@ -5,8 +5,11 @@ import pickle
 import signal
 import threading
 import time
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
+
+import psutil
 
 from sim.executors.model import Warned, with_warnings
 
@@ -14,7 +17,7 @@ from sim.executors.model import Warned, with_warnings
 _function, _day = (lru_cache(maxsize=1)(pickle.loads) for _ in range(2))
 
 
-def start(parent: int, *_surroundings: object) -> None:
+def start(parent: int) -> None:
     # Ctrl-C is for the parent, which stops its workers without tracebacks.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # Whatever prints must not spoil the parent's JSON.
@@ -26,6 +29,9 @@ def call(function: bytes, day: bytes, task: bytes) -> Warned[Any]:
 
 
 def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
+    # On Windows `os.getppid` stays the same when the parent dies.
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
     os._exit(1)

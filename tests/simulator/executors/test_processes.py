@@ -3,10 +3,12 @@ import signal
 import subprocess
 import sys
 import threading
+import warnings
 from collections import Counter
 from contextlib import closing
 from functools import partial
 
+import loky
 import pytest
 
 from sim.errors import DataWarning, InputError
@@ -58,6 +60,28 @@ def test_a_following_run_finds_the_workers_ready_unless_their_surroundings_chang
 def test_a_warning_in_a_worker_is_given_here():
     with pytest.warns(DataWarning, match="doubt 7"):
         assert list(Processes(1).run(jobs.doubt, [(1, [7])])) == [(7, 7)]
+
+
+def test_a_warning_whose_class_takes_two_arguments_is_given_here():
+    class Gap(UserWarning):
+        def __init__(self, place, km):
+            super().__init__(f"{km} km from {place}")
+
+    with pytest.warns(Gap, match="^3 km from home$"):
+        list(Processes(1).run(lambda *_: warnings.warn(Gap("home", 3), stacklevel=1), [(0, [0])]))
+
+
+def test_the_users_own_pool_and_an_outer_run_outlive_a_run_that_fails():
+    own, results = loky.get_reusable_executor(1), []
+    theirs = own.submit(os.getpid).result()
+    for _, product in Processes(1).run(jobs.multiply, [(10, [1, 2, 3, 4])]):
+        if not results:
+            with pytest.raises(LookupError):
+                list(Processes(1).run(jobs.refuse, [(1, ["luck"])]))
+        results.append(product)
+    assert sorted(results) == [10, 20, 30, 40]
+    assert own.submit(os.getpid).result() == theirs
+    own.shutdown()
 
 
 def test_a_worker_killed_midway_loses_nothing(tmp_path):
