@@ -9,12 +9,13 @@ import numpy as np
 from fits.agreement import Agreement, Comparison, compare
 from fits.errors import FitError
 from shareability.curve import Curve, Floats
+from sim.baselines import paper_baseline as baseline_policy
+from sim.executors import Serial
 from sim.orders import as_orders
 from sim.policy import PAPER_BATCHES, Policy
-from sim.run import simulate_totals
+from sim.runner import Run, Runner
 from sim.totals import Totals
 from sim.travel.model import Travel
-from sim.travel.straight import StraightLine
 
 __all__ = [
     "VALIDATION",
@@ -27,11 +28,6 @@ __all__ = [
 ]
 
 VALIDATION = Policy(max_bundle=2, vendor_radius=0.0, pickup_delay=22.0)
-
-
-def baseline_policy(policy: Policy) -> Policy:
-    """What savings are measured against: the same settings with k = 1 and Δ = 1."""
-    return replace(policy, max_bundle=1, batch=1.0)
 
 
 def simulate_curve(
@@ -50,11 +46,10 @@ def simulate_curve(
     """
     policy = changed(policy, settings)
     policies = [replace(policy, batch=batch) for batch in checked_batches(batches)]
-    orders = as_orders(orders)
-    travel = StraightLine() if travel is None else travel
-    totals = []
+    runner = Runner.of(as_orders(orders), travel, executor=Serial())
+    totals: list[Totals] = []
     for run in (baseline_policy(policy), *policies):
-        totals.append(simulate_totals(orders, run, travel))
+        totals += runner.totals([Run(run)])
         if progress:
             progress(len(totals), len(policies) + 1)
     return curve_from_totals([run.batch for run in policies], totals[1:], totals[0])

@@ -12,16 +12,18 @@ from .errors import (
     RepositioningWarning,
     SlackWarning,
 )
-from .executors import Dask, Executor, Processes, Serial, simulate_days
+from .executors import Dask, Executor, Processes, Serial
 from .impact import Impact
 from .markets import split_markets
 from .observed.result import Observed
 from .observed.run import observe, observed_deliveries
 from .orders import Orders, read_orders, read_vendor_counts, write_orders
 from .places import Places
+from .plots import plot_routes
 from .policy import PAPER_BATCHES, Policy
 from .result import Result
 from .run import batches, simulate
+from .runner import simulate_days
 from .shift_files import read_couriers
 from .sweeps import Grid, Sweep, best_policy, frontier, sweep
 from .synthetic import generate
@@ -73,6 +75,7 @@ __all__ = [
     "observed_deliveries",
     "open_roads",
     "pair_savings",
+    "plot_routes",
     "read_couriers",
     "read_orders",
     "read_vendor_counts",

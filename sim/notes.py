@@ -10,6 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sim.errors import (
+    DataWarning,
     FleetWarning,
     MarketsWarning,
     ReadyTimesWarning,
@@ -32,6 +33,7 @@ def cautions(orders: Orders, policy: Policy, totals: Totals) -> list[Warning]:
     """All that a reader of these totals should be warned of."""
     return [
         *unused_ready_times(orders, policy),
+        *unused_patient_column(orders, policy),
         *separate_markets(totals),
         *heavy_repositioning(totals, policy),
         *little_slack(totals, policy),
@@ -60,6 +62,15 @@ def unused_ready_times(orders: Orders, policy: Policy) -> list[Warning]:
             f'--prep log (prep="log"), or give --prep {policy.prep:g} to keep this.'
         )
     ]
+
+
+def unused_patient_column(orders: Orders, policy: Policy) -> list[Warning]:
+    if orders.patient is None or (policy.dispatch == "rolling" and policy.patient_share is None):
+        return []
+    cause = "the paper's batches treat all orders alike. Use it with --dispatch rolling"
+    if policy.dispatch == "rolling":
+        cause = "--patient-share draws the patient orders anew. Leave that out to use the column"
+    return [DataWarning(f"The log says who is patient, but {cause}.")]
 
 
 def separate_markets(totals: Totals) -> list[Warning]:
@@ -97,6 +108,18 @@ def describe_promises(totals: Totals) -> str:
     if 0 < totals.scheduled < totals.promised:
         text += f", and {totals.scheduled_on_time_share:.1%} of the {totals.scheduled:,} scheduled"
     return text
+
+
+def describe_groups(totals: Totals) -> dict[str, str]:
+    """The delays of patient and of prompt orders, if some are prompt."""
+    counts = {"patient": totals.patient_orders, "prompt": totals.delivered - totals.patient_orders}
+    return {
+        group.capitalize(): f"{orders:,} orders, mean delay "
+        f"{getattr(totals, f'{group}_delay_min'):.2f} min, 95th percentile "
+        f"{getattr(totals, f'{group}_p95_delay_min'):.1f} min"
+        for group, orders in counts.items()
+        if orders and counts["prompt"]
+    }
 
 
 def describe_couriers(totals: Totals) -> str:

@@ -53,10 +53,22 @@ def simulate(
         progress: Called with the orders done and the orders in all.
         markets: Those of the whole log, where `orders` is only a part of it.
     """
+    result = replay(_read(orders, policy), policy, travel, markets, bundler, progress)
+    return replace(result, warnings=warn(cautions(result.orders, policy, result.totals)))
+
+
+def replay(
+    log: Orders,
+    policy: Policy,
+    travel: Travel | None = None,
+    markets: Markets | None = None,
+    bundler: Bundler | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> "Result":
+    """`simulate` with no warnings."""
     # Imported here so that the workers of a sweep, which need only totals, never load pandas.
     from sim.result import Result
 
-    log = _read(orders, policy)
     travel = StraightLine() if travel is None else travel
     markets, done = markets or find_markets(log), 0
 
@@ -72,8 +84,7 @@ def simulate(
         totals[day.days[0]] = _totals(day, fleets, markets)
         assignments.append(Assignments.side_by_side([fleet.assignments for fleet in fleets]))
         start_km.append(np.concatenate([fleet.start_km for fleet in fleets]))
-    said = warn(cautions(log, policy, Totals.combine(totals.values())))
-    return Result(log, policy, travel.describe(), totals, tuple(assignments), tuple(start_km), said)
+    return Result(log, policy, travel.describe(), totals, tuple(assignments), tuple(start_km))
 
 
 def simulate_totals(

@@ -34,13 +34,13 @@ from fits.study.what_if import WhatIf
 from fits.validation import baseline_policy, curve_from_totals
 from shareability import Curve
 from sim.executors import Executor
-from sim.executors.days import Progress, default_executor
 from sim.markets import find_markets
 from sim.observed.result import Observed
 from sim.observed.run import has_records, observe
 from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
+from sim.runner import Progress, default_executor
 from sim.sweeps import Recommendation, Sweep, best_policy
 from sim.sweeps.rows import policy_of
 from sim.travel.model import Travel

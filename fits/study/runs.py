@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from sim.executors import Executor
-from sim.executors.days import Progress, light_days, require_results_version
 from sim.markets import Markets
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.run import simulate_totals
+from sim.runner import Progress, light_days, require_results_version
 from sim.search.trials import Simulate
 from sim.totals import RESULTS_VERSION, Totals
 from sim.travel.model import Travel

@@ -1,6 +1,5 @@
 from .cluster import Dask
-from .days import simulate_days
 from .model import Executor, Serial, WorkerLostError
 from .processes import Processes
 
-__all__ = ["Dask", "Executor", "Processes", "Serial", "WorkerLostError", "simulate_days"]
+__all__ = ["Dask", "Executor", "Processes", "Serial", "WorkerLostError"]

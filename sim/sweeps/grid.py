@@ -114,14 +114,6 @@ def _listed(name: str, given: Any) -> list[Any]:
     return values
 
 
-def default_baseline(base: Policy | None = None) -> Policy:
-    """Prompt, unbundled delivery: k = 1, Δ = 1 and pickup delay 5, the rest as in `base`.
-
-    It has as many vehicles as it needs, unless `base` lists the couriers.
-    """
-    return replace(base or Policy(), max_bundle=1, batch=1.0, pickup_delay=5.0, fleet=None)
-
-
 def paper_grids(base: Policy | None = None) -> dict[str, Grid]:
     """The paper's sensitivity studies, by the setting that each examines."""
     base = base or Policy()

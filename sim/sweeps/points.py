@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from sim.baselines import default_baseline, unbundled
 from sim.errors import InputError
 from sim.policy import SETTINGS, Policy
-from sim.sweeps.grid import MAX_POINTS, Grid, Point, default_baseline, too_many_points
+from sim.sweeps.grid import MAX_POINTS, Grid, Point, too_many_points
 from sim.sweeps.keys import canonical
 
 # A saving is measured against a baseline that has the same values of these settings.
@@ -15,8 +16,7 @@ _SHARED = [name for name, setting in SETTINGS.items() if setting.like_for_like]
 
 
 def unbundled_twin(point: Point) -> Point:
-    """The same batches and slack with k = 1."""
-    return Point(replace(point.policy, max_bundle=1), point.density)
+    return Point(unbundled(point.policy), point.density)
 
 
 @dataclass(frozen=True)

@@ -1,41 +1,32 @@
 """Run a sweep."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from sim import notes
 from sim.errors import InputError
-from sim.executors.days import (
-    Progress,
-    compile_for,
-    default_executor,
-    light_days,
-    require_results_version,
-)
 from sim.executors.model import Executor, Warned, with_warnings
 from sim.folders import mark_unfinished
 from sim.impact.parameters import Impact
-from sim.markets import Markets, find_markets
+from sim.markets import Markets
 from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.run import simulate_totals
+from sim.runner import Progress, Run, Runner
 from sim.sweeps.document import Source, Tally
 from sim.sweeps.grid import Grid, Point
 from sim.sweeps.keys import day_digest, run_key, settings_digest
 from sim.sweeps.points import Plan
 from sim.sweeps.result import Sweep
 from sim.sweeps.store import RunStore, data_warnings
-from sim.totals import RESULTS_VERSION, Totals
+from sim.totals import Totals
 from sim.travel.model import Travel
-from sim.travel.straight import StraightLine
 
 MAX_RUNS = 500_000
-
-_Task = tuple[int, Point]
 
 
 def sweep(
@@ -64,15 +55,18 @@ def sweep(
     """
     plan = Plan.of(grid, baseline)
     orders = as_orders(orders)
-    days = list(light_days(orders))
+    runner = Runner.of(orders, travel, seed=plan.seed, executor=executor)
+    days, travel = list(runner.days), runner.travel
     _check_size(plan, days)
-    travel = StraightLine() if travel is None else travel
     store = None if out is None else _open_store(Path(out), travel)
-    markets = find_markets(orders)
-    ledger = _Ledger(plan, days, markets, travel, store, progress)
+    ledger = _Ledger(plan, days, runner.markets, travel, store, progress)
     reused = ledger.recall()
+    work = {day: [Run(*point) for point in points] for day, points in enumerate(ledger.pending)}
     try:
-        _run_pending(ledger, _Runner(RESULTS_VERSION, travel, markets, plan.seed), days, executor)
+        with closing(runner.stream(work, partial(with_warnings, simulate_totals))) as finished:
+            for day, run, outcome in finished:
+                point = Point(run.policy, run.density)
+                ledger.record(day, point, outcome or Warned(Totals.of_empty_day(), ()))
     except BaseException:
         if store:
             with suppress(InputError):  # The first error says more.
@@ -102,24 +96,6 @@ def _open_store(folder: Path, travel: Travel) -> RunStore | None:
     if not travel.describe().get("identified", True):
         return None
     return RunStore(folder, getattr(travel, "confirm", None))
-
-
-@dataclass(frozen=True)
-class _Runner:
-    """What a worker is given once, and calls for each run."""
-
-    results_version: int
-    travel: Travel
-    markets: Markets
-    seed: int
-
-    def __call__(self, day: Orders, task: _Task) -> Warned[Totals]:
-        require_results_version(self.results_version)
-        policy, density = task[1]
-        kept = day if density == 1 else day.sample(density, self.seed)
-        if len(kept) == 0:
-            return Warned(Totals.of_empty_day(), ())
-        return with_warnings(simulate_totals, kept, policy, self.travel, self.markets)
 
 
 class _Ledger:
@@ -173,28 +149,6 @@ class _Ledger:
     def _report(self) -> None:
         if self._progress:
             self._progress(self._done, self._total)
-
-
-def _run_pending(
-    ledger: _Ledger, runner: _Runner, days: list[Orders], executor: Executor | None
-) -> None:
-    sizes = [
-        len(day) * point.density
-        for day, points in zip(days, ledger.pending, strict=True)
-        for point in points
-    ]
-    if not sizes:
-        return
-    executor = executor or default_executor(len(sizes), sum(sizes))
-    compile_for(executor, days[0], max(ledger.tallies, key=lambda p: p.policy.max_bundle).policy)
-
-    def work() -> Iterator[tuple[Orders, list[_Task]]]:
-        for index, points in enumerate(ledger.pending):
-            yield days[index], [(index, point) for point in points]
-
-    with closing(executor.run(runner, work())) as results:
-        for (day, point), run in results:
-            ledger.record(day, point, run)
 
 
 def _check_size(plan: Plan, days: list[Orders]) -> None:

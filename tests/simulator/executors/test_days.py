@@ -1,7 +1,8 @@
 import pytest
 
+from sim import runner
 from sim.errors import InputError, SlackWarning
-from sim.executors import Processes, Serial, days, simulate_days
+from sim.executors import Processes, Serial, simulate_days
 from sim.policy import Policy
 from sim.run import simulate
 from sim.travel.straight import StraightLine
@@ -26,9 +27,9 @@ def test_too_little_slack_is_warned_of_as_in_a_plain_simulation():
 
 def test_processes_are_the_default_unless_they_cannot_pay(monkeypatch):
     monkeypatch.setattr(days, "usable_cores", lambda: 2)
-    assert days.default_executor(runs=20, orders=500_000) == Processes()
-    assert days.default_executor(runs=1, orders=500_000) == Serial()
-    assert days.default_executor(runs=20, orders=5000) == Serial()
+    assert runner.default_executor(runs=20, orders=500_000) == Processes()
+    assert runner.default_executor(runs=1, orders=500_000) == Serial()
+    assert runner.default_executor(runs=20, orders=5000) == Serial()
 
 
 def test_a_worker_with_another_simulator_refuses_to_run(monkeypatch):
