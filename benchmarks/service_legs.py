@@ -30,7 +30,7 @@ _USUAL = {PAIRS: (3, 6, 10, 14, 20), FOURS: (5, 12, 20)}
 _BRIEF = {PAIRS: (5, 12), FOURS: (4, 10, 20)}
 _LONG = {PAIRS: (30, 60), FOURS: (45,)}
 _KEPT = """city usual orders_per_day peak_factor trip_km other_vendors imbalance_km spread_km
-return_km prep prep_spread pickup_delay pickup_handover dropoff_handover paper_rule nearby_rule
+return_km prep prep_spread pickup_delay pickup_handover dropoff_handover paper_rule
 speed detour batch trips saved_delivery saved_global total_km vehicle_hours fleet"""
 _TOTALS = ("total_km", "vehicle_hours", "fleet")
 
@@ -84,7 +84,6 @@ class Fit:
         stage = driving.totals
         written = composed.compose(stage, list(stage.arguments.values()), {})
         inputs = {s: name for name, s in (vars(symbols) | stage.arguments).items() if name in runs}
-        inputs |= {symbols.paper_rule: "paper_rule", symbols.nearby_rule: "nearby_rule"}
         outputs = [written[name] for name in ("saved_global", *_TOTALS)]
         self._formulas = sp.lambdify([[*driving.a.values()], [*inputs]], outputs, "numpy")
         self._inputs = [runs[name].to_numpy(float) for name in inputs.values()]

@@ -13,7 +13,6 @@ from shareability import display
 from shareability.curve import SHARES, TOTALS, Curve
 
 ROUNDING = 1e-12  # values that differ by less count as constant
-CALIBRATED = "are calibrated on a simulation of this city"  # in a calibrated curve's assumptions
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ class Agreement:
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class Comparison(display.Shown):
     """A model against a simulation.
 
     Attributes:
@@ -61,12 +60,12 @@ class Comparison:
 
     def summary(self) -> str:
         """A table of each quantity's R² and largest error."""
-        return f"{self._caption()}\n{display.text_table(self._cells())}"
+        return display.printable(f"{self._caption()}\n{display.text_table(self._cells())}")
 
     __repr__ = summary
 
-    def _repr_html_(self) -> str:
-        return display.html_table(self._cells(), self._caption())
+    def _view(self) -> display.View:
+        return display.View(self._cells(), self._caption())
 
     @property
     def label(self) -> str:
@@ -161,8 +160,10 @@ def compare(model: Curve, simulated: Curve, calibrated: bool | None = None) -> C
         np.ptp(model.orders_per_day) or len(set(model.city or ())) > 1
     ):
         raise FitError("The curve holds several volumes or cities; compare one at a time.")
+    if "batch_min" not in model:
+        raise FitError("This scores curves of batches. A study scores the law of rolling dispatch.")
     if calibrated is None:
-        calibrated = any(CALIBRATED in assumption for assumption in model.assumptions)
+        calibrated = model.calibrated
     rows = rows_at(model, simulated)
 
     def agreement(column: str) -> Agreement:

@@ -1,6 +1,5 @@
 """Fit the paper's constants to a simulation of the city."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple, dataclass, replace
 from typing import Any, Literal, cast
@@ -8,12 +7,13 @@ from typing import Any, Literal, cast
 import numpy as np
 
 from fits import regressions
-from fits.agreement import CALIBRATED, Comparison, compare
+from fits.agreement import Comparison, compare
 from fits.errors import FitError
 from fits.estimate import Estimate, estimates_to_dict
 from fits.validation import VALIDATION
-from shareability import CappedWarning, City, Curve, FittedPolicy, Geometry, display
+from shareability import City, Curve, FittedPolicy, Geometry, display
 from shareability.curve import COLUMNS
+from shareability.notes import collected
 from shareability.pairing import max_correction
 from shareability.paper import model as paper
 from sim.policy import Policy
@@ -26,7 +26,7 @@ SHAREABLE_TOLERANCE = 0.05  # relative
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Calibration:
+class Calibration(display.Shown):
     """A calibrated city, and how it follows the simulation that it was fitted to.
 
     Attributes:
@@ -48,13 +48,13 @@ class Calibration:
         values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
         return f"<Calibration of {self.city.name}: {values}>"
 
-    def _repr_html_(self) -> str:
-        return display.html_table(self._cells(), f"Calibration of {self.city.name}", self.notes)
+    def _view(self) -> display.View:
+        return display.View(self._cells(), f"Calibration of {self.city.name}", self.notes)
 
     def summary(self) -> str:
         """The constants, how the city then follows the simulation, and the notes."""
         table = display.text_table(self._cells())
-        return "\n".join([table, "", self.comparison.summary(), *self.notes])
+        return display.printable("\n".join([table, "", self.comparison.summary(), *self.notes]))
 
     def _cells(self) -> dict[str, list[str]]:
         return {
@@ -114,12 +114,12 @@ def calibrate(
         _with(city, parameters).constants,
         batch_range=(batches.min(), batches.max()),
         policy=_fitted_policy(policy, travel),
-        source=f"C_b, μ(Δ), w and θ(Δ) {CALIBRATED}, at {len(batches)} batch durations; "
+        source=f"C_b, μ(Δ), w and θ(Δ) are calibrated on a simulation of this city, at "
+        f" {len(batches)} batch durations; "
         "agreement with that simulation is no test.",
     )
     city = replace(city, constants=constants, calibrated=True)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CappedWarning)  # the curve's assumptions repeat them
+    with collected():  # the curve's assumptions repeat them
         curve = city.predict(batch=batches)
     notes = (*_notes(city, curve, simulated, method), *simulated.assumptions)
     return Calibration(

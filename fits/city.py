@@ -11,6 +11,7 @@ from fits.popularity.choice import choose_prior
 from fits.popularity.counts import OrderCounts, Source, count_orders, read_source
 from fits.popularity.family import Family
 from fits.popularity.ranking import MIN_VENDORS, Ranking, rank_families
+from shareability import display
 from shareability.city import FITTED, City
 from shareability.curve import Curve
 from shareability.priors.drawing import axes
@@ -30,7 +31,7 @@ PART_OF_A_DAY = 0.9 * DAY_MIN
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CityFit:
+class CityFit(display.Shown):
     """A city, the counts that it came from, and the ranking of families (None if too few)."""
 
     city: City
@@ -42,11 +43,13 @@ class CityFit:
         return self.city.notes
 
     def __repr__(self) -> str:
-        return "\n".join(str(part) for part in (self.city, self.popularity) if part is not None)
+        return display.printable(
+            "\n".join(str(part) for part in (self.city, self.popularity) if part is not None)
+        )
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> list[display.View]:
         parts = (self.city, self.popularity)
-        return "".join(part._repr_html_() for part in parts if part is not None)
+        return [part._view() for part in parts if part is not None]
 
     def to_frame(self) -> Any:
         """The city's one row, after the orders and days fitted. `popularity` has its own frame."""
@@ -67,7 +70,9 @@ class CityFit:
         """The ranking of families, the notes and the law's numbers, as text."""
         ranking = self.popularity.report() if self.popularity else ""
         notes = "\n".join([ranking, *(note for note in self.notes if note not in ranking)])
-        return "\n\n".join([notes.strip(), *(law.summary() for law in self.city.laws[:1])])
+        return display.printable(
+            "\n\n".join([notes.strip(), *(law.summary() for law in self.city.laws[:1])])
+        )
 
     summary = report
 

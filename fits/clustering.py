@@ -34,7 +34,7 @@ class VendorClustering:
 
 
 @dataclass(frozen=True, repr=False)
-class Clustering:
+class Clustering(display.Shown):
     """γ for the busiest vendors' customers within `catchment_km`, and for a uniform disc."""
 
     catchment_km: float
@@ -52,8 +52,8 @@ class Clustering:
     def __repr__(self) -> str:
         return display.text_table(self._cells())
 
-    def _repr_html_(self) -> str:
-        return display.html_table(self._cells(), f"Clustering at {len(self.vendors)} vendors")
+    def _view(self) -> display.View:
+        return display.View(self._cells(), f"Clustering at {len(self.vendors)} vendors")
 
     def _cells(self) -> dict[str, list[str]]:
         return {

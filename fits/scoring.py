@@ -1,6 +1,5 @@
 """Models against the simulator on one log, in one call."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,8 +12,9 @@ from fits.city import fit_city
 from fits.errors import FitError
 from fits.study.conditions import Conditions
 from fits.validation import VALIDATION, changed, checked_batches, simulate_curve
-from shareability import CappedWarning, City, Curve, checks, display
+from shareability import City, Curve, checks, display
 from shareability.curve import COLUMNS, TOTALS, attributed
+from shareability.notes import collected
 from sim.orders import Orders, as_orders
 from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
 from sim.travel.model import Travel
@@ -26,7 +26,7 @@ _ERRORS = "Errors are the largest over the batch durations; those of shares are 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scores:
+class Scores(display.Shown):
     """What `validate` found. `scores["law"]` is that model's `Comparison`.
 
     Attributes:
@@ -51,11 +51,13 @@ class Scores:
         return iter(self.comparisons)
 
     def __repr__(self) -> str:
-        return "\n".join([display.text_table(self._cells()), *(f"- {n}" for n in self.notes)])
+        return display.printable(
+            "\n".join([display.text_table(self._cells()), *(f"- {n}" for n in self.notes)])
+        )
 
-    def _repr_html_(self) -> str:
-        table = display.html_table(self._cells(), "Models against the simulator", self.notes)
-        return table + display.folded("Assumptions", self.assumptions)
+    def _view(self) -> display.View:
+        folded = ("Assumptions", self.assumptions)
+        return display.View(self._cells(), "Models against the simulator", self.notes, folded)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -65,7 +67,9 @@ class Scores:
 
     def summary(self) -> str:
         """Each model's R² and largest error beside those of no model, and all that they assume."""
-        return "\n".join([repr(self), *(f"- {note}" for note in self.assumptions)])
+        return display.printable(
+            "\n".join([repr(self), *(f"- {note}" for note in self.assumptions)])
+        )
 
     def to_frame(self) -> Any:
         """A pandas frame with a row for each model and quantity, as in `Comparison.to_frame`."""
@@ -131,8 +135,7 @@ def validate(
     if "calibrated" in models:
         own = city if other is not None or volume is None else _at_volume(city, volume)
         calibrated = calibrate(own, seen, policy, travel).city
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", CappedWarning)  # the curve's assumptions repeat them
+        with collected():  # the curve's assumptions repeat them
             curves["calibrated"] = calibrated.predict(model="paper", **asked)
     saw = {"calibrated": other is None, "paper": city.calibrated}
     comparisons = {name: compare(curves[name], simulated, saw.get(name, False)) for name in models}

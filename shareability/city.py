@@ -3,21 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import InitVar, dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Unpack
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import caveats, changes, checks, city_file, display, query
+from shareability import checks, city_file, display, notes, query, staleness
 from shareability.curve import Curve, Floats
 from shareability.errors import TheoryError
-from shareability.paper import model as paper
+from shareability.paper import predictor as paper
 from shareability.paper.constants import DUBAI_CONSTANTS, Constants
 from shareability.paper.geometry import Geometry
 from shareability.priors.prior import Prior
-from shareability.sketching import DAY_MIN, active_vendors
-from shareability.target import batch_for_saving
-from shareability.volumes import at_each_volume
+from shareability.query import at_each_volume
+from shareability.settings import DAY_MIN
 
 if TYPE_CHECKING:
     from shareability.law import Law
@@ -26,8 +25,6 @@ if TYPE_CHECKING:
 
 FITTED = "Fitted to "  # how the note on a fitted city's data begins, in files too
 _SYNTHETIC = "The city is synthetic: it was fitted to generated orders."
-_STEADY_PAIRS = "Bundles are pairs from one vendor, and each vendor's rate is steady all day."
-_SCALED = "Every vendor is scaled alike to the orders per day asked for, with the same constants."
 _SKETCHED = (
     "The city has no profile, since it had no order log or one too small, so this is a sketch. "
     "Its prior gives the number of vendors with an order on one day, and the share of the busiest "
@@ -36,7 +33,7 @@ _SKETCHED = (
 
 
 @dataclass(frozen=True)
-class City:
+class City(display.Shown):
     """A city as the closed forms see it. Make a variant with `dataclasses.replace`.
 
     With a profile, the law and the refined model follow a scaled `popularity` and the geometry's
@@ -70,7 +67,7 @@ class City:
     laws: "tuple[Law, ...]" = field(default=(), repr=False)
     _original: InitVar[Any] = None  # the fields before any `replace`, which passes this on
 
-    def __post_init__(self, original: changes.Fields | None) -> None:
+    def __post_init__(self, original: staleness.Fields | None) -> None:
         checks.text("name", self.name)
         for name, kind in (("popularity", Prior), ("geometry", Geometry), ("constants", Constants)):
             checks.instance(name, getattr(self, name), kind)
@@ -101,14 +98,14 @@ class City:
         facts = (f"{name}={value}" for name, value in self._facts().items() if name != "name")
         return f"<City {self.name!r}: {', '.join(facts)}>"
 
-    def _repr_html_(self) -> str:
-        table = display.html_table({name: [text] for name, text in self._facts().items()})
-        return table + display.folded("Notes", self.notes)
+    def _view(self) -> display.View:
+        cells = {name: [text] for name, text in self._facts().items()}
+        return display.View(cells, folded=("Notes", self.notes))
 
     def summary(self) -> str:
         """The city's size, its notes, and the law's numbers if it has a profile."""
-        return "\n".join(
-            [str(self), *self.notes, *([self.law().summary()] if self._has_law else [])]
+        return display.printable(
+            "\n".join([str(self), *self.notes, *([self.law().summary()] if self._has_law else [])])
         )
 
     def to_frame(self) -> Any:
@@ -151,6 +148,10 @@ class City:
         A policy option left at None takes the model's default; a model refuses one that it cannot
         honour. `policy=` takes them from a `sim.Policy`, with its batch if no points are given.
 
+        With dispatch="rolling" the law gives the curve of patience, as a study simulates it. Its
+        defaults are then a study's: up to 4 orders on board, handovers of 2 and 3 minutes, and the
+        log's ready times. `patient_share` is the share of customers who agree to wait.
+
         Warns:
             DefaultModelWarning: No model was named, and the city is fitted but not calibrated.
             ExtrapolationWarning: A fitted law is used beyond the range that it was fitted on.
@@ -167,47 +168,46 @@ class City:
             detour=detour,
             **policy,
         )
-        notes: tuple[str, ...] = (_SYNTHETIC,) if self.synthetic else ()
-        if (model := self._chosen(model)) != "paper":
-            source, options = self._model(model), self._keywords(model, options)
-            curve = source.predict(patience=patience, batch=batch, **options)
-            notes += () if self._measured else (_SKETCHED,)
-            return replace(curve, assumptions=(*notes, *curve.assumptions))
-        paper_model, doubts = self._paper(options)
-        batches, asked = query.axis(self.constants, patience, batch)
-        columns, capped = paper.shares(*paper_model, batches)
-        doubts += caveats.about(self.constants, batches, capped)
-        notes += (_STEADY_PAIRS, self.constants.source, "" if orders_per_day is None else _SCALED)
-        assumptions = (*filter(None, notes), *caveats.announce(doubts))
-        values: dict[str, Any] = columns | asked
-        return Curve(**values, assumptions=assumptions)
+        source, keywords = self._model(model, options)
+        curve = source.predict(patience, batch=batch, **keywords)
+        sketched = not (self._measured or isinstance(source, paper.PaperModel))
+        said = (*[_SYNTHETIC] * self.synthetic, *[_SKETCHED] * sketched)
+        return replace(curve, assumptions=(*said, *curve.assumptions))
 
     @at_each_volume
     def marginal_gain(
-        self, patience: ArrayLike, *, model: str | None = None, **options: Unpack[query.Keywords]
+        self, patience: ArrayLike, *, model: str | None = None, **options: Any
     ) -> Floats:
         """dΩ/dθ, the share of all distance saved by one more minute. Options as for `predict`."""
-        if (model := self._chosen(model)) != "paper":
-            return self._model(model).marginal_gain(patience, **self._keywords(model, options))
-        paper_model, doubts = self._paper(query.given(**options))
-        batches, _ = query.axis(self.constants, patience, None)
-        capped = paper.shares(*paper_model, batches).capped
-        caveats.announce(doubts + caveats.about(self.constants, batches, capped))
-        return paper.marginal_gain(*paper_model, batches).reshape(np.shape(patience))[()]
+        source, keywords = self._model(model, options)
+        return source.marginal_gain(patience, **keywords)
 
     @at_each_volume
     def patience_for(
-        self, saving: ArrayLike, *, model: str | None = None, **options: Unpack[query.Keywords]
+        self, saving: ArrayLike, *, model: str | None = None, **options: Any
     ) -> Floats:
         """The least patience that saves this share of all distance. Options as for `predict`."""
-        if (model := self._chosen(model)) != "paper":
-            return self._model(model).patience_for(saving, **self._keywords(model, options))
-        paper_model, doubts = self._paper(query.given(**options))
-        targets = checks.numbers("saving", saving, 0.0, 1.0)
-        batches = batch_for_saving(*paper_model, query.flat("saving", targets))
-        columns, capped = paper.shares(*paper_model, batches)
-        caveats.announce(doubts + caveats.about(self.constants, batches, capped))
-        return columns["patience_min"].reshape(targets.shape)[()]
+        source, keywords = self._model(model, options)
+        return source.patience_for(saving, **keywords)
+
+    @at_each_volume
+    def best_patience(self, value_of_time: ArrayLike, **options: Any) -> Floats:
+        """The patience at which one more minute costs customers more than it saves.
+
+        It is solved from the law of rolling dispatch. Options are as for `predict`.
+
+        Args:
+            value_of_time: What an hour of waiting costs a customer, in the currency of the prices.
+        """
+        source, keywords = self._model(
+            options.pop("model", "law"), {"dispatch": "rolling"} | options
+        )
+        return source.best_patience(value_of_time, **keywords)
+
+    def inputs(self, **options: Any) -> dict[str, Any]:
+        """The law's numbers and settings by name, as its generated JavaScript takes them."""
+        source, keywords = self._model("law", options)
+        return source.inputs(**keywords)
 
     def vendor_shareable(
         self,
@@ -217,9 +217,9 @@ class City:
         batch: ArrayLike | None = None,
     ) -> Floats:
         """P(λ, θ) or P(λ, Δ) for vendors of known popularity. The arguments broadcast."""
-        batches, _ = query.axis(self.constants, patience, batch)
+        batches, _ = paper.axis(self.constants, patience, batch)
         if patience is not None:
-            caveats.announce(caveats.extrapolation(self.constants, batches))
+            notes.announce(paper.extrapolation(self.constants, batches))
         shape = np.shape(batch if patience is None else patience)  # type: ignore[arg-type]
         return self.geometry.shareable(popularity, batches.reshape(shape))
 
@@ -234,58 +234,40 @@ class City:
         return law if volume is None else replace(law, orders_per_day=volume)
 
     def formulas(
-        self, model: str | None = None, bound: bool = True, **options: Unpack[query.Keywords]
+        self, model: str | None = None, bound: bool = True, **options: Any
     ) -> dict[str, Any]:
         """Each column of the curve as a sympy expression, for the "paper" model or the "law".
 
         Bound, the only symbol is Δ (`shareability.symbols.batch`), and the values equal those of
         `predict` with the same options. Unbound, they are in `shareability.symbols`, and
-        `substitutions` gives this city's value of each. The law's hold for Δ above 0.
+        `substitutions` gives this city's value of each. The law's hold for Δ above 0. With
+        dispatch="rolling", the one symbol is θ (`shareability.symbols.patience`).
         """
-        if _symbolic(self._chosen(model if bound else model or "paper")) == "law":
-            law, keywords = self._question(**options)
-            return law.formulas(bound, **keywords)
-        from shareability.paper.derivation import composed
+        unnamed = model is None and not bound and options.get("dispatch") != "rolling"
+        source, keywords = self._model("paper" if unnamed else _symbolic(model), options)
+        return source.formulas(bound, **keywords)
 
-        paper_model, doubts = self._paper(query.given(**options))
-        caveats.announce(doubts)
-        return composed.formulas(*paper_model, checks.flag("bound", bound))
-
-    def substitutions(
-        self, model: str | None = None, **options: Unpack[query.Keywords]
-    ) -> dict[Any, float]:
+    def substitutions(self, model: str | None = None, **options: Any) -> dict[Any, float]:
         """This city's value for each symbol of the unbound `formulas`, other than Δ and θ."""
-        if _symbolic(self._chosen(model)) == "law":
-            law, keywords = self._question(**options)
-            return law.substitutions(**keywords)
-        from shareability.paper.derivation import composed
-
-        return composed.parameters(*self._paper(query.given(**options))[0])
+        source, keywords = self._model(_symbolic(model), options)
+        return source.substitutions(**keywords)
 
     @at_each_volume
     def elasticities(
-        self, patience: ArrayLike, *, model: str | None = None, **options: Unpack[query.Keywords]
+        self, patience: ArrayLike, *, model: str | None = None, **options: Any
     ) -> dict[str, Floats]:
         """d ln Ω/d ln x, for x the patience, the orders per day and each of the model's numbers.
 
         They are derivatives of `formulas`. Patience is held while a number changes, so 0.3 for
         "orders_per_day" says that 1% more orders raise the saving by 0.3% of itself.
         """
-        if _symbolic(self._chosen(model)) == "law":
-            law, keywords = self._question(**options)
-            return law.elasticities(patience, **keywords)
-        from shareability.paper.derivation import composed
-
-        paper_model, doubts = self._paper(query.given(**options))
-        batches, _ = query.axis(self.constants, patience, None)
-        caveats.announce(doubts + caveats.extrapolation(self.constants, batches))
-        slopes = composed.elasticities(*paper_model, batches)
-        return {name: slope.reshape(np.shape(patience))[()] for name, slope in slopes.items()}
+        source, keywords = self._model(_symbolic(model), options)
+        return source.elasticities(patience, **keywords)
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of a city file. A profile that no longer describes the city is left out."""
         then = self._original_fields
-        lost = changes.outdated(then, self._fields())
+        lost = staleness.outdated(then, self._fields())
         if self._measured and not self._knows_its_volume and self.popularity != then.popularity:
             lost = lost or ["popularity"]
         if not lost:
@@ -318,7 +300,7 @@ class City:
 
     @property
     def _has_law(self) -> bool:
-        return self._measured and not changes.outdated(self._original_fields, self._fields())
+        return self._measured and not staleness.outdated(self._original_fields, self._fields())
 
     @property
     def _fitted(self) -> bool:
@@ -330,11 +312,11 @@ class City:
         return self._fitted and self.profile is not None
 
     @property
-    def _original_fields(self) -> changes.Fields:
+    def _original_fields(self) -> staleness.Fields:
         return vars(self).get("_original") or self._fields()
 
-    def _fields(self) -> changes.Fields:
-        return changes.Fields(*(getattr(self, name) for name in changes.Fields._fields))
+    def _fields(self) -> staleness.Fields:
+        return staleness.Fields(*(getattr(self, name) for name in staleness.Fields._fields))
 
     def _row(self) -> dict[str, Any]:
         return {
@@ -354,11 +336,18 @@ class City:
         row["trip_km"] = self.trip_km and f"{self.trip_km:.3g}"
         return {name: str(value) for name, value in row.items()}
 
-    def _chosen(self, model: str | None) -> str:
-        """The model that answers, after any warning that the default is a poor one here."""
+    def _model(self, model: str | None, options: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+        """The model that answers, and the keywords to give it. All answer the same questions."""
+        options = query.given(**options)
+        if model is None and options.get("dispatch") == "rolling":
+            model = "law"
         if model is None and self._needs_a_model:
-            caveats.announce([caveats.default_model(self._measured or self.trip_km is not None)])
-        return "paper" if model is None else query.checked_model(model)
+            notes.announce([notes.default_model(self._measured or self.trip_km is not None)])
+        if model is None or query.checked_model(model) == "paper":
+            parts = (self.popularity, self.geometry, self.constants)
+            return paper.PaperModel(*parts, self.orders_per_day, self.calibrated), options
+        short = model == "law" or (self.laws and not self.profile)
+        return self._law() if short else self._refined(), self._keywords(model, options)
 
     @property
     def _needs_a_model(self) -> bool:
@@ -368,10 +357,13 @@ class City:
     def _keywords(self, model: str, options: Mapping[str, Any]) -> dict[str, Any]:
         """The options for the law or the refined model, with the city's own radius and volume."""
         then, now = self._original_fields, self._fields()
-        changes.require_current(then, now)
-        caveats.announce(changes.unused(then, now, model, self.calibrated))
+        staleness.require_current(then, now)
+        notes.announce(staleness.unused(then, now, model, self.calibrated))
         own = {}
-        if self.geometry.customer_radius != Geometry.customer_radius:
+        if (
+            self.geometry.customer_radius != Geometry.customer_radius
+            and options.get("dispatch") != "rolling"
+        ):
             own["customer_radius"] = self.geometry.customer_radius
         if self._measured:
             measured = self._law().orders_per_day
@@ -386,21 +378,6 @@ class City:
         """The law's numbers that answer these options, and the keywords to give them."""
         return self._law().question(**self._keywords("law", options))
 
-    def _paper(
-        self, options: dict[str, Any]
-    ) -> tuple[tuple[Prior, Geometry, Constants], list[Warning]]:
-        geometry, doubts = query.paper_geometry(self.geometry, self.constants, options)
-        prior = self.popularity
-        if "orders_per_day" in options:
-            wanted = checks.positive("orders_per_day", options["orders_per_day"])
-            prior = prior.scaled(wanted / self.orders_per_day)
-        return (prior, geometry, self.constants), doubts
-
-    def _model(self, model: str) -> "CityLaw | Profile | Sketch":
-        return (
-            self._law() if model == "law" or (self.laws and not self.profile) else self._refined()
-        )
-
     def _law(self) -> "CityLaw":
         from shareability.refined.source import CityLaw
 
@@ -410,7 +387,7 @@ class City:
         return CityLaw(self.laws, source, source.orders_per_day)
 
     def _refined(self) -> "Profile | Sketch":
-        from shareability.refined import Sketch
+        from shareability.refined.sketch import Sketch, active_vendors
 
         if self.profile is not None:
             return self.profile
@@ -424,7 +401,7 @@ class City:
         return Sketch(self.orders_per_day, vendors, self.trip_km, concentration)
 
 
-def _symbolic(model: str) -> str:
+def _symbolic(model: str | None) -> str | None:
     if model == "refined":
         raise TheoryError(
             "The refined model is a table, and has no formulas; give model='law', its short form."

@@ -7,6 +7,7 @@ import secrets
 import shutil
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -51,15 +52,16 @@ def decode(values: object) -> dict[str, Any]:
     """The arguments of a City. No key may be missing, so no default can stand in unnoticed."""
     if not isinstance(values, dict) or values.get("kind") != KIND:
         raise TheoryError("It does not describe a city; give a city.json from `shareability fit`.")
-    version = values.get("format")
-    if type(version) is int and version > FORMAT:
+    number = values.get("format")
+    if type(number) is int and number > FORMAT:
         raise TheoryError(
-            f"It has format {checks.shown(version)}, and this release reads up to format {FORMAT}. "
+            f"It has format {checks.shown(number)}, and this release reads up to format {FORMAT}. "
             "Upgrade shareability."
         )
-    if type(version) is not int or version < 1:
-        raise TheoryError(f"Its format is {checks.shown(version)}, which none has. {_REMEDY}")
-    sections = ("popularity", "geometry", "constants", "profile", *["laws"] * (version > 1))
+    if type(number) is not int or number < 1:
+        raise TheoryError(f"Its format is {checks.shown(number)}, which none has. {_REMEDY}")
+    sections = ("popularity", "geometry", "constants", "profile", *["laws"] * (number > 1))
+    values = {key: value for key, value in values.items() if key != "version"}
     _keys("The city", values, ["kind", "format", *_PLAIN, *sections])
     constants = _fields("constants", values["constants"], Constants)
     policy = FittedPolicy(**_fields("constants.policy", constants["policy"], FittedPolicy))
@@ -69,7 +71,7 @@ def decode(values: object) -> dict[str, Any]:
         "geometry": Geometry(**_fields("geometry", values["geometry"], Geometry)),
         "constants": Constants(**{**constants, "policy": policy}),
         "profile": None if values["profile"] is None else _profile(values["profile"]),
-        "laws": _laws(values["laws"]) if version > 1 else (),
+        "laws": _laws(values["laws"]) if number > 1 else (),
     }
 
 
@@ -96,6 +98,7 @@ def read(path: Path) -> Any:
 def write(path: Path, values: dict[str, Any]) -> None:
     """Replace a file in one step, with a line to each top-level key."""
     encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    values = values | {"version": version("shareability")}
     lines = (f'  "{key}": {encoder.encode(value)}' for key, value in values.items())
     content = ("{\n" + ",\n".join(lines) + "\n}\n").encode()
     if len(content) > MOST_BYTES:

@@ -9,17 +9,16 @@ from numpy.typing import NDArray
 
 from shareability import curve_plots, display
 from shareability.errors import TheoryError
+from shareability.metrics import COLUMNS, METRICS, SHARES, TOTALS
 
 Floats = NDArray[np.float64]
+_ABSENT: Any = None
 
-SHARES = ("shareable", "bundled", "saved_delivery", "saved_global")
-COLUMNS = ("batch_min", "patience_min", *SHARES)
-TOTALS = ("total_km", "vehicle_hours", "fleet", "co2_kg", "cost")
-_COUNTS = ("orders_per_day", *TOTALS)
+__all__ = ["COLUMNS", "SHARES", "TOTALS", "Curve", "Floats", "attributed", "stacked"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Curve:
+class Curve(display.Shown):
     """Shares and totals against batch duration and patience.
 
     The columns are of equal length: Δ, θ, F_S, F_B, F_dm and F_gm, the last four as fractions.
@@ -29,15 +28,22 @@ class Curve:
     several cities also has `city`; their points follow one another. A column that a curve lacks is
     None.
 
+    Under rolling dispatch, patience is the added delay, and of the shares there is only
+    `saved_global`. `couriers` is the reference fleet, `fleet` the fewest who could keep that delay,
+    and `delay_cost` the dial that gets there. `km_per_min` and `courier_min_per_min` are what each
+    minute of a patient customer's wait saves, and the `marginal_` pair what one more would.
+    `break_even_discount` is the money saved for each patient order, if you gave `cost_per_day`.
+
     `bands` holds the lower and upper limits of the columns that have an uncertainty band, and
-    `assumptions` what a reader must know to use the figures.
+    `assumptions` what a reader must know to use the figures. `calibrated` says that the
+    constants were fitted to a simulation of this very city.
     """
 
-    batch_min: Floats
+    batch_min: Floats = _ABSENT
     patience_min: Floats
-    shareable: Floats
-    bundled: Floats
-    saved_delivery: Floats
+    shareable: Floats = _ABSENT
+    bundled: Floats = _ABSENT
+    saved_delivery: Floats = _ABSENT
     saved_global: Floats
     bands: Mapping[str, tuple[Floats, Floats]] = field(default_factory=dict)
     assumptions: tuple[str, ...] = ()
@@ -48,15 +54,22 @@ class Curve:
     cost: Floats | None = None
     orders_per_day: Floats | None = None
     city: tuple[str, ...] | None = None
+    couriers: Floats | None = None
+    delay_cost: Floats | None = None
+    km_per_min: Floats | None = None
+    courier_min_per_min: Floats | None = None
+    marginal_km_per_min: Floats | None = None
+    marginal_courier_min_per_min: Floats | None = None
+    break_even_discount: Floats | None = None
+    calibrated: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The names of the columns that this curve has."""
-        names = ("city", "orders_per_day", *COLUMNS, *TOTALS)
-        return tuple(name for name in names if getattr(self, name) is not None)
+        return tuple(name for name in ("city", *METRICS) if getattr(self, name) is not None)
 
     def __len__(self) -> int:
-        return len(self.batch_min)
+        return len(self.patience_min)
 
     def __getitem__(self, column: str) -> Any:
         """A column by name."""
@@ -77,14 +90,13 @@ class Curve:
         table = display.text_table(display.shortened(self._cells()))
         return table + (f"\n{_count(self.assumptions)}: see summary()." if self.assumptions else "")
 
-    def _repr_html_(self) -> str:
-        table = display.html_table(self._cells())
-        return table + display.folded(_count(self.assumptions), self.assumptions)
+    def _view(self) -> display.View:
+        return display.View(self._cells(), folded=(_count(self.assumptions), self.assumptions))
 
     def summary(self) -> str:
         """A table of the points, with any bands in brackets, and then the assumptions."""
         notes = (f"- {assumption}" for assumption in self.assumptions)
-        return "\n".join([display.text_table(self._cells()), *notes])
+        return display.printable("\n".join([display.text_table(self._cells()), *notes]))
 
     def rows(self) -> list[dict[str, Any]]:
         """A dict a point. A band on `bundled` adds `bundled_low` and `bundled_high`."""
@@ -127,8 +139,8 @@ class Curve:
         return {name: self._column_cells(name) for name in self.columns}
 
     def _column_cells(self, name: str) -> list[str]:
-        form = ".1%" if name in SHARES else ",.0f" if name in _COUNTS else ".2f"
-        cells = [format(value, "" if name == "city" else form) for value in getattr(self, name)]
+        form = METRICS[name].form if name in METRICS else ""
+        cells = [format(value, form) for value in getattr(self, name)]
         if name not in self.bands:
             return cells
         limits = zip(cells, *self.bands[name], strict=True)
@@ -142,7 +154,7 @@ def stacked(
     points = len(curves[0])
     columns: dict[str, Any] = {
         name: np.concatenate([curve[name] for curve in curves])
-        for name in (*COLUMNS, *TOTALS)
+        for name in list(METRICS)[1:]
         if all(name in curve.columns for curve in curves)
     }
     bands: dict[str, Any] = {
@@ -154,6 +166,7 @@ def stacked(
     return Curve(
         **columns,
         bands=bands,
+        calibrated=any(curve.calibrated for curve in curves),
         assumptions=attributed(names, [curve.assumptions for curve in curves]),
         orders_per_day=np.repeat(np.asarray(volumes, dtype=float), points),
         city=None if cities is None else tuple(name for name in cities for _ in range(points)),

@@ -8,27 +8,15 @@ import numpy as np
 
 from shareability import display
 from shareability.errors import TheoryError
+from shareability.metrics import METRICS, SHARES
 
-LABELS = {
-    "batch_min": "Batch duration Δ (min)",
-    "patience_min": "Patience θ (min)",
-    "shareable": "Shareable orders (%)",
-    "bundled": "Bundled orders (%)",
-    "saved_delivery": "Delivery km saved (%)",
-    "saved_global": "All km saved (%)",
-    "total_km": "Km a day",
-    "vehicle_hours": "Vehicle hours a day",
-    "fleet": "Peak fleet (vehicles)",
-    "co2_kg": "CO2 (kg a day)",
-    "cost": "Cost a day",
-    "orders_per_day": "Orders a day",
-}
+LABELS = {name: metric.axis for name, metric in METRICS.items()}
 DASHES = ("-", "--", "-.", ":")  # so that lines differ without their colour
 
 
 def factor(column: str) -> int:
     """From the library's unit to that of the column's label."""
-    return 100 if LABELS[column].endswith("(%)") else 1
+    return 100 if column in SHARES else 1
 
 
 def plot(curve: Any, ax: Any, y: str, x: str | None, style: Mapping[str, Any]) -> Any:
@@ -45,7 +33,9 @@ def plot(curve: Any, ax: Any, y: str, x: str | None, style: Mapping[str, Any]) -
         return _by_city(curve, display.axes(ax, LABELS[y], "City"), values, style)
     ax, across = display.axes(ax, LABELS[x], LABELS[y]), factor(x) * np.asarray(across)
     for dashes, (name, rows) in zip(cycle(DASHES), _lines(curve, x).items()):
-        rows.sort(key=lambda row: (across[row], curve.batch_min[row]))
+        rows.sort(
+            key=lambda row: (across[row], row if curve.batch_min is None else curve.batch_min[row])
+        )
         label = ", ".join(filter(None, [style.get("label"), name])) or None
         own, (middle, *band) = {**style, "label": label}, values[:, rows]
         if len(rows) > 1:
@@ -62,10 +52,10 @@ def plot_several(
     curve: Any, ax: Any, columns: list[str], x: str | None, style: Mapping[str, Any]
 ) -> Any:
     """Several shares on the same axes."""
-    if not columns or not all(LABELS.get(name, "").endswith("(%)") for name in columns):
+    if not columns or not all(name in SHARES for name in columns):
         raise TheoryError(f"y is {columns}, but only shares go on the same axes; draw each alone.")
     for dashes, name in zip(cycle(DASHES), columns):
-        label = ", ".join(filter(None, [style.get("label"), LABELS[name].removesuffix(" (%)")]))
+        label = ", ".join(filter(None, [style.get("label"), METRICS[name].label]))
         ax = plot(curve, ax, name, x, _dashed(style, dashes) | {"label": label})
     ax.set(**{"xlabel" if (x or _abscissa(curve)) == "city" else "ylabel": "Share (%)"})
     return ax
@@ -85,7 +75,9 @@ def _lines(curve: Any, x: str) -> dict[str, list[int]]:
     """The rows of each line, under its name."""
     names = [curve.city] if curve.city else []
     if x == "orders_per_day":
-        given = "batch_min" if _repeats(curve.batch_min) else "patience_min"
+        given = (
+            "batch_min" if "batch_min" in curve and _repeats(curve.batch_min) else "patience_min"
+        )
         word = "Δ" if given == "batch_min" else "θ"
         names.append([f"{word} = {minutes:g} min" for minutes in curve[given]])
     elif curve.orders_per_day is not None and _volumes_differ(curve):

@@ -1,9 +1,11 @@
-"""Tables and axes for results in a notebook. pandas and matplotlib load only when they are used."""
+"""The one renderer of the theory's results. pandas and matplotlib load only when they are used."""
 
+import sys
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -12,13 +14,53 @@ Cells = Mapping[str, Sequence[str]]
 MOST_ROWS = 12
 
 
+class View(NamedTuple):
+    """What a result shows: a table, its notes, and more notes under a title that a click opens."""
+
+    cells: Cells
+    caption: str = ""
+    notes: Sequence[str] = ()
+    folded: tuple[str, Sequence[str]] = ("", ())
+
+    def html(self) -> str:
+        return html_table(self.cells, self.caption, self.notes) + folded(*self.folded)
+
+
+class Shown:
+    """A result that a notebook shows as its `_view`, or as each of several."""
+
+    def _view(self) -> View | list[View]:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        views = self._view()
+        return views.html() if isinstance(views, View) else "".join(view.html() for view in views)
+
+
+def printable(text: str) -> str:
+    """`text` in letters that standard output can write, which in a Windows pipe are few."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return "".join(
+        letter if letter.encode(encoding, "ignore") else _spelled(letter) for letter in text
+    )
+
+
+def _spelled(letter: str) -> str:
+    words = unicodedata.name(letter, "").split()
+    if words[:1] == ["GREEK"]:
+        name = words[-1].replace("LAMDA", "LAMBDA")
+        return name.capitalize() if "CAPITAL" in words else name.lower()
+    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    return plain or {"±": "+/-", "−": "-", "–": "-", "·": "*"}.get(letter, ascii(letter)[1:-1])
+
+
 def text_table(columns: Cells) -> str:
     """Columns of text under their names, aligned to the right."""
     padded = [
         [cell.rjust(max(map(len, [name, *cells]))) for cell in (name, *cells)]
         for name, cells in columns.items()
     ]
-    return "\n".join("  ".join(row) for row in zip(*padded, strict=True))
+    return printable("\n".join("  ".join(row) for row in zip(*padded, strict=True)))
 
 
 def html_table(

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import caveats, checks, query
+from shareability import checks, notes, query
 from shareability.city import City
 from shareability.curve import COLUMNS, Floats
 from shareability.errors import CappedWarning, ExtrapolationWarning, TheoryError
 from shareability.law import Law, many
 from shareability.law.numbers import RADII
 from shareability.paper import model as paper
+from shareability.paper.predictor import beyond_range
 from shareability.refined import Sketch
+from shareability.settings import SETTINGS
 
 
 @np.errstate(under="ignore")
@@ -34,10 +36,13 @@ def predict_many(
     for a labelled table of a few, use `compare_cities`.
     """
     radii = {name: km for name, km in options.items() if name in RADII and km is not None}
+    if options.get("dispatch") == "rolling":
+        model = model or "law"
+        radii = {name: SETTINGS[name].default_for("rolling") for name in RADII} | radii
     listed = cities.values() if isinstance(cities, Mapping) else cities
     cities = [city.law(**radii) if isinstance(city, Sketch) else city for city in listed]
     if model is None and any(isinstance(c, City) and c._needs_a_model for c in cities):
-        caveats.announce([caveats.default_model(has_law=True)])
+        notes.announce([notes.default_model(has_law=True)])
     model = "paper" if model is None else model
     if query.checked_model(model) == "law" or (cities and all(isinstance(c, Law) for c in cities)):
         options = query.given(**options)
@@ -60,7 +65,7 @@ def predict_many(
         shares = paper.shares(city.popularity, city.geometry, city.constants, batches)
         for name, column in shares.columns.items():
             table[name][row] = column
-        extrapolated += bool(caveats.beyond_range(city.constants, batches).any())
+        extrapolated += bool(beyond_range(city.constants, batches).any())
         capped.update(cause for cause, where in shares.capped.items() if where.any())
     table[given][:] = values
 
@@ -71,5 +76,5 @@ def predict_many(
     ]
     if extrapolated:
         doubts += [ExtrapolationWarning(f"Laws are extrapolated in {extrapolated:,} {of_all}")]
-    caveats.announce(doubts)
+    notes.announce(doubts)
     return table

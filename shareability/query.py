@@ -1,65 +1,29 @@
-"""What is asked of a model: at which points, and under which policy."""
+"""What is asked of a model: at which points and volumes, and under which settings."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, replace
-from typing import Any, Literal, TypedDict
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import checks
-from shareability.curve import Floats
-from shareability.errors import ExtrapolationWarning, TheoryError
-from shareability.paper import model as paper
-from shareability.paper.constants import Constants
-from shareability.paper.geometry import Geometry
+from shareability import checks, query
+from shareability.curve import Curve, Floats, stacked
+from shareability.errors import TheoryError
+from shareability.settings import FIXED, SETTINGS
 
 MODELS = ("paper", "law", "refined")
-# The paper's model is of pairs from one vendor, with the simulator's defaults for all of these.
-_PAPER_POLICY = {
-    "max_bundle": 2,
-    "vendor_radius": 0,
-    "prep_spread": 0,
-    "pickup_handover": 0,
-    "dropoff_handover": 0,
-    "batch_on": "placed",
-    "ready_lead": 5,
-    "reposition": "paper",
-    "return_share": 0.5,
-    "return_beyond": 10,
-    "return_after": 10,
-    "bundler": "clique",
-    "dispatch": "batch",
-}
-_LIMITS = ("max_delay", "fleet", "couriers", "give_up")
-
-
-class Keywords(TypedDict, total=False):
-    """The volume and the policy that a question may set."""
-
-    orders_per_day: Any
-    max_bundle: int | None
-    vendor_radius: float | None
-    customer_radius: float | None
-    prep: float | Literal["log"] | None
-    prep_spread: float | None
-    pickup_delay: float | None
-    speed: float | None
-    detour: float | None
-    pickup_handover: float | None
-    dropoff_handover: float | None
-    batch_on: str | None
-    ready_lead: float | None
-    reposition: str | None
-    return_share: float | None
-    return_beyond: float | None
-    return_after: float | None
-    bundler: str | None
-    dispatch: str | None
-    co2_g_per_km: float | None
-    co2_g_per_day: float | None
-    cost_per_km: float | None
-    cost_per_day: float | None
+_LIMITS = ("max_delay", "fleet", "couriers", "give_up", "prep_error")
+# What the law of rolling dispatch takes from a simulator's policy. It gives the dial itself.
+_OF_ROLLING = (
+    "dispatch",
+    "max_bundle",
+    "prep",
+    "pickup_handover",
+    "dropoff_handover",
+    "patient_share",
+)
+_LOOSE_MIN, _ANY_KM = 30, 1000
 
 
 def checked_model(model: object) -> str:
@@ -71,7 +35,7 @@ def checked_model(model: object) -> str:
 
 def given(**options: Any) -> dict[str, Any]:
     """The options that are not None."""
-    known = Keywords.__annotations__
+    known = ("orders_per_day", *SETTINGS, *FIXED)
     if unknown := [name for name in options if name not in known]:
         raise TypeError(f"{unknown[0]} is not an option; choose from {', '.join(known)}.")
     return {name: value for name, value in options.items() if value is not None}
@@ -85,13 +49,23 @@ def with_policy(keywords: dict[str, Any]) -> dict[str, Any]:
     settings = policy.to_dict() if hasattr(policy, "to_dict") else policy
     if not isinstance(settings, Mapping):
         raise TheoryError(f"policy is {checks.shown(policy)}; give a sim.Policy or a dict.")
-    if settings.get("dispatch") == "rolling" or any(settings.get(n) is not None for n in _LIMITS):
+    limits = [
+        name
+        for name in _LIMITS
+        if settings.get(name) not in (None, 0.0) or (name, settings.get(name)) == ("max_delay", 0)
+    ]
+    own = {name: value for name, value in settings.items() if name in (*SETTINGS, *FIXED, "batch")}
+    if settings.get("dispatch") == "rolling":
+        limits = [name for name in limits if name != "max_delay" or settings[name] < _LOOSE_MIN]
+        limits += [
+            n for n in ("vendor_radius", "customer_radius") if settings.get(n, _ANY_KM) < _ANY_KM
+        ]
+        own = {name: value for name, value in own.items() if name in (*_OF_ROLLING, "reposition")}
+    if limits:
         raise TheoryError(
-            "The models are of batches, with as many vehicles as are needed and no max_delay. For "
-            "rolling dispatch, a real fleet or a cap on delay, use sim.simulate."
+            f"The models cannot honour the policy's {' and '.join(limits)}. Leave that out, or use "
+            "sim.simulate."
         )
-    unread = (*_LIMITS, "replan", "delay_cost", "route")
-    own = {name: value for name, value in settings.items() if name not in unread}
     return own | {name: value for name, value in keywords.items() if value is not None}
 
 
@@ -111,41 +85,42 @@ def points(patience: ArrayLike | None, batch: ArrayLike | None) -> tuple[str, Fl
     raise TheoryError("Give either patience or batch, in minutes, and not both.")
 
 
-def axis(
-    constants: Constants, patience: ArrayLike | None, batch: ArrayLike | None
-) -> tuple[Floats, dict[str, Floats]]:
-    """Δ at each point, and the column that was given, to be returned exactly as it came."""
-    column, values = points(patience, batch)
-    return values if patience is None else paper.batch_for(constants, values), {column: values}
+P = ParamSpec("P")
+T = TypeVar("T")
+_POINTS = {"patience", "saving"}
 
 
-def paper_geometry(
-    geometry: Geometry, constants: Constants, policy: dict[str, Any]
-) -> tuple[Geometry, list[Warning]]:
-    """The geometry under a policy. The customer radius is all that the model can vary."""
-    fixed = _PAPER_POLICY | asdict(constants.policy)
-    for name, value in policy.items():
-        if name in ("customer_radius", "orders_per_day"):
-            continue
-        only = fixed.get(name)
-        worded = isinstance(only, str) or (isinstance(value, str) and value == "log")
-        if (value if worded else checks.number(name, value)) != only:
-            holds = f"has no {name}" if only is None else f"holds only at {_plain(only)}"
-            raise TheoryError(
-                f"{name} (--{name.replace('_', '-')}) is {_plain(value)}, but for this city the "
-                f"paper's model {holds}. Leave it out, or use --model law or --model refined "
-                "(in Python, model='law')."
-            )
-    radius = policy.get("customer_radius", geometry.customer_radius)
-    changed = replace(geometry, customer_radius=radius)
-    if changed == geometry:
-        return geometry, []
-    message = (
-        f"C_b, μ(Δ), w and θ(Δ) belong to a customer radius of {geometry.customer_radius:g} km, "
-        f"and are carried over to {radius:g} km with U and V unchanged."
-    )
-    return changed, [ExtrapolationWarning(message)]
+def listed(orders_per_day: Any) -> list[float] | None:
+    """The volumes, if a list of them was given."""
+    if orders_per_day is None or np.isscalar(orders_per_day):
+        return None
+    volumes = checks.numbers("orders_per_day", orders_per_day)
+    return query.flat("orders_per_day", volumes).tolist() if volumes.ndim else None
 
 
-def _plain(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, int | float) else checks.shown(value)
+def at_each_volume(ask: Callable[P, T]) -> Callable[P, T]:
+    """Let a method take `policy=` and a list for `orders_per_day`.
+
+    With a list, curves follow one another and arrays gain a first axis. The policy's own batch
+    duration is used only where no other points are asked for.
+    """
+
+    @wraps(ask)
+    @np.errstate(under="ignore")
+    def asked(*args: Any, **given: Any) -> Any:
+        keywords = query.with_policy(given)
+        if given.get("batch") is None and (len(args) > 1 or keywords.keys() & _POINTS):
+            keywords.pop("batch", None)
+        volumes = listed(keywords.get("orders_per_day"))
+        if volumes is None:
+            answer = ask(*args, **keywords)
+            return answer[()] if isinstance(answer, np.ndarray) else answer
+        questions: list[Any] = [keywords | {"orders_per_day": volume} for volume in volumes]
+        answers: list[Any] = [ask(*args, **one) for one in questions]
+        if isinstance(answers[0], Curve):
+            return stacked(answers, volumes)
+        if isinstance(answers[0], dict):
+            return {name: np.array([answer[name] for answer in answers]) for name in answers[0]}
+        return np.array(answers)
+
+    return asked

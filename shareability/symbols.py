@@ -54,5 +54,8 @@ speed, detour = sp.symbols("v f_d", positive=True)
 co2_g_per_km, co2_g_per_day = sp.symbols("g_km g_day", nonnegative=True)
 cost_per_km, cost_per_day = sp.symbols("c_km c_day", nonnegative=True)
 slot_min = sp.Symbol("T_s", positive=True)  # minutes between delivery slots
-# 1 under that rule of repositioning, and otherwise 0.
-paper_rule, nearby_rule = sp.symbols("I_paper I_nearby", nonnegative=True)
+paper_rule = sp.Symbol("I_paper", nonnegative=True)  # 1 under that repositioning, and otherwise 0
+nearby_rule = sp.Symbol("I_nearby", nonnegative=True)  # in no formula: that rule adds too little
+max_bundle = sp.Symbol("k_max", positive=True)
+patient_share = sp.Symbol("f_p", nonnegative=True)
+rate_error = sp.Symbol("sigma_kappa", nonnegative=True)  # of the logarithm of κ

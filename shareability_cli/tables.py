@@ -13,6 +13,7 @@ from shareability_cli.wording import (
     r_squared,
     rounded,
 )
+from sim.metrics import METRICS
 from sim.policy import ANY_RADIUS, SETTINGS, unread
 
 if TYPE_CHECKING:
@@ -117,8 +118,8 @@ def impact(study: "Study", brief: bool = False) -> Table:
     measures: dict[str, tuple[str, Callable[[Any], str], str | None]] = {
         "Driving, km a day": ("km_per_day", rounded, "saved_mileage"),
         "Vehicle hours a day": ("hours_per_day", rounded, "saved_hours"),
-        "Fleet on the peak day": ("fleet", lambda fleet: fixed(fleet, 0), "saved_fleet"),
-        "Fleet on the mean day": ("mean_fleet", fixed, None),
+        "Couriers": ("fleet", lambda fleet: fixed(fleet, 0), "saved_fleet"),
+        "Couriers on the mean day": ("mean_fleet", fixed, None),
         "CO2, kg a day": ("co2_kg_per_day", rounded, "saved_co2"),
         "NOx, g a day": ("nox_kg_per_day", lambda kg: rounded(1000 * kg), "saved_nox"),
         "VOC, g a day": ("voc_kg_per_day", lambda kg: rounded(1000 * kg), "saved_voc"),
@@ -127,17 +128,16 @@ def impact(study: "Study", brief: bool = False) -> Table:
             rounded,
             "saved_cost",
         ),
-        "Patience, min": ("patience_min", fixed, None),
         "Mean delay, min": ("mean_delay_min", fixed, None),
         "95th percentile, min": ("p95_delay_min", fixed, None),
+        "Delayed over 15 min": ("long_delay_share", percent, None),
         "Delivered on time": ("on_time_share", percent, None),
-        "Late pickups": ("late_share", percent, None),
         "Vehicle": ("vehicle", str, None),
     }
     if before.get("on_time_share") is None:
         del measures["Delivered on time"]
     if before["days"] == 1:
-        del measures["Fleet on the mean day"]
+        del measures["Couriers on the mean day"]
     rows = [
         [title, shown(before[key]), shown(after[key]), change(after[saved]) if saved else ""]
         for title, (key, shown, saved) in measures.items()
@@ -146,17 +146,36 @@ def impact(study: "Study", brief: bool = False) -> Table:
     return Table(["Measure", "Baseline", "Answer", "Change"], rows, left=1)
 
 
+def curve(rows: Iterable[Row]) -> Table:
+    """Points of the curve of patience."""
+    names = ("total_km", "vehicle_hours", "p95_delay_min", "long_delay_share")
+    return Table(
+        ["Added delay, min", "Saved", *(METRICS[name].heading for name in names), "Dial"],
+        [
+            [
+                fixed(row["added_delay_min"], 2),
+                percent(row["saving"]),
+                *(METRICS[name].text(row[name]) for name in names),
+                f"batch {row['batch']:g}"
+                if row["delay_cost"] is None
+                else f"{row['delay_cost']:g}",
+            ]
+            for row in rows
+        ],
+    )
+
+
 def robustness(study: "Study") -> Table:
     """The answer under other handovers and speeds."""
     column = study.frontier.saving_column
     return Table(
-        ["At vendor, min", "At door, min", "Speed", "Saving", "Extra delay, min", "Fleet"],
+        ["At vendor, min", "At door, min", "Speed", "Saving", "Added delay, min", "Couriers"],
         [
             [
                 fixed(row["pickup_handover"]),
                 fixed(row["dropoff_handover"]),
                 percent(row["speed_factor"], 0),
-                percent(row[column]) + ("" if row["eligible"] else "*"),
+                percent(row[column]),
                 fixed(row["extra_delay_min"]),
                 fixed(row["fleet"], 0),
             ]
@@ -166,26 +185,24 @@ def robustness(study: "Study") -> Table:
 
 
 def repositioning(study: "Study") -> Table:
-    """The best run under each rule."""
+    """The answer's dial under each rule."""
     return Table(
         [
             "Rule",
             "Km a day",
             "Repositioning",
-            "Fleet",
-            "Extra delay, min",
+            "Mean delay, min",
             "Baseline km",
-            "Baseline fleet",
+            "Baseline delay",
         ],
         [
             [
-                REPOSITIONING[row["reposition"]] + ("" if row["allowed"] else "*"),
+                REPOSITIONING[row["reposition"]],
                 fixed(row["km_per_day"], 0),
                 percent(row["repositioning_share"]),
-                fixed(row["fleet"], 0),
-                fixed(row["extra_delay_min"]),
-                fixed(row["km_per_day"] + row["saved_km_per_day"], 0),
-                fixed(row["fleet"] + row["saved_vehicles"], 0),
+                fixed(row["mean_delay_min"]),
+                fixed(row["km_per_day"] + (row["saved_km_per_day"] or 0), 0),
+                fixed((row["patient_delay_min"] or row["mean_delay_min"]) - row["extra_delay_min"]),
             ]
             for row in study.repositioning
         ],
@@ -239,7 +256,7 @@ def markets(study: "Study") -> Table:
     before = study.sweep.totals(study.sweep.baseline)
     after = study.sweep.totals(study.answer.policy or study.sweep.baseline)
     return Table(
-        ["Market", "Orders", "Baseline km", "Answer km", "Baseline fleet", "Answer fleet"],
+        ["Market", "Orders", "Baseline km", "Answer km", "Baseline couriers", "Answer couriers"],
         [
             [
                 old.name,

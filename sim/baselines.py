@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from sim.policy import Policy
 
-# In km a minute. A higher dial makes single deliveries no quicker.
-PROMPT_DIAL = 10.0
+# In km a minute: the top of the dial. With a tight fleet even 10 is a fifth of a minute slower.
+PROMPT_DIAL = 100.0
 
 
 def fair_baseline(policy: Policy) -> Policy:

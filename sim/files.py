@@ -6,7 +6,7 @@ import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -56,10 +56,17 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         raise InputError(f"Cannot write {path}: {cause}. {remedy} another place.") from error
 
 
+@contextmanager
+def text_file(path: str | os.PathLike[str]) -> Iterator[Callable[[str], object]]:
+    """Yield a function that adds text to a UTF-8 file, which appears when the block ends."""
+    with atomic_path(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        yield file.write
+
+
 def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write UTF-8 with the line ends of `text`."""
-    with atomic_path(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="")
+    with text_file(path) as write:
+        write(text)
 
 
 def write_json(path: str | os.PathLike[str], value: Any) -> None:

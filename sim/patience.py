@@ -2,41 +2,42 @@
 
 The fair baseline is rolling dispatch of single orders by the reference fleet, as prompt as it can
 be. The curve of patience is what the same couriers do with bundles as `delay_cost` is turned down.
+Each function here that needs runs is a `Search`, for `Runner.solve`.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from sim.orders.table import Orders
 from sim.policy import MAX_FLEET, Policy
+from sim.runner import Run, Search
 from sim.totals import Totals
 from sim.travel.straight import StraightLine
 
-Simulate = Callable[[Policy], Totals]
+Runs = dict[Policy, Totals]
 
-# In km a minute. A higher dial makes single deliveries no quicker.
-PROMPT_DIAL = 10.0
 # The dial alone should decide. At equal delay a tighter cap drives more, and so does repositioning.
-FAIR_SETTINGS = {"dispatch": "rolling", "max_delay": 60.0, "reposition": "none"}
+FAIR_SETTINGS: Mapping[str, Any] = {"dispatch": "rolling", "max_delay": 60.0, "reposition": "none"}
 # The share of the busiest hour for which single deliveries keep the reference fleet at work.
 BUSY_SHARE = 0.85
-
-_FLEET_PRECISION = 0.005
+# A curve has so many points, no farther apart than this within the budget.
+FEWEST_POINTS, WIDEST_GAP_MIN = 8, 1.5
+_MOST_POINTS, _MOST_ROUNDS = 40, 7
+_FLEET_PRECISION, _STAFF_PRECISION = 0.005, 0.02
 # Only a first guess: all driving over the loaded driving.
 _USUAL_DRIVING = 1.35
+# With few couriers the delay is least, and nearly the same, anywhere high on the dial.
+_QUICK_DIALS = (30.0, 5.0)
 
 
-def fair_policy(**settings: object) -> Policy:
+def fair_policy(**settings: Any) -> Policy:
     """The policy whose `delay_cost` traces the curve, with these settings of `Policy` changed."""
-    return Policy(**FAIR_SETTINGS | settings)  # type: ignore[arg-type]
-
-
-def fair_baseline(policy: Policy) -> Policy:
-    """Single orders, as promptly as the couriers of this rolling policy can deliver them."""
-    return replace(policy, max_bundle=1, delay_cost=PROMPT_DIAL)
+    return Policy(**{**FAIR_SETTINGS, **settings})
 
 
 def busiest_hour(orders: Orders) -> int:
@@ -45,29 +46,193 @@ def busiest_hour(orders: Orders) -> int:
     return max(int((np.searchsorted(at, at + 60) - np.arange(len(at))).max()) for at in times)
 
 
-def reference_fleet(orders: Orders, policy: Policy, simulate: Simulate) -> tuple[int, Totals]:
-    """The couriers whom single deliveries keep 85% busy in the busiest hour, and their baseline.
+def reference_fleet(
+    orders: Orders, baseline: Policy, least: int = 1, precision: float = _FLEET_PRECISION
+) -> Search[int]:
+    """The couriers whom single deliveries keep 85% busy in the busiest hour of `orders`.
 
     The hours that an order takes depend a little on the couriers, so the baseline is run until the
-    two agree: usually twice.
-
-    Args:
-        policy: From `fair_policy`. Its own fleet is ignored.
-        simulate: Runs a policy on `orders`.
+    two agree: usually twice. Its own fleet is ignored.
     """
     peak, line = busiest_hour(orders), StraightLine()
 
     def couriers(hours_an_order: float) -> int:
-        return min(max(math.ceil(peak * hours_an_order / BUSY_SHARE), 1), MAX_FLEET)
+        return min(max(math.ceil(peak * hours_an_order / BUSY_SHARE), least), MAX_FLEET)
 
     driving = _USUAL_DRIVING * float(orders.trip_km.mean()) * line.detour / line.speed
-    fleet = couriers(driving + (policy.pickup_handover + policy.dropoff_handover) / 60)
-    runs: dict[int, Totals] = {}
+    fleet = couriers(driving + (baseline.pickup_handover + baseline.dropoff_handover) / 60)
+    tried = set()
     while True:
-        run = runs[fleet] = simulate(fair_baseline(replace(policy, fleet=fleet, couriers=None)))
+        tried.add(fleet)
+        [run] = yield [Run(replace(baseline, fleet=fleet, couriers=None))]
         needed = couriers((run.vehicle_hours or 0.0) / max(run.delivered, 1))
-        if abs(needed - fleet) <= _FLEET_PRECISION * fleet:
-            return fleet, run
-        if needed in runs:
-            return max(needed, fleet), runs[max(needed, fleet)]
+        if abs(needed - fleet) <= precision * fleet:
+            return fleet
+        if needed in tried:
+            return max(needed, fleet)
         fleet = needed
+
+
+@dataclass(frozen=True)
+class Dial:
+    """The one setting that trades a policy's delay for its kilometres.
+
+    A position on it is roughly the minutes of delay that it adds: 1 over `delay_cost` under rolling
+    dispatch, and half the batch under the paper's.
+
+    Attributes:
+        baseline: What added delay is counted from.
+        slack_min: With batches, how far the pickup delay follows the batch; None to leave it.
+    """
+
+    policy: Policy
+    baseline: Totals
+    slack_min: float | None = None
+
+    def at(self, position: float) -> Policy:
+        if self.policy.dispatch == "rolling":
+            cost = min(max(1 / position, 0.001), 100)
+            return replace(self.policy, delay_cost=float(f"{cost:.3g}"))
+        return self.with_batch(round(min(max(2 * position, 1), 120), 1))
+
+    def with_batch(self, batch: float) -> Policy:
+        if self.slack_min is None:
+            return replace(self.policy, batch=batch)
+        return replace(self.policy, batch=batch, pickup_delay=round(batch + self.slack_min, 1))
+
+    def added_min(self, run: Totals) -> float:
+        """The patience that a run asks for. One that leaves orders behind asks for too much."""
+        return math.inf if run.undelivered else run.added_delay_min(self.baseline)
+
+    def reach(
+        self,
+        runs: Runs,
+        wanted: Callable[[list[float]], Iterable[tuple[float, float]]],
+        measure: Callable[[Totals], float] | None = None,
+    ) -> Search[Runs]:
+        """Add to `runs` until one lies in each range of added delay, or the dial can do no more.
+
+        Args:
+            wanted: From the added delays so far to the ranges (least, most).
+            measure: Takes the place of the added delay.
+        """
+        runs, measure = dict(runs), measure or self.added_min
+        for _ in range(_MOST_ROUNDS):
+            found = sorted((_position(policy), measure(run)) for policy, run in runs.items())
+            delays = [delay for _, delay in found]
+            missed = [r for r in wanted(delays) if not any(r[0] <= d <= r[1] for d in delays)]
+            turned = dict.fromkeys(self.at(_guess(found, sum(each) / 2)) for each in missed)
+            if not (new := [policy for policy in turned if policy not in runs]):
+                break
+            runs |= zip(new, (yield [Run(policy) for policy in new]), strict=True)
+        return runs
+
+    def spend(
+        self,
+        budget: float,
+        max_p95: float | None = None,
+        within: float = 0.1,
+        start: Runs | None = None,
+    ) -> Search[Runs]:
+        """Runs up to one that uses the budget to `within` minutes, or reaches `max_p95` first."""
+
+        def used(run: Totals) -> float:
+            # The 95th percentile rises about three times as fast as the mean.
+            tail = -math.inf if max_p95 is None else budget + (run.p95_delay_min - max_p95) / 3
+            return max(self.added_min(run), tail)
+
+        return self.reach(start or {}, lambda _: [(budget - within, budget)], used)
+
+    def trace(self, budget: float, start: Runs | None = None) -> Search[Runs]:
+        """The runs of a curve, from no added delay to twice the budget."""
+        end = max(2 * budget, 1.0)
+        marks = [(-0.2, 0.0), (0.9, 1.1), (end, 1.2 * end), (budget - 0.1, budget)]
+        step = max(min(WIDEST_GAP_MIN, end / (FEWEST_POINTS - 1.5)), end / _MOST_POINTS)
+
+        def wanted(delays: list[float]) -> list[tuple[float, float]]:
+            known = sorted({0.0, budget, end, *(d for d in delays if 0 < d < end), min(1, end)})
+            ranges = list(marks)
+            for low, high in pairwise(known):
+                parts = math.ceil((high - low) / (step if high <= budget else max(step, end / 5)))
+                width = (high - low) / parts
+                ranges += [
+                    (low + (n - 0.3) * width, low + (n + 0.3) * width) for n in range(1, parts)
+                ]
+            return ranges
+
+        return self.reach(start or {}, wanted)
+
+
+def _position(policy: Policy) -> float:
+    return 1 / max(policy.delay_cost, 1e-3) if policy.dispatch == "rolling" else policy.batch / 2
+
+
+def _guess(found: Sequence[tuple[float, float]], target: float) -> float:
+    """The position whose delay should be `target`, from (position, delay) by rising position."""
+    if not found:
+        return max(target, 0) + 0.05
+    above = next((row for row, (_, delay) in enumerate(found) if delay > target), len(found))
+    if above == 0:
+        position, delay = found[0]
+        return position * min(max(target / delay if target > 0 else 0.0, 0.2), 0.97)
+    low, least = found[above - 1]
+    if above == len(found):
+        return low * min(max(target / least if least > 0 else 4.0, 1.03) ** 1.2, 4)
+    high, most = found[above]
+    # Noise can pin a guess to one end, so each keeps a little away from both.
+    share = min(max((target - least) / (most - least), 0.05), 0.95) if most < math.inf else 0.5
+    return (low**0.5 + share * (high**0.5 - low**0.5)) ** 2
+
+
+def keeps(run: Totals, delay_min: float) -> bool:
+    """Whether a run delivers every order, within this mean delay."""
+    return not run.undelivered and run.mean_delay_min <= delay_min
+
+
+def fewest_couriers(policy: Policy, delay_min: float, guess: int, least: int = 1) -> Search[Runs]:
+    """The quickest run of each fleet tried, on the way to the smallest that keeps a mean delay.
+
+    That one is found to within 2%. Under rolling dispatch each fleet gets its own dial.
+    """
+    best: dict[int, tuple[Policy, Totals]] = {}
+    fleet, dials = max(guess, least), _QUICK_DIALS if policy.dispatch == "rolling" else (None,)
+    while True:
+        tried: Runs = {}
+        for dial in dials:
+            staffed = replace(policy, fleet=fleet, couriers=None)
+            staffed = staffed if dial is None else replace(staffed, delay_cost=dial)
+            [tried[staffed]] = yield [Run(staffed)]
+            # Another dial is worth its time only after a near miss.
+            if not delay_min < tried[staffed].mean_delay_min <= 1.04 * delay_min + 0.05:
+                break
+        best[fleet] = min(
+            tried.items(), key=lambda one: (one[1].undelivered, one[1].mean_delay_min)
+        )
+        next_fleet = _next_fleet({size: run for size, (_, run) in best.items()}, delay_min, least)
+        if next_fleet is None:
+            return dict(best[size] for size in sorted(best))
+        fleet = next_fleet
+
+
+def _next_fleet(runs: Mapping[int, Totals], delay_min: float, least: int) -> int | None:
+    enough = min((size for size, run in runs.items() if keeps(run, delay_min)), default=None)
+    short = max((size for size in runs if size < (enough or math.inf)), default=None)
+
+    def misses(size: int) -> float:
+        return math.log((runs[size].mean_delay_min + 0.1) / (delay_min + 0.1))
+
+    # Near the limit, the delay falls about as the fleet to the power −5.
+    if enough is None:
+        assert short is not None
+        hopeless = short >= min(runs[short].orders, MAX_FLEET) or len(runs) >= 8
+        grown = math.ceil(short * min(max(math.exp(misses(short) / 4), 1.02), 2))
+        return None if hopeless else min(grown if len(runs) < 4 else 2 * short, MAX_FLEET)
+    step = max(int(_STAFF_PRECISION * enough), 1)
+    if enough <= least or (short is not None and enough - short <= step):
+        return None
+    if short is None:
+        return max(min(int(enough * max(math.exp(misses(enough) / 5), 0.6)), enough - step), least)
+    share = 0.5 if runs[short].undelivered else misses(short) / (misses(short) - misses(enough))
+    guess = math.ceil(short + share * (enough - short))
+    # Just above or below the guess, whichever could end the search.
+    return max(min(max(guess, short + step), enough - step), short + 1)

@@ -1,6 +1,6 @@
 """A finished simulation: its totals, and its tables by order, vehicle and leg."""
 
-import html
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,9 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sim import routes
 from sim.arrays import Floats
 from sim.dispatch.assignments import Assignments
-from sim.notes import describe_couriers, describe_markets, describe_promises, describe_trips
+from sim.display import Shown, View
+from sim.notes import (
+    describe_couriers,
+    describe_groups,
+    describe_markets,
+    describe_promises,
+    describe_trips,
+)
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.totals import Totals
@@ -22,7 +30,7 @@ _DELIVERY_COLUMNS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Shown):
     """What `simulate` returns: totals, and tables of orders, vehicles and stops.
 
     Times in the tables are minutes from the start of the service day. Vehicles and bundles are
@@ -71,7 +79,46 @@ class Result:
         """A row a stop, in each vehicle's sequence, with the `km` driven to it from the last."""
         return self._table(_legs)
 
+    def routes(self) -> pd.DataFrame:
+        """A row a drive from one stop to the next, with its times, `load` and `km`.
+
+        Its `kind` is "empty", or for a loaded drive "single" or "bundle", by the orders of the
+        whole trip. `end_min` is when the handover at the stop ends.
+        """
+        return routes.routes(self)
+
+    def write_routes(self, path: str | os.PathLike[str]) -> None:
+        """Write `routes` as GeoJSON, for QGIS or kepler.gl. The file holds customers' positions."""
+        lines = routes.features(self)
+        with routes.geojson_file(path) as add:
+            add(lines)
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        day: str | int | None = None,
+        start: str | float | None = None,
+        minutes: float | None = None,
+        market: str | int | None = None,
+    ) -> Any:
+        """Draw the trips that start in a stretch of time, and return the matplotlib axes.
+
+        Bundles, single orders and empty drives each have their own line. Lines join the stops
+        directly, on roads too.
+
+        Args:
+            day, market: A name, or a place in their order from 0. By default the busiest.
+            start: A time such as "12:30", or minutes from the start of the service day. By default
+                when the most orders are picked up.
+            minutes: The length of the stretch. By default 5, or more where orders are few.
+        """
+        from sim.plots import plot_result  # loads matplotlib
+
+        return plot_result(self, ax, day=day, start=start, minutes=minutes, market=market)
+
     def to_dict(self) -> dict[str, Any]:
+        """JSON values: the totals, the policy, the travel model and the warnings."""
         return self.totals.to_dict() | {
             "synthetic": self.orders.synthetic,
             "policy": self.policy.to_dict(),
@@ -80,18 +127,10 @@ class Result:
         }
 
     def summary(self) -> str:
-        title, lines = self._figures()
-        return "\n".join([title, *(f"{name:<11}{text}" for name, text in lines.items())])
+        """The run's main figures, a line each."""
+        return self._view().text()
 
-    def _repr_html_(self) -> str:
-        title, lines = self._figures()
-        rows = "".join(
-            f'<tr><th>{name}</th><td style="text-align: left">{html.escape(text)}</td></tr>'
-            for name, text in lines.items()
-        )
-        return f"<table><caption>{html.escape(title)}</caption>{rows}</table>"
-
-    def _figures(self) -> tuple[str, dict[str, str]]:
+    def _view(self) -> View:
         totals, policy = self.totals, self.policy
         kind = "synthetic orders" if self.orders.synthetic else "orders"
         days = "1 day" if totals.days == 1 else f"{totals.days} days"
@@ -109,13 +148,14 @@ class Result:
             "Delay": f"patience {totals.patience_min:.2f} min, mean "
             f"{totals.mean_delay_min:.2f} min, 95th percentile {totals.p95_delay_min:.1f} min",
         }
+        lines |= describe_groups(totals)
         if totals.promised:
             lines["On time"] = describe_promises(totals)
         if policy.real_fleet:
             lines["Couriers"] = describe_couriers(totals)
         if totals.markets:
             lines["Markets"] = describe_markets(totals)
-        return f"{totals.orders:,} {kind} over {days}, {how}", lines
+        return View(lines, f"{totals.orders:,} {kind} over {days}, {how}")
 
     def _table(self, of_day: Callable[[Orders, Assignments], pd.DataFrame]) -> pd.DataFrame:
         days = zip(self.orders.by_day(), self.assignments, strict=True)

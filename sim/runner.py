@@ -88,8 +88,8 @@ class Runner:
         executor = self.executor or default_executor(len(every), size)
         if isinstance(executor, Processes):
             # Otherwise every worker would compile the simulator at once.
-            for day, run in {_engine(run.policy): (day, run) for day, run in every}.values():
-                simulate_totals(day.take(slice(len(day) // 2, len(day) // 2 + 100)), run.policy)
+            for log, run in {_engine(run.policy): (log, run) for log, run in every}.values():
+                simulate_totals(log.take(slice(len(log) // 2, len(log) // 2 + 100)), run.policy)
         call = partial(_call, RESULTS_VERSION, simulation, self.travel, self.markets, self.seed)
         with closing(executor.run(call, ((self.days[day], tasks[day]) for day in work))) as results:
             for (day, place, _), outcome in results:

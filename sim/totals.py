@@ -246,6 +246,11 @@ class Totals:
         # A new vehicle appears at the vendor's door, so its approach is never driven.
         return self.rushed_vehicles > SPAWNING_SHARE * self.vehicle_days
 
+    def added_delay_min(self, baseline: "Totals") -> float:
+        """The mean delay beyond a baseline's: that of the patient orders, if there are any."""
+        own = self.mean_delay_min if self.patient_delay_min is None else self.patient_delay_min
+        return own - baseline.mean_delay_min
+
     def to_dict(self) -> dict[str, Any]:
         """The figures that a reader wants, as JSON values."""
         sizes = {str(size): count for size, count in enumerate(self.bundle_sizes, start=1)}

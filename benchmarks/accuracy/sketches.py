@@ -10,9 +10,9 @@ from benchmarks.accuracy import cases
 from benchmarks.accuracy.cases import POLICIES, RAPPI_DAYS
 from benchmarks.accuracy.tables import COLUMNS, NAMES, cells, coverage, table
 from benchmarks.replays import Replays
-from shareability.law.policy import ModelPolicy
 from shareability.refined import Sketch
 from shareability.refined.sketch import TYPICAL, TypicalCity, assumed_law
+from shareability.settings import ModelPolicy
 from sim.arrays import Floats
 from sim.policy import PAPER_BATCHES, Policy
 

@@ -8,6 +8,7 @@ from fits.plots.decision import (
     plot_bundle_sizes,
     plot_density_effect,
     plot_frontier,
+    plot_patience,
 )
 from fits.plots.demand import plot_clustering, plot_demand
 from fits.plots.popularity import plot_popularity, plot_posterior
@@ -20,6 +21,7 @@ __all__ = [
     "plot_demand",
     "plot_density_effect",
     "plot_frontier",
+    "plot_patience",
     "plot_popularity",
     "plot_posterior",
     "plot_residuals",

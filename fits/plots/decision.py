@@ -13,6 +13,7 @@ from fits.plots.style import (
     GREY,
     INK,
     VERMILION,
+    legend,
     legend_below,
     nothing_to_show,
     prepared,
@@ -23,7 +24,73 @@ from sim.sweeps import Sweep, frontier
 from sim.sweeps.rows import Row
 
 _MOST_SIZES = 8
+_RING: dict[str, Any] = {
+    "marker": "o",
+    "markersize": 12,
+    "fillstyle": "none",
+    "color": INK,
+    "linestyle": "",
+}
+_CROSS: dict[str, Any] = {
+    "marker": "x",
+    "markersize": 7,
+    "color": VERMILION,
+    "linestyle": "",
+    "zorder": 5,
+}
+_STAR: dict[str, Any] = {
+    "marker": "*",
+    "markersize": 13,
+    "color": GREEN,
+    "linestyle": "",
+    "zorder": 5,
+}
 _SAVED = {"mileage": "All km", "co2": "CO2", "fleet": "Fleet", "cost": "Cost"}
+
+
+def plot_patience(result: Studied, ax: Axes | None = None) -> Axes:
+    """A study's curve of patience, with the law through it and the paper's batching beside it."""
+    labels = ("Patience: mean delay beyond the baseline's (min)", "All km saved (%)")
+    axes = prepared(ax, *labels, result.city.synthetic)
+    if not result.curve:
+        return nothing_to_show(axes, "The couriers are too few for the baseline")
+
+    def draw(rows: Sequence[Row], label: str, **style: Any) -> None:
+        if rows:
+            savings = [100 * row["saving"] for row in rows]
+            axes.plot([row["added_delay_min"] for row in rows], savings, label=label, **style)
+
+    draw(result.curve, "simulated", color=INK, marker="o", markersize=4, linestyle="", zorder=4)
+    if (law := result.what_if) and law.points:
+        law.curve.plot(axes, label="the law", color=BLUE, linewidth=1.8)
+    longest = 1.05 * max(result.curve[-1]["added_delay_min"], result.answer.budget, 1)
+    batching = [row for row in result.batch_curve if row["added_delay_min"] <= longest]
+    draw(batching, "the paper's batches", **series(1))
+    marks = {
+        "the answer": result.answer.row,
+        "late kitchens": result.kitchens and result.kitchens.row,
+    }
+    for (label, row), style in zip(marks.items(), (_RING, _CROSS), strict=True):
+        if row:
+            draw(
+                [{"added_delay_min": row["extra_delay_min"], "saving": row["saved_mileage"]}],
+                label,
+                **style,
+            )
+    if today := _today(result):
+        draw([{"added_delay_min": today[0], "saving": today[1]}], "today", **_STAR)
+    axes.axvline(result.answer.budget, color=GREY, linewidth=1, linestyle=":")
+    axes.set(xlabel=labels[0], ylabel=labels[1])
+    axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
+    legend(axes, loc="lower right")
+    return axes
+
+
+def _today(study: Studied) -> tuple[float, float] | None:
+    """Today's added delay and saving, where its records are complete enough to give them."""
+    if not (study.today and (beyond := study.today.beyond)):
+        return None
+    return beyond.added_delay_min, 1 - beyond.today_km / study.baseline["total_km"]
 
 
 def plot_frontier(
@@ -31,18 +98,13 @@ def plot_frontier(
 ) -> Axes:
     """Saving against extra mean delay for every policy, and the frontiers with and without bundles.
 
-    The objective is by default the study's, or mileage. Where the study's log records real trips,
-    the default shows loaded kilometres, with today's operation as a star.
+    The objective is by default the study's, or mileage. In kilometres, a star marks today's
+    operation if the log records nearly all of it.
     """
     study, swept = (None, result) if isinstance(result, Sweep) else (result, result.sweep)
-    today = study.today if study and objective is None else None
-    if today and (today.saved_delivery is None or today.extra_delay_min is None):
-        today = None
     objective = objective or (study.answer.objective if study else "mileage")
     front = frontier(swept, objective, max_p95=study.answer.max_p95 if study else None)
     column, noun = (front.saving_column, _SAVED[objective])
-    if today:
-        column, noun = "saved_delivery", "Delivery km"
     labels = ("Mean delay beyond the baseline's (min)", f"{noun} saved (%)")
     axes = prepared(ax, *labels, swept.synthetic)
 
@@ -56,17 +118,15 @@ def plot_frontier(
     draw(front.bundled, "with bundling", drawstyle="steps-post", zorder=3, **series(0))
     draw(front.unbundled, "slack alone, k = 1", drawstyle="steps-post", zorder=3, **series(1))
     draw(beaten, "other policies", linestyle="", marker=".", color=GREY, alpha=0.6)
-    if today:
-        point = {"extra_delay_min": today.extra_delay_min, column: today.saved_delivery}
-        draw([point], "today", linestyle="", marker="*", markersize=13, color=GREEN, zorder=5)
+    if study and objective == "mileage" and (today := _today(study)):
+        draw([{"extra_delay_min": today[0], column: today[1]}], "today", **_STAR)
     if beaten:
         # A spawned fleet can be many times the others, and would dwarf them.
         axes.set_ylim(axes.get_ylim())
     draw(front.excluded, "ruled out", linestyle="", marker="x", markersize=5, color=VERMILION)
     if study:
         axes.axvline(study.answer.budget, color=GREY, linewidth=1, linestyle=":")
-        ring = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": INK, "zorder": 4}
-        draw([study.answer.row] if study.answer.row else [], "the answer", linestyle="", **ring)
+        draw([study.answer.row] if study.answer.row else [], "the answer", **_RING)
     legend_below(axes, 3)
     return axes
 

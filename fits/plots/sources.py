@@ -1,7 +1,7 @@
 """What the plots read from a study, so that they need not import it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from fits.city import CityFit
 from fits.clustering import Clustering
@@ -23,13 +23,6 @@ class Validated(Protocol):
     def models(self) -> Mapping[str, ModelCurve]: ...
 
 
-class Recorded(Protocol):
-    @property
-    def extra_delay_min(self) -> float | None: ...
-    @property
-    def saved_delivery(self) -> float | None: ...
-
-
 class Studied(Protocol):
     """A `fits.Study`."""
 
@@ -44,7 +37,17 @@ class Studied(Protocol):
     @property
     def answer(self) -> Recommendation: ...
     @property
-    def today(self) -> Recorded | None: ...
+    def today(self) -> Any: ...
+    @property
+    def what_if(self) -> Any: ...
+    @property
+    def kitchens(self) -> Any: ...
+    @property
+    def baseline(self) -> Row: ...
+    @property
+    def curve(self) -> Sequence[Row]: ...
+    @property
+    def batch_curve(self) -> Sequence[Row]: ...
     @property
     def bundle_sizes(self) -> Sequence[int]: ...
     @property

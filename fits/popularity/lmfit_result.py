@@ -9,6 +9,7 @@ from typing import Any
 
 import lmfit
 import numpy as np
+from scipy.optimize import brentq
 from scipy.stats import chi2
 
 from fits.popularity.counts import OrderCounts
@@ -23,13 +24,8 @@ def of_counts(data: OrderCounts, family: Family, covariance: Floats | None) -> "
     likelihood = CountLikelihood.of(data)
     firsts = likelihood.firsts[likelihood.first_seen :]
 
-    @np.errstate(all="ignore")
     def vendors(x: Floats, **values: float) -> Floats:
-        try:
-            expected = likelihood.expected(likelihood.of_prior(family.prior(**values)))
-        except TheoryError:
-            expected = np.full(len(firsts), 1e12)
-        return np.add.reduceat(expected, np.searchsorted(firsts, x))
+        return _vendors(likelihood, family, x, values)
 
     # The empty classes above the busiest vendor are one, or they would count as degrees of freedom.
     classes = np.flatnonzero(likelihood.observed)[-1] + 2
@@ -40,8 +36,19 @@ def of_counts(data: OrderCounts, family: Family, covariance: Floats | None) -> "
     result = finished(model, family, firsts[:classes], likelihood.observed[:classes], covariance)
     # lmfit's criteria are those of least squares.
     misfit = -2 * likelihood.log_likelihood(likelihood.of_prior(family.prior()))
-    result.aic, result.bic = (misfit + cost * result.nvarys for cost in (2, np.log(len(data))))
+    result.likelihood = (misfit - result.chisqr, len(data))
+    result.score()
     return result
+
+
+@np.errstate(all="ignore")
+def _vendors(likelihood: CountLikelihood, family: Family, x: Floats, values: Any) -> Floats:
+    firsts = likelihood.firsts[likelihood.first_seen :]
+    try:
+        expected = likelihood.expected(likelihood.of_prior(family.prior(**values)))
+    except TheoryError:
+        expected = np.full(len(firsts), 1e12)
+    return np.add.reduceat(expected, np.searchsorted(firsts, x))
 
 
 def finished(
@@ -86,6 +93,18 @@ class Result(lmfit.model.ModelResult):
         super().__init__(*arguments, **options)
         # Points of a cCDF share their vendors, so their sum of squares rises too fast by this much.
         self.inflation: dict[str, float] = {}
+        # For counts: −2 ln L less the sum of squares, and the number of vendors.
+        self.likelihood: tuple[float, int] | None = None
+
+    def fit(self, *arguments: Any, **options: Any) -> None:
+        super().fit(*arguments, **getattr(self, "userkws", {}) | options)
+        self.score()
+
+    def score(self) -> None:
+        """Put the criteria of the likelihood in place of those of least squares."""
+        if self.likelihood is not None:
+            misfit, costs = self.likelihood[0] + self.chisqr, (2, np.log(self.likelihood[1]))
+            self.aic, self.bic = (misfit + cost * self.nvarys for cost in costs)
 
     def conf_interval(self, **options: Any) -> Any:
         def confidence(best: Any, other: Any) -> float:
@@ -94,7 +113,35 @@ class Result(lmfit.model.ModelResult):
 
         probability = options.pop("prob_func", None) or confidence
         with np.errstate(all="ignore"):
-            return super().conf_interval(prob_func=probability, **options)
+            if self.nvarys > 1:
+                return super().conf_interval(prob_func=probability, **options)
+            self.ci_out = self._interval_of_one(options.get("sigmas") or (1, 2, 3))
+            return self.ci_out
+
+    def _interval_of_one(self, sigmas: Any) -> dict[str, list[tuple[float, float]]]:
+        """As lmfit's, which needs two free parameters."""
+        (name,), moved = self.var_names, self.params.copy()
+        best = self.params[name]
+
+        def excess(value: float, chance: float) -> float:
+            moved[name].value = value
+            squares = np.square(
+                self.model._residual(moved, self.data, self.weights, **self.userkws)
+            )
+            rise = (squares.sum() - self.chisqr) / self.inflation.get(name, 1)
+            return float(rise - chi2.ppf(chance, 1))
+
+        def limit(chance: float, side: int) -> tuple[float, float]:
+            steps = side * (best.stderr or abs(best.value) / 10) * 2.0 ** np.arange(40)
+            ends = np.clip(best.value + steps, best.min, best.max)
+            end = next((end for end in ends if excess(end, chance) > 0), None)
+            if end is None:
+                return chance, side * np.inf
+            return chance, brentq(excess, best.value, end, (chance,), xtol=1e-9 * abs(steps[0]))
+
+        chances = sorted(s if s < 1 else float(chi2.cdf(s**2, 1)) for s in sigmas)
+        lower = [limit(chance, -1) for chance in reversed(chances)]
+        return {name: [*lower, (0.0, best.value), *(limit(chance, 1) for chance in chances)]}
 
 
 class _Counts(lmfit.Model):

@@ -26,7 +26,7 @@ MIN_VENDORS = 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Ranking:
+class Ranking(display.Shown):
     """Every family's likelihood fit, the lowest AIC first.
 
     It is a sequence of the fits, and also takes their names: `ranking["gamma"]`, `"gamma" in
@@ -62,7 +62,7 @@ class Ranking:
     def __repr__(self) -> str:
         return f"<Ranking by AIC: {', '.join(f'{fit.label} {fit.aic:,.1f}' for fit in self)}>"
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> display.View:
         cells = {
             "family": [fit.family for fit in self],
             "AIC": [f"{fit.aic:,.1f}" for fit in self],
@@ -70,16 +70,16 @@ class Ranking:
             "p of the fit": ["" if fit.p_value is None else f"{fit.p_value:.2g}" for fit in self],
             "problems": [" ".join(fit.problems) for fit in self],
         }
-        return display.html_table(cells, "Popularity", [self.second_mode.statement, *self.notes])
+        return display.View(cells, "Popularity", [self.second_mode.statement, *self.notes])
 
     @property
     def best(self) -> PopularityFit | None:
         """The successful fit with the lowest AIC, if any succeeded."""
         return next((fit for fit in self.fits if fit.success), None)
 
-    def compare(self, first: str, second: str) -> LikelihoodRatio:
+    def compare(self, first: str, second: str, nested: bool | None = None) -> LikelihoodRatio:
         """`likelihood_ratio` of two families by name: (log_ratio, p_value)."""
-        return likelihood_ratio(self[first], self[second])
+        return likelihood_ratio(self[first], self[second], nested)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the counts and every fit, with the band of the best, and return the axes."""
@@ -116,7 +116,7 @@ class Ranking:
         """Every fit's parameters and problems, and the notes."""
         lines = ["Popularity λ in orders per minute, with standard errors; the lowest AIC first."]
         lines += [fit.report() for fit in (*self.fits, self.ccdf_fit) if fit]
-        return "\n".join([*lines, self.second_mode.statement, *self.notes])
+        return display.printable("\n".join([*lines, self.second_mode.statement, *self.notes]))
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values."""

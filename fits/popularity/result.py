@@ -23,7 +23,7 @@ _PLAIN = ("family", "method", "all_vendors", "log_likelihood", "p_value")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class PopularityFit:
+class PopularityFit(display.Shown):
     """A fitted prior, with λ in orders per minute.
 
     Attributes:
@@ -146,7 +146,7 @@ class PopularityFit:
     def report(self) -> str:
         """The parameters with their standard errors, and any problems."""
         values = ", ".join(f"{name} = {self._shown(name)}" for name in self.parameters)
-        return "\n  ".join([self._heading, values, *self._warnings])
+        return display.printable("\n  ".join([self._heading, values, *self._warnings]))
 
     def to_frame(self) -> Any:
         """A pandas frame with a row a parameter: its `value`, its `stderr` and whether `fixed`."""
@@ -192,13 +192,13 @@ class PopularityFit:
         values = ", ".join(f"{name} = {self._shown(name)}" for name in self._names)
         return f"<PopularityFit {self.label}: {values}; AIC {self.aic:,.1f}>"
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> display.View:
         cells = {
             "parameter": list(self.parameters),
             "value": list(map(self._shown, self.parameters)),
         }
         notes = ["Popularity is in orders per minute; ± is one standard error.", *self._warnings]
-        return display.html_table(cells, self._heading, notes)
+        return display.View(cells, self._heading, notes)
 
     def _shown(self, name: str) -> str:
         return f"{self.parameters[name]}{' (fixed)' if name in self.fixed else ''}"

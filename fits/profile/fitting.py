@@ -11,11 +11,11 @@ from fits.profile.log import Log
 from fits.profile.partners import count_partners, nearest_partners
 from fits.profile.rates import fit_clock, fit_mixture
 from fits.profile.shape import measure_shape
-from shareability.law.policy import DAY_MIN
 from shareability.refined.layout import Layout
 from shareability.refined.neighbourhood import Neighbourhood
 from shareability.refined.profile import Profile
 from shareability.refined.profile_file import CUSTOMER_RADII, LEAST_CLOSURE, VENDOR_RADII
+from shareability.settings import DAY_MIN
 from sim.arrays import Floats, Indices
 from sim.orders.given import as_orders
 from sim.orders.table import Orders

@@ -1,20 +1,22 @@
 """What to know before quoting a study's answer."""
 
+import math
 from collections.abc import Iterator
 
 from fits.study.findings import Findings
 from sim.notes import heavy_repositioning, separate_markets
 
 FEW_ORDERS = 1000
+FEW_BUSY = 0.2
 NOTABLE_RISE = 0.01
 _NOUNS = {"mileage": "mileage", "co2": "CO2", "fleet": "the peak fleet", "cost": "cost"}
 
 
 def cautions(study: Findings) -> list[str]:
-    return [*limits(study), *study.answer.caveats]
+    return list(_limits(study))
 
 
-def limits(study: Findings) -> Iterator[str]:
+def _limits(study: Findings) -> Iterator[str]:
     source, counts = study.sweep.source, study.fit.counts
     for objective, noun in _NOUNS.items():
         saved = study.answer.row[f"saved_{objective}"] if study.answer.row else None
@@ -25,12 +27,11 @@ def limits(study: Findings) -> Iterator[str]:
             )
     yield from map(str, separate_markets(study.sweep.totals(study.sweep.baseline)))
     yield from _against_records(study)
-    yield from _leaning(study)
+    yield from _couriers(study)
     if len(source.days) < counts.days:
         yield (
             f"The answer rests on {len(source.days):,} of the log's {counts.days:,} days, "
-            "spread from quiet to busy, and the peak fleet is that of those days. "
-            "--max-days takes more."
+            "spread from quiet to busy. --max-days takes more."
         )
     if source.orders < FEW_ORDERS:
         yield (
@@ -46,22 +47,30 @@ def limits(study: Findings) -> Iterator[str]:
         )
 
 
-def _leaning(study: Findings) -> Iterator[str]:
-    """What the figures owe to the rules for idle and added vehicles."""
-    if not (study.tried and (policy := study.answer.policy)):
-        return
-    for warning in heavy_repositioning(study.sweep.totals(policy), policy, "the answer's"):
-        yield str(warning)
-    found, answer = study.staffing, study.sweep.totals(policy)
-    if not (found and found.bundled_need and found.unbundled_need) or policy.real_fleet:
-        return
-    fixed, peak = found.bundled_need / found.unbundled_need, answer.fleet / study.baseline["fleet"]
-    if abs(fixed - peak) > 0.1:
+def _couriers(study: Findings) -> Iterator[str]:
+    baseline, impact = study.baseline, study.plan.impact
+    if study.unserved.ids:
+        yield study.unserved.note()
+    given = baseline["couriers"] or "fleet" in study.plan.policy
+    if given and (busy := baseline["utilisation"] or 0.0) < FEW_BUSY and not study.too_few:
         yield (
-            "Peak fleets, and the costs that follow from them, count a vehicle added whenever none "
-            f"is near. By that measure the fleet changes by {peak - 1:+z.0%}; with fixed fleets "
-            f"and the same service, by {fixed - 1:+z.0%}."
-        ).replace("by -", "by −")
+            f"The {'roster' if baseline['couriers'] else 'fleet'} has far more couriers than are "
+            f"busy: single deliveries keep them at work {busy:.0%} of their time on duty. So it is "
+            "no guide to the couriers needed, and wages by the shift hide the saving in cost."
+        )
+    if policy := study.answer.policy:
+        yield from map(str, heavy_repositioning(study.sweep.totals(policy), policy, "the answer's"))
+    if impact.vehicle != impact.vehicle_before:
+        yield (
+            f"Savings in emissions and cost include the change from {impact.vehicle_before} to "
+            f"{impact.vehicle}."
+        )
+    longest = max((row["added_delay_min"] for row in study.curve), default=math.inf)
+    if longest < study.plan.budget - 0.5 and not study.plan.dial_values(study.featured):
+        yield (
+            f"No setting of the dial adds over {longest:.1f} min here, so the budget is not used "
+            f"up."
+        )
 
 
 def _against_records(study: Findings) -> Iterator[str]:
@@ -73,16 +82,6 @@ def _against_records(study: Findings) -> Iterator[str]:
             f"{today.comparison()} So far apart, the simulation lacks something that this "
             "operation has, such as longer preparation (--prep), slower driving (--speed) or a "
             "shortage of couriers (--fleet)."
-        )
-    if today.saved_delivery is not None and seen.daily is None:
-        yield (
-            f"Today's saving rests on the {seen.orders_in_trips / seen.all_orders:.0%} of orders "
-            "whose trips are recorded, which may not be typical; the answer's is of all orders."
-        )
-    if today.saved_delivery is not None and study.frictions.origins["prep"] == "assumed":
-        yield (
-            "The log has no ready times, so any preparation beyond the assumed "
-            f"{study.frictions.median_prep_min:g} min counts as today's wait; --prep gives yours."
         )
     if abs((factor := seen.frictions.get("travel_factor", 1.0)) - 1) > 0.1:
         yield (

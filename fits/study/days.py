@@ -12,14 +12,11 @@ from sim.travel.straight import StraightLine
 # A day costs its orders plus a fixed price for each batch, which is what a sparse day pays for.
 _ORDERS_WORTH_A_BATCH = 15
 _BATCHES_A_DAY = 200
-# The search's many runs take one day of 25,000 orders, or ten of 300, and slow runs a part of that.
-# The decision's few take a week of 25,000 or two months of 300, and the validation's more.
-SEARCH_WORK = 35_000
+# The decision's many runs take two days of 25,000 orders, or three weeks of 300. Those that vary
+# its assumptions take a part of that, and the validation's few quick ones far more.
+DECISION_WORK = 70_000
 SHORT_WORK = 10_000
-DECISION_WORK = 210_000
 VALIDATION_WORK = 720_000
-# Up to this much, the search goes on for as long as it gains.
-THOROUGH_WORK = 10_000
 _RUSH_ORDERS = 5_000
 _ROADS_COST = 3
 

@@ -1,21 +1,25 @@
 """study.json."""
 
 from dataclasses import asdict
+from importlib.metadata import version
 from typing import Any
 
 from fits.study.cautions import cautions
 from fits.study.findings import Findings
+from fits.study.worth import saving_at
 from sim.sweeps.rows import settings_of
 
 FORMAT = 1
 
 
 def document(study: Findings) -> dict[str, Any]:
-    """JSON values. They hold no order and no customer's location."""
+    """JSON values. They hold no customer's location, and name only the orders left out."""
     counts, checked, source = study.fit.counts, study.validation, study.sweep.source
     policy = {k: v for k, v in checked.policy.to_dict().items() if k != "batch"}
+    row, beyond = study.answer.row, study.today and study.today.beyond
     return {
         "format": FORMAT,
+        "version": version("shareability"),
         "city": study.city.name,
         "synthetic": study.city.synthetic,
         "orders": counts.orders,
@@ -29,12 +33,27 @@ def document(study: Findings) -> dict[str, Any]:
             "policy": study.answer.policy and settings_of(study.answer.policy),
             "options": study.options(study.answer.policy or study.sweep.baseline),
             "baseline_options": study.options(study.sweep.baseline),
-            "saving_beyond_today": study.today and study.today.saving_beyond(study.answer.row),
+            "saving_beyond_today": beyond.saving if beyond else None,
+            "couriers": study.couriers,
+            "added_delay_min": row and row["extra_delay_min"],
+            "p95_delay_min": row and row["p95_delay_min"],
+            "long_delay_share": row and row["long_delay_share"],
+            "patient_delay_min": row and row["patient_delay_min"],
+            "prompt_delay_min": row and row["prompt_delay_min"],
+            "saving_at_one_minute": saving_at(study.curve, 1.0),
+            "minute_worth": study.worth and study.worth._asdict(),
+            "best_patience_min": study.what_if and study.what_if.best_patience_min,
+            "too_few_couriers": study.too_few,
         },
+        "curve": list(study.curve),
+        "batch_curve": list(study.batch_curve),
+        "law": study.what_if and study.what_if.to_dict(),
+        "late_kitchens": _kitchens(study),
+        "unserved": list(study.unserved.ids),
         "today": study.today and study.today.to_dict(),
         "assumptions": list(study.assumptions),
         "frictions": study.frictions.to_dict(),
-        "staffing": study.staffing and study.staffing.to_dict(),
+        "staffing": _staffing(study),
         "robustness": list(study.robustness),
         "repositioning": list(study.repositioning),
         "markets": [
@@ -61,6 +80,26 @@ def document(study: Findings) -> dict[str, Any]:
         "fit": study.fit.to_dict(),
         "clustering": study.clustering.to_dict(),
         "quality": _quality(study),
+    }
+
+
+def _staffing(study: Findings) -> dict[str, Any] | None:
+    if (found := study.staffing) is None:
+        return None
+    smallest = {"options": found.smallest(True), "baseline_options": found.smallest(False)}
+    return found.to_dict() | {key: p and study.options(p) for key, p in smallest.items()}
+
+
+def _kitchens(study: Findings) -> dict[str, Any] | None:
+    if (late := study.kitchens) is None:
+        return None
+    return {
+        "prep_error_min": late.policy.prep_error,
+        "saving": late.row["saved_mileage"],
+        "added_delay_min": late.row["extra_delay_min"],
+        "p95_delay_min": late.row["p95_delay_min"],
+        "options": study.options(late.policy),
+        "baseline_options": study.options(late.baseline),
     }
 
 

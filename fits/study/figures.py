@@ -14,6 +14,7 @@ from fits.errors import FitError
 from fits.plots.style import SIZE_IN
 from fits.study.findings import Findings
 from shareability.curve import SHARES
+from sim.plots import plot_routes
 
 IMAGE_FORMATS = ("svg", "png")
 _DPI = 200
@@ -35,7 +36,14 @@ def _with_residuals(quantity: str, study: Findings) -> Figure:
     return figure
 
 
-FIGURES: dict[str, Callable[[Findings], Figure]] = {
+def _routes(study: Findings) -> Figure | None:
+    figure = Figure((2 * SIZE_IN[0], 1.5 * SIZE_IN[1]), layout="constrained")
+    return plot_routes(study.routes, figure) if study.routes else None
+
+
+FIGURES: dict[str, Callable[[Findings], Figure | None]] = {
+    "patience": partial(_alone, plots.plot_patience, taller=1.1),
+    "routes": _routes,
     **{name: partial(_with_residuals, name) for name in (*SHARES, "patience_min")},
     "saving_by_patience": partial(_alone, plots.plot_saving_by_patience, taller=1.25),
     "popularity": lambda study: _alone(plots.plot_popularity, study.fit),
@@ -49,16 +57,21 @@ FIGURES: dict[str, Callable[[Findings], Figure]] = {
 }
 
 
-def render_figures(study: Findings, image_format: str = "svg") -> dict[str, bytes]:
-    """The contents of each figure's file, by its name."""
+def check_format(image_format: str) -> None:
     if image_format not in IMAGE_FORMATS:
         raise FitError(f"The image format is {image_format!r}; choose svg or png.")
+
+
+def render_figures(study: Findings, image_format: str = "svg") -> dict[str, bytes]:
+    """The contents of each figure's file, by its name."""
+    check_format(image_format)
     # Left alone, an SVG holds the date and random ids, and follows the user's matplotlibrc.
     metadata = dict.fromkeys(("Date", "Creator", "Format", "Type")) if image_format == "svg" else {}
     images = {}
     with style.context(["default", {"svg.hashsalt": "shareability", "font.size": 10.5}]):
         for name, draw in FIGURES.items():
-            file = io.BytesIO()
-            draw(study).savefig(file, format=image_format, dpi=_DPI, metadata=metadata)
-            images[name] = file.getvalue()
+            if (figure := draw(study)) is not None:
+                file = io.BytesIO()
+                figure.savefig(file, format=image_format, dpi=_DPI, metadata=metadata)
+                images[name] = file.getvalue()
     return images

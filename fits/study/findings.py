@@ -1,6 +1,7 @@
 """The data of a finished study, and what follows directly from it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from fits.city import CityFit
@@ -12,15 +13,18 @@ from fits.study.frictions import Frictions
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
 from fits.study.replay import policy_options, travel_options
+from fits.study.robustness import Kitchens
+from fits.study.roster import Unserved
 from fits.study.staffing import Staffing
 from fits.study.today import Today
 from fits.study.what_if import WhatIf
+from fits.study.worth import Worth, saving_at
 from shareability import City
 from sim.impact import Projection
 from sim.orders.quality import Quality
 from sim.policy import Policy
+from sim.result import Result
 from sim.sweeps import Frontier, Recommendation, Sweep, best_policy, frontier
-from sim.sweeps.pareto import AMOUNTS
 from sim.sweeps.rows import Row
 
 
@@ -46,6 +50,13 @@ class Findings:
     tried: tuple[Row, ...] = ()
     robustness: tuple[Row, ...] = ()
     file_options: tuple[str, ...] = ()
+    repositioning: tuple[Row, ...] = ()
+    curve: tuple[Row, ...] = ()
+    batch_curve: tuple[Row, ...] = ()
+    kitchens: Kitchens | None = None
+    unserved: Unserved = field(default_factory=Unserved)
+    too_few: bool = False
+    routes: Mapping[str, Result] = field(default_factory=dict)
 
     @property
     def city(self) -> City:
@@ -55,7 +66,23 @@ class Findings:
     def answer(self) -> Recommendation:
         """The best policy for the plan's budget."""
         plan = self.plan
-        return best_policy(self.sweep, plan.budget, plan.objective, max_p95=plan.max_p95)
+        best = best_policy(self.sweep, plan.budget, plan.objective, max_p95=plan.max_p95)
+        withheld = dict.fromkeys(("row", "unbundled", "without_delay", "next_step"))
+        return replace(best, **withheld) if self.too_few else best  # type: ignore[arg-type]
+
+    @property
+    def couriers(self) -> int:
+        """The reference fleet: the couriers of the baseline and of every point of the curve."""
+        return self.baseline["fleet"]
+
+    @cached_property
+    def worth(self) -> Worth | None:
+        """What each minute that a customer waits saves; None if the answer asks for no wait."""
+        if self.answer.row is None or self.plan.objective == "fleet":
+            return None
+        days = len(self.sweep.source.days)
+        priced = self.plan.impact.own_prices
+        return Worth.of(self.curve, self.answer.row["extra_delay_min"], days, priced)
 
     @cached_property
     def frontier(self) -> Frontier:
@@ -65,21 +92,6 @@ class Findings:
     def baseline(self) -> Row:
         """The sweep's row for the baseline."""
         return next(row for row in self.sweep.rows() if row["is_baseline"])
-
-    @property
-    def repositioning(self) -> tuple[Row, ...]:
-        """For each repositioning rule, the best run within the limits, or else the nearest."""
-        column, best = AMOUNTS[self.plan.objective], dict[str, Row]()
-        # Runs on different orders cannot be compared, so take those that tried most rules.
-        groups: dict[int, list[Row]] = {}
-        for row in self.tried:
-            groups.setdefault(row["orders"], []).append(row)
-        rows = max(
-            groups.values(), key=lambda rows: len({r["reposition"] for r in rows}), default=[]
-        )
-        for row in sorted(rows, key=lambda row: (not row["allowed"], row[column])):
-            best.setdefault(row["reposition"], row)
-        return tuple(best.values())
 
     @property
     def bundle_sizes(self) -> tuple[int, ...]:
@@ -94,14 +106,16 @@ class Findings:
 
     @property
     def headline(self) -> str:
-        """The saving with no added delay and with the budget, or beyond today's recorded trips."""
-        beyond = self.today and wording.beyond_today(self.answer, self.today)
-        return beyond or wording.headline(self.answer)
+        """The saving at the budget, and then what the first minute buys."""
+        if self.too_few:
+            return wording.too_few(self.baseline)
+        return wording.headline(self.answer, saving_at(self.curve, 1.0), self.couriers)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What the headline takes for granted, and how far it moves if that is wrong."""
         return (
+            wording.comparison(self.baseline, "fleet" in self.plan.policy),
             *wording.assumptions(self.frictions, self.sweep.source.travel),
             *wording.robustness(self.robustness, self.plan.objective, self.sweep.source.orders),
         )
@@ -109,4 +123,7 @@ class Findings:
     def options(self, policy: Policy) -> list[str]:
         """The words with which `shareability simulate LOG` replays `policy` as it was run here."""
         travel = travel_options(self.sweep.source.travel)
-        return [*policy_options(policy), *travel, *self.file_options]
+        files = list(self.file_options)
+        if policy.couriers is None and "--couriers" in files:
+            del files[files.index("--couriers") : files.index("--couriers") + 2]
+        return [*policy_options(policy), *travel, *files]

@@ -1,6 +1,5 @@
 """Each model of the theory beside the simulation."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -10,7 +9,8 @@ from fits.calibration import Calibration, calibrate
 from fits.city import CityFit
 from fits.errors import FitError
 from fits.study.conditions import Conditions
-from shareability import CappedWarning, City, Curve, ExtrapolationWarning, TheoryError
+from shareability import City, Curve, TheoryError
+from shareability.notes import collected
 from sim.policy import Policy
 from sim.travel.model import Travel
 
@@ -67,10 +67,8 @@ class Validation:
     ) -> Self:
         """`fit` is of the orders that were simulated."""
         city, models, left_out, calibration = fit.city, {}, {}, None
-        with warnings.catch_warnings():
-            # Each curve's assumptions repeat these, and so do the refined model's notes.
-            warnings.simplefilter("ignore", ExtrapolationWarning)
-            warnings.simplefilter("ignore", CappedWarning)
+        # Each curve's assumptions repeat these notes.
+        with collected():
             models["paper"] = _paper(city, simulated, policy)
             try:
                 calibration = calibrate(city, simulated, policy, travel)
@@ -121,8 +119,7 @@ def _from_log(
 ) -> ModelCheck:
     if city.profile is None:
         raise FitError("The log is too small for a profile, which this model needs.")
-    with warnings.catch_warnings(record=True) as cautions:
-        warnings.simplefilter("always", ExtrapolationWarning)
+    with collected() as cautions:
         curve = city.predict(
             model=name,
             batch=simulated.batch_min,
@@ -135,7 +132,7 @@ def _from_log(
             speed=conditions.speed,
             detour=conditions.detour,
         )
-    notes = [str(caution.message) for caution in cautions]
+    notes = list(map(str, cautions))
     unknown = [key for key in _UNMODELLED if getattr(policy, key) != getattr(Policy, key)]
     if unknown := [key for key in unknown if policy.repositions or key == "bundler"]:
         notes.append(f"It assumes the default {' and '.join(unknown)}, unlike the simulation.")

@@ -1,18 +1,20 @@
 """What a study is asked, and the policies that follow from it."""
 
 import itertools
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 from fits.errors import FitError
 from fits.validation import VALIDATION
+from sim.baselines import fair_baseline, paper_baseline
 from sim.couriers import Couriers
 from sim.impact import Impact
 from sim.impact.checks import amount
-from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
-from sim.search.trials import Goal
+from sim.patience import FAIR_SETTINGS
+from sim.policy import DAY_MIN, PAPER_BATCHES, SETTINGS, Policy, unread
 from sim.sweeps import OBJECTIVES, Grid, default_baseline
 from sim.sweeps.grid import POLICY_AXES
 from sim.totals import RUSH_MIN
@@ -22,10 +24,26 @@ LONG_BATCHES = (25.0, 30.0, 40.0, 50.0, 60.0)
 SLACKS_MIN = (RUSH_MIN, 2 * RUSH_MIN)
 # What the operator cannot choose, and so has one value.
 _FACTS = {"prep", "pickup_handover", "dropoff_handover", "fleet", "couriers", "give_up"}
+_FACTS |= {"patient_share", "prep_error", "seed"}
+# What a baseline has in common with its policy, beyond the facts.
+_SHARED = {"dispatch", "replan", "batch_on", "ready_lead", "reposition"}
+_SHARED |= {"return_beyond", "return_after", "return_share"}
+_DIALS = {"rolling": "delay_cost", "batch": "batch"}
+_MOST_VARIANTS = 64
 # The settings that the paper has. The validation keeps the default of every other.
 _VALIDATED = {"max_bundle", "pickup_delay", "prep", "vendor_radius", "customer_radius", "bundler"}
 _VALIDATED |= {"return_beyond", "return_after", "return_share"}
 _BATCH_AXES = set(POLICY_AXES) - {"dispatch", "delay_cost", "fleet"}
+
+
+class Goal(NamedTuple):
+    """What a study looks for. `baseline` is the paper's, for the figures of its batching."""
+
+    objective: str
+    budget: float
+    max_p95: float | None
+    impact: Impact
+    baseline: Policy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,17 +51,20 @@ class StudyPlan:
     """A study has two parts: it *validates* the theory, and *decides* on a policy.
 
     Attributes:
-        policy: `Policy` settings by name. The search holds one value fixed, and chooses among
-            several. One value of a setting that the paper has holds in the validation too, which
-            also runs every `batch`. Left out, `prep` comes from the log if it has ready times, and
-            the handovers are measured from it or else taken as 2 and 3 minutes.
+        policy: `Policy` settings by name. One value is held fixed, and several are the choices. A
+            setting that only batches read selects the paper's dispatcher. One value of a setting
+            that the paper has holds in the validation too, which also runs every `batch`. Left
+            out, `prep` comes from the log if it has ready times, and the handovers are measured
+            from it or else taken as 2 and 3 minutes.
         budget: Minutes of mean delay that the answer may add to the baseline's.
         max_p95: Longest that the answer's 95th percentile of delay may be, in minutes.
         objective: What the answer saves most of: "mileage", "co2", "fleet" or "cost".
-        baseline: Settings by name that differ from k = 1, Δ = 1 and pickup delay 5.
+        baseline: Settings by name that differ from the fair baseline's. A `batch` makes it one of
+            the paper's batches.
         densities: Shares of the orders at which the effect of density is measured.
-        seed: Decides which orders a lower density keeps.
+        seed: Decides which orders a lower density keeps, who is patient, and the kitchens' errors.
         max_days: Most days to simulate. By default, as many as take a few minutes.
+        value_of_time: What an hour of waiting costs a customer, in the currency of `impact`.
     """
 
     policy: Mapping[str, Any] = field(default_factory=dict)
@@ -55,6 +76,7 @@ class StudyPlan:
     densities: tuple[float, ...] = (0.1, 0.25, 0.5, 1.0)
     seed: int = 0
     max_days: int | None = None
+    value_of_time: float | None = None
 
     def __post_init__(self) -> None:
         known = [setting.name for setting in fields(Policy)]
@@ -67,7 +89,11 @@ class StudyPlan:
             object.__setattr__(self, "max_p95", longest)
         thinned = Grid(density=self.densities, seed=self.seed)
         object.__setattr__(self, "densities", tuple(sorted(point.density for point in thinned)))
+        if self.value_of_time is not None:
+            amount("value_of_time (--value-of-time)", self.value_of_time)
         self.baseline_policy()
+        for variant in self.variants({}):
+            self.baseline_of(variant)
         self._check_objective()
         days = self.max_days
         if days is not None and not (isinstance(days, Integral) and days >= 1):
@@ -92,15 +118,61 @@ class StudyPlan:
         return replace(VALIDATION, **{k: v for k, v in self.fixed.items() if k in _VALIDATED})
 
     def baseline_policy(self) -> Policy:
-        """Before the frictions that are left to the log, and the rules that the search chooses."""
+        """The baseline of the paper's batching, before the frictions that are left to the log."""
         base = self._batching
         return replace(default_baseline(base), **self.baseline)
 
     def goal(self, frictions: Mapping[str, Any]) -> Goal:
-        """What the search looks for. The baseline has the same `frictions` as every policy."""
-        baseline = replace(self.baseline_policy(), **{**frictions, **self.baseline})
-        shared = tuple(name for name in Goal.shared if name not in self.baseline)
-        return Goal(self.objective, self.budget, self.max_p95, self.impact, baseline, shared)
+        """The aim of the study. Its baseline has the same `frictions` as every policy."""
+        settings = {**_batch_rules({**self.fixed, **frictions}), **self.fixed, **frictions}
+        shared: dict[str, Any] = {
+            name: settings[name] for name in ("batch_on", "ready_lead") if name in settings
+        }
+        shared |= {"reposition": self.variants(frictions)[0].reposition}
+        baseline = replace(self.baseline_policy(), **{**frictions, **shared, **self.baseline})
+        return Goal(self.objective, self.budget, self.max_p95, self.impact, baseline)
+
+    def variants(self, frictions: Mapping[str, Any]) -> list[Policy]:
+        """A policy for each combination of the choices, with its dial yet to be set."""
+        readers = {SETTINGS[name].dispatch for name in self.policy}
+        variants = []
+        for dispatch in self.policy.get("dispatch", ["batch" if "batch" in readers else "rolling"]):
+            usual = dict(FAIR_SETTINGS) if dispatch == "rolling" else _batch_rules(frictions)
+            if self.policy.keys() & {"return_beyond", "return_after", "return_share"}:
+                usual["reposition"] = "paper"
+            ignored = {name for name in unread(dispatch) if not SETTINGS[name].essential}
+            choices = {
+                k: v for k, v in self.policy.items() if k not in (*ignored, *_DIALS.values())
+            }
+            if dispatch == "rolling" and self.max_p95 and "max_delay" not in choices:
+                # A cap near the limit trims the tail, and so leaves more delay to spend.
+                caps = (usual["max_delay"], 1.3 * self.max_p95, 0.9 * self.max_p95)
+                choices["max_delay"] = tuple({min(round(cap, 1), caps[0]): 0 for cap in caps})
+            choices["dispatch"] = (dispatch,)
+            if (count := math.prod(map(len, choices.values()))) > _MOST_VARIANTS:
+                raise FitError(
+                    f"The lists make {count:,} combinations, and a study takes {_MOST_VARIANTS}. "
+                    "Give fewer choices, or compare them with `shareability sweep`."
+                )
+            for values in itertools.product(*choices.values()):
+                chosen = dict(zip(choices, values, strict=True))
+                variants.append(Policy(**{"seed": self.seed, **usual, **frictions, **chosen}))
+        return variants
+
+    def dial_values(self, policy: Policy) -> tuple[float, ...]:
+        """The values to which the plan holds this policy's dial; none if it is free."""
+        return tuple(self.policy.get(_DIALS[policy.dispatch], ()))
+
+    def baseline_of(self, policy: Policy) -> Policy:
+        """Single orders, with the policy's dispatcher, couriers, frictions and repositioning."""
+        shared = {name: getattr(policy, name) for name in _FACTS | _SHARED}
+        if "batch" in self.baseline:
+            shared = _for_batches(shared)
+        if shared["dispatch"] == "rolling":
+            baseline = fair_baseline(Policy(**{**FAIR_SETTINGS, **shared}))
+        else:
+            baseline = paper_baseline(Policy(**shared, pickup_delay=5.0))
+        return replace(baseline, **self.baseline)
 
     def grids(self, prep: float, ruled_out: Collection[float] = ()) -> list[Grid]:
         """The paper's batching at each duration, for orders ready `prep` minutes after they join.
@@ -134,7 +206,7 @@ class StudyPlan:
 
     @property
     def _batching(self) -> Policy:
-        return replace(Policy(**self.fixed), dispatch="batch")
+        return Policy(**_for_batches(self.fixed))
 
     def _choices(self) -> dict[str, Any]:
         return {name: values for name, values in self.policy.items() if name in _BATCH_AXES}
@@ -152,10 +224,27 @@ class StudyPlan:
                 )
 
 
+def _for_batches(settings: Mapping[str, Any]) -> dict[str, Any]:
+    kept = {name: value for name, value in settings.items() if name not in unread("batch")}
+    return kept | {"dispatch": "batch"}
+
+
+def _batch_rules(frictions: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings with which the paper's batches do about their best."""
+    rules: dict[str, Any] = {"reposition": "none", "vendor_radius": 1.5, "customer_radius": 4.0}
+    prep = frictions.get("prep", Policy.prep)
+    if prep == "log" or prep > 10:
+        rules |= {"batch_on": "ready", "ready_lead": 10.0}
+    return rules
+
+
 def _values(name: str, given: Any) -> tuple[Any, ...]:
+    rolling: dict[str, Any] = {"dispatch": "rolling"}  # which takes every setting
     several = isinstance(given, Iterable) and not isinstance(given, str | Couriers)
     listed: Iterable[Any] = given if several else [given]
-    values = tuple(dict.fromkeys(getattr(Policy(**{name: value}), name) for value in listed))
+    values = tuple(
+        dict.fromkeys(getattr(Policy(**rolling | {name: value}), name) for value in listed)
+    )
     if not values or (len(values) > 1 and name in _FACTS):
         wanted = "one" if name in _FACTS else "at least one"
         raise FitError(f"{name} has {len(values)} values; give {wanted}.")

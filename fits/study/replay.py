@@ -17,7 +17,9 @@ def policy_options(policy: Policy) -> list[str]:
     usual = Policy(dispatch=policy.dispatch, max_delay=policy.max_delay).to_dict()
     usual["max_delay"] = None
     always, settings = _ALWAYS | _MAIN[policy.dispatch], replace(policy, couriers=None).to_dict()
-    return _words({k: v for k, v in settings.items() if k in always or v != usual[k]})
+    return _words(
+        {k: v for k, v in settings.items() if (k in always and v is not None) or v != usual.get(k)}
+    )
 
 
 def travel_options(travel: Mapping[str, Any]) -> list[str]:

@@ -3,47 +3,56 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fits.study.cautions import cautions, limits
+from fits.study import wording
+from fits.study.cautions import cautions
 from fits.study.document import document
 from fits.study.findings import Findings
-from shareability.display import html_table
+from shareability.display import Shown, View, printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SHOWN = {
     "km_per_day": ("Driving, km a day", ",.0f"),
-    "fleet": ("Fleet on the peak day", ","),
+    "fleet": ("Couriers", ","),
     "co2_kg_per_day": ("CO2, kg a day", ",.0f"),
     "mean_delay_min": ("Mean delay, min", ".1f"),
     "p95_delay_min": ("95th percentile, min", ".1f"),
 }
 
 
-class Study(Findings):
+class Study(Findings, Shown):
     """What `run_study` found.
 
     Attributes:
         fit: The city, fitted to the whole log and not calibrated.
         validation: The models beside the simulation.
-        sweep: The best of the policies tried that share the answer's baseline.
-            `best_policy(study.sweep, budget)` answers other budgets from them.
-        tried: A row for each run of the search, against its own baseline.
+        curve: The curve of patience: simulated runs by rising `added_delay_min`, with the `saving`
+            in kilometres, `total_km`, `vehicle_hours` and the `delay_cost` that gives each.
+        batch_curve: The same for the paper's batching, with the same couriers and baseline.
+        sweep: The runs that could be the answer. `best_policy(study.sweep, budget)` answers other
+            budgets from them.
+        tried: A row for each run of the dial, against its own baseline.
+        staffing: The fewest couriers for one mean delay, with bundles and without.
+        kitchens: The answer found again with ready times that are off by 4 minutes.
+        what_if: The law under the study's frictions; None if the log is too small for it.
         today: What the log records of real trips and delivery times; None if nothing.
-        staffing: The delay with fixed numbers of couriers, with bundles and without.
-        what_if: The law under the decision's frictions; None if the log is too small for it.
         frictions: The ready times and handovers of the decision, and where they came from.
-        robustness: The answer under other handovers and speeds, each against its own baseline.
+        robustness, repositioning: The answer's settings under other handovers and speeds, and
+            under each rule for idle couriers. Each has its own baseline and reference fleet.
+        unserved: The orders that no shift of a roster can serve, which are left out.
+        too_few: Whether the couriers given cannot run the baseline, so that there is no answer.
         file_options: The options, such as `--map FILE`, that a replay needs beyond the policy's.
-        featured: The answer if it bundles, else the candidate that bundles most.
+        featured: The run with bundles that comes nearest to the budget.
         by_bundle_size, by_density: Rows like a sweep's, for the paper's batching with the
-            decision's frictions.
+            decision's frictions, against the paper's baseline.
+        routes: For synthetic orders only, a day without patience and with it.
     """
 
     def __repr__(self) -> str:
         return f"<Study of {self.city.name!r}: {self.fit.counts.orders:,} orders>"
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> View:
         rows = {"Baseline": self.baseline, "Answer": self.answer.row or self.baseline}
         columns = {"Measure": [title for title, _ in _SHOWN.values()]} | {
             name: [format(row[key], form) for key, (_, form) in _SHOWN.items()]
@@ -51,18 +60,39 @@ class Study(Findings):
         }
         synthetic = " (synthetic)" if self.city.synthetic else ""
         caption = f"{self.city.name}{synthetic}: {self.headline}"
-        return html_table(columns, caption, (*self.assumptions, *self.cautions))
+        return View(columns, caption, (*self.findings, *self.assumptions, *self.cautions))
 
     @property
     def cautions(self) -> tuple[str, ...]:
         """What to know before quoting the answer."""
         return tuple(cautions(self))
 
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What follows the headline: the tail, late kitchens, couriers and a minute's worth."""
+        answer, impact, said = self.answer, self.plan.impact, []
+        if answer.row:
+            said.append(wording.tail(answer.row, self.baseline))
+            said += [wording.kitchens(self.kitchens.row, answer.objective)] if self.kitchens else []
+            said.append(wording.amounts(answer.row, impact.currency if impact.own_prices else None))
+        if self.staffing:
+            either = "Minutes can buy fewer kilometres or fewer couriers, but not all of both. "
+            said.append(either * bool(answer.row) + self.staffing.summary())
+        said += [wording.without_delay(answer)] if answer.row else []
+        said += [wording.worth(self.worth, impact.currency)] if self.worth else []
+        if self.what_if and (best := self.what_if.best_patience_min) is not None:
+            said.append(
+                f"By the law, beyond {best:.1f} minutes one more costs customers more than it "
+                f"saves, at {self.plan.value_of_time:,g} {impact.currency} an hour"
+                + ("." if impact.own_prices else " and Dubai's wage.")
+            )
+        return (*said, *([self.today.summary()] if self.today else []))
+
     def summary(self) -> str:
         """The answer in plain sentences."""
         synthetic = ["The orders are synthetic."] if self.city.synthetic else []
-        answer = (self.headline, self.answer.summary())
-        return " ".join([*synthetic, *answer, *self.assumptions, *limits(self)])
+        said = (self.headline, *self.findings, *self.assumptions, *self.cautions)
+        return printable(" ".join([*synthetic, *said]))
 
     def to_frame(self) -> "pd.DataFrame":
         """The baseline, the best policy with no added delay and the answer, as a sweep's rows."""
@@ -78,7 +108,7 @@ class Study(Findings):
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values. They hold no order and no customer's location."""
-        return document(self)
+        return document(self) | {"findings": list(self.findings)}
 
     def save(self, folder: str | Path, image_format: str = "svg") -> list[str]:
         """Write the tables, the figures and the city files, and return their names."""

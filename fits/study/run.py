@@ -1,4 +1,4 @@
-"""Run a study: read, fit, search, vary the assumptions, validate, and gather the results."""
+"""Run a study: fit, trace the curve, count couriers, vary the assumptions, and check the theory."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -17,15 +17,14 @@ from fits.study.days import (
     affordable_days,
     representative_days,
     short_runs,
-    work,
 )
-from fits.study.decision import decide
+from fits.study.decision import Trials, curve_rows, decide, patience_curve, without_bundles
 from fits.study.frictions import HANDOVER_MIN, Frictions
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
 from fits.study.result import Study
-from fits.study.robustness import Case
-from fits.study.runs import Run, Runner
+from fits.study.robustness import late_kitchens, other_frictions, other_rules
+from fits.study.roster import servable
 from fits.study.sensitivity import Variations
 from fits.study.staffing import Staffing
 from fits.study.today import Today
@@ -39,17 +38,21 @@ from sim.observed.result import Observed
 from sim.observed.run import has_records, observe
 from sim.orders import as_orders
 from sim.orders.table import Orders
-from sim.policy import Policy
-from sim.runner import Progress, default_executor
-from sim.sweeps import Recommendation, Sweep, best_policy
-from sim.sweeps.rows import policy_of
+from sim.patience import Dial, Runs, busiest_hour
+from sim.run import replay
+from sim.runner import ROLLING_COST, Progress, Run, Runner, default_executor, together
+from sim.sweeps import Sweep
+from sim.sweeps.document import Source, Tally
+from sim.sweeps.grid import Point
+from sim.sweeps.points import Plan
+from sim.totals import Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
 
 Stages = Callable[[str], AbstractContextManager[Progress]]
 
 # A study costs about as much as this many runs of its decision's days.
-_TYPICAL_RUNS = 35
+_TYPICAL_RUNS, _FILLERS = 40, 8
 
 
 def _unwatched(_title: str) -> AbstractContextManager[Progress]:
@@ -66,7 +69,7 @@ def run_study(
     stages: Stages = _unwatched,
     measure_speed: bool | None = None,
 ) -> Study:
-    """Fit the city, find the best policy for the plan's budget, and check the theory.
+    """Fit the city, trace what patience saves, and check the theory.
 
     The city is fitted to the whole log. Of a long log, only some days are simulated.
 
@@ -86,18 +89,18 @@ def run_study(
     observed = observe(orders, assumed) if has_records(orders) else None
     travel, measured = _as_measured(assumed, observed, measure_speed)
     frictions = Frictions.of(orders, plan.fixed, measured)
-    base = Policy(**plan.fixed | dict(frictions.settings))
+    plan = replace(plan, impact=replace(plan.impact, hourly=True))
+    first = plan.variants(frictions.settings)[0]
     decided_on, checked_on = (
         representative_days(orders, plan.max_days or affordable_days(orders, most, travel))
         for most in (DECISION_WORK, VALIDATION_WORK)
     )
-    short, checked = short_runs(decided_on, travel), plan.validation_policy()
+    checked, markets = plan.validation_policy(), find_markets(orders)
     conditions = Conditions.of(checked_on, checked, assumed)
-    operating = Conditions.of(decided_on, base, travel)
-    prep = operating.quick_prep
-    executor = executor or default_executor(_TYPICAL_RUNS, _TYPICAL_RUNS * work(decided_on, travel))
-    markets = find_markets(orders)
-    runner = partial(Runner, travel, markets, plan.seed, executor)
+    operating, towns = Conditions.of(decided_on, first, travel), len(markets.names)
+    size = _TYPICAL_RUNS * ROLLING_COST * len(decided_on)
+    executor = executor or default_executor(_TYPICAL_RUNS, size)
+    runner_of = partial(Runner.of, markets=markets, seed=plan.seed, executor=executor)
 
     with stages("Fitting, and compiling once"), compiling_aside(executor):
         fitted = fit(orders, name=name)
@@ -105,27 +108,52 @@ def run_study(
         modelled = fitted if checked_on is orders else fit(checked_on, name=name)
         clustering, demand = customer_clustering(orders), DemandMap.of(orders)
 
-    with stages("Searching for the best policy") as progress:
-        goal = plan.goal(frictions.settings)
-        decision = decide(decided_on, goal, base, dict(plan.policy), prep, runner(progress))
-        swept = decision.sweep
-        answer = best_policy(swept, plan.budget, plan.objective, max_p95=plan.max_p95)
+    with stages("Tracing the curve of patience") as progress:
+        lazy = Dial(first, Totals.of_empty_day(), 10.0).at(plan.budget + 0.05)
+        served, unserved = servable(decided_on, [plan.baseline_of(first), lazy], travel, markets)
+        runner = runner_of(served, travel, progress=progress)
+        trials, *others = runner.solve(decide(plan, frictions.settings, orders, towns))
+
+    with stages("Couriers and late kitchens") as progress:
+        runner = replace(runner, progress=progress)
+        batched = plan.goal(frictions.settings).baseline
+        variations = Variations.of(plan, batched, operating.quick_prep)
+        batching = [] if trials.too_few else variations.with_couriers(trials.best)
+        fillers = _in_turns([*variations.runs, *map(Run, batching)])
+        counting = Staffing.search(trials, busiest_hour(served), towns)
+        singles: Runs = {}
+        if trials.too_few:
+            staffing, varied, kitchens = *runner.solve(together(counting, fillers)), None
+        else:
+            searches = counting, without_bundles(trials), late_kitchens(trials, orders, towns)
+            staffing, singles, kitchens, varied = runner.solve(together(*searches, fillers))
+        candidates = {
+            policy: run
+            for policy, run in (trials.runs | singles).items()
+            if trials.keeps_prompt(run)
+        }
+        if plan.objective == "fleet" and not first.couriers:
+            candidates |= staffing.runs
+        swept = _sweep(served, candidates or trials.runs, trials, runner)
 
     with stages("Varying the assumptions") as progress:
-        cases = Case.around(answer.policy, swept.baseline, travel) if answer.policy else []
-        runs = [*(case.answer for case in cases), *(case.baseline for case in cases)]
-        stressed = runner(progress).totals(short, runs)
-        featured = _featured(answer, swept)
-        staffing = Staffing.of(short, featured, swept, runner(progress))
-        variations = Variations.of(plan, swept.baseline, prep)
-        varied = runner(progress).totals(decided_on, variations.runs)
-        compared = {"baseline": swept.baseline, "answer": answer.policy or swept.baseline}
-        today = Today.of(observed, decided_on, compared, travel, markets) if observed else None
+        runner, part = replace(runner, progress=progress), short_runs(served, travel)
+        stressed, rules = runner_of(part, travel, progress=progress).solve(
+            together(other_frictions(trials, part, towns, travel), other_rules(trials, part, towns))
+        )
+        compared = {"baseline": trials.baseline, "answer": trials.best}
+        today = Today.of(observed, served, compared, frictions, runner) if observed else None
 
     with stages("Checking the theory") as progress:
-        simulated = _simulated_curve(checked_on, plan, replace(runner(progress), travel=assumed))
+        simulated = _simulated_curve(plan, runner_of(checked_on, assumed, progress=progress))
         validation = Validation.of(modelled, simulated, checked, assumed, conditions)
+        curve, before = patience_curve(trials), trials.dial.baseline
+        share = before.patient_orders / before.delivered if before.delivered else 1.0
+        what_if = WhatIf.of(modelled.city, plan, trials.best, share, curve, operating)
 
+    tried = [(each, *run) for each in (trials, *others) for run in each.runs.items()]
+    tried += [(trials, *run) for run in singles.items()]
+    day = runner.days[0]
     return Study(
         plan=plan,
         fit=fitted,
@@ -135,11 +163,26 @@ def run_study(
         validation=validation,
         sweep=swept,
         today=today,
-        what_if=WhatIf.of(modelled.city, variations, varied, operating, plan.impact),
-        tried=decision.tried,
-        featured=featured,
+        what_if=what_if,
+        tried=tuple(each.row(policy, run) for each, policy, run in tried),
+        featured=trials.best,
         staffing=staffing,
-        robustness=tuple(case.row(stressed, plan.impact) for case in cases),
+        robustness=() if trials.too_few else tuple(stressed),
+        repositioning=tuple(rules),
+        curve=curve,
+        batch_curve=tuple(curve_rows(trials, ((p, varied[Run(p)]) for p in batching))),
+        kitchens=kitchens,
+        unserved=unserved,
+        too_few=trials.too_few,
+        routes={
+            title: replay(day, policy, travel, markets)
+            for title, policy in {
+                "Without patience": trials.baseline,
+                "With patience": trials.best,
+            }.items()
+        }
+        if orders.synthetic
+        else {},
         by_bundle_size=variations.rows(variations.by_size, varied, plan.impact),
         by_density=variations.rows(variations.by_density, varied, plan.impact),
         clustering=clustering,
@@ -158,17 +201,32 @@ def _as_measured(
     return travel, measured
 
 
-def _simulated_curve(orders: Orders, plan: StudyPlan, runner: Runner) -> Curve:
+def _simulated_curve(plan: StudyPlan, runner: Runner) -> Curve:
     policy = plan.validation_policy()
     baseline = Run(baseline_policy(policy))
     curve = [Run(replace(policy, batch=batch)) for batch in plan.batches]
-    totals = runner.totals(orders, [baseline, *curve])
-    return curve_from_totals(plan.batches, [totals[run] for run in curve], totals[baseline])
+    before, *totals = runner.totals([baseline, *curve])
+    return curve_from_totals(plan.batches, totals, before)
 
 
-def _featured(answer: Recommendation, swept: Sweep) -> Policy:
-    """The answer if it bundles; otherwise the candidate that bundles most."""
-    if answer.policy is not None and answer.policy.max_bundle > 1:
-        return answer.policy
-    bundling = (row for row in swept.rows(added=False) if row["max_bundle"] > 1)
-    return policy_of(max(bundling, key=lambda row: (row["eligible"], row["bundled"])))
+def _in_turns(runs: list[Run]) -> Search[dict[Run, Totals]]:
+    """Quick runs, a few at a time, to fill the gaps between the slow ones of other searches."""
+    found: dict[Run, Totals] = {}
+    for start in range(0, len(runs), _FILLERS):
+        some = runs[start : start + _FILLERS]
+        found |= zip(some, (yield some), strict=True)
+    return found
+
+
+def _sweep(orders: Orders, runs: Runs, trials: Trials, runner: Runner) -> Sweep:
+    """The runs that could be the answer, as a sweep against their baseline."""
+    points = tuple(Point(policy) for policy in runs if policy != trials.baseline)
+    plan = Plan(points, trials.baseline, runner.seed, twins=False)
+    outcomes = {}
+    for point, days in zip(plan.runs, runner.daily(Run(*each) for each in plan.runs), strict=True):
+        tally = Tally()
+        for day, totals in enumerate(days):
+            tally.add(day, totals)
+        outcomes[point] = tally.outcome()
+    source = Source.of(orders, runner.travel)
+    return Sweep(plan=plan, outcomes=outcomes, source=source, impact=trials.plan.impact)

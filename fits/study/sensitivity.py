@@ -1,13 +1,13 @@
-"""How the saving changes with the bundle size and with the density of orders."""
+"""The paper's batching: how its saving changes with the bundle size and the density of orders."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 from fits.study.plan import StudyPlan
-from fits.study.runs import Run
 from sim.impact import Impact
 from sim.policy import Policy
+from sim.runner import Run
 from sim.sweeps.rows import Row, measures, settings_of
 from sim.totals import Totals
 
@@ -17,7 +17,7 @@ _MOST_BATCHES = 4
 
 @dataclass(frozen=True)
 class Variations:
-    """Runs of the paper's batching, which the law describes, and their baseline."""
+    """Runs of the paper's batching, with as many vehicles as it needs, and their baseline."""
 
     by_size: tuple[Run, ...]
     by_density: tuple[Run, ...]
@@ -47,11 +47,12 @@ class Variations:
     def runs(self) -> tuple[Run, ...]:
         varied = (*self.by_size, *self.by_density)
         densities = dict.fromkeys(run.density for run in varied)
-        return (*varied, *(Run(self.baseline, d) for d in densities), *map(self.prompt, densities))
+        return (*varied, *(Run(self.baseline, density) for density in densities))
 
-    def prompt(self, density: float) -> Run:
-        """The law's baseline: the same settings with single orders in batches of a minute."""
-        return Run(replace(self.by_size[0].policy, max_bundle=1, batch=1.0), density)
+    def with_couriers(self, policy: Policy) -> list[Policy]:
+        """The batches of the full density, run by this policy's couriers."""
+        staff = {"fleet": policy.fleet, "couriers": policy.couriers}
+        return list(dict.fromkeys(replace(run.policy, **staff) for run in self.by_density))  # type: ignore[arg-type]
 
     def rows(
         self, runs: Sequence[Run], totals: Mapping[Run, Totals], impact: Impact
@@ -62,7 +63,7 @@ class Variations:
             | {"density": run.density}
             | measures(totals[run], totals[Run(self.baseline, run.density)], impact, impact.vehicle)
             for run in runs
-            if run in totals
+            if totals[run].orders
         )
 
 

@@ -1,102 +1,98 @@
-"""The operator's question: with N couriers, what delay, and how many does bundling spare?"""
+"""The other thing that minutes can buy: the fewest couriers for one mean delay."""
 
 import math
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-import numpy as np
-
-from fits.study.runs import Runner
-from sim.orders.table import Orders
+from fits.study.decision import Trials
+from sim.baselines import unbundled
+from sim.patience import Runs, fewest_couriers, keeps
 from sim.policy import Policy
-from sim.search.staffing import fleets_around, serves
-from sim.sweeps import Sweep
+from sim.runner import Search, together
 from sim.sweeps.rows import Row
-from sim.totals import Totals
 
-# The answer has spent its delay with vehicles to spare. A fixed fleet needs some for the queue.
-_ALLOWANCE_MIN = 3.0
 _FIGURES = (
-    "undelivered",
-    "mean_delay_min",
-    "p95_delay_min",
-    "total_km",
-    "utilisation",
+    *("undelivered", "mean_delay_min", "p95_delay_min", "total_km", "utilisation"),
     "orders_per_courier_hour",
 )
+# First guesses, as shares of the busiest hour's work.
+_WITH_BUNDLES, _WITHOUT = 0.6, 0.8
 
 
 @dataclass(frozen=True)
 class Staffing:
-    """Runs with a fixed fleet, by rising `couriers`, around the fewest that give a service.
+    """Whole days with fixed numbers of couriers, around the fewest that keep a mean delay.
 
     Attributes:
-        orders: How many were simulated: of a large log, its busiest hours or a few of its days.
-        delay_min: The service, as a mean delay.
-        unbundled: The baseline, with one order a trip.
+        orders: How many were simulated.
+        delay_min: The mean delay to keep: the baseline's and the budget, with everyone patient.
+        bundled, unbundled: The quickest run of each fleet tried, by rising `couriers`.
+        runs: All of those, by their policies.
     """
 
     orders: int
     delay_min: float
     bundled: tuple[Row, ...]
     unbundled: tuple[Row, ...]
+    runs: Runs = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
-    def of(cls, orders: Orders, policy: Policy, sweep: Sweep, runner: Runner) -> Self:
-        used = sweep.totals(policy)
-        delay_min = math.ceil(2 * (used.mean_delay_min + _ALLOWANCE_MIN)) / 2
-        guesses = {
-            policy: policy.fleet or _peak_load(orders, used),
-            sweep.baseline: _peak_load(orders, sweep.totals(sweep.baseline)),
-        }
-        search = partial(fleets_around, delay_min=delay_min, simulate=runner.simulate())
-        jobs = [(orders, partial(search, policy=p, guess=guess)) for p, guess in guesses.items()]
-        bundled, unbundled = (_rows(runs, delay_min) for runs in runner.jobs(jobs))
-        return cls(len(orders), delay_min, bundled, unbundled)
+    def search(cls, trials: Trials, peak: int, markets: int) -> Search[Self]:
+        """`peak` is the count of orders in the busiest hour."""
+        before, policy = trials.dial.baseline, trials.best
+        prompt_min = 0.0 if trials.too_few else before.mean_delay_min
+        delay_min = math.ceil(10 * (prompt_min + trials.plan.budget)) / 10
+        if before.patient_orders < before.delivered:
+            policy = replace(policy, patient_share=1.0, prompt_delay_cost=Policy.prompt_delay_cost)
+        single = unbundled(policy) if policy.dispatch == "rolling" else trials.baseline
+        work = peak * (before.vehicle_hours or 0.0) / max(before.delivered, 1)
+        found = yield from together(
+            fewest_couriers(policy, delay_min, round(_WITH_BUNDLES * work), markets),
+            fewest_couriers(single, delay_min, round(_WITHOUT * work), markets),
+        )
+        bundled, alone = (_rows(runs, delay_min) for runs in found)
+        return cls(before.orders, delay_min, bundled, alone, found[0] | found[1])
 
     @property
     def bundled_need(self) -> int | None:
-        """The fewest couriers that give the service; None if no number tried does."""
+        """The fewest couriers that keep the delay; None if no number tried does."""
         return _need(self.bundled)
 
     @property
     def unbundled_need(self) -> int | None:
         return _need(self.unbundled)
 
+    def smallest(self, bundles: bool) -> Policy | None:
+        """The policy of the fewest couriers that keep the delay, with bundles or without."""
+        need = self.bundled_need if bundles else self.unbundled_need
+        return next((p for p in self.runs if (p.max_bundle > 1, p.fleet) == (bundles, need)), None)
+
     def summary(self) -> str:
-        service = f"A mean delay of {self.delay_min:g} min"
+        service = f"a mean delay of {self.delay_min:g} min"
         ours, alone = self.bundled_need, self.unbundled_need
         if ours is None or alone is None:
             which = "with" if ours is None else "without"
-            return f"{service} is out of reach {which} bundling, for every fixed fleet tried."
-        gap = f"{alone - ours:,} fewer than" if ours < alone else "against"
+            return f"No number of couriers tried keeps {service} {which} bundling."
         return (
-            f"{service} takes a fixed fleet of about {ours:,} with bundling, {gap} the {alone:,} "
-            "that the baseline takes."
+            f"To keep {service} takes {ours:,} courier{'s' * (ours != 1)} with bundling, and "
+            f"{alone:,} without."
         )
 
     def to_dict(self) -> dict[str, Any]:
         rows = {"bundled": list(self.bundled), "unbundled": list(self.unbundled)}
         needs = {"bundled_need": self.bundled_need, "unbundled_need": self.unbundled_need}
-        return asdict(self) | rows | needs | {"summary": self.summary()}
+        service = {"orders": self.orders, "delay_min": self.delay_min}
+        return service | rows | needs | {"summary": self.summary()}
 
 
 def _need(rows: tuple[Row, ...]) -> int | None:
     return next((row["couriers"] for row in rows if row["enough"]), None)
 
 
-def _peak_load(orders: Orders, totals: Totals) -> int:
-    """The vehicles at work in the busiest hour by Little's law, less those that a queue spares."""
-    hours = orders.day.astype(np.int64) * 48 + (orders.ordered_min // 60).astype(np.int64) % 48
-    return math.ceil(
-        0.87 * np.bincount(hours).max() * (totals.vehicle_hours or 0.0) / totals.orders
-    )
-
-
-def _rows(runs: dict[int, Totals], delay_min: float) -> tuple[Row, ...]:
+def _rows(runs: Runs, delay_min: float) -> tuple[Row, ...]:
     return tuple(
-        {"couriers": size, "enough": serves(runs[size], delay_min)}
-        | {name: getattr(runs[size], name) for name in _FIGURES}
-        for size in sorted(runs)
+        {"couriers": policy.fleet, "enough": keeps(run, delay_min)}
+        | {name: getattr(run, name) for name in _FIGURES}
+        | {"delay_cost": policy.delay_cost if policy.dispatch == "rolling" else None}
+        for policy, run in runs.items()
     )

@@ -53,6 +53,7 @@ def _clustering(study: Findings) -> pd.DataFrame:
 
 TABLES: dict[str, Callable[[Findings], pd.DataFrame]] = {
     "curves": _curves,
+    "patience": lambda study: pd.DataFrame(list(study.curve)),
     "agreement": lambda study: pd.DataFrame(_scores(study)),
     "policies": lambda study: study.sweep.table(),
     "tried": lambda study: frame(list(study.tried)),

@@ -1,21 +1,44 @@
-"""What the log's own records say of today's operation, beside the simulation."""
+"""What the log's own records say of today's operation, and what the same couriers could do."""
 
-import warnings
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
-from sim.markets import Markets
+from fits.study.frictions import Frictions
+from sim.couriers import Couriers, Shift
 from sim.observed.result import Minutes, Observed
+from sim.observed.run import observe
 from sim.orders.table import Orders
+from sim.patience import Dial
 from sim.policy import Policy
-from sim.run import simulate
-from sim.sweeps.rows import Row
-from sim.travel.model import Travel
+from sim.run import replay
+from sim.runner import Runner
 
 # A recorded median this far outside the simulated ones means that the frictions are wrong.
 FAR_APART = 0.25
+# With no ready times, the assumed preparation must come this near to the quickest pickups.
+_PREP_MARGIN_MIN = 3.0
+
+
+class Beyond(NamedTuple):
+    """All kilometres as recorded, and as today's couriers could drive them in the same time.
+
+    Attributes:
+        couriers: On the mean day.
+        added_delay_min: Today's mean time to the door beyond the fair baseline's.
+    """
+
+    today_km: float
+    total_km: float
+    couriers: float
+    order_to_door_min: float
+    added_delay_min: float
+
+    @property
+    def saving(self) -> float:
+        return 1 - self.total_km / self.today_km
 
 
 @dataclass(frozen=True)
@@ -25,10 +48,14 @@ class Today:
     Attributes:
         order_to_door: As "recorded", and under the "baseline" and the "answer". All are of the same
             orders: those of the days simulated that were wanted at once and have a delivery time.
+        beyond: The comparison with today; None if the records cannot support one.
+        why_not: The reason, if they cannot.
     """
 
     observed: Observed
     order_to_door: dict[str, Minutes]
+    beyond: Beyond | None = None
+    why_not: str = ""
 
     @classmethod
     def of(
@@ -36,19 +63,23 @@ class Today:
         observed: Observed,
         orders: Orders,
         policies: dict[str, Policy],
-        travel: Travel,
-        markets: Markets,
+        frictions: Frictions,
+        runner: Runner,
     ) -> Self:
+        """`policies` are the "baseline" and the "answer", and `runner` is theirs."""
         if (recorded := orders.order_to_door_min) is None:
-            return cls(observed, {})
+            return cls(observed, {}, None, "the log has no delivery times")
         known, times = (recorded > 0) & ~orders.scheduled, {"recorded": recorded}
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the study has its own cautions for these runs
-            for name, policy in policies.items():
-                done = simulate(orders, policy, travel, markets=markets).deliveries()
-                times[name] = (done.delivered_min - done.ordered_min).to_numpy()
+        for name, policy in policies.items():
+            done = replay(orders, policy, runner.travel, runner.markets).deliveries()
+            times[name] = (done.delivered_min - done.ordered_min).to_numpy()
         found = {name: Minutes.of(np.asarray(minutes)[known]) for name, minutes in times.items()}
-        return cls(observed, {name: minutes for name, minutes in found.items() if minutes})
+        today = cls(observed, {name: minutes for name, minutes in found.items() if minutes})
+        if why_not := _objection(observed, orders, frictions, policies["answer"]):
+            return replace(today, why_not=why_not)
+        beyond = _beyond(orders, policies, runner)
+        slow = "no simulated policy is as quick with today's couriers"
+        return replace(today, beyond=beyond, why_not="" if beyond else slow)
 
     @property
     def saved_delivery(self) -> float | None:
@@ -59,13 +90,16 @@ class Today:
     def extra_delay_min(self) -> float | None:
         """How much longer than under the baseline a customer waits today, on average."""
         times = self.order_to_door
-        return times["recorded"].mean_min - times["baseline"].mean_min if times else None
-
-    def saving_beyond(self, row: Row | None) -> float | None:
-        """The share of today's loaded km that a policy saves; negative if it drives more."""
-        if self.saved_delivery is None or row is None or self.saved_delivery >= 1:
+        if not {"recorded", "baseline"} <= times.keys():
             return None
-        return float(1 - (1 - row["saved_delivery"]) / (1 - self.saved_delivery))
+        return times["recorded"].mean_min - times["baseline"].mean_min
+
+    @property
+    def far_apart(self) -> bool:
+        if len(self.order_to_door) < 2:
+            return False
+        recorded, *simulated = (times.median_min for times in self.order_to_door.values())
+        return not (1 - FAR_APART) * min(simulated) <= recorded <= (1 + FAR_APART) * max(simulated)
 
     def comparison(self) -> str | None:
         if not self.order_to_door:
@@ -77,12 +111,20 @@ class Today:
             f"against a simulated {others}."
         )
 
-    @property
-    def far_apart(self) -> bool:
-        if not self.order_to_door:
-            return False
-        recorded, *simulated = (times.median_min for times in self.order_to_door.values())
-        return not (1 - FAR_APART) * min(simulated) <= recorded <= (1 + FAR_APART) * max(simulated)
+    def summary(self) -> str:
+        """What can be said of today, in a sentence or two."""
+        if self.beyond is None:
+            bundled = self.observed.bundled
+            seen = (
+                "" if bundled is None else f"Of the recorded orders, {bundled:.0%} were bundled. "
+            )
+            return f"{seen}No saving beyond today is given, since {self.why_not}."
+        saving = self.beyond.saving
+        change = f"{saving:.0%} less than" if saving >= 0.005 else "no less than"
+        return (
+            f"With today's {self.beyond.couriers:,.0f} couriers and today's mean time to the door, "
+            f"the best policy drives {change} the log records."
+        )
 
     def to_dict(self) -> dict[str, Any]:
         observed = self.observed.to_dict()
@@ -94,4 +136,63 @@ class Today:
             "order_to_door": {name: times._asdict() for name, times in self.order_to_door.items()},
             "far_apart": self.far_apart,
             "observed": observed,
+            "beyond": self.beyond and self.beyond._asdict(),
+            "summary": self.summary(),
         }
+
+
+def _objection(observed: Observed, orders: Orders, frictions: Frictions, policy: Policy) -> str:
+    if observed.daily is None or orders.picked_up_min is None:
+        return (
+            f"the trips of only {observed.orders_in_trips / observed.all_orders:.0%} of the orders "
+            "are recorded, and missing stops would hide the driving that today's bundles save"
+        )
+    quickest = np.nanquantile(orders.picked_up_min - orders.ordered_min, 0.05)
+    expected = frictions.median_prep_min + policy.pickup_handover + _PREP_MARGIN_MIN
+    if frictions.origins["prep"] == "assumed" and quickest > expected:
+        return (
+            f"the log has no ready times and few pickups come within {quickest:.0f} min, so its "
+            "preparation would count as a wait that can be spent. Give --prep"
+        )
+    return ""
+
+
+def _beyond(orders: Orders, policies: dict[str, Policy], runner: Runner) -> Beyond | None:
+    """The least driving with the recorded couriers, and no longer a mean time to the door."""
+    assert orders.courier is not None
+    assert orders.picked_up_min is not None
+    assert orders.delivered_min is not None
+    log = orders.take((orders.courier >= 0) & (orders.delivered_min >= orders.picked_up_min))
+    seen = observe(log, runner.travel)
+    if seen.daily is None or log.delivered_min is None:
+        return None
+    days = list(log.by_day())
+    # The few orders whose records are impossible are taken to have been like the others.
+    today_km = len(days) * (seen.daily.delivery_km + seen.daily.empty_km)
+    today_km *= len(log) / seen.orders_in_trips
+    policy = policies["answer"]
+    roster = Couriers(tuple(shift for day in days for shift in _shifts(day, policy)))
+    policy = replace(policy, fleet=None, couriers=roster)
+    if policy.dispatch == "rolling":
+        policy = replace(policy, patient_share=1.0)
+    before = replay(log, policies["baseline"], runner.travel, runner.markets)
+    added_min = float(np.mean(log.delivered_min - before.deliveries().delivered_min))
+    own = Runner.of(log, runner.travel, markets=runner.markets, executor=runner.executor)
+    dial = Dial(policy, before.totals, 10.0)
+    runs = own.solve(dial.spend(added_min, within=0.05))
+    quick = [run.total_km for run in runs.values() if dial.added_min(run) <= added_min + 0.02]
+    if not quick or today_km <= 0:
+        return None
+    door_min = float(np.mean(log.delivered_min - log.ordered_min))
+    return Beyond(today_km, min(quick), len(roster) / len(days), door_min, added_min)
+
+
+def _shifts(day: Orders, policy: Policy) -> list[Shift]:
+    """A courier is on duty from the first recorded pickup, at its vendor, to the last delivery."""
+    stamps = pd.DataFrame({"from": day.picked_up_min, "to": day.delivered_min}).groupby(day.courier)
+    first, last = stamps["from"].idxmin(), stamps["to"].max()
+    on_min = stamps["from"].min() - policy.pickup_handover
+    return [
+        Shift(str(name), tuple(day.pickup[first[name]]), on_min[name], last[name] + 1, day.days[0])
+        for name in first.index
+    ]

@@ -1,25 +1,23 @@
-"""The law under the study's frictions, with simulated runs to hold it against."""
+"""The law of the curve under the study's frictions, beside the simulated curve."""
 
-import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from fits.study.conditions import Conditions
-from fits.study.runs import Run
-from fits.study.sensitivity import Variations
-from shareability import City, ExtrapolationWarning, TheoryError, symbols
-from shareability.law.policy import ModelPolicy
-from shareability.law.setting import SLOT_MIN
-from sim.impact import Activity, Impact
-from sim.impact.footprint import saving
-from sim.sweeps.rows import Row
-from sim.totals import Totals
+import numpy as np
 
-_SETTINGS = (
-    "vendor_radius customer_radius prep pickup_delay pickup_handover dropoff_handover batch_on "
-    "ready_lead reposition"
-)
+from fits.agreement import Agreement
+from fits.study.conditions import Conditions
+from fits.study.plan import StudyPlan
+from shareability import City, Curve, TheoryError
+from shareability.notes import collected
+from shareability.settings import MAX_BUNDLE
+from sim.policy import Policy
+from sim.sweeps.rows import Row
+
+_DRAWN_POINTS = 41
+# The law is fitted and checked between these minutes.
+_CHECKED_MIN = (0.9, 10.5)
 
 
 @dataclass(frozen=True)
@@ -28,56 +26,71 @@ class WhatIf:
 
     Attributes:
         inputs: The law's numbers and those options, as its generated formulas take them.
-        points: Simulated means for a day. The saving is against the law's own baseline.
+        points: The simulated curve, where it is of the dispatcher that the law describes.
+        curve: The law from no patience to twice the budget.
+        scored, agreement: The `points` between 1 and 10 minutes, and the law against them.
+        notes: Where the law warns that it is weak.
+        best_patience_min: Where one more minute costs customers more than it saves.
     """
 
     options: Mapping[str, Any]
     inputs: Mapping[str, Any]
     points: tuple[Row, ...]
+    curve: Curve
+    scored: tuple[Row, ...]
+    agreement: Agreement
+    notes: tuple[str, ...]
+    best_patience_min: float | None
 
     @classmethod
     def of(
         cls,
         city: City,
-        variations: Variations,
-        totals: Mapping[Run, Totals],
+        plan: StudyPlan,
+        policy: Policy,
+        share: float,
+        simulated: Sequence[Row],
         conditions: Conditions,
-        impact: Impact,
     ) -> Self | None:
-        """None if the log is too small for the law, or the settings are beyond it."""
-        policy = variations.by_size[0].policy
-        options: dict[str, Any] = {name: policy.to_dict()[name] for name in _SETTINGS.split()} | {
-            "reposition": policy.reposition if policy.repositions else "none",
-            "speed": conditions.speed,
-            "detour": conditions.detour,
-            "co2_g_per_km": 1000 * impact.footprint(Activity(1, 0, 0)).co2_kg_per_day,
-            "co2_g_per_day": 1000 * impact.footprint(Activity(0, 1, 1)).co2_kg_per_day,
-        }
-        if city.profile is None:
+        """`share` of the orders are patient. None if the log or the settings are beyond the law."""
+        if city.profile is None or policy.max_bundle > MAX_BUNDLE:
             return None
+        options: dict[str, Any] = {"dispatch": "rolling", "patient_share": share}
+        for name in ("max_bundle", "prep", "pickup_handover", "dropoff_handover"):
+            options[name] = getattr(policy, name)
+        options |= {"speed": conditions.speed, "detour": conditions.detour}
+        options |= plan.impact.rates()
+        points = tuple(simulated) if policy.dispatch == "rolling" else ()
+        scored = [
+            row for row in points if _CHECKED_MIN[0] <= row["added_delay_min"] <= _CHECKED_MIN[1]
+        ]
+        minutes = np.linspace(
+            0, max([1, *(row["added_delay_min"] for row in simulated)]), _DRAWN_POINTS
+        )
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", ExtrapolationWarning)
-                values = city.substitutions("law", **options)
+            with collected():
+                there = city.predict(
+                    [0, *(row["added_delay_min"] for row in scored)], model="law", **options
+                )
+                inputs = city.inputs(**options)
+                worth = plan.value_of_time
+                best = None if worth is None else float(city.best_patience(worth, **options))
+            with collected() as notes:
+                curve = city.predict(minutes, model="law", **options)
         except TheoryError:
             return None
-        named = vars(symbols).items()
-        inputs = {name: values[s] for name, s in named if s.__hash__ and s in values}
-        prep = {name: inputs[name] for name in ("prep", "prep_spread")}
-        inputs = {"slot_min": SLOT_MIN} | inputs | ModelPolicy.of(options | prep).inputs()
-        runs = dict.fromkeys((*variations.by_size, *variations.by_density))
-        points = (_point(run, variations, totals, impact) for run in runs if run in totals)
-        return cls(options, inputs, tuple(points))
+        if not plan.impact.own_prices:
+            curve = replace(curve, break_even_discount=None)
+        agreement = Agreement.between(there.saved_global[1:], [row["saving"] for row in scored])
+        return cls(
+            options, inputs, points, curve, tuple(scored), agreement, tuple(map(str, notes)), best
+        )
 
-
-def _point(run: Run, variations: Variations, totals: Mapping[Run, Totals], impact: Impact) -> Row:
-    found, before = totals[run], totals[variations.prompt(run.density)]
-    day = Activity(found.total_km / found.days, found.mean_fleet, found.mean_fleet)
-    return {
-        "volume": run.density,
-        "max_bundle": run.policy.max_bundle,
-        "patience_min": found.patience_min,
-        "saved_global": saving(found.total_km, before.total_km),
-        "fleet": found.mean_fleet,
-        "co2_kg": impact.footprint(day).co2_kg_per_day,
-    }
+    def to_dict(self) -> dict[str, Any]:
+        return self.curve.to_dict() | {
+            "options": dict(self.options),
+            "r2": self.agreement.r2,
+            "max_error": self.agreement.max_error,
+            "calibrated": False,
+            "notes": list(self.notes),
+        }

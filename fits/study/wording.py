@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fits.study.frictions import Frictions
-from fits.study.today import Today
+from fits.study.worth import Worth
 from sim.sweeps import Recommendation
 from sim.sweeps.rows import Row
 
@@ -12,49 +12,103 @@ NOUNS = {"mileage": "driving", "co2": "CO₂", "fleet": "the fleet", "cost": "co
 _HANDOVER = {"given": "as you gave", "measured": "measured from the log", "assumed": "assumed"}
 
 
-def headline(answer: Recommendation) -> str:
-    """The saving, split into what needs no added delay and what the added minutes buy."""
+def headline(answer: Recommendation, first_minute: float | None, couriers: int) -> str:
+    """The saving at the budget, and then that at one minute."""
     noun = NOUNS[answer.objective]
-    if answer.row is None:
+    if (row := answer.row) is None:
         limit = f"{answer.budget:g} extra minute{'s' * (answer.budget != 1)}"
         if answer.max_p95 is not None:
             limit += f" and a 95th percentile of {answer.max_p95:g} min"
         return f"No policy tried cuts {noun} within {limit}."
-    digits = 0 if answer.saving >= 0.1 else 1
-    # The printed parts have to add up, so round before subtracting.
-    whole, prompt = (round(100 * s, digits) for s in (answer.saving, answer.saving_without_delay))
-    extra = answer.row["extra_delay_min"]
-    size = f"{whole:.{digits}f}%" if whole else "under 0.1%"
-    means = "Bundling" if answer.row["max_bundle"] > 1 else "Better dispatch"
-    if extra < 0.05 or whole == prompt:
-        return f"{means} cuts {noun} by {size}, with {_added(extra)}."
-    if not prompt:
-        return f"Waiting {extra:.1f} minutes more cuts {noun} by {size}, all from the wait."
+    extra, some = row["extra_delay_min"], row["prompt_delay_min"] is not None
+    means = "bundling" if row["max_bundle"] > 1 else "better dispatch"
+    who = f"{row['patient_orders'] / row['orders']:.0%} of customers" if some else "customers"
+    wait = "With no added delay" if extra < 0.05 else f"If {who} wait {extra:.1f} minutes more"
+    said = f"{wait}, {means} cuts {noun} by {share(answer.saving)}"
+    if row["fleet"] != couriers:
+        return f"{said}: from {couriers:,} couriers to {row['fleet']:,}."
+    said += f" with the same {couriers:,} courier{'s' * (couriers != 1)}."
+    if first_minute is None or first_minute <= 0 or extra < 1.5:
+        return said
+    of = "" if answer.objective == "mileage" else " of the driving"
+    return f"{said} Waiting one minute saves {share(first_minute)}{of}."
+
+
+def too_few(baseline: Row) -> str:
+    """Why a study has no answer."""
+    who = "The roster is" if baseline["couriers"] else f"A fleet of {baseline['fleet']:,} is"
+    fault = f"its mean delay is {baseline['mean_delay_min']:.0f} minutes"
+    if baseline["undelivered"]:
+        fault = f"it leaves {baseline['undelivered']:,} of {baseline['orders']:,} undelivered"
+    return f"{who} too small for the baseline of single orders: {fault}. No saving is given."
+
+
+def tail(row: Row, baseline: Row) -> str:
+    """Who waits longest."""
+    said = (
+        f"One order in 20 is then delayed over {row['p95_delay_min']:.0f} min, against "
+        f"{baseline['p95_delay_min']:.0f} in the baseline, and {row['long_delay_share']:.1%} are "
+        "delayed over 15 min."
+    )
+    if row["prompt_delay_min"] is None or row["patient_delay_min"] is None:
+        return said
+    groups = (
+        f"{name} ones {row[f'{name}_delay_min']:.1f} min (95th percentile "
+        f"{row[f'{name}_p95_delay_min']:.0f})"
+        for name in ("patient", "prompt")
+    )
+    return f"{said} On average {' and '.join(groups).replace(' ones', ' orders are delayed', 1)}."
+
+
+def without_delay(answer: Recommendation) -> str:
     return (
-        f"{means} cuts {noun} by {prompt:.{digits}f}% with no added delay. Waiting {extra:.1f} "
-        f"minutes more takes that to {size}."
+        f"With no added delay bundling saves {share(answer.saving_without_delay)}. That figure "
+        "depends on how tight the fleet is: the fewer the couriers, the slower the baseline, and "
+        "the more is saved for free."
     )
 
 
-def beyond_today(answer: Recommendation, today: Today) -> str | None:
-    """The answer against the trips that the log records, whose empty driving is not known."""
-    further = today.saving_beyond(answer.row)
-    if further is None or answer.row is None or today.saved_delivery is None:
-        return None
-    wait = ""
-    if today.extra_delay_min is not None:
-        added = answer.row["extra_delay_min"] - today.extra_delay_min
-        wait = f", with a mean wait {abs(added):.1f} minutes {'longer' if added > 0 else 'shorter'}"
-    saved = share(today.saved_delivery) if today.saved_delivery > 1e-9 else "none"
-    now = f"Today's trips save {saved} of the loaded driving."
-    if further <= 0:
-        return f"{now} The best policy within the budget drives {-further:.0%} more{wait}."
-    return f"{now} Beyond today, the best policy cuts it by {share(further)}{wait}."
+def kitchens(row: Row, objective: str) -> str:
+    saved = row[f"saved_{'mileage' if objective == 'fleet' else objective}"]
+    return (
+        f"If kitchens miss their ready times by {row['prep_error']:g} min (a standard deviation), "
+        f"the saving within the same budget is {share(saved)}. The baseline then suffers too, and "
+        f"the mean delay is {row['mean_delay_min']:.1f} min."
+    )
+
+
+def worth(found: Worth, currency: str) -> str:
+    said = (
+        f"Each minute that a customer waits saves {found.courier_min:.2f} courier minutes and "
+        f"{found.km:.2f} km. The last saves {found.marginal_courier_min:z.2f} and "
+        f"{found.marginal_km:z.2f}."
+    )
+    if found.break_even_discount is None:
+        return said
+    return (
+        f"{said} A discount breaks even at {_size(found.break_even_discount)} {currency} a patient "
+        f"order."
+    )
+
+
+def comparison(baseline: Row, given: bool) -> str:
+    """What every saving is measured against."""
+    how = "the paper's batches" if baseline["dispatch"] == "batch" else "rolling dispatch"
+    who = f"the {baseline['fleet']:,} couriers who would be 85% busy in the busiest hour"
+    if given or baseline["couriers"]:
+        who = "your couriers"
+    load = (
+        "single orders" if baseline["max_bundle"] == 1 else f"up to {baseline['max_bundle']} orders"
+    )
+    return (
+        f"The baseline delivers {load} by {how} with {who}, at a mean delay of "
+        f"{baseline['mean_delay_min']:.1f} min."
+    )
 
 
 def share(saving: float) -> str:
     if saving < 0.001:
-        return "under 0.1%" if saving else "nothing"
+        return "under 0.1%" if saving > 0 else "nothing"
     return f"{saving:.{0 if saving >= 0.1 else 1}%}"
 
 
@@ -116,17 +170,13 @@ def robustness(rows: Sequence[Row], objective: str, orders: int) -> list[str]:
     if not said:
         return []
     part = f"On {rows[0]['orders']:,} of the orders, t" if rows[0]["orders"] < orders else "T"
-    return [f"{part}he saving moves by {'; by '.join(said)}."]
+    return [f"{part}he saving at the same dial moves by {'; by '.join(said)}."]
 
 
 def _case(row: Row) -> str:
     if row["varied"] == "speed":
         return f"at {row['speed_factor']:.0%} of the speed"
     return f"with handovers of {row['pickup_handover']:.3g} and {row['dropoff_handover']:.3g} min"
-
-
-def _added(extra_min: float) -> str:
-    return "no added delay" if extra_min < 0.05 else f"{extra_min:.1f} minutes of added delay"
 
 
 def _size(value: float) -> str:

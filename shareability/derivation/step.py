@@ -56,6 +56,7 @@ class Stage:
     arguments: Mapping[str, sp.Symbol]
     steps: list[Step] = field(default_factory=list)
     results: tuple[sp.Symbol, ...] = ()
+    prunes: bool = False
 
     def define(self, name: str, symbol: str, value: sp.Expr, title: str, why: str) -> sp.Symbol:
         """Add a step, and return the symbol that stands for it."""
@@ -117,6 +118,12 @@ def routine(
         value = step.expression.rhs.xreplace(numbers)
         value = uncancelled(value) if step.name in stable else value
         variables.append(Variable(step.name, step.expression.lhs, value))
+    # A stage that shares its steps with another needs only some of them.
+    needed = set(stage.results)
+    for variable in reversed(variables):
+        needed |= variable.value.free_symbols if variable.symbol in needed else set()
+    if stage.prunes:
+        variables = [variable for variable in variables if variable.symbol in needed]
     result: Any = stage.results if len(stage.results) > 1 else stage.results[0]
     if named:
         names = {variable.symbol: variable.name for variable in variables}

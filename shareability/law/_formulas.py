@@ -112,7 +112,7 @@ def bundling(batch: Any, worth: Any, largest: Any, x: Any) -> Any:
     choice = (1 + 3*clique/largest**2)**(-1/3)
     bundled = 1 - share[0]
     trips = sum(share[n - 1]/n for n in range(1, largest + 1))
-    saved_delivery = (-choice*x.pair_extra_km*sum((n - 1)**(18/25)*share[n - 1]/n for n in range(1, largest + 1)) + (1 - trips)*(x.pair_extra_km + x.pair_saving_km))/x.trip_km
+    saved_delivery = numpy.minimum((-choice*x.pair_extra_km*sum((n - 1)**(18/25)*share[n - 1]/n for n in range(1, largest + 1)) + (1 - trips)*(x.pair_extra_km + x.pair_saving_km))/x.trip_km, 1 - 1/largest)
     patience_min = sum(delay(n, batch, choice*x.vendor_radius*x.pair_extra_km*x.other_vendors*(n - 1)**(4/5)/(x.vendor_radius + 2*x.pair_extra_km), choice*(n - 1)**(4/5)*(-1/2*x.vendor_radius*x.pair_extra_km*x.other_vendors/(x.vendor_radius + 2*x.pair_extra_km) + (1/4)*x.pair_extra_km), x)*share[n - 1] for n in range(1, largest + 1))
     return (shareable, bundled, trips, saved_delivery, patience_min,)
 
@@ -129,8 +129,8 @@ def cycle(batch: Any, trips: Any, x: Any) -> Any:
 
 def empty(batch: Any, trips: Any, x: Any) -> Any:
     cycles = cycle(batch, trips, x)
-    leg = trips**(-0.088)*x.trip_km**(-0.088)*(1 + 0.458/cycles)*(0.594*x.imbalance_km + 0.007*x.spread_km/cycles + 6.348000000000001*numpy.sqrt(10)*x.spread_km/(numpy.sqrt(x.orders_per_day)*numpy.sqrt(trips)*numpy.sqrt(x.peak_factor)*cycles**(1/4)*numpy.sqrt(numpy.maximum(1, batch))) + 0.221*x.trip_km*(1 - 1/cycles)**(3/2))*reach(batch, x)**0.088
-    empty = 2.065*x.paper_rule*x.return_km**2*trips**(2/3)/(x.return_km + 0.444*x.trip_km) + trips*(x.trip_km*(0.01*x.nearby_rule + 0.065*x.paper_rule/cycles) + leg)
+    leg = x.imbalance_km + 7.224*numpy.sqrt(10)*x.spread_km/(numpy.sqrt(x.orders_per_day)*numpy.sqrt(x.peak_factor)*numpy.sqrt(trips*numpy.sqrt(cycles))*numpy.sqrt(numpy.maximum(1, batch))) + 0.0828*x.trip_km*(1 - 1/cycles)
+    empty = x.paper_rule*(1.01*x.return_km*numpy.sqrt(trips) + 0.0489*trips*x.trip_km/cycles) + trips*leg
     return empty
 
 
@@ -141,9 +141,9 @@ def totals(batch: Any, trips: Any, saved_delivery: Any, x: Any) -> Any:
     total_km = km*x.orders_per_day*x.detour
     busy = 60*km*x.detour/x.speed + trips*x.pickup_handover*(1 - x.other_vendors) + x.other_vendors*x.pickup_handover + x.dropoff_handover
     lead = -1/2*batch + x.prep + wait(trips**(-1.0), batch, 0, x)
-    vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.069 + 0.657/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
-    held = 0.8283111334559998*trips**4*numpy.maximum(1, batch)**4 + busy**4
-    fleet = 0.0010833333333333335*180**(1/3)*x.orders_per_day**(2/3)*x.peak_factor**(2/3)*held**(1/6)*(1 - 0.331*x.paper_rule)*(8.224*x.imbalance_km + x.spread_km)**(3/2)*(reach(batch, x)**(-1.0))**(3/2) + (1/1440)*x.orders_per_day*x.peak_factor*(304.98*x.paper_rule*x.return_km*x.spread_km*trips*x.detour/(x.speed*reach(batch, x)) + 0.78*held**(1/4)*numpy.minimum(numpy.minimum(3, numpy.maximum((63/5)/x.peak_factor, 5/3)), x.peak_factor)**0.783)
+    vehicle_hours = (1/60)*x.orders_per_day*(trips*lead**2*(0.0714 + 0.799/cycles)/((1/4)*x.pickup_delay + lead + 1/4) + busy)
+    load = (1/1440)*x.orders_per_day*x.peak_factor*numpy.maximum(busy, trips*numpy.maximum(1, batch))
+    fleet = numpy.maximum((1/24)*vehicle_hours, numpy.minimum(0.25458333333333333*x.paper_rule*x.return_km*x.spread_km*x.orders_per_day*trips*x.detour*x.peak_factor/(x.speed*reach(batch, x)) + 0.921*load**(2/3) + 1.55*load, x.orders_per_day*trips))
     co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*fleet*x.co2_g_per_day
     cost = total_km*x.cost_per_km + fleet*x.cost_per_day
     return {"saved_global": saved_global, "total_km": total_km, "vehicle_hours": vehicle_hours, "fleet": fleet, "co2_kg": co2_kg, "cost": cost}

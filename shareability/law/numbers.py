@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import checks, display, query
-from shareability.curve import SHARES, TOTALS, Floats
+from shareability import checks, display
+from shareability.curve import Floats
 from shareability.errors import TheoryError
-from shareability.law.bands import DAY_TO_DAY, GROWTH, Uncertainty
-from shareability.law.policy import ModelPolicy
+from shareability.law.batches import DAY_TO_DAY, GROWTH, Setting, Uncertainty
 from shareability.law.predictor import MOST_ORDERS, Basis, Predictor, growth_notes
-from shareability.law.setting import Setting
+from shareability.law.rolling import RollingSetting
+from shareability.settings import ModelPolicy
 
 # A member's trip, s_2 + e_2, in mean trips. Beyond it a bundle of 6 would save more than it drives.
 MOST_MEMBER_TRIP = 1.2
@@ -62,7 +62,7 @@ NUMBERS: Mapping[str, Number] = MappingProxyType(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Law(Predictor):
+class Law(Predictor, display.Shown):
     """A city as twelve numbers, which `NUMBERS` explains. They are all that a prediction needs.
 
     Get one from `City.law()`, or build one from published numbers with `Law(**numbers)`.
@@ -117,58 +117,6 @@ class Law(Predictor):
         """The twelve numbers by name."""
         return {name: getattr(self, name) for name in NUMBERS}
 
-    def formulas(
-        self, bound: bool = True, *, orders_per_day: float | None = None, **policy: Any
-    ) -> dict[str, Any]:
-        """Each column of the curve as a sympy expression. Keywords are as in `predict`.
-
-        Bound, the only symbol is Δ. Unbound, the numbers and the settings are the symbols of the
-        same names in `shareability.symbols`, and `substitutions` gives their values; only
-        `max_bundle`, `batch_on` and `reposition` are then used, since they choose the form.
-
-        They hold for Δ above 0. At 0 most are 0/0, and `predict` gives their values.
-        """
-        from shareability.law.derivation import composed
-
-        setting = self._resolve(orders_per_day, policy).setting
-        values = composed.policy_values(setting.policy) | dict(setting.numbers)
-        return composed.formulas(setting.policy, values if checks.flag("bound", bound) else {})
-
-    def substitutions(
-        self, *, orders_per_day: float | None = None, **policy: Any
-    ) -> dict[Any, float]:
-        """The value of each symbol of the unbound formulas, other than Δ."""
-        from shareability import symbols
-        from shareability.law.derivation import composed
-
-        setting = self._resolve(orders_per_day, policy).setting
-        values = composed.policy_values(setting.policy) | dict(setting.numbers)
-        return {getattr(symbols, name): value for name, value in values.items()}
-
-    def elasticities(
-        self,
-        patience: ArrayLike,
-        *,
-        column: str = "saved_global",
-        orders_per_day: float | None = None,
-        **policy: Any,
-    ) -> dict[str, Floats]:
-        """d ln Ω/d ln x, for x the patience and each number. Keywords are as in `predict`.
-
-        They are derivatives of the formulas. Patience is held while a number changes, so 0.3 for
-        `orders_per_day` says that 1% more orders raise the saving by 0.3% of itself. `column`
-        names another column to take in place of Ω.
-        """
-        if column not in (*SHARES, *TOTALS):
-            raise TheoryError(
-                f"column is {checks.shown(column)}; choose from {', '.join((*SHARES, *TOTALS))}."
-            )
-        minutes = checks.numbers("patience", patience, 1e-3)
-        setting = self._resolve(orders_per_day, policy).setting
-        batches = self._batches(setting, "patience_min", query.flat("patience", minutes))
-        slopes = setting.elasticities(column, batches)
-        return {name: slope.reshape(minutes.shape)[()] for name, slope in slopes.items()}
-
     def to_dict(self) -> dict[str, Any]:
         """JSON values, such that `Law(**law.to_dict())` equals the law."""
         radii = {name: getattr(self, name) for name in RADII}
@@ -187,10 +135,10 @@ class Law(Predictor):
         """The same as a table of text."""
         rows = list(zip(*([name, *cells] for name, cells in self._cells().items()), strict=True))
         lines = ("{:<15} {:>9} {:>10}  {:<7} {}".format(*row) for row in rows)
-        return "\n".join([self._caption(), *lines])
+        return display.printable("\n".join([self._caption(), *lines]))
 
-    def _repr_html_(self) -> str:
-        return display.html_table(self._cells(), self._caption())
+    def _view(self) -> display.View:
+        return display.View(self._cells(), self._caption())
 
     def _caption(self) -> str:
         radii = (f"{n.replace('_', ' ')} {getattr(self, n):g} km" for n in self._radii())
@@ -211,7 +159,13 @@ class Law(Predictor):
         return {name: getattr(self, name) for name in RADII if getattr(self, name) is not None}
 
     def _policy(self, given: Mapping[str, Any]) -> ModelPolicy:
-        policy = ModelPolicy.of(self._radii() | dict(given))
+        rolling = given.get("dispatch") == "rolling"
+        policy = ModelPolicy.of(dict(given) if rolling else self._radii() | dict(given))
+        if rolling and any(getattr(policy, name) != km for name, km in self._radii().items()):
+            raise TheoryError(
+                "The law of rolling dispatch needs a city's numbers for radii of 0.5 and 2 km, and "
+                "these are for others. Take them from `City.law(0.5, 2)`, or ask the city itself."
+            )
         for name, radius in self._radii().items():
             if getattr(policy, name) != radius:
                 raise TheoryError(
@@ -239,11 +193,16 @@ class Law(Predictor):
         rate = np.sqrt(min(rate / 2, 1) ** 2 + DAY_TO_DAY**2 + (GROWTH * np.log(growth)) ** 2)
         scaled, cautions = growth_notes(growth)
         return Basis(
-            Setting(numbers, self._policy(policy)),
+            setting_for(numbers, self._policy(policy)),
             Uncertainty(rate, np.hypot(saving, _SAVING)),
             ("The law takes twelve numbers of the city, and no simulation of it.", *scaled),
             cautions,
         )
+
+
+def setting_for(numbers: Mapping[str, Any], policy: ModelPolicy) -> Setting | RollingSetting:
+    """The law of the policy's dispatcher, for these numbers."""
+    return (RollingSetting if policy.dispatch == "rolling" else Setting)(numbers, policy)
 
 
 def checked_laws(laws: object) -> tuple[Law, ...]:

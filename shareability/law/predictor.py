@@ -7,26 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from shareability import caveats, checks, query
+from shareability import checks, notes, query
 from shareability.curve import Curve, Floats
 from shareability.errors import ExtrapolationWarning, TheoryError
-from shareability.law.bands import LEVEL, Uncertainty, bands
-from shareability.law.policy import DAY_MIN
-from shareability.law.setting import Setting
-from shareability.volumes import at_each_volume
+from shareability.law.batches import Setting, Uncertainty
+from shareability.law.rolling import RollingSetting, bisected
+from shareability.query import at_each_volume
 
 MOST_ORDERS = 1e9
 _STEP_MIN = 0.05
-_FEW_VEHICLES = 8
-_MANY_IN_SLOTS = 0.3
-_LONG_BATCH_MIN = 60.0
-_LEAST_SLACK_MIN = 5.0
+_LONGEST_BEST_MIN = 60.0
 
 
 class Basis(NamedTuple):
     """A setting, how well it is known, what it assumes, and what to warn of."""
 
-    setting: Setting
+    setting: Setting | RollingSetting
     uncertainty: Uncertainty
     assumptions: tuple[str, ...]
     cautions: tuple[str, ...] = ()
@@ -62,19 +58,24 @@ class Predictor(ABC):
         Savings are against k = 1 and Δ = 1, so `saved_global` also counts the better matching of
         vehicles in a longer batch.
 
+        With dispatch="rolling" it gives the curve of patience, against the fair baseline. The
+        defaults are then max_bundle=4, pickup_handover=2, dropoff_handover=3 and patient_share=1.
+
         Warns:
             ExtrapolationWarning: The question lies where the model is known to be weak.
         """
         column, asked = query.points(patience, batch)
         basis = self._resolve(orders_per_day, policy)
         setting = basis.setting
-        batches = self._batches(setting, column, asked)
-        centre = setting.columns(batches)
-        limits = bands(setting, centre, basis.uncertainty)
+        at = setting.solve(column, asked)
+        centre = setting.columns(at)
+        limits = setting.bands(centre, basis.uncertainty)
         limits.pop(column, None)
-        notes = (setting.policy.describe(), _vehicle(setting), _BANDS, *_announce(basis, batches))
+        if policy.get("cost_per_day") is None:
+            centre.pop("break_even_discount", None)
+        said = (setting.policy.describe(), _vehicle(setting), setting.basis, *_announce(basis, at))
         values: dict[str, Any] = centre | {column: asked}
-        return Curve(**values, bands=limits, assumptions=(*basis.assumptions, *notes))
+        return Curve(**values, bands=limits, assumptions=(*basis.assumptions, *said))
 
     @at_each_volume
     def marginal_gain(
@@ -85,7 +86,7 @@ class Predictor(ABC):
         basis = self._resolve(orders_per_day, policy)
         flat = query.flat("patience", minutes)
         ends = np.append(np.maximum(flat - _STEP_MIN, 0), flat + _STEP_MIN)
-        batches = self._batches(basis.setting, "patience_min", ends)
+        batches = basis.setting.solve("patience_min", ends)
         _announce(basis, batches)
         before, after = basis.setting.columns(batches)["saved_global"].reshape(2, -1)
         return ((after - before) / np.diff(ends.reshape(2, -1), axis=0)).reshape(minutes.shape)
@@ -97,9 +98,89 @@ class Predictor(ABC):
         """The least patience that saves this share of all distance. Keywords as in `predict`."""
         targets = checks.numbers("saving", saving, 0.0, 1.0)
         basis = self._resolve(orders_per_day, policy)
-        batches = self._batches(basis.setting, "saved_global", query.flat("saving", targets))
+        batches = basis.setting.solve("saved_global", query.flat("saving", targets))
         _announce(basis, batches)
         return basis.setting.columns(batches)["patience_min"].reshape(targets.shape)
+
+    @at_each_volume
+    def best_patience(
+        self, value_of_time: ArrayLike, *, orders_per_day: float | None = None, **policy: Any
+    ) -> Floats:
+        """The patience at which one more minute costs customers more than it saves.
+
+        `value_of_time` is what an hour of waiting costs a customer, in the currency of
+        `cost_per_km` and `cost_per_day`. It is solved under rolling dispatch, up to an hour.
+        """
+        hourly = checks.numbers("value_of_time (--value-of-time)", value_of_time)
+        basis = self._resolve(orders_per_day, {"dispatch": "rolling"} | policy)
+        if not isinstance(setting := basis.setting, RollingSetting):
+            raise TheoryError("The value of time needs --dispatch rolling (dispatch='rolling').")
+        minutes = bisected(
+            lambda at: -setting.marginal_money(at), -hourly.ravel() / 60, _LONGEST_BEST_MIN
+        )
+        _announce(basis, np.maximum(minutes, 1))
+        return minutes.reshape(hourly.shape)
+
+    def formulas(
+        self, bound: bool = True, *, orders_per_day: float | None = None, **policy: Any
+    ) -> dict[str, Any]:
+        """Each column of the curve as a sympy expression. Keywords are as in `predict`.
+
+        Bound, the only symbol is Δ. Unbound, the numbers and the settings are the symbols of the
+        same names in `shareability.symbols`, and `substitutions` gives their values; only
+        `max_bundle`, `batch_on` and `reposition` are then used, since they choose the form.
+
+        They hold for Δ above 0. At 0 most are 0/0, and `predict` gives their values. Under
+        rolling dispatch the one symbol is θ.
+        """
+        from shareability.law.derivation import composed
+
+        setting = self._resolve(orders_per_day, policy).setting
+        values = composed.values(setting.policy, setting.numbers)
+        return composed.formulas(setting.policy, values if checks.flag("bound", bound) else {})
+
+    def substitutions(
+        self, *, orders_per_day: float | None = None, **policy: Any
+    ) -> dict[Any, float]:
+        """The value of each symbol of the unbound formulas, other than Δ."""
+        from shareability import symbols
+        from shareability.law.derivation import composed
+
+        setting = self._resolve(orders_per_day, policy).setting
+        values = composed.values(setting.policy, setting.numbers)
+        return {getattr(symbols, name): value for name, value in values.items()}
+
+    def elasticities(
+        self,
+        patience: ArrayLike,
+        *,
+        column: str = "saved_global",
+        orders_per_day: float | None = None,
+        **policy: Any,
+    ) -> dict[str, Floats]:
+        """d ln Ω/d ln x, for x the patience and each number. Keywords are as in `predict`.
+
+        They are derivatives of the formulas. Patience is held while a number changes, so 0.3 for
+        `orders_per_day` says that 1% more orders raise the saving by 0.3% of itself. `column`
+        names another column to take in place of Ω.
+        """
+        minutes = checks.numbers("patience", patience, 1e-3)
+        setting = self._resolve(orders_per_day, policy).setting
+        known = [
+            name
+            for name in setting.columns(np.ones(1))
+            if name not in ("batch_min", "patience_min")
+        ]
+        if column not in known:
+            raise TheoryError(f"column is {checks.shown(column)}; choose from {', '.join(known)}.")
+        batches = setting.solve("patience_min", query.flat("patience", minutes))
+        slopes = setting.elasticities(column, batches)
+        return {name: slope.reshape(minutes.shape)[()] for name, slope in slopes.items()}
+
+    def inputs(self, *, orders_per_day: float | None = None, **policy: Any) -> dict[str, Any]:
+        """The numbers and settings by name, as the generated JavaScript takes them."""
+        basis = self._resolve(orders_per_day, policy)
+        return vars(basis.setting.inputs()) | {"rate_error": float(basis.uncertainty.rate)}
 
     def _volume(self, orders_per_day: float | None) -> float:
         if orders_per_day is None:
@@ -116,14 +197,6 @@ class Predictor(ABC):
             )
         return self._basis(given, self._volume(orders_per_day))
 
-    @staticmethod
-    def _batches(setting: Setting, column: str, values: Floats) -> Floats:
-        if column != "batch_min":
-            return setting.batch_for(column, values)[0]
-        if values.max() > DAY_MIN:
-            raise TheoryError(f"batch holds {values.max():g}; give at most {DAY_MIN:g} minutes.")
-        return values
-
 
 def growth_notes(growth: float) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """What a change of volume assumes, and what to warn of."""
@@ -138,22 +211,12 @@ def growth_notes(growth: float) -> tuple[tuple[str, ...], tuple[str, ...]]:
     return (() if np.isclose(growth, 1) else (scaled,)), ((far,) if growth > 10 else ())
 
 
-BURSTS = (
-    "Many partners arrive in bursts, as with delivery slots or coarse timestamps. Patience is for "
-    "batches that close at any time; closing just after each burst needs far less. The fleet is "
-    "for a steady flow, and large bursts can need several times as many vehicles."
-)
-_BANDS = (
-    f"The ranges should hold one day's simulation {LEVEL:.0%} of the time. Empty driving, vehicle "
-    "hours and the fleet rest on constants that were fitted to simulations of many markets."
-)
-
-
-def _vehicle(setting: Setting) -> str:
+def _vehicle(setting: Setting | RollingSetting) -> str:
     policy = setting.policy
     costs = (
         f" It costs {policy.cost_per_km:.3g} a km, and {policy.cost_per_day:.3g} a day with its "
-        "wage; the default prices are Dubai's, in USD."
+        f"wage{', for 8 hours of work' * (policy.dispatch == 'rolling')}; the default prices are "
+        f"Dubai's, in USD."
     )
     priced = bool(policy.cost_per_km or policy.cost_per_day)
     return (
@@ -162,26 +225,6 @@ def _vehicle(setting: Setting) -> str:
     )
 
 
-def _announce(basis: Basis, batch: Floats) -> list[str]:
-    x, cautions = basis.setting.inputs(), list(basis.cautions)
-    stops = (x.max_bundle - 1) * x.other_vendors * (x.pickup_handover + 1)
-    if x.pickup_delay < max(_LEAST_SLACK_MIN, stops):
-        cautions.append(
-            f"A pickup delay of {x.pickup_delay:g} min leaves little time to reach a vendor, or to "
-            "call at several, which the model only approximates. Check with the simulator."
-        )
-    if x.slot_share > _MANY_IN_SLOTS:
-        cautions.append(BURSTS)
-    if basis.setting.busy_vehicles() < _FEW_VEHICLES:
-        cautions.append(
-            f"Fewer than {_FEW_VEHICLES} vehicles are busy at a time. One day's global saving can "
-            "then be off by 5 points in long batches; check it with the simulator."
-        )
-    if batch.max() > _LONG_BATCH_MIN:
-        cautions.append(
-            f"Empty driving and the fleet were fitted on batches of up to {_LONG_BATCH_MIN:g} min, "
-            "and are extrapolated beyond."
-        )
-    cautions = list(dict.fromkeys(cautions))
-    caveats.announce([ExtrapolationWarning(caution) for caution in cautions])
-    return cautions
+def _announce(basis: Basis, at: Floats) -> tuple[str, ...]:
+    cautions = dict.fromkeys((*basis.cautions, *basis.setting.cautions(at)))
+    return notes.announce(map(ExtrapolationWarning, cautions))

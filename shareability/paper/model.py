@@ -1,4 +1,4 @@
-"""The paper's model on arrays: from a prior, a geometry and constants to the four shares."""
+"""The paper's model: from a prior, a geometry and constants to the four shares."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from shareability.paper.constants import Constants
 from shareability.paper.geometry import Geometry
 from shareability.paper.lattice import OrderMean, Stencil
 from shareability.priors.prior import Prior, quietly
+from shareability.roots import least_reaching
 
 MOST_PAIR_SAVING = 0.5  # a pair's route is no shorter than its longer trip
 _INSTANT = 1e-100  # stands for Δ = 0 on the lattice of logarithms
@@ -120,3 +121,27 @@ def _block_tables(geometry: Geometry, count: str, span: range) -> tuple[Floats, 
         _formulas.shareable(orders, *geometry._radii),
         COUNTS[count][0](orders * geometry.mean_compatible),
     )
+
+
+_LONGEST = 1440.0  # no batch outlasts its day
+
+
+def batch_for_saving(
+    prior: Prior, geometry: Geometry, constants: Constants, targets: Floats
+) -> Floats:
+    """The least Δ at which F_gm reaches each target."""
+
+    def saving(batch: Floats) -> Floats:
+        return shares(prior, geometry, constants, batch).columns["saved_global"]
+
+    # F_gm can fall as well as rise, with a large C_b or a falling μ: scan for the first crossing.
+    grid = np.r_[0.0, np.geomspace(1e-6, _LONGEST, 2000)]
+    best = np.maximum.accumulate(saving(grid))
+    if targets.max() > best[-1]:
+        raise TheoryError(
+            f"No patience saves {targets.max():.4g} of the distance: with batches of up to a day, "
+            f"the paper's model gives at most {best[-1]:.4g}. Ask for less, as a fraction."
+        )
+    first = np.searchsorted(best, targets)
+    low, high = grid[np.maximum(first - 1, 0)], grid[first]
+    return least_reaching(saving, targets, low, high)

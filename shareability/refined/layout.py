@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shareability.curve import Floats
-from shareability.law.policy import DAY_MIN
+from shareability.settings import DAY_MIN
 
 POOLS = 2 ** np.arange(9)
 TYPICAL_RETURN = 0.15  # return_km in trips: the median of the public logs

@@ -7,16 +7,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from shareability.errors import TheoryError
 from shareability.law import Law
-from shareability.law.bands import DAY_TO_DAY, GROWTH, Uncertainty
-from shareability.law.policy import DAY_MIN, ModelPolicy
-from shareability.law.predictor import BURSTS, Basis, Predictor, growth_notes
-from shareability.law.setting import Setting
+from shareability.law.batches import BURSTS, DAY_TO_DAY, GROWTH, Setting, Uncertainty
+from shareability.law.predictor import Basis, Predictor, growth_notes
 from shareability.refined import profile_file
 from shareability.refined.bundles import bundling
 from shareability.refined.layout import Layout
 from shareability.refined.neighbourhood import CLASS_SHARES, Neighbourhood, blend
 from shareability.refined.profile_file import CUSTOMER_RADII, VENDOR_RADII
+from shareability.settings import DAY_MIN, ModelPolicy
 
 # An allowance on a pair's saving. It is greatest where pairs are rare, and from a few vendors.
 _SAVING = 0.12
@@ -68,10 +68,15 @@ class Profile(Predictor):
 
     def _with_prep(self, policy: Mapping[str, Any]) -> dict[str, Any]:
         """The policy, with the log's own preparation times in place of prep="log"."""
-        if policy.get("prep") != "log" or self._layout.prep_min is None:
+        usual = "log" if policy.get("dispatch") == "rolling" else None
+        if (
+            usual if policy.get("prep") is None else policy["prep"]
+        ) != "log" or self._layout.prep_min is None:
             return dict(policy)
         mean, own, overall = self._layout.prep_min
-        others = self._other_vendors(ModelPolicy.of({**policy, "prep": None}))
+        others = self._other_vendors(
+            ModelPolicy.of({**policy, "prep": None, "orders_per_day": None})
+        )
         spread = (1 - others) * own + others * overall
         return {"prep_spread": min(spread, DAY_MIN), **policy, "prep": min(mean, DAY_MIN)}
 
@@ -92,7 +97,8 @@ class Profile(Predictor):
                     f"{counted} To have {pace:,.0f} in them, give orders_per_day "
                     f"(--orders-per-day) as {pace * 24 / hours:.0f}."
                 )
-            assumptions.append("For part of a day, the fleet can be too large by half.")
+            weak = assumptions if policy.dispatch == "batch" else cautions
+            weak.append("For part of a day, the fleet can be too large by half.")
         if self._layout.return_km is None and policy.reposition == "paper":
             assumptions.append(
                 "The profile is of format 1, so return_km is that of a typical city. Fit the log "
@@ -104,7 +110,7 @@ class Profile(Predictor):
                 "half an hour, so the log is too small for more than rough shares. Fit more days."
             )
         one, ten = self._around(policy).partners(np.array([1.0, 10.0]))[:, -1]
-        if 10 * one > _BURSTY * ten:
+        if 10 * one > _BURSTY * ten and policy.dispatch == "batch":
             cautions.append(BURSTS)
         return tuple(assumptions), tuple(cautions)
 
@@ -113,6 +119,10 @@ class Profile(Predictor):
             ModelPolicy.of(self._with_prep(policy)),
             orders_per_day / self.orders_per_day,
         )
+        if checked.dispatch == "rolling":
+            raise TheoryError(
+                "The refined model is of batches. For rolling dispatch use --model law."
+            )
         seen = self._partnered(checked)
         partnered = max(self.orders * seen, 2.0)
         uncertainty = Uncertainty(

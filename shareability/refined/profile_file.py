@@ -7,7 +7,6 @@ import numpy as np
 from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
-from shareability.law.policy import DAY_MIN
 from shareability.refined.layout import POOLS, Layout
 from shareability.refined.neighbourhood import (
     CLASS_SHARES,
@@ -16,6 +15,7 @@ from shareability.refined.neighbourhood import (
     Neighbourhood,
     Shape,
 )
+from shareability.settings import DAY_MIN
 
 FORMAT = 2
 VENDOR_RADII = (0.0, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)

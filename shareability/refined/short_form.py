@@ -12,10 +12,10 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from shareability.curve import Floats
+from shareability.law.batches import Setting
 from shareability.law.numbers import MOST_MEMBER_TRIP, NUMBERS, Law, off_pole
-from shareability.law.policy import DAY_MIN
-from shareability.law.setting import Setting
 from shareability.refined.neighbourhood import CLASS_SHARES, Neighbourhood
+from shareability.settings import DAY_MIN
 
 _BATCHES = np.array([1.0, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18, 20, 25])
 _SIZES = (2, 4)

@@ -11,10 +11,11 @@ from shareability import checks
 from shareability.curve import Floats
 from shareability.errors import TheoryError
 from shareability.law import Law
-from shareability.law.bands import Uncertainty
-from shareability.law.policy import ModelPolicy
+from shareability.law.batches import Uncertainty
 from shareability.law.predictor import MOST_ORDERS, Basis, Predictor
+from shareability.priors.prior import Prior
 from shareability.refined.layout import TYPICAL_RETURN
+from shareability.settings import DAY_MIN, ModelPolicy
 
 # Allowances on the logarithm of the rate of partners: for each figure that was left out, for what
 # no figure describes, and for how closely vendors stand together.
@@ -87,11 +88,16 @@ class Sketch(Predictor):
     def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
         checked = ModelPolicy.of(policy)
         law = self.law(checked.vendor_radius, checked.customer_radius)
-        own = _UNDESCRIBED**2 + (self.concentration is None) * _CONCENTRATION**2
-        variance = (1 - law.other_vendors) * own + law.other_vendors * _CROWDING**2
-        rate = np.sqrt(variance + (self.peakiness is None) * _PEAKINESS**2)
+        own, crowded = self._variances()
+        rate = np.sqrt((1 - law.other_vendors) * own + law.other_vendors * crowded)
         setting = law._basis(policy, orders_per_day).setting
         return Basis(setting, Uncertainty(rate, _SAVING), self._assumptions(law, orders_per_day))
+
+    def _variances(self) -> tuple[float, float]:
+        """Of the logarithm of the rate of partners: from an order's own vendor, and from others."""
+        hours = (self.peakiness is None) * _PEAKINESS**2
+        own = _UNDESCRIBED**2 + (self.concentration is None) * _CONCENTRATION**2
+        return own + hours, _CROWDING**2 + hours
 
     def _assumptions(self, law: Law, orders_per_day: float) -> tuple[str, ...]:
         def origin(given: float | None) -> str:
@@ -122,7 +128,8 @@ def assumed_law(sketch: Sketch, typical: TypicalCity, radii: ModelPolicy) -> Law
     """The law's numbers for a sketch.
 
     How they change with the radii is read off the public cities, which share one curve when
-    distances are counted in trips.
+    distances are counted in trips. The calculator repeats this in JavaScript, and a test holds the
+    two equal.
     """
     trip, vendors = sketch.trip_km, sketch.vendors
     near, street = radii.customer_radius / trip, radii.vendor_radius / trip
@@ -164,3 +171,16 @@ def _popularity(vendors: int, concentration: float) -> tuple[Floats, Floats]:
     taken = [normal.cdf(normal.inv_cdf(rank / vendors) + spread) for rank in ranks[:-1]]
     shares = np.diff([0.0, *taken, 1.0])
     return shares * vendors / np.diff(ranks, prepend=0), shares
+
+
+_CONCENTRATIONS = (0.1, 0.95)  # the range that a sketch accepts
+
+
+def active_vendors(prior: Prior, vendors: float) -> tuple[int, float]:
+    """How many vendors have an order on one day, and the busiest tenth's share of the orders."""
+    rates, orders = prior.quadrature()
+    busiest_first = np.argsort(-rates)
+    rates, orders = rates[busiest_first], orders[busiest_first]
+    active = np.cumsum(vendors * prior.mean * orders / rates * -np.expm1(-rates * DAY_MIN))
+    share = np.interp(active[-1] / 10, np.r_[0.0, active], np.r_[0.0, np.cumsum(orders)])
+    return max(round(active[-1]), 1), float(np.clip(share, *_CONCENTRATIONS))

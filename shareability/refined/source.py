@@ -6,10 +6,10 @@ from typing import Any
 
 from shareability.law import Law
 from shareability.law.numbers import RADII
-from shareability.law.policy import ModelPolicy
 from shareability.law.predictor import Basis, Predictor
 from shareability.refined.profile import Profile
 from shareability.refined.sketch import Sketch
+from shareability.settings import ModelPolicy
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,6 @@ from shareability_cli.options.groups import Json
 if TYPE_CHECKING:
     from shareability.derivation import Step
 
-_MODULES = {
-    "paper": "shareability.derivation",
-    "law": "shareability.law.derivation",
-    "refined": "shareability.refined.derivation",
-}
-
 
 def derive(
     *,
@@ -50,12 +44,12 @@ def derive(
 
 
 def _steps(model: str) -> list[tuple[str, "Step"]]:
-    from importlib import import_module
+    from shareability.derivation import MODELS, steps
 
-    if model not in (*_MODULES, "all"):
-        raise UsageError(f"--model is {model!r}; choose {', '.join(_MODULES)} or all.")
-    owners = list(_MODULES) if model == "all" else [model]
-    return [(owner, step) for owner in owners for step in import_module(_MODULES[owner]).steps()]
+    if model not in (*MODELS, "all"):
+        raise UsageError(f"--model is {model!r}; choose {', '.join(MODELS)} or all.")
+    owners = list(MODELS) if model == "all" else [model]
+    return [(owner, step) for owner in owners for step in steps(model=owner)]
 
 
 def _record(model: str, step: "Step") -> dict[str, str]:

@@ -1,36 +1,57 @@
 """`shareability predict`: the closed forms, for a city, a sketch or the law's numbers."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from shareability_cli import lists, terminal
+from shareability.metrics import METRICS
+from shareability_cli import lists, outputs, terminal
 from shareability_cli.errors import UsageError
-from shareability_cli.options.decision import ImpactOptions
+from shareability_cli.options.decision import ImpactOptions, ValueOfTime
 from shareability_cli.options.groups import Json, given
-from shareability_cli.options.policy import refuse_lists
+from shareability_cli.options.policy import ModelOptions, refuse_lists
 from shareability_cli.options.subject import (
-    LawOptions,
     SketchOptions,
     Subject,
     named_subject,
     numbered_subject,
-    vehicle_keywords,
 )
 from shareability_cli.options.travel import LineOptions
-from shareability_cli.wording import SHARE_NAMES, fixed, percent, points
+from shareability_cli.wording import SHARE_NAMES, fixed, points
 
 if TYPE_CHECKING:
     from shareability import Curve, Law
 
-TOTAL_NAMES = {
-    "total_km": "Km",
-    "vehicle_hours": "Vehicle hours",
-    "fleet": "Peak fleet",
-    "co2_kg": "CO2, kg",
-    "cost": "Cost",
-}
+# The columns of each table that is printed, for each dispatcher.
+_ROLLING = (
+    {
+        "saved_global": "All km saved",
+        "total_km": "Km a day",
+        "vehicle_hours": "Hours a day",
+        "co2_kg": "CO2, kg",
+    }
+    | {"fleet": "Fewest couriers", "delay_cost": "Dial"},
+    {"courier_min_per_min": "Courier min saved", "marginal_courier_min_per_min": "by the last"}
+    | {"km_per_min": "Km saved", "marginal_km_per_min": "by the last"}
+    | {"break_even_discount": "Break-even discount"},
+)
+_BATCHES = (
+    {"batch_min": "Batch, min", **SHARE_NAMES},
+    {
+        "total_km": "Km",
+        "vehicle_hours": "Vehicle hours",
+        "fleet": "Peak fleet",
+        "co2_kg": "CO2, kg",
+        "cost": "Cost",
+    },
+)
+_FLEET_RISES = (
+    "The fleet and the cost rise with patience here because the paper's dispatcher gives a vehicle "
+    "only one trip a batch. An operator who plans every minute needs fewer couriers, and saves "
+    "more: add --dispatch rolling."
+)
 PATIENCE = "1:7"
 
 
@@ -79,24 +100,41 @@ def predict(
     orders_per_day: Annotated[
         float | None, typer.Option(metavar="N", help="Scale the city to this many orders a day.")
     ] = None,
+    value_of_time: ValueOfTime = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Add the law's twelve numbers and all assumptions.")
+    ] = False,
+    page: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE.html", help="Write a calculator that works offline in a browser."
+        ),
+    ] = None,
     as_json: Json = False,
     sketch: SketchOptions,
-    policy: LawOptions,
+    policy: ModelOptions,
     line: LineOptions,
     impact: ImpactOptions,
 ) -> None:
     """Predict savings from closed forms, with no simulation.
 
-    Give one of --patience, --batch and --saving, as a list such as 1,2,5 or 1:7. The defaults are
-    the paper's: pairs of orders from one vendor, and a pickup delay of 22 minutes. Other policies
-    need --model law or refined, which also give a day's kilometres, fleet, CO2 and cost.
+    With --dispatch rolling it gives the curve of patience that a study simulates, in a study's
+    settings. Otherwise it predicts the paper's batches: by default pairs from one vendor, and with
+    --model law or refined any other policy. Give --patience as a list, such as 1,2,5 or 1:7.
     """
     axes = policy.axes()
     batches = axes.pop("batch", None)
     if sum(axis is not None for axis in (patience, batches, saving)) > 1:
         raise UsageError("--patience, --batch and --saving each set the points; give only one.")
     options = refuse_lists(axes, " Only --batch takes a list here.") | given(line)
-    vehicle = vehicle_keywords(impact)
+    if page is not None:
+        outputs.check_files({"--page": page}, [impact.impact_file, Path(city or "dubai")])
+        if options.setdefault("dispatch", "rolling") != "rolling":
+            raise UsageError("The page is of rolling dispatch; leave out --dispatch batch.")
+    if value_of_time is not None and options.get("dispatch") != "rolling":
+        raise UsageError("--value-of-time needs the curve of patience; add --dispatch rolling.")
+    prices = impact.impact() if given(impact) else None
+    vehicle, own_prices = prices.rates() if prices else {}, bool(prices and prices.own_prices)
     if number:
         subject = numbered_subject(city, model, orders_per_day, sketch, options | vehicle, number)
     else:
@@ -113,11 +151,13 @@ def predict(
     rows: list[dict[str, Any]] = curve.rows()
     if vehicle.get("cost_per_day") == 0 == vehicle["cost_per_km"]:
         rows = [row | {"cost": None} for row in rows]
+    if not own_prices:
+        rows = [{k: v for k, v in row.items() if k != "break_even_discount"} for row in rows]
     if marginal:
         gains = source.marginal_gain(curve.patience_min, **keywords)
         rows = [row | {"marginal_gain": float(g)} for row, g in zip(rows, gains, strict=True)]
     if elasticities:
-        slopes = _elasticities(subject, curve)
+        slopes = source.elasticities(curve.patience_min, **keywords)
         for index, row in enumerate(rows):
             row["elasticities"] = {name: float(slope[index]) for name, slope in slopes.items()}
     law = None
@@ -126,8 +166,33 @@ def predict(
         if volume := asked.get("orders_per_day"):
             errors = {name: error for name, error in law.errors.items() if name != "orders_per_day"}
             law = replace(law, orders_per_day=volume, errors=errors)
+    found: dict[str, Any] = {}
+    if curve.couriers is not None:
+        found["couriers"] = float(curve.couriers[0])
+    if value_of_time is not None:
+        found["best_patience_min"] = float(source.best_patience(value_of_time, **keywords))
+    if page is not None:
+        from shareability_cli.report.calculator import write_calculator
+
+        write_calculator(
+            page, subject if city or number or given(sketch) else None, options | vehicle
+        )
+        terminal.say(f"Wrote {page}")
     if not as_json:
-        _show(subject, curve, rows, law)
+        if page is None:
+            _show(subject, curve, rows, law, details)
+        if "best_patience_min" in found:
+            whose = (
+                "your prices"
+                if own_prices
+                else "Dubai's prices in USD, for which --impact takes yours"
+            )
+            text = (
+                f"Beyond {found['best_patience_min']:.1f} min, one more minute costs customers "
+                f"more "
+                f"than it saves, at {whose}."
+            )
+            terminal.show("", terminal.wrap(text))
         return
     numbers = {} if law is None else {"parameters": law.parameters, "standard_errors": law.errors}
     terminal.show_json(
@@ -136,20 +201,12 @@ def predict(
             "model": subject.model,
             "orders_per_day": subject.orders_per_day,
             **numbers,
+            **found,
             "policy": options,
             "curve": rows,
             "assumptions": (*subject.notes, *curve.assumptions),
         }
     )
-
-
-def _elasticities(subject: Subject, curve: "Curve") -> dict[str, Any]:
-    from shareability import City
-
-    if isinstance(subject.source, City):
-        return subject.source.elasticities(curve.patience_min, **subject.keywords)
-    law, keywords = subject.question()
-    return law.elasticities(curve.patience_min, **keywords)
 
 
 def _shares(text: str) -> tuple[float, ...]:
@@ -159,32 +216,39 @@ def _shares(text: str) -> tuple[float, ...]:
     return shares
 
 
-def _show(subject: Subject, curve: "Curve", rows: list[dict[str, Any]], law: "Law | None") -> None:
-    marginal = "marginal_gain" in rows[0]
+def _show(
+    subject: Subject, curve: "Curve", rows: list[dict[str, Any]], law: "Law | None", details: bool
+) -> None:
+    """The answer first, and briefly."""
+    rolling, last = curve.couriers is not None, rows[-1]
+    if rolling and (five := [row for row in rows if row["patience_min"] == 5]):
+        last = five[0]
     model = "the law" if law else f"the {subject.model} model"
-    terminal.show(f"{subject.name}, {subject.orders_per_day:,.0f} orders a day: {model}", "")
-    terminal.show_table(
-        ["Patience, min", "Batch, min", *SHARE_NAMES.values(), *["Points a minute"] * marginal],
-        (
-            [
-                fixed(row["patience_min"], 2),
-                fixed(row["batch_min"], 2),
-                *(_with_band(row, share) for share in SHARE_NAMES),
-                *([points(row["marginal_gain"])] if marginal else []),
-            ]
-            for row in rows
-        ),
+    how = f"the same {last['couriers']:,.0f} couriers" if rolling else "the paper's batches"
+    terminal.show(
+        f"{subject.name}, {subject.orders_per_day:,.0f} orders a day: {model}",
+        "",
+        f"Waiting {last['patience_min']:.3g} min saves {last['saved_global']:.0%} of all driving, "
+        f"with {how}.",
+        "",
     )
+    first, second = _ROLLING if rolling else _BATCHES
     minutes = [fixed(row["patience_min"], 2) for row in rows]
-    if curve.total_km is not None:
-        terminal.show("", "Each day")
-        terminal.show_table(
-            ["Patience, min", *TOTAL_NAMES.values()],
-            (
-                [m, *(fixed(row[name], 0) for name in TOTAL_NAMES)]
-                for m, row in zip(minutes, rows, strict=True)
+    _table(rows, first | {"marginal_gain": "Points a minute"})
+    if second.keys() & rows[0].keys():
+        terminal.show(
+            "", "For each minute that a patient customer waits" if rolling else "Each day"
+        )
+        _table(rows, second)
+    if rolling:
+        terminal.show(
+            "",
+            terminal.wrap(
+                "Minutes can buy fewer kilometres or fewer couriers, but not all of both."
             ),
         )
+    elif curve.fleet is not None:
+        terminal.show("", terminal.wrap(_FLEET_RISES))
     if "elasticities" in rows[0]:
         terminal.show("", "Percent more saving for 1% more of each input")
         terminal.show_table(
@@ -195,12 +259,31 @@ def _show(subject: Subject, curve: "Curve", rows: list[dict[str, Any]], law: "La
             ),
             left=1,
         )
+    if not details:
+        said = subject.main_assumptions() if law else curve.assumptions
+        terminal.show_notes("This assumes", (*subject.notes, *said))
+        terminal.show("", "--details adds the city's numbers and every assumption.")
+        return
     if law:
         terminal.show("", law.summary())
     terminal.show_notes("Assumptions", (*subject.notes, *curve.assumptions))
 
 
-def _with_band(row: dict[str, float], share: str) -> str:
-    if f"{share}_low" not in row:
-        return percent(row[share])
-    return f"{percent(row[share])} ({points(row[f'{share}_low'])}-{points(row[f'{share}_high'])})"
+def _table(rows: list[dict[str, Any]], titles: dict[str, str]) -> None:
+    titles = {
+        name: title
+        for name, title in ({"patience_min": "Patience, min"} | titles).items()
+        if name in rows[0]
+    }
+    terminal.show_table(
+        list(titles.values()), ([_cell(row, name) for name in titles] for row in rows)
+    )
+
+
+def _cell(row: dict[str, Any], name: str) -> str:
+    if name == "marginal_gain":
+        return points(row[name])
+    text = METRICS[name].text(row[name])
+    if name in SHARE_NAMES and f"{name}_low" in row:
+        text += f" ({points(row[f'{name}_low'])}-{points(row[f'{name}_high'])})"
+    return text

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from shareability_cli import outputs, terminal
+from shareability_cli.errors import UsageError
 from shareability_cli.options.couriers import CourierOptions
 from shareability_cli.options.decision import ImpactOptions
 from shareability_cli.options.groups import Json, flag, given, option
@@ -13,7 +14,7 @@ from shareability_cli.options.reading import Logs, ReadingOptions
 from shareability_cli.options.travel import Routed, TravelOptions
 from shareability_cli.options.workers import WorkerOptions
 from shareability_cli.wording import count, fixed, percent, rounded
-from sim.policy import Policy, unread
+from sim.policy import SETTINGS, Policy, unread
 
 if TYPE_CHECKING:
     from sim.executors import Executor
@@ -36,6 +37,15 @@ class TableOptions:
     undelivered: Annotated[
         Path | None,
         option("Options", "--undelivered", "FILE.csv", "Write the orders that no courier took."),
+    ] = None
+    routes: Annotated[
+        Path | None,
+        option(
+            "Options",
+            "--routes",
+            "FILE.geojson",
+            "Write every drive, for QGIS or kepler.gl. The file holds customers' positions.",
+        ),
     ] = None
 
 
@@ -61,14 +71,19 @@ def simulate(
     inputs.append(couriers.courier_file)
     outputs.check_files({flag(name): path for name, path in files.items()}, inputs)
     from sim.notes import cautions, warn
+    from sim.routes import PRIVACY, require_latitudes
     from sim.totals import Totals
 
     chosen, prices, executor = Policy(**settings), impact.impact(), workers.executor()
     _note_unread(settings, chosen, couriers.courier_file is not None)
     log = reading.orders(orders, ready_times=chosen.prep == "log")
+    if tables.routes:
+        require_latitudes(log)
     chosen = couriers.staffed(chosen, log, reading)
     with travel.open(log, reading.drop_invalid, prices.vehicle) as routed:
         days = _run(routed, chosen, executor, files)
+    if tables.routes:
+        terminal.say(f"Note: {tables.routes} {PRIVACY}")
     totals = Totals.combine(days.values())
     warn(cautions(routed.orders, chosen, totals))
     document = totals.to_dict() | {
@@ -92,6 +107,8 @@ def simulate(
 
 def _note_unread(settings: dict[str, Any], policy: Policy, listed: bool) -> None:
     for name in unread(policy.dispatch):
+        if name in settings and SETTINGS[name].essential and settings[name]:
+            raise UsageError(f"{flag(name)} needs rolling dispatch; add --dispatch rolling.")
         if name in settings:
             terminal.say(f"Note: {flag(name)} has no effect with --dispatch {policy.dispatch}.")
     if policy.give_up is not None and not (policy.fleet or listed):
@@ -101,14 +118,16 @@ def _note_unread(settings: dict[str, Any], policy: Policy, listed: bool) -> None
 def _run(
     routed: Routed, policy: Policy, executor: "Executor | None", files: dict[str, Path]
 ) -> dict[str, "Totals"]:
-    from shareability_cli.replay import replay
+    from shareability_cli.exports import export_days
+    from sim.runner import Runner
 
     with terminal.progress_bar("Simulating") as progress:
-        return replay(routed.orders, policy, routed.travel, executor, files, progress)
+        runner = Runner.of(routed.orders, routed.travel, executor=executor, progress=progress)
+        return export_days(runner, policy, files)
 
 
 def _show(run: dict[str, Any], totals: "Totals", policy: Policy) -> None:
-    from sim.notes import describe_couriers, describe_promises, describe_trips
+    from sim.notes import describe_couriers, describe_groups, describe_promises, describe_trips
 
     impact = run["impact"]
     kind = "synthetic order" if run["synthetic"] else "order"
@@ -127,9 +146,14 @@ def _show(run: dict[str, Any], totals: "Totals", policy: Policy) -> None:
         + (f" on the peak day, {fixed(run['mean_fleet'])} on average" if run["days"] > 1 else ""),
         "Working": f"{fixed(run['vehicle_hours'])} vehicle hours",
         **({"Couriers": describe_couriers(totals)} if policy.real_fleet else {}),
-        "Patience": f"{fixed(run['patience_min'], 2)} min",
+        **(
+            {"Patience": f"{fixed(run['patience_min'], 2)} min"}
+            if policy.dispatch == "batch"
+            else {}
+        ),
         "Delay": f"mean {fixed(run['mean_delay_min'], 2)} min, 95th percentile "
         f"{fixed(run['p95_delay_min'])} min",
+        **describe_groups(totals),
         **({"On time": describe_promises(totals)} if totals.promised else {}),
         "CO2": f"{rounded(impact['co2_kg_per_day'])} kg a day by {impact['vehicle']}",
         "Cost": "no prices for this vehicle" if impact["cost_per_year"] is None else cost,

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,9 +12,9 @@ import typer
 from shareability_cli import outputs, tables, terminal
 from shareability_cli.errors import UsageError
 from shareability_cli.options.couriers import CourierOptions
-from shareability_cli.options.decision import DecisionOptions
+from shareability_cli.options.decision import DecisionOptions, ValueOfTime
 from shareability_cli.options.groups import Json, given
-from shareability_cli.options.policy import PolicyOptions
+from shareability_cli.options.policy import PolicyOptions, with_settings
 from shareability_cli.options.reading import Name, ReadingOptions, city_name
 from shareability_cli.options.travel import TravelOptions
 from shareability_cli.options.workers import WorkerOptions
@@ -25,6 +25,23 @@ if TYPE_CHECKING:
     from sim.orders.table import Orders
 
 BUILT_IN = "Synthetic Dubai"
+
+
+@dataclass(frozen=True)
+@with_settings(
+    dispatch="rolling, unless you give an option of batches",
+    delay_cost="whatever uses the budget",
+    prompt_delay_cost="the lowest that adds no delay",
+    batch="whatever uses the budget",
+    max_delay="60",
+    fleet="as many as single orders keep 85% busy at the peak",
+    prep="the log's, or else 5",
+    pickup_handover="the log's, or else 2",
+    dropoff_handover="the log's, or else 3",
+    reposition="none",
+)
+class StudyOptions(PolicyOptions):
+    """The policy's options, with a study's defaults."""
 
 
 def study(
@@ -47,20 +64,21 @@ def study(
         typer.Option(metavar="MIN", help="Longest 95th percentile of delay. [default: no limit]"),
     ] = None,
     figures: Annotated[str, typer.Option(metavar="svg|png", help="The figures' format.")] = "svg",
+    value_of_time: ValueOfTime = None,
     as_json: Json = False,
-    policy: PolicyOptions,
+    policy: StudyOptions,
     couriers: CourierOptions,
     decision: DecisionOptions,
     travel: TravelOptions,
     reading: ReadingOptions,
     workers: WorkerOptions,
 ) -> None:
-    """The whole job: fit, simulate, compare and report.
+    """Find what a few more minutes of waiting save in your city, and write a report.
 
-    It searches for the policy that saves most within --budget, with up to 4 orders a trip. A policy
-    option with one value is held fixed, and a list such as 2,3,6 gives the choices. Unless you say
-    otherwise, orders are ready when the log says, and handover takes 2 minutes at a vendor and 3 at
-    a door, or what the log's own times show. The theory is checked in the paper's settings.
+    The same couriers deliver the log's orders singly and promptly, and then in bundles with up to
+    --budget minutes more delay. A policy option with one value is held fixed, and a list such as
+    2,3,6 gives the choices. Unless you say otherwise, orders are ready when the log says, and
+    handover takes 2 minutes at a vendor and 3 at a door, or what the log's own times show.
     """
     paths = orders or []
     if not paths and given(reading).keys() - {"drop_invalid"}:
@@ -68,6 +86,7 @@ def study(
     if figures not in ("svg", "png"):
         raise UsageError(f"--figures is {figures!r}; choose svg or png.")
     plan, executor = _plan(policy, decision, max_days, max_p95), workers.executor()
+    plan = replace(plan, value_of_time=value_of_time)
     from fits.study import files, run_study
     from shareability_cli.report.page import render_page
 
@@ -165,8 +184,10 @@ def _show_answer(result: "Study") -> None:
         f"{result.city.name}: {orders} from {count(len(counts), 'vendor')} over "
         f"{count(counts.days, 'day')}",
         "",
-        terminal.wrap(f"{result.headline} {answer.detail(result)}"),
+        terminal.wrap(result.headline),
     )
+    for finding in result.findings:
+        terminal.show(terminal.wrap(finding, "  - ", "    "))
     if result.answer.policy:
         terminal.show("")
         terminal.show_table(*tables.impact(result, brief=True))
@@ -176,4 +197,4 @@ def _show_answer(result: "Study") -> None:
             terminal.show("", f"To replay the {name}, give `simulate` the log and:", f"  {words}")
     terminal.show_notes("This assumes", result.assumptions)
     terminal.show_notes("Before you quote it", result.cautions)
-    terminal.show("", terminal.wrap(answer.verdict(result.validation)))
+    terminal.show("", terminal.wrap(answer.verdict(result)))

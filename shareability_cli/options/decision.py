@@ -12,6 +12,18 @@ if TYPE_CHECKING:
     from sim.impact import Impact
 
 
+ValueOfTime = Annotated[
+    float | None,
+    option(
+        "Impact and decision",
+        "--value-of-time",
+        "MONEY",
+        "What an hour of waiting costs a customer. Adds the patience beyond which waiting costs "
+        "more than it saves.",
+    ),
+]
+
+
 def _option(name: str, metavar: str, text: str) -> Any:
     return option("Impact and decision", name, metavar, text)
 
@@ -45,14 +57,23 @@ class DecisionOptions(ImpactOptions):
         _option("--baseline-vehicle", "NAME", "The baseline's vehicle. [default: the same]"),
     ] = None
     baseline_batch: Annotated[
-        float | None, _option("--baseline-batch", "MIN", "The baseline's batch. [default: 1]")
+        float | None,
+        _option(
+            "--baseline-batch",
+            "MIN",
+            "Send the baseline out in batches this long. [default: 1 with batches]",
+        ),
     ] = None
     baseline_max_bundle: Annotated[
         int | None, _option("--baseline-max-bundle", "K", "The baseline's k. [default: 1]")
     ] = None
     baseline_pickup_delay: Annotated[
         float | None,
-        _option("--baseline-pickup-delay", "MIN", "The baseline's pickup delay. [default: 5]"),
+        _option(
+            "--baseline-pickup-delay",
+            "MIN",
+            "The baseline's pickup delay. [default: 5 with batches]",
+        ),
     ] = None
     budget: Annotated[
         float,
@@ -69,7 +90,13 @@ class DecisionOptions(ImpactOptions):
         _option("--density", "LIST", "Shares of each day's orders to keep, such as 0.25,0.5,1."),
     ] = None
     seed: Annotated[
-        int, _option("--seed", "N", "Seeds the choice of orders to keep. [default: 0]")
+        int,
+        _option(
+            "--seed",
+            "N",
+            "Seeds every random draw: orders to keep, who is patient, and late kitchens. [default: "
+            "0]",
+        ),
     ] = 0
 
     def impact(self) -> "Impact":

@@ -1,4 +1,4 @@
-"""Options for the policy, made from the simulator's table of settings.
+"""Options for the policy, made from the tables of settings of the simulator and the theory.
 
 Each is text, because a sweep takes a list where a run takes a value.
 """
@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
+from shareability.settings import SETTINGS as MODEL_SETTINGS
 from shareability_cli import lists
 from shareability_cli.errors import UsageError
 from shareability_cli.options.groups import flag, given, option
 from sim.policy import SETTINGS, Number, Policy, meaning
 
 Group = TypeVar("Group", bound=type)
+_ONLY = {"batch": " Batches only.", "rolling": " Rolling dispatch only.", None: ""}
 
 
 def with_settings(names: Iterable[str] = (), **defaults: str) -> Callable[[Group], Group]:
@@ -41,20 +43,40 @@ def with_settings(names: Iterable[str] = (), **defaults: str) -> Callable[[Group
     return add
 
 
+def _with_model_settings(group: Group) -> Group:
+    """Give a group of options a field for each of the theory's settings that has a flag."""
+    added = {}
+    for name, setting in MODEL_SETTINGS.items():
+        if setting.metavar:
+            usual = str(setting.default).removesuffix(".0")
+            if setting.rolling is not None and setting.dispatch is None:
+                usual += f", or {setting.rolling:g} with rolling dispatch"
+            text = f"{setting.help}{_ONLY[setting.dispatch]} [default: {usual}]"
+            added[name] = Annotated[str | None, option("Policy", flag(name), setting.metavar, text)]
+            setattr(group, name, None)
+    group.__annotations__ = added | group.__annotations__
+    return group
+
+
 @dataclass(frozen=True)
-@with_settings(("batch", "max_bundle", "pickup_delay", "prep", "vendor_radius", "customer_radius"))
+@_with_model_settings
 class ModelOptions:
-    """The settings that the theory shares with the simulator."""
+    """The theory's settings."""
+
+    batch: Annotated[
+        str | None, option("Policy", "--batch", "LIST", "Batch durations, in place of --patience.")
+    ] = None
+    return_share: Annotated[
+        str | None, option("Policy", "--return-share", "SHARE", "0.5, or 0 for no repositioning.")
+    ] = None
 
     def axes(self) -> dict[str, tuple[Any, ...]]:
-        """The values of each setting that the user gave, by its name in `Policy`."""
+        """The values of each setting that the user gave, by its name."""
         texts = {name: text for name, text in given(self).items() if isinstance(text, str)}
-        axes = {
+        return {
             n: _parse(n, t) if n in SETTINGS else lists.numbers(t, flag(n))
             for n, t in texts.items()
         }
-        refuse_lists({n: axes[n] for n in axes if n not in SETTINGS or not SETTINGS[n].axis}, "")
-        return axes
 
 
 @dataclass(frozen=True)

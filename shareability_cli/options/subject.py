@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from shareability_cli import lists, terminal
 from shareability_cli.errors import UsageError
-from shareability_cli.options.decision import ImpactOptions
 from shareability_cli.options.groups import flag, given, option
-from shareability_cli.options.policy import ModelOptions, refuse_lists
+from shareability_cli.options.policy import refuse_lists
 
 if TYPE_CHECKING:
     from shareability import City, Law
@@ -16,40 +15,6 @@ if TYPE_CHECKING:
 
 MODELS = ("paper", "law", "refined")
 _NO_LOG = "A city with no order log (with --orders-per-day, in place of --city)"
-
-
-def _policy(name: str, metavar: str, text: str) -> Any:
-    return option("Policy", name, metavar, text)
-
-
-@dataclass(frozen=True)
-class LawOptions(ModelOptions):
-    """The simulator's further settings that the law and the refined model take."""
-
-    prep_spread: Annotated[
-        str | None,
-        _policy("--prep-spread", "MIN", "Standard deviation of --prep. [default: 0, or the log's]"),
-    ] = None
-    pickup_handover: Annotated[
-        str | None, _policy("--pickup-handover", "MIN", "Time at each vendor. [default: 0]")
-    ] = None
-    dropoff_handover: Annotated[
-        str | None, _policy("--dropoff-handover", "MIN", "Time at each door. [default: 0]")
-    ] = None
-    batch_on: Annotated[
-        str | None,
-        _policy("--batch-on", "WHEN", "Orders join a batch `placed` or `ready`. [default: placed]"),
-    ] = None
-    ready_lead: Annotated[
-        str | None,
-        _policy("--ready-lead", "MIN", "On `ready`, how long before they join. [default: 5]"),
-    ] = None
-    reposition: Annotated[
-        str | None, _policy("--reposition", "RULE", "paper, nearby or none. [default: paper]")
-    ] = None
-    return_share: Annotated[
-        str | None, _policy("--return-share", "SHARE", "0.5, or 0 for no repositioning.")
-    ] = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +54,19 @@ class Subject:
     keywords: dict[str, Any]
     notes: tuple[str, ...] = ()
 
+    def main_assumptions(self) -> list[str]:
+        """The settings, and whether the city's numbers are only assumed."""
+        from shareability import City, Sketch
+        from shareability.settings import ModelPolicy
+
+        settings = self.question()[1] | {"orders_per_day": None}
+        guessed = isinstance(self.source, Sketch) or (
+            isinstance(self.source, City) and not self.source._measured
+        )
+        sketch = "There is no order log, so read the ranges and not the central figures."
+        synthetic = ["The city is synthetic."] * getattr(self.source, "synthetic", False)
+        return [*synthetic, *[sketch] * guessed, ModelPolicy.of(settings).describe()]
+
     def question(self) -> tuple["Law", dict[str, Any]]:
         """The law's numbers that answer, and the keywords to give them."""
         from shareability import City, Law
@@ -97,23 +75,9 @@ class Subject:
         if isinstance(self.source, City):
             return self.source._question(**keywords)
         radii = {name: value for name, value in keywords.items() if name.endswith("_radius")}
+        if keywords.get("dispatch") == "rolling":
+            radii = {"vendor_radius": 0.5, "customer_radius": 2.0}
         return self.source if isinstance(self.source, Law) else self.source.law(**radii), keywords
-
-
-def vehicle_keywords(options: ImpactOptions) -> dict[str, Any]:
-    """What the chosen vehicle emits and costs, as keywords. Unknown costs are 0."""
-    if not given(options):
-        return {}
-    from sim.impact import Activity
-
-    impact = options.impact()
-    km, day = (impact.footprint(Activity(*unit)) for unit in ((1, 0, 0), (0, 1, 1)))
-    return {
-        "co2_g_per_km": 1000 * km.co2_kg_per_day,
-        "co2_g_per_day": 1000 * day.co2_kg_per_day,
-        "cost_per_km": km.cost_per_day or 0.0,
-        "cost_per_day": day.cost_per_day or 0.0,
-    }
 
 
 def numbered_subject(
@@ -159,6 +123,8 @@ def named_subject(
 ) -> Subject:
     if model not in (None, *MODELS):
         raise UsageError(f"--model is {model!r}; choose paper, law or refined.")
+    if model is None and options.get("dispatch") == "rolling":
+        model = "law"
     if given(sketch):
         if name is not None:
             raise UsageError(

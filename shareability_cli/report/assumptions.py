@@ -5,12 +5,11 @@ from typing import Any
 
 from fits.study import Study, wording
 from shareability_cli.wording import count, policy_words
-from sim.sweeps.rows import MAX_LATE_SHARE
 
 
 def assumptions(study: Study) -> dict[str, list[str]]:
     models = {
-        f"The model “{name}”": list(model.curve.assumptions)
+        f"The model “{name}” of batches": list(model.curve.assumptions)
         for name, model in study.validation.models.items()
     }
     return {
@@ -18,6 +17,7 @@ def assumptions(study: Study) -> dict[str, list[str]]:
         "Travel": list(_travel(study, study.sweep.source.travel)),
         "The choice of policy": list(_choice(study)),
         "Emissions and cost": study.plan.impact.assumptions(),
+        "The law of the curve": list(study.what_if.curve.assumptions) if study.what_if else [],
         **models,
     }
 
@@ -26,8 +26,9 @@ def _simulation(study: Study) -> Iterator[str]:
     policy = study.featured
     yield "Customers order as they did in the log, however long they are made to wait."
     yield (
-        "Each day starts with no vehicles. One is added whenever none can reach a pickup in time, "
-        "and there are no shifts or breaks."
+        "Couriers work the roster's shifts."
+        if policy.couriers
+        else "All couriers are on duty all day, and start at the vendors of its first orders."
     )
     yield from wording.assumptions(study.frictions, study.sweep.source.travel)[:-1]
     if not policy.repositions:
@@ -42,8 +43,8 @@ def _simulation(study: Study) -> Iterator[str]:
         )
     yield (
         "An order's delay is how much later it arrives than if it had been driven straight from "
-        "the vendor when ready, with both handovers. Patience is the part of that which remains "
-        "with a vehicle at the door."
+        "the vendor when ready, with both handovers. Patience is the mean delay beyond the "
+        "baseline's."
     )
 
 
@@ -73,11 +74,6 @@ def _travel(study: Study, travel: dict[str, Any]) -> Iterator[str]:
 def _choice(study: Study) -> Iterator[str]:
     yield f"The baseline is {policy_words(study.baseline)}. It need not be how you operate today."
     yield (
-        f"A local search simulated {count(len(study.tried), 'policy run')}, which tried.csv lists. "
-        "It chose by the objective itself, and the saving is stated against a baseline with the "
-        "same frictions and repositioning. The answer was chosen and scored on the same orders."
-    )
-    yield (
-        "A policy is ruled out if its saving leans on vehicles that spawn at vendors, or if over "
-        f"{MAX_LATE_SHARE:.0%} of its pickups are late."
+        f"The dial was set in {count(len(study.tried), 'run')}, which tried.csv lists. The answer "
+        "was chosen and scored on the same orders."
     )

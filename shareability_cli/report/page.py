@@ -2,27 +2,23 @@
 
 import base64
 import shlex
+from collections import defaultdict
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
 from fits.demand import MIN_ADDRESSES
 from fits.study import Study
 from fits.study.figures import render_figures
-from fits.study.wording import NOUNS
 from shareability_cli import tables, terminal, wording
 from shareability_cli.report import answer
 from shareability_cli.report.assumptions import assumptions
-from shareability_cli.report.slider import slider_data
+from shareability_cli.report.calculator import environment, sliders
 from shareability_cli.tables import Table
 from sim.files import write_text
 from sim.policy import Policy
 from sim.sweeps.rows import policy_of
-
-VOLUMES = (0.1, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0)  # of the log's own
 
 
 def write_report(study: Study, path: str | Path, command: str | None = None) -> None:
@@ -31,22 +27,17 @@ def write_report(study: Study, path: str | Path, command: str | None = None) -> 
 
 
 def render_page(study: Study, figures: Mapping[str, bytes], command: str | None = None) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    for name in ("count", "fixed", "percent", "policy_words", "rounded"):
-        environment.filters[name] = getattr(wording, name)
-    page = environment.get_template("page.html").render(
-        study=study,
-        images={name: _data_uri(image) for name, image in figures.items()},
-        command=command,
-        version=version("shareability"),
-        **_words(study),
-        **_tables(study),
+    page = (
+        environment()
+        .get_template("page.html")
+        .render(
+            study=study,
+            images=defaultdict(str, {name: _data_uri(image) for name, image in figures.items()}),
+            command=command,
+            version=version("shareability"),
+            **_words(study),
+            **_tables(study),
+        )
     )
     # A file name that is not valid Unicode cannot be written as it is.
     return page.encode(errors="backslashreplace").decode()
@@ -55,16 +46,21 @@ def render_page(study: Study, figures: Mapping[str, bytes], command: str | None 
 def _words(study: Study) -> dict[str, Any]:
     settings = study.answer.row or study.baseline
     return {
-        "detail": answer.detail(study),
-        "noun": NOUNS[study.plan.objective],
-        "settings": settings,
         "options": _command(study, policy_of(settings)),
         "baseline_options": _command(study, study.sweep.baseline),
         "setting_words": wording.settings(settings),
-        "verdict": answer.verdict(study.validation),
-        "scores": answer.scores(study.validation),
-        "slider": slider_data(study),
-        "volumes": sorted({*VOLUMES, *study.plan.densities}),
+        "verdict": answer.verdict(study),
+        "pairs_verdict": answer.pairs_verdict(study.validation),
+        "flat_error": answer.flat_error(study.validation),
+        "sliders": study.what_if
+        and sliders(study.what_if.inputs, study.plan.budget, study.what_if.points),
+        "staffing_options": [
+            _command(study, policy)
+            for policy in (
+                study.staffing.smallest(bundles) for bundles in (True, False) if study.staffing
+            )
+            if policy
+        ],
         "share_names": wording.SHARE_NAMES,
         "min_addresses": MIN_ADDRESSES,
         "assumptions": assumptions(study),
@@ -78,14 +74,12 @@ def _command(study: Study, policy: Policy) -> str:
 def _tables(study: Study) -> dict[str, Any]:
     checked = study.validation
     return {
+        "curve_table": tables.curve(study.curve),
         "impact_table": tables.impact(study),
         "agreement_table": tables.agreement(checked),
         "value_tables": {
             t: tables.side_by_side(checked, s) for s, t in wording.SHARE_NAMES.items()
         },
-        "frontier_table": tables.policies(study.frontier.overall),
-        "unbundled_table": tables.policies(study.frontier.unbundled),
-        "excluded_table": tables.policies(study.frontier.excluded),
         "robustness_table": tables.robustness(study),
         "repositioning_table": tables.repositioning(study),
         "door_table": tables.order_to_door(study),

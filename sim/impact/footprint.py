@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, Protocol, Self, cast
 
+from sim.display import Shown, View
 from sim.errors import InputError
 from sim.impact import checks
 from sim.impact.vehicles import Vehicle
@@ -52,7 +53,7 @@ class Activity:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Footprint:
+class Footprint(Shown):
     """Life-cycle emissions and direct cost. Costs are None for a vehicle that has no prices.
 
     `co2_driving_share` is the part of the CO2 that comes from driving, well to wheels; the rest is
@@ -78,12 +79,12 @@ class Footprint:
 
         return pd.DataFrame([self.to_dict()])
 
-    def _repr_html_(self) -> str:
-        return self.to_frame().set_index("vehicle").T.to_html(float_format="{:,.2f}".format)
+    def _view(self) -> View:
+        return View(self.to_frame().set_index("vehicle").T)
 
 
 @dataclass(frozen=True)
-class Savings:
+class Savings(Shown):
     """A policy beside its baseline. Savings are fractions of the baseline, negative for a rise.
 
     A saving is None where a figure is unknown, or rises from zero.
@@ -134,8 +135,8 @@ class Savings:
         rows = [(before, after, saving(after, before)) for before, after in pairs]
         return pd.DataFrame(rows, names, ["baseline", "policy", "saved"], dtype=float)
 
-    def _repr_html_(self) -> str:
-        return self.to_frame().to_html(float_format="{:,.3f}".format, na_rep="")
+    def _view(self) -> View:
+        return View(self.to_frame())
 
 
 def saving(value: float | None, baseline: float | None) -> float | None:

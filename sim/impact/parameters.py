@@ -2,10 +2,11 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from sim.display import Shown, View
 from sim.errors import InputError
 from sim.impact import checks
 from sim.impact.footprint import Activity, Driving, Footprint, Savings, annual_cost, daily_kg
@@ -21,7 +22,7 @@ _DUBAI_WAGE_USD = 17_900.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Impact:
+class Impact(Shown):
     """What turns driving into emissions and money. The defaults are the paper's tables.
 
     Attributes:
@@ -32,6 +33,7 @@ class Impact:
             shifts are known, it pays for 8 hours on each day of the year.
         currency: A label for the prices. Nothing is converted.
         world: Inputs of the global projection.
+        hourly: Where no shifts are known, pay for the hours worked and not for each vehicle's day.
     """
 
     vehicle: str = "motorcycle"
@@ -40,12 +42,15 @@ class Impact:
     wage_per_year: float = _DUBAI_WAGE_USD
     currency: str = "USD"
     world: World = field(default_factory=World)
+    hourly: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "vehicles", {**PAPER_VEHICLES, **self.vehicles})
         wage = checks.amount("wage_per_year", self.wage_per_year)
         object.__setattr__(self, "wage_per_year", wage)
         checks.text("currency", self.currency)
+        if not isinstance(self.hourly, bool):
+            raise InputError(f"hourly is {self.hourly!r}; give true or false.")
         for name in (self.vehicle, self.vehicle_before):
             self._named(name)
 
@@ -59,13 +64,20 @@ class Impact:
         """Whether the wage, which is most of any cost, is other than the paper's for Dubai."""
         return (self.wage_per_year, self.currency) != (_DUBAI_WAGE_USD, "USD")
 
+    def activity(self, totals: Driving) -> Activity:
+        """A simulation's mean day, with the hours that are paid for."""
+        day, worked = Activity.of(totals), getattr(totals, "vehicle_hours", None)
+        if self.hourly and worked and not day.paid_hours_per_day:
+            return replace(day, paid_hours_per_day=worked / totals.days)
+        return day
+
     def footprint(self, driving: Driving | Activity, vehicle: str | None = None) -> Footprint:
         """Emissions and cost of a simulation's `Totals`, or of an `Activity`.
 
         A year is 365 of the mean day. Wages go by paid hours where those are known, and otherwise
         each vehicle draws a full day's.
         """
-        activity = driving if isinstance(driving, Activity) else Activity.of(driving)
+        activity = driving if isinstance(driving, Activity) else self.activity(driving)
         name = self.vehicle if vehicle is None else vehicle
         kind = self._named(name)
         co2 = daily_kg(activity, kind.co2_g_per_day, kind.co2_g_per_km)
@@ -82,6 +94,16 @@ class Impact:
             co2_driving_share=daily_kg(activity, 0, kind.co2_g_per_km) / co2 if co2 else None,
         )
 
+    def rates(self) -> dict[str, float]:
+        """What the vehicle emits and costs, as keywords of `predict`. Unknown costs are 0."""
+        km, day = (self.footprint(Activity(*unit)) for unit in ((1, 0, 0), (0, 1, 1)))
+        return {
+            "co2_g_per_km": 1000 * km.co2_kg_per_day,
+            "co2_g_per_day": 1000 * day.co2_kg_per_day,
+            "cost_per_km": km.cost_per_day or 0.0,
+            "cost_per_day": day.cost_per_day or 0.0,
+        }
+
     def compare(self, policy: Driving | Activity, baseline: Driving | Activity) -> Savings:
         """What the policy saves, each fleet with its own vehicle."""
         return Savings(self.footprint(policy), self.footprint(baseline, self.vehicle_before))
@@ -95,9 +117,10 @@ class Impact:
         used = dict.fromkeys((self.vehicle, self.vehicle_before))
         return [
             *(self._describe(name) for name in used),
-            f"Each vehicle of the mean fleet draws {self.wage_per_year:,.0f} {self.currency} a "
-            f"year in wages; where shifts are given, that pays for {SHIFT_HOURS} hours a day. The "
-            "peak day's fleet is bought, maintained and counted in the vehicle cycle.",
+            f"A wage of {self.wage_per_year:,.0f} {self.currency} a year pays for {SHIFT_HOURS} "
+            "hours a day of shifts. With no shifts, it is paid "
+            + ("for the hours worked." if self.hourly else "for each vehicle of the mean fleet.")
+            + " The peak day's fleet is bought, maintained and counted in the vehicle cycle.",
             f"A year is {DAYS_PER_YEAR} times the mean simulated day, which has only the hours "
             "that the log covers.",
         ]
@@ -111,9 +134,9 @@ class Impact:
             {"vehicle": name, **asdict(kind), **shared} for name, kind in self.vehicles.items()
         )
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> View:
         used = [*dict.fromkeys((self.vehicle, self.vehicle_before))]
-        return self.to_frame().set_index("vehicle").loc[used].T.to_html(na_rep="")
+        return View(self.to_frame().set_index("vehicle").loc[used].T)
 
     def to_dict(self) -> dict[str, Any]:
         """JSON values, such that `Impact.from_dict` gives these parameters back."""

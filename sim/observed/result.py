@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sim.arrays import Floats
+from sim.display import Shown, View
 from sim.observed.frictions import Estimate
 from sim.observed.trips import FAULTS
 
@@ -71,7 +71,7 @@ class Daily(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Observed:
+class Observed(Shown):
     """What couriers really did. A figure that the log cannot support is None, and `notes` say why.
 
     Attributes:
@@ -236,8 +236,8 @@ class Observed:
         return lines | self._friction_figures()
 
     def summary(self) -> str:
-        lines = [f"{title:<19}{text}" for title, text in self.figures().items()]
-        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+        """`figures` and the notes, a line each."""
+        return self._view().text()
 
     def _friction_figures(self) -> dict[str, str]:
         def said(name: str, digits: int) -> str:
@@ -257,11 +257,5 @@ class Observed:
             lines["Impossible"] = "; ".join(counts)
         return lines
 
-    def _repr_html_(self) -> str:
-        notes = (escape(note).replace("$", "<span>$</span>") for note in self.notes)
-        rows = (
-            f'<tr><th>{title}</th><td style="text-align: left">{escape(text)}</td></tr>'
-            for title, text in self.figures().items()
-        )
-        small = "".join(f"<div><small>{note}</small></div>" for note in notes)
-        return f"<table>{''.join(rows)}</table>{small}"
+    def _view(self) -> View:
+        return View(self.figures(), notes=self.notes)

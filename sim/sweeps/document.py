@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
+from importlib.metadata import version
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, Self
@@ -99,9 +100,9 @@ def _notes(orders: Orders, used: list[int]) -> tuple[str, ...]:
 
 
 KIND = "shareability sweep"
-# Format 2 adds settings and totals. In format 1 the settings had today's defaults, and the totals
-# that it lacks stay unknown.
-FORMAT = 2
+# Formats 2 and 3 add settings and totals. A setting that a file lacks had today's default. A total
+# that it lacks stays unknown, except that no order was prompt.
+FORMAT = 3
 FILE_NAME = "sweep.json"
 
 
@@ -109,6 +110,7 @@ def encode(plan: Plan, outcomes: Mapping[Point, Outcome], source: Source, impact
     document = {
         "kind": KIND,
         "format": FORMAT,
+        "version": version("shareability"),
         "source": asdict(source),
         "impact": impact.to_dict(),
         "baseline": plan.baseline.to_dict(),

@@ -97,7 +97,8 @@ class Recommendation:
         return float(row[f"saved_{self.objective}"]) if row else 0.0
 
     def _answer(self, row: Row) -> list[str]:
-        baseline_delay = row["mean_delay_min"] - row["extra_delay_min"]
+        delay = row.get("patient_delay_min") or row["mean_delay_min"]
+        baseline_delay = delay - row["extra_delay_min"]
         baseline_fleet = row["fleet"] + row["saved_vehicles"]
         if row["max_bundle"] == 1:
             split = "No eligible bundling policy within the budget saves more."

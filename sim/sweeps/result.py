@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from sim.display import Shown, View
 from sim.errors import InputError
 from sim.files import write_csv, write_text
 from sim.folders import replacing
@@ -26,7 +27,7 @@ FILES = ("table.csv", "daily.csv", "frontier.csv", document.FILE_NAME)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Sweep:
+class Sweep(Shown):
     """The results of `sweep`. `reused` counts the runs that it found already finished."""
 
     plan: Plan
@@ -38,10 +39,9 @@ class Sweep:
     def __repr__(self) -> str:
         return f"<Sweep: {len(self.plan.requested)} points × {len(self.source.days)} days>"
 
-    def _repr_html_(self) -> str:
+    def _view(self) -> View:
         shown = ["extra_delay_min", "p95_delay_min", "saved_mileage", "saved_co2", "saved_fleet"]
-        table = self.to_frame()[[*self._varied, *shown, "eligible"]]
-        return table.to_html(index=False, max_rows=20, float_format="{:.3g}".format)
+        return View(self.to_frame()[[*self._varied, *shown, "eligible"]])
 
     @property
     def baseline(self) -> Policy:

@@ -7,7 +7,7 @@ that leans on this shows savings that no fleet has. So does a real fleet that le
 from typing import TYPE_CHECKING, Any
 
 from sim.couriers import Couriers
-from sim.impact.footprint import Activity, Savings, saving
+from sim.impact.footprint import Savings, saving
 from sim.impact.parameters import Impact
 from sim.metrics import METRICS, shown_in
 from sim.policy import SETTINGS, Policy
@@ -84,7 +84,7 @@ def measures(totals: Totals, baseline: Totals, impact: Impact, vehicle: str) -> 
 
     A run that leaves orders undelivered has no savings, since it spared itself their kilometres.
     """
-    now, before = Activity.of(totals), Activity.of(baseline)
+    now, before = impact.activity(totals), impact.activity(baseline)
     change = Savings(
         impact.footprint(now, vehicle), impact.footprint(before, impact.vehicle_before)
     )
@@ -101,7 +101,7 @@ def measures(totals: Totals, baseline: Totals, impact: Impact, vehicle: str) -> 
         "real_fleet": bool(totals.courier_hours or totals.undelivered),
         "orders_per_day": totals.orders / totals.days,
         "km_per_day": now.km_per_day,
-        "extra_delay_min": totals.mean_delay_min - baseline.mean_delay_min,
+        "extra_delay_min": totals.added_delay_min(baseline),
         "late_share": totals.late_pickups / totals.orders,
         **change.policy.to_dict(),
         **(dict.fromkeys(savings) if totals.undelivered else savings),
@@ -135,13 +135,17 @@ def policy_of(row: Row) -> Policy:
 
 
 def frame(rows: list[Row]) -> "pd.DataFrame":
-    """Rows as a table, with each release's columns after those of the releases before it."""
+    """Rows as a table."""
     import pandas as pd
 
-    table = pd.DataFrame(rows)
-    releases = {name: each.release for name, each in SETTINGS.items()}
-    releases |= {name: each.release for name, each in METRICS.items()}
-    table = table[sorted(table, key=lambda name: releases.get(name, 0))]
+    table = in_release_order(pd.DataFrame(rows))
     # An unknown figure is NaN, to stay numeric. `give_up` is None, to join `Policy.to_dict()`.
     unknown = [name for name in table if table[name].isna().all() and name != "give_up"]
     return table.astype(dict.fromkeys(unknown, float))
+
+
+def in_release_order(table: "pd.DataFrame") -> "pd.DataFrame":
+    """The table with each release's columns after those of the releases before it."""
+    releases = {name: each.release for name, each in SETTINGS.items()}
+    releases |= {name: each.release for name, each in METRICS.items()}
+    return table[sorted(table, key=lambda name: releases.get(name, 0))]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from shareability import DUBAI, City, Empirical, TheoryError
-from shareability.sketching import active_vendors
+from shareability.refined.sketch import active_vendors
 
 
 def test_active_vendors_match_a_sampled_day():

@@ -1,16 +1,18 @@
 """The law in sympy. The numeric code is generated from it."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from shareability.derivation.step import Step, equation
-from shareability.law.derivation import bundles
+from shareability.law.derivation import bundles, rolling
 from shareability.law.derivation.composed import STAGES
 
 __all__ = ["steps"]
 
 
 def steps() -> list[Step]:
-    """Every step in order, from the rate of partners to the cost."""
+    """Every step in order: the law of batches, and then that of rolling dispatch."""
     written = [step for stage in STAGES.values() for step in stage.steps if step.title]
     k, rest, root = bundles.largest, sp.Symbol("r", positive=True), sp.Symbol("j", integer=True)
     unity = sp.exp(2 * sp.pi * sp.I * root / k)
@@ -24,4 +26,5 @@ def steps() -> list[Step]:
         equation(sp.Symbol("R_r"), rest / k * sp.Sum(term, (root, 0, k - 1))),
     )
     at = [step.name for step in written].index("fringe")
-    return [*written[:at], remainder, *written[at:]]
+    fair = [replace(step, name=f"rolling_{step.name}") for step in rolling.curve.steps]
+    return [*written[:at], remainder, *written[at:], *fair]

@@ -12,7 +12,7 @@ share = sp.IndexedBase("P")  # of orders in bundles of each size
 alpha = sym.partner_shape
 RATE = sym.peak_factor * sym.orders_per_day / 1440
 
-# Geometry that hardly differs between the public cities, as their profiles measure it: how often
+# Geometry that hardly differs between the public cities, set by hand from their profiles: how often
 # two partners suit each other, and how a route's extra length grows with its stops.
 CLOSURE = sp.Rational(4, 5) - sym.other_vendors / 10
 EXTRA_POWER = sp.Rational(18, 25)
@@ -111,9 +111,13 @@ _extra = sym.pair_extra_km * choice * _mean((size - 1) ** EXTRA_POWER / size)
 saved_delivery = bundling.define(
     "saved_delivery",
     "F_dm",
-    ((sym.pair_saving_km + sym.pair_extra_km) * (1 - trips) - _extra) / sym.trip_km,
+    sp.Min(
+        ((sym.pair_saving_km + sym.pair_extra_km) * (1 - trips) - _extra) / sym.trip_km,
+        1 - 1 / largest,
+    ),
     "Share of the delivery distance saved",
-    "A route is as long as one member's trip, s_2 + e_2, and an extra that grows with its stops.",
+    "A route is as long as one member's trip, s_2 + e_2, and an extra that grows with its stops. "
+    "No bundle of k saves more than 1 − 1/k.",
 )
 _growth = choice * (size - 1) ** DETOUR_POWER
 patience = bundling.define(

@@ -7,7 +7,7 @@ import sympy as sp
 from shareability.derivation.step import Routine, Variable, routine
 from shareability.law.derivation import bundles
 from shareability.law.derivation.composed import CONSTANTS, STAGES
-from shareability.law.policy import MAX_BUNDLE
+from shareability.settings import MAX_BUNDLE
 
 _CLIQUE = {"largest": bundles.largest, "clique": bundles.clique, "fringe": bundles.fringe}
 

@@ -1,14 +1,13 @@
 """The law's steps put together, into one expression for each column of a curve."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 
 import sympy as sp
 
 from shareability import symbols as sym
 from shareability.derivation.step import Stage
-from shareability.law.derivation import bundles, delays, driving
-from shareability.law.policy import SLOT_MIN, ModelPolicy
+from shareability.law.derivation import bundles, delays, driving, rolling
+from shareability.settings import SETTINGS, SLOT_MIN, ModelPolicy
 
 Values = Mapping[sp.Expr, sp.Expr]
 
@@ -68,7 +67,6 @@ def formulas(policy: ModelPolicy, values: Mapping[str, float]) -> dict[str, sp.E
     given = CONSTANTS | {
         sym.slot_min: sp.Integer(SLOT_MIN),
         sym.paper_rule: sp.S(int(policy.reposition == "paper")),
-        sym.nearby_rule: sp.S(int(policy.reposition == "nearby")),
     }
     # A whole number stays exact, so that a term with a factor of 0 drops out.
     numbers = {
@@ -76,6 +74,9 @@ def formulas(policy: ModelPolicy, values: Mapping[str, float]) -> dict[str, sp.E
         for name, value in values.items()
     }
     given |= numbers
+    if policy.dispatch == "rolling":
+        given |= rolling.CONSTANTS | {sym.max_bundle: sp.Integer(policy.max_bundle)}
+        return {"patience_min": sym.patience} | compose(rolling.curve, [sym.patience], given)
     if policy.batch_on == "ready":
         given[sym.prep] = sp.Min(sym.prep, sym.ready_lead).xreplace(numbers)
         given[sym.prep_spread] = sp.S.Zero
@@ -94,7 +95,8 @@ def formulas(policy: ModelPolicy, values: Mapping[str, float]) -> dict[str, sp.E
     return first | shares | compose(driving.totals, arguments, given)
 
 
-def policy_values(policy: ModelPolicy) -> dict[str, float]:
-    """The settings that have a symbol."""
-    names = (field.name for field in fields(policy) if hasattr(sym, field.name))
-    return {name: getattr(policy, name) for name in names if name != "customer_radius"}
+def values(policy: ModelPolicy, numbers: Mapping[str, float]) -> dict[str, float]:
+    """The numbers, and the settings that stand as symbols in the formulas."""
+    in_form = {"customer_radius", "max_bundle", *["patient_share"] * (policy.dispatch == "batch")}
+    names = (name for name in SETTINGS if hasattr(sym, name) and name not in in_form)
+    return {name: getattr(policy, name) for name in names} | dict(numbers)

@@ -9,7 +9,7 @@ size = sp.Symbol("n", positive=True)
 hidden, gather, scatter = sp.symbols("o V h", nonnegative=True)
 _x, _y, _early, _width = sp.symbols("x y a W", positive=True)
 
-# How detours grow with a bundle's size, as the public cities' triples and pairs measure it.
+# How detours grow with a bundle's size, set by hand from the public cities' triples and pairs.
 DETOUR_POWER = sp.Rational(4, 5)
 PACE = 60 * sym.detour / sym.speed  # minutes of driving for each km as the crow flies
 # Ready times are taken as even over a window with the variance of placing plus preparing.

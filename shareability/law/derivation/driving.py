@@ -10,29 +10,19 @@ from shareability import symbols as sym
 from shareability.derivation.step import Stage
 from shareability.law.derivation.bundles import RATE, saved_delivery, trips
 from shareability.law.derivation.delays import PACE, wait
+from shareability.law.derivation.vehicles import empty_leg, fleet_for
 
 # Fitted to simulations, the same for every city: `python -m benchmarks.service_legs`.
 FITTED = {
-    "leg_imbalance": 0.594,
-    "leg_spread": 0.529,
-    "leg_greedy": 0.221,
-    "leg_across": 0.007,
-    "leg_batch": 0.458,
-    "leg_bundles": 0.088,
-    "leg_reach": 0.088,
-    "return_far": 2.065,
-    "return_near": 0.444,
-    "return_idle": 0.065,
-    "return_nearby": 0.01,
-    "wait_short": 0.069,
-    "wait_long": 0.657,
-    "fleet_peak": 0.78,
-    "peak_power": 0.783,
-    "fleet_batch": 0.954,
-    "fleet_returning": 5.083,
-    "fleet_spare": 0.78,
-    "spare_imbalance": 8.224,
-    "spare_paper": 0.331,
+    "leg_spread": 0.602,
+    "leg_greedy": 0.0828,
+    "return_far": 1.01,
+    "return_idle": 0.0489,
+    "wait_short": 0.0714,
+    "wait_long": 0.799,
+    "fleet_peak": 1.55,
+    "fleet_spare": 0.921,
+    "fleet_returning": 6.11,
 }
 a = {name: sp.Symbol(f"a_{number}", positive=True) for number, name in enumerate(FITTED, 1)}
 
@@ -71,38 +61,26 @@ _q = empty.define("cycles", "q", cycle(sym.batch, trips), "", "")
 _leg = empty.define(
     "leg",
     "ell",
-    (
-        a["leg_imbalance"] * sym.imbalance_km
-        + a["leg_spread"] * sym.spread_km / sp.sqrt(RATE * trips * _BATCH) / sp.root(_q, 4)
-        + a["leg_greedy"] * sym.trip_km * (1 - 1 / _q) ** sp.Rational(3, 2)
-        + a["leg_across"] * sym.spread_km / _q
-    )
-    * (1 + a["leg_batch"] / _q)
-    * (_REACH / sym.trip_km) ** a["leg_reach"]
-    / trips ** a["leg_bundles"],
+    empty_leg(RATE * trips * _BATCH * sp.sqrt(_q), a["leg_spread"])
+    + a["leg_greedy"] * sym.trip_km * (1 - 1 / _q),
     "Empty distance to each trip",
     "Vehicles must flow back from customers to vendors, L_E. Chance leaves gaps of L_S/√n among "
     "the n at work, which Little's law gives as trips a minute times the cycle. Matching trips one "
-    "by one wastes part of a trip, which a long batch removes. But a long batch needs all vehicles "
-    "at once, and draws some across the city. A longer reach lets a far vehicle come where a new "
-    "one would be added. Bundling removes most trips where legs are shortest. The seven "
-    "constants are fitted.",
+    "by one wastes part of a trip, which a long batch removes. The two constants are fitted.",
 )
-_far = a["return_far"] * sym.return_km**2 / (sym.return_km + a["return_near"] * sym.trip_km)
 empty.define(
     "empty",
     "L_0",
-    trips
+    trips * _leg
+    + sym.paper_rule
     * (
-        _leg
-        + sym.trip_km
-        * (sym.paper_rule * a["return_idle"] / _q + sym.nearby_rule * a["return_nearby"])
-    )
-    + sym.paper_rule * _far * trips ** sp.Rational(2, 3),
+        a["return_far"] * sym.return_km * sp.sqrt(trips)
+        + a["return_idle"] * trips * sym.trip_km / _q
+    ),
     "Empty distance for each order",
-    "The paper's repositioning sends back vehicles that idle between long batches. It also draws "
-    "them away from remote vendors, there and back, whose orders bundle least. The four constants "
-    "are fitted.",
+    "The paper's repositioning draws vehicles away from remote vendors, whose orders bundle least. "
+    "It also sends back those that idle between long batches. The two constants and the root are "
+    "fitted.",
 )
 
 totals = Stage("totals", _TRIPS | {"saved_delivery": saved_delivery})
@@ -142,35 +120,23 @@ vehicle_hours = totals.define(
     "Vehicle hours a day",
     "A vehicle that is free at the close waits at the vendor. The two constants are fitted.",
 )
-_held = totals.define(
-    "held",
-    "t_4",
-    _busy**4 + (a["fleet_batch"] * trips * _BATCH) ** 4,
-    "Minutes for which an order holds a vehicle, to the fourth power",
-    "The longer of its work and its share of a batch, since a vehicle takes one trip a batch.",
+_load = totals.define(
+    "load",
+    "R",
+    RATE * sp.Max(_busy, trips * _BATCH),
+    "Vehicles held around an average order",
+    "Little's law. An order holds one for its work or for its share of a batch, whichever is "
+    "longer, since a vehicle takes one trip a batch.",
 )
-# The peak stands highest above an average order's rate where a rush rises from a long, slow day.
-# Past p = 4.2, beyond every whole day in the fit, the rush itself holds most orders, as in a log of
-# lunch alone. The ratio then falls, to the level that such cuts of the public logs show.
-_RUSH_ALONE = sp.Max(sp.Rational(5, 3), sp.Rational(63, 5) / sym.peak_factor)
-_peak = a["fleet_peak"] * sp.Min(sym.peak_factor, 3, _RUSH_ALONE) ** a["peak_power"]
-_extent = (sym.spread_km + a["spare_imbalance"] * sym.imbalance_km) / _REACH
-_stranded = a["fleet_returning"] * trips * PACE * sym.return_km * sym.spread_km / _REACH
+_stranded = a["fleet_returning"] * RATE * trips * PACE * sym.return_km * sym.spread_km / _REACH
+_needed = fleet_for(_load, a["fleet_peak"], a["fleet_spare"]) + sym.paper_rule * _stranded
 fleet = totals.define(
     "fleet",
     "M",
-    RATE * (_peak * sp.root(_held, 4) + sym.paper_rule * _stranded)
-    + a["fleet_spare"]
-    * (1 - a["spare_paper"] * sym.paper_rule)
-    * RATE ** sp.Rational(2, 3)
-    * sp.root(_held, 6)
-    * _extent ** sp.Rational(3, 2),
+    sp.Max(vehicle_hours / 24, sp.Min(sym.orders_per_day * trips, _needed)),
     "Peak fleet",
-    "Little's law at the peak, which is sharper on an uneven day, unless one rush is all of it; "
-    "vehicles added at remote vendors, whose own were sent away; and spare ones. "
-    "Those grow as the load to the power 2/3 (Daganzo and Ouyang, 2019; Besbes, Castro "
-    "and Lobel, 2022), and with the city's extent over a vehicle's reach. That power of 3/2, "
-    "the limits on p and the seven constants are fitted.",
+    "The load at the peak, spare vehicles, and those added at remote vendors whose own were sent "
+    "away. The three constants are fitted. It is no more than the trips, and enough for the hours.",
 )
 co2_kg = totals.define(
     "co2_kg",

@@ -26,7 +26,7 @@ def test_too_little_slack_is_warned_of_as_in_a_plain_simulation():
 
 
 def test_processes_are_the_default_unless_they_cannot_pay(monkeypatch):
-    monkeypatch.setattr(days, "usable_cores", lambda: 2)
+    monkeypatch.setattr(runner, "usable_cores", lambda: 2)
     assert runner.default_executor(runs=20, orders=500_000) == Processes()
     assert runner.default_executor(runs=1, orders=500_000) == Serial()
     assert runner.default_executor(runs=20, orders=5000) == Serial()
@@ -35,7 +35,7 @@ def test_processes_are_the_default_unless_they_cannot_pay(monkeypatch):
 def test_a_worker_with_another_simulator_refuses_to_run(monkeypatch):
     class Outdated:
         def run(self, function, work):
-            monkeypatch.setattr(days, "RESULTS_VERSION", 0)
+            monkeypatch.setattr(runner, "RESULTS_VERSION", 0)
             return Serial().run(function, work)
 
     with pytest.raises(InputError, match="same release"):

@@ -1,7 +1,6 @@
 """Several cities in one labelled table."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -10,13 +9,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from shareability import caveats, checks, query
+from shareability import checks, notes, query
 from shareability.city import City
 from shareability.curve import Curve, stacked
 from shareability.errors import TheoryError
 from shareability.law.predictor import Predictor
 from shareability.presets import PUBLIC, preset
-from shareability.volumes import listed
+from shareability.query import listed
 
 Named = list[tuple[str, City | Predictor]]
 _LOGS = {".csv", ".tsv", ".parquet", ".jsonl"}
@@ -91,13 +90,15 @@ def _distinct(named: Named) -> Named:
 
 
 def _curve(name: str, city: City | Predictor, asked: dict[str, Any]) -> Curve:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with notes.collected() as caught:
         try:
             curve = city.predict(**asked)
         except TheoryError as error:
             raise TheoryError(f"For {checks.shown(name)}: {error}") from error
-    caveats.announce([one.category(f"{name}: {one.message}") for one in caught])
-    notes = city.notes if isinstance(city, City) else ()
-    credit = (note for note in notes if note.startswith("Source:"))
+    notes.announce(type(one)(f"{name}: {one}") for one in caught)
+    credit = (
+        city.notes[:1]
+        if isinstance(city, City) and any(city == preset(key) for key in PUBLIC)
+        else ()
+    )
     return replace(curve, assumptions=(*credit, *curve.assumptions))

@@ -1,0 +1,73 @@
+"""The orders that a roster cannot serve. They are left out of both sides of every comparison."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sim.arrays import Flags
+from sim.bundling.network import ready_times
+from sim.dispatch.roster import Roster, share_fleet
+from sim.markets import Markets
+from sim.orders.table import Orders
+from sim.patience import FAIR_SETTINGS
+from sim.policy import Policy
+from sim.run import replay
+from sim.travel.model import Travel
+
+# A few orders are always too near the end of a shift. More than this means too few couriers.
+_FEW_SHARE, _FEW_ORDERS, _MOST_PASSES = 0.01, 3, 4
+_NAMED = 8
+
+
+class Unserved(NamedTuple):
+    """The ids of the orders left out."""
+
+    ids: tuple[str, ...] = ()
+
+    def note(self) -> str:
+        count, more = len(self.ids), len(self.ids) - _NAMED
+        named = ", ".join(self.ids[:_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+        return (
+            f"No shift can serve {count:,} order{'s' * (count != 1)} ({named}). "
+            f"{'It is' if count == 1 else 'They are'} left out of the baseline and the answer "
+            f"alike."
+        )
+
+
+def servable(
+    orders: Orders, policies: list[Policy], travel: Travel, markets: Markets
+) -> tuple[Orders, Unserved]:
+    """The orders that the roster of these policies can serve, and the others.
+
+    If it can serve none, all are kept, and the study says that the couriers are too few.
+    """
+    if policies[0].couriers is None:
+        return orders, Unserved()
+    kept = np.concatenate([_on_duty(day, policies[0], markets) for day in orders.by_day()])
+    if not kept.any():
+        return orders, Unserved()
+    spare = max(_FEW_SHARE * kept.sum(), min(_FEW_ORDERS, kept.sum() - 1))
+    for _ in range(_MOST_PASSES):
+        runs = (replay(orders.take(kept), policy, travel, markets) for policy in policies)
+        lost = np.any([run.deliveries().delivered_min.isna() for run in runs], axis=0)
+        if not lost.any() or (spare := spare - lost.sum()) < 0:
+            break
+        kept[np.flatnonzero(kept)[lost]] = False
+    return orders.take(kept), Unserved(tuple(orders.order_id[~kept].tolist()))
+
+
+def _on_duty(day: Orders, policy: Policy, markets: Markets) -> Flags:
+    """Whether a courier of its market is on duty in the hour after an order is ready."""
+    ready, covered = ready_times(day, policy), np.zeros(len(day), np.bool_)
+    parts = list(markets.rows(day).values())
+    for rows, own in zip(parts, share_fleet(policy, day, parts), strict=True):
+        if own is not None:
+            shifts = Roster(own).joining(day)
+            started = np.searchsorted(
+                np.sort(shifts.on_min), ready[rows] + FAIR_SETTINGS["max_delay"], "right"
+            )
+            last_off = np.maximum.accumulate(shifts.off_min[np.argsort(shifts.on_min)])
+            covered[rows] = (
+                np.append(-np.inf, last_off)[started] >= ready[rows] + policy.pickup_handover
+            )
+    return covered

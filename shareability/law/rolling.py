@@ -1,0 +1,115 @@
+"""The law of rolling dispatch for one city or many: the curve of patience, with its bands."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from shareability.curve import Floats
+from shareability.errors import TheoryError
+from shareability.law import _rolling as formulas
+from shareability.law.batches import Uncertainty
+from shareability.settings import DAY_MIN, ModelPolicy
+
+# The averages over a wait are 0/0 at no wait.
+_INSTANT_MIN, _TINY = 1e-7, 1e-20
+# Beyond these, docs/evidence.md shows the law to be weak.
+_MANY_IN_SLOTS, FEW_ORDERS, _SHARP_PEAK, _LONGEST_MIN, _SHORT_NOTICE = 0.3, 1000, 3.5, 12.0, 0.25
+
+
+@dataclass(frozen=True)
+class RollingSetting:
+    """All that the formulas need. Each of the `numbers` may be a column, with a row a city."""
+
+    numbers: Mapping[str, Any]
+    policy: ModelPolicy
+
+    basis = (
+        "The law's constants are fitted to simulations of public cities and generated towns, at 1 "
+        "to 10 minutes. The ranges should hold one day's simulation 90% of the time."
+    )
+
+    def inputs(self) -> SimpleNamespace:
+        """What the generated formulas take as `x`."""
+        return SimpleNamespace(**self.policy.inputs(), **self.numbers)
+
+    @np.errstate(under="ignore")
+    def columns(self, patience: Floats) -> dict[str, Floats]:
+        """The columns of the curve at these added delays."""
+        found = formulas.curve(np.maximum(patience, _INSTANT_MIN), self.inputs())
+        zero = 0 * found["saved_global"]
+        return {name: value + zero for name, value in ({"patience_min": patience} | found).items()}
+
+    def solve(self, column: str, values: Floats) -> Floats:
+        """The added delays at which one city's `column` takes these values."""
+        if column == "batch_min":
+            raise TheoryError("Rolling dispatch has no batches; give the patience (--patience).")
+        if column == "patience_min":
+            if values.max() > DAY_MIN:
+                raise TheoryError(f"patience holds {values.max():g}; give at most {DAY_MIN:g} min.")
+            return values
+        if values.max() > (most := self.columns(np.array([DAY_MIN]))[column][0]):
+            raise TheoryError(
+                f"No patience saves {values.max():.1%} under this policy; the most is {most:.1%}. "
+                "Ask for less, or allow larger bundles."
+            )
+        return bisected(lambda minutes: self.columns(minutes)[column], values, DAY_MIN)
+
+    def marginal_money(self, patience: Floats) -> Floats:
+        """What one more minute of one patient customer's wait saves."""
+        return formulas.money(np.maximum(patience, _INSTANT_MIN), self.inputs())
+
+    @np.errstate(under="ignore")
+    def bands(
+        self, centre: dict[str, Floats], uncertainty: Uncertainty
+    ) -> dict[str, tuple[Floats, Floats]]:
+        """Lower and upper limits on the saving, the kilometres, the CO2 and both fleets."""
+        x = self.inputs()
+        x.rate_error = uncertainty.rate
+        found = formulas.bands(np.maximum(centre["patience_min"], _INSTANT_MIN), x)
+        zero, names = 0 * centre["saved_global"], (n[:-4] for n in found if n.endswith("_low"))
+        return {name: (found[f"{name}_low"] + zero, found[f"{name}_high"] + zero) for name in names}
+
+    @np.errstate(under="ignore", invalid="ignore", divide="ignore")
+    def elasticities(self, column: str, patience: Floats) -> dict[str, Floats]:
+        """d ln y/d ln x for a column y, by a complex step, which is exact to rounding."""
+        steps = 1 + 1j * _TINY * np.eye(1 + len(self.numbers))[:, :, None]
+        pairs = zip(self.numbers.items(), steps[1:], strict=True)
+        moved = replace(self, numbers={name: x * step for (name, x), step in pairs})
+        y = moved.columns(patience * steps[0])[column]
+        return dict(zip(("patience", *self.numbers), y.imag / y.real / _TINY, strict=True))
+
+    def cautions(self, patience: Floats) -> list[str]:
+        """Where the law is known to be weak at these added delays."""
+        x, check = self.inputs(), "Check it with `shareability study`."
+        approach = self.policy.pace * x.imbalance_km
+        free = x.max_bundle > 1 and approach > _SHORT_NOTICE * x.prep
+        doubts = {
+            "Many orders arrive together in slots, which the law does not describe. Its saving can "
+            "be off by 9 points, and its kilometres by a tenth.": x.slot_share > _MANY_IN_SLOTS,
+            f"With under {FEW_ORDERS:,} orders a day, the saving can be off by 14 "
+            "points.": x.orders_per_day < FEW_ORDERS,
+            "One rush holds most of the orders, as in a log of part of a day. The couriers can "
+            "then be off by half.": x.peak_factor > _SHARP_PEAK,
+            f"The law is fitted up to 10 min of patience, and at {patience.max():.3g} it is "
+            "extrapolated.": patience.max() > _LONGEST_MIN,
+            "Orders are ready soon after they are placed, so the baseline falls behind at the "
+            "peak, "
+            "and much is saved with no wait. Under a minute of patience, or where few opt in, that "
+            "part can be off by 15 points.": free and (patience.min() < 1 or x.patient_share < 0.7),
+            f"With up to {x.max_bundle} orders on board the saving is less sure than with 4, "
+            "and can be off by 8 points.": x.max_bundle > 4,
+        }
+        return [f"{doubt} {check}" for doubt, holds in doubts.items() if holds]
+
+
+def bisected(rising: Callable[[Floats], Floats], targets: Floats, most: float) -> Floats:
+    """The least of the minutes from 0 to `most` at which a rising function reaches each target."""
+    low, high = np.zeros(len(targets)), np.full(len(targets), most)
+    for _ in range(50):
+        middle = (low + high) / 2
+        reached = rising(middle) >= targets
+        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+    return np.where(low > 0, high, 0.0)

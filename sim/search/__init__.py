@@ -1,1 +1,0 @@
-"""Find the best policy for a budget of delay in dozens of runs, where a grid takes hundreds."""
