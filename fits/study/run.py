@@ -40,7 +40,7 @@ from sim.orders import as_orders
 from sim.orders.table import Orders
 from sim.patience import Dial, Runs, busiest_hour
 from sim.run import replay
-from sim.runner import ROLLING_COST, Progress, Run, Runner, default_executor, together
+from sim.runner import ROLLING_COST, Progress, Run, Runner, Search, default_executor, together
 from sim.sweeps import Sweep
 from sim.sweeps.document import Source, Tally
 from sim.sweeps.grid import Point
