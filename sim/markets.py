@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sim.arrays import Floats, Indices
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
 from sim.orders.table import Orders
 from sim.places import Places
 

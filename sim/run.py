@@ -17,7 +17,7 @@ from sim.dispatch.roster import share_fleet
 from sim.errors import InputError
 from sim.markets import Markets, find_markets
 from sim.notes import cautions, little_slack, warn
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
 from sim.totals import Totals, start_penalty_km

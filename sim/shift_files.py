@@ -11,20 +11,20 @@ import pyarrow as pa
 from sim.arrays import Floats
 from sim.couriers import Couriers, Shift
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.cells.layouts import DAY, MINUTE
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import read_ids
 from sim.orders.cells.times import read_times
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
+from sim.orders.columns import words
+from sim.orders.columns.roles import PAIRS, Chooser, checked_roles
+from sim.orders.formats.opening import name_sources, open_table
+from sim.orders.formats.pairs import split_points
 from sim.orders.locations import read_points
 from sim.orders.options import KM_PER_UNIT, ReadOptions
 from sim.orders.quality import Findings
-from sim.orders.roles import PAIRS, Chooser, checked_roles
 from sim.orders.service_days import locate
 from sim.orders.sheet import Sheet, load_sheet
-from sim.orders.sources.opening import name_sources, open_table
-from sim.orders.sources.pairs import split_points
 from sim.orders.table import Orders
 from sim.places import crow_km
 from sim.policy import DAY_MIN

@@ -17,7 +17,7 @@ from shareability.refined.profile import Profile
 from shareability.refined.profile_file import CUSTOMER_RADII, LEAST_CLOSURE, VENDOR_RADII
 from shareability.settings import DAY_MIN
 from sim.arrays import Floats, Indices
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
 from sim.orders.table import Orders
 
 LEAST_ORDERS = 200

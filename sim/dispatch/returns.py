@@ -7,7 +7,7 @@ import numpy as np
 from sim.arrays import Floats, Indices
 from sim.compiled import in_place, unsigned
 from sim.nearby import Grid, build_grid, cells_around
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
 from sim.places import Places
 from sim.travel.model import Legs, Travel
 

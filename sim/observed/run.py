@@ -13,7 +13,7 @@ from sim.observed.notes import notes
 from sim.observed.result import Daily, Impossible, Minutes, Observed, Size
 from sim.observed.stamps import BREAK_MIN, couriers, recorded_times, slowdown
 from sim.observed.trips import Trips, mistimed
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
 from sim.orders.table import Orders
 from sim.places import Places
 from sim.travel.model import Travel

@@ -1,5 +1,5 @@
+from .coercion import as_orders
 from .counts import VendorCounts, as_demand, holds_vendor_counts, read_vendor_counts
-from .given import as_orders
 from .reading import read_orders
 from .table import Orders
 from .writing import write_orders

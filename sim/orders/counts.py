@@ -12,20 +12,20 @@ import pyarrow.compute as pc
 
 from sim.arrays import Floats
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.bad_rows import check_bad_rows
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import flags, trimmed
 from sim.orders.cells.times import guess_kind
-from sim.orders.ends import NoCoordinatesError
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
+from sim.orders.columns import words
+from sim.orders.columns.points import NoCoordinatesError
+from sim.orders.columns.roles import COUNT_ROLES, ROLES, Chooser, checked_roles
+from sim.orders.formats.opening import name_sources, open_table
+from sim.orders.formats.table import Table
 from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings, Quality, quoted
 from sim.orders.reading import read_log
-from sim.orders.roles import COUNT_ROLES, ROLES, Chooser, checked_roles
 from sim.orders.sheet import Sheet, load_sheet
-from sim.orders.sources.opening import name_sources, open_table
-from sim.orders.sources.table import Table
 from sim.orders.table import Orders
 
 _TOTAL = r"(?i)^(grand |sub-?)?(total|totals|sum|all vendors):?$"

@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from sim.arrays import Flags, Floats
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.cells.layouts import DAY, MINUTE, SECOND
 from sim.orders.cells.text import read_ids
 from sim.orders.cells.times import Times, read_durations, read_times, slot_ends
+from sim.orders.columns import words
 from sim.orders.quality import quoted
 from sim.orders.service_days import Moments, locate
 from sim.orders.sheet import Sheet

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim.arrays import Flags, Floats
-from sim.orders import words
 from sim.orders.cells.numbers import read_degrees, read_numbers
 from sim.orders.checks import on_globe
+from sim.orders.columns import words
 from sim.orders.options import KM_PER_UNIT
 from sim.orders.sheet import Sheet
 from sim.places import EARTH_RADIUS_KM, crow_km

@@ -12,20 +12,20 @@ import pyarrow.compute as pc
 
 from sim.arrays import Flags
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.canonical import Unsorted
 from sim.orders.cells.text import read_answers, read_couriers, read_ids, trimmed
 from sim.orders.clocks import DayClock
+from sim.orders.columns import words
+from sim.orders.columns.mapping import map_log
+from sim.orders.columns.order_time import calendar_columns
+from sim.orders.columns.roles import LOG_ROLES, Chooser
+from sim.orders.formats.opening import natural_order, open_table
+from sim.orders.formats.pairs import split_points
 from sim.orders.limits import MAX_DAYS, check_size
 from sim.orders.locations import Points, read_points, settle_trips
-from sim.orders.mapping import map_log
 from sim.orders.options import ReadOptions
-from sim.orders.order_time import calendar_columns
 from sim.orders.quality import Findings, listing, quoted
-from sim.orders.roles import LOG_ROLES, Chooser
 from sim.orders.sheet import Sheet, load_sheet
-from sim.orders.sources.opening import natural_order, open_table
-from sim.orders.sources.pairs import split_points
 from sim.orders.table import OPTIONAL_MINUTES
 from sim.orders.timing import NO_DATES, Calendar, read_timing
 from sim.orders.vendors import VendorTable

@@ -10,14 +10,14 @@ import pyarrow as pa
 from sim.errors import InputError
 from sim.orders.bad_rows import check_bad_rows, reject
 from sim.orders.canonical import Unsorted, arrange
+from sim.orders.columns.roles import ROLES, checked_roles
 from sim.orders.coverage import Covers, as_inferred, as_stated, parse_covers, uncovered
+from sim.orders.formats.opening import name_sources
 from sim.orders.limits import MAX_ROWS, check_size, enough_memory
 from sim.orders.options import LEAD_MIN, ReadOptions
 from sim.orders.parts import Part, join_parts, read_part
 from sim.orders.quality import Findings, Quality
 from sim.orders.repeats import drop_repeats
-from sim.orders.roles import ROLES, checked_roles
-from sim.orders.sources.opening import name_sources
 from sim.orders.table import Orders
 from sim.orders.vendors import read_vendor_table, steady_locations
 

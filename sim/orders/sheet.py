@@ -10,11 +10,11 @@ from sim.arrays import Flags
 from sim.errors import InputError
 from sim.orders.bad_rows import Screen, check_bad_rows
 from sim.orders.cells.text import read_ids
+from sim.orders.columns.roles import Chooser
+from sim.orders.columns.words import UTC, words_of
+from sim.orders.formats.table import Cells
 from sim.orders.options import ReadOptions
 from sim.orders.quality import Dropped, Findings, quoted, rows_text
-from sim.orders.roles import Chooser
-from sim.orders.sources.table import Cells
-from sim.orders.words import UTC, words_of
 
 T = TypeVar("T")
 

@@ -9,21 +9,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sim.arrays import Floats, Indices
-from sim.orders import words
 from sim.orders.canonical import text_codes
 from sim.orders.cells.layouts import DAY, MINUTE
 from sim.orders.cells.text import trimmed
 from sim.orders.cells.times import Times, read_times, slot_ends
 from sim.orders.clocks import DayClock
-from sim.orders.events import Anchor, hold_scheduled, read_event, usable_preparation
-from sim.orders.limits import MAX_DAYS
-from sim.orders.order_time import (
+from sim.orders.columns import words
+from sim.orders.columns.order_time import (
     WRITTEN,
     anchor_role,
     calendar_columns,
     check_days_are_known,
     holds_weekdays,
 )
+from sim.orders.events import Anchor, hold_scheduled, read_event, usable_preparation
+from sim.orders.limits import MAX_DAYS
 from sim.orders.quality import quoted
 from sim.orders.service_days import Moments, check_one_zone, locate, postponed, service_days
 from sim.orders.sheet import Sheet

@@ -11,16 +11,16 @@ import pyarrow.compute as pc
 
 from sim.arrays import Flags, Floats, Indices
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.canonical import find_sites, text_codes
 from sim.orders.cells.text import flags, read_ids
+from sim.orders.columns import words
+from sim.orders.columns.roles import VENDOR_TABLE_ROLES, Chooser
+from sim.orders.formats.opening import name_sources, open_table
+from sim.orders.formats.pairs import split_points
 from sim.orders.locations import Points, read_points
 from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings
-from sim.orders.roles import VENDOR_TABLE_ROLES, Chooser
 from sim.orders.sheet import Sheet, load_sheet
-from sim.orders.sources.opening import name_sources, open_table
-from sim.orders.sources.pairs import split_points
 from sim.places import Places
 
 SAME_DOOR_KM = 0.05

@@ -18,7 +18,7 @@ from sim.arrays import Floats
 from sim.errors import InputError
 from sim.files import FORMULA_START, atomic_path
 from sim.orders.cells.layouts import MINUTE, SECOND
-from sim.orders.given import as_orders
+from sim.orders.coercion import as_orders
 from sim.orders.table import Orders
 
 _SLICE = 250_000

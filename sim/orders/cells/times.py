@@ -14,9 +14,9 @@ from sim.orders.cells.dates import date_micros, lacks_years, midnights, settle_o
 from sim.orders.cells.layouts import DAY, MINUTE, SECOND, split_fields
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import flags, is_number, trimmed
+from sim.orders.columns.words import DATE, PARTS, words_of
 from sim.orders.options import TIME_UNITS, ReadOptions, unit_seconds
 from sim.orders.quality import quoted
-from sim.orders.words import DATE, PARTS, words_of
 
 Kind = Literal["datetime", "date", "clock", "elapsed"]
 

@@ -12,7 +12,7 @@ import pytest
 
 from sim.errors import InputError
 from sim.orders import read_orders
-from sim.orders.sources import decoding, opening, table
+from sim.orders.formats import decoding, opening, table
 from tests.simulator.orders.logs import (
     HEADER,
     contents,

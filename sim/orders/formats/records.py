@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from sim.errors import InputError
+from sim.orders.columns.words import has_role
+from sim.orders.formats.table import SAMPLE_ROWS, Cells, Table, join_cells
 from sim.orders.limits import MAX_COLUMNS, MAX_WHOLE_BYTES, check_size
-from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, join_cells
-from sim.orders.words import has_role
 
 # Numbers stay as written, so that a long id keeps its digits.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)

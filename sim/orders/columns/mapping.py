@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from sim.orders import words
 from sim.orders.cells.layouts import MINUTE, split_fields
 from sim.orders.cells.text import read_answers, read_ids, trimmed
 from sim.orders.cells.times import slot_ends
-from sim.orders.ends import choose_ends
+from sim.orders.columns import words
+from sim.orders.columns.order_time import choose_time
+from sim.orders.columns.points import choose_ends
+from sim.orders.columns.roles import Chooser
 from sim.orders.options import ReadOptions
-from sim.orders.order_time import choose_time
 from sim.orders.quality import quoted
-from sim.orders.roles import Chooser
 
 _SLOT = frozenset({"slot", "timeslot", "window"})
 

@@ -12,9 +12,9 @@ from itertools import islice
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
 from sim.errors import InputError
+from sim.orders.formats.header_row import HEAD_ROWS, Header, Row, find_header
+from sim.orders.formats.table import SAMPLE_ROWS, Cells, Table
 from sim.orders.quality import listing, quoted
-from sim.orders.sources.grid import HEAD_ROWS, Header, Row, find_header
-from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table
 
 # Calamine lays a sheet out as a full rectangle, and aborts the process if that does not fit. So a
 # process of its own tries first, with the memory that a real table of the file's size could need.

@@ -7,14 +7,14 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.cells.layouts import DAY, MINUTE, split_fields
 from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import trimmed
 from sim.orders.cells.times import read_times
+from sim.orders.columns import words
+from sim.orders.columns.roles import Chooser, column_option
 from sim.orders.options import ReadOptions, unit_seconds
 from sim.orders.quality import quoted
-from sim.orders.roles import Chooser, column_option
 
 WRITTEN = ("ordered_min", "available_min")  # by `write_orders`, for days that are not dates
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")

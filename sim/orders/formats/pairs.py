@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sim.orders.cells.text import flags, trimmed
+from sim.orders.columns.words import AXES, coordinate_of, words_of
+from sim.orders.formats.table import Recipe, Table
 from sim.orders.quality import quoted
-from sim.orders.sources.table import Recipe, Table
-from sim.orders.words import AXES, coordinate_of, words_of
 
 _DEGREES = r"[+-]?\d{1,3}\.\d+"
 _WKT = rf"(?i)^(?:SRID=4326;)?POINT ?\((?P<lon>{_DEGREES}) (?P<lat>{_DEGREES})\)$"

@@ -18,15 +18,15 @@ from typing import Any
 import pyarrow as pa
 
 from sim.errors import InputError
+from sim.orders.formats.columnar import is_frame, open_frame, open_parquet
+from sim.orders.formats.decoding import text_blocks
+from sim.orders.formats.delimited import open_delimited
+from sim.orders.formats.records import open_records
+from sim.orders.formats.table import Table
+from sim.orders.formats.workbook import open_workbook
 from sim.orders.limits import MAX_BYTES, MAX_WHOLE_BYTES, check_size
 from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings, listing
-from sim.orders.sources.columnar import is_frame, open_frame, open_parquet
-from sim.orders.sources.decoding import text_blocks
-from sim.orders.sources.delimited import open_delimited
-from sim.orders.sources.records import open_records
-from sim.orders.sources.table import Table
-from sim.orders.sources.workbook import open_workbook
 
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from sim.orders.sources.table import Cells, distinct_headers
-from sim.orders.words import has_role, words_of
+from sim.orders.columns.words import has_role, words_of
+from sim.orders.formats.table import Cells, distinct_headers
 
 HEAD_ROWS = 100  # the header is looked for in this many filled rows
 Row = tuple[int, list[str]]

@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.cells.text import read_ids, trimmed
 from sim.orders.cells.times import guess_kind
+from sim.orders.columns import words
+from sim.orders.formats.table import Table
 from sim.orders.quality import listing, quoted
-from sim.orders.sources.table import Table
 
 ENDS = ("vendor", "customer")
 PAIRS = (("lat", "lon"), ("x", "y"))

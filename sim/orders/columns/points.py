@@ -6,10 +6,10 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.errors import InputError
-from sim.orders import words
 from sim.orders.cells.numbers import read_degrees
 from sim.orders.checks import on_globe
-from sim.orders.roles import ENDS, Chooser, column_option
+from sim.orders.columns import words
+from sim.orders.columns.roles import ENDS, Chooser, column_option
 from sim.places import crow_km
 
 _LIKELY_TRIP_KM = (0.15, 30.0)

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 
 from sim.orders.cells.text import arrow_column
+from sim.orders.formats.table import SAMPLE_ROWS, Cells, Table, distinct_headers
 from sim.orders.limits import MAX_ROWS, check_memory, check_size
-from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, distinct_headers
 
 
 def is_frame(source: object) -> bool:

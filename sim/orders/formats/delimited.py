@@ -12,9 +12,9 @@ import pyarrow.csv
 
 from sim.errors import InputError
 from sim.orders.cells.text import flags, trimmed
+from sim.orders.formats.header_row import HEAD_ROWS, Header, Row, find_header
+from sim.orders.formats.table import SAMPLE_ROWS, Cells, Table, join_cells
 from sim.orders.limits import MAX_LINE_CHARS, check_size
-from sim.orders.sources.grid import HEAD_ROWS, Header, Row, find_header
-from sim.orders.sources.table import SAMPLE_ROWS, Cells, Table, join_cells
 
 _DELIMITERS = ",;\t| "
 

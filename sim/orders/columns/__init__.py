@@ -1,0 +1,1 @@
+"""Classify each column by its values, and give each role a column of its kind."""
