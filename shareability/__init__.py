@@ -37,8 +37,9 @@ def __getattr__(name: str) -> Any:
         return _public(name)
     if name in ("derivation", "symbols", "law", "refined", "pairing"):
         return import_module(f"{__name__}.{name}")
-    if name.isupper() and name.lower() in (presets := import_module(f"{__name__}.presets")).PUBLIC:
-        return presets.preset(name)
+    presets = import_module(f"{__name__}.presets") if name.isupper() else None
+    if presets and name.lower() in ("public", *presets.PUBLIC):
+        return presets.PUBLIC if name == "PUBLIC" else presets.preset(name)
     home = next((package for package, names in _ELSEWHERE.items() if name in names), None)
     remedy = f"; it is {home}.{name}, after `import {home}`" if home else ""
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}{remedy}")

@@ -22,9 +22,9 @@ from .places import Places
 from .plots import plot_routes
 from .policy import PAPER_BATCHES, Policy
 from .result import Result
+from .rosters.reading import read_couriers
 from .run import batches, simulate
 from .runner import simulate_days
-from .shift_files import read_couriers
 from .sweeps import Grid, Sweep, best_policy, frontier, sweep
 from .synthetic import generate
 from .totals import Totals

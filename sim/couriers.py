@@ -1,7 +1,8 @@
 """A real fleet: couriers, where they start, and when they work."""
 
 import math
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -28,7 +29,7 @@ class Couriers:
     """The shifts of a real fleet, for `Policy(couriers=...)`. `read_couriers` reads them.
 
     Raises:
-        InputError: If there is no shift, one ends before it starts, or a courier has two on a day.
+        InputError: If there is no shift, one ends before it starts, or a courier has two at once.
     """
 
     shifts: tuple[Shift, ...]
@@ -37,13 +38,12 @@ class Couriers:
         shifts = tuple(map(_checked, self.shifts))
         if not shifts:
             raise InputError("There are no couriers; give at least one shift.")
-        turns = Counter((shift.courier, shift.day) for shift in shifts)
-        for (name, day), times in turns.items():
-            if times > 1 or (day is not None and (name, None) in turns):
-                raise InputError(
-                    f"Courier {name!r} is listed more than once{f' on {day}' if day else ''}. "
-                    "Give each shift its own id, such as 'ana-lunch' and 'ana-dinner'."
-                )
+        if twice := overlapping(shifts):
+            name, day = shifts[twice[0]].courier, shifts[twice[0]].day
+            raise InputError(
+                f"Courier {name!r} is listed more than once at one time"
+                f"{f' on {day}' if day else ''}. Correct the times, or give each its own id."
+            )
         # Results must not depend on the order of the rows.
         ordered = sorted(shifts, key=lambda s: (s.on_min, s.start, s.off_min, s.courier))
         object.__setattr__(self, "shifts", tuple(ordered))
@@ -74,6 +74,21 @@ class Couriers:
                 "couriers must be shifts. Read a file with `sim.read_couriers(path, orders)`, or "
                 "name it with --couriers."
             ) from error
+
+
+def overlapping(shifts: Sequence[Shift]) -> list[int]:
+    """The positions of the shifts that start before another of the same courier has ended."""
+    ends: dict[str, dict[str | None, float]] = defaultdict(dict)
+    found = []
+    for at in sorted(range(len(shifts)), key=lambda at: shifts[at].on_min):
+        name, _, on_min, off_min, day = shifts[at]
+        own = ends[name]
+        if any(
+            on_min < own.get(other, -math.inf) for other in (own if day is None else (day, None))
+        ):
+            found.append(at)
+        own[day] = max(off_min, own.get(day, off_min))
+    return found
 
 
 def _checked(shift: Shift) -> Shift:

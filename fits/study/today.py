@@ -10,9 +10,10 @@ from fits.study.frictions import Frictions
 from sim.couriers import Couriers, Shift
 from sim.observed.result import Minutes, Observed
 from sim.observed.run import observe
+from sim.observed.trips import Trips
 from sim.orders.table import Orders
 from sim.patience import Dial
-from sim.policy import Policy
+from sim.policy import DAY_MIN, Policy
 from sim.run import replay
 from sim.runner import Runner
 
@@ -162,13 +163,16 @@ def _beyond(orders: Orders, policies: dict[str, Policy], runner: Runner) -> Beyo
     assert orders.courier is not None
     assert orders.picked_up_min is not None
     assert orders.delivered_min is not None
-    log = orders.take((orders.courier >= 0) & (orders.delivered_min >= orders.picked_up_min))
+    recorded = (orders.courier >= 0) & (orders.delivered_min >= orders.picked_up_min)
+    log = orders.take(recorded & ~Trips.of(orders).impossible)
     seen = observe(log, runner.travel)
     if seen.daily is None or log.delivered_min is None:
         return None
     days = list(log.by_day())
-    # The few orders whose records are impossible are taken to have been like the others.
-    today_km = len(days) * (seen.daily.delivery_km + seen.daily.empty_km)
+    # The simulated couriers drive on after a break, so today's do too.
+    today_km = sum(Trips.of(day).empty_km(runner.travel, DAY_MIN) for day in days)
+    today_km += len(days) * seen.daily.delivery_km
+    # The few orders of trips that are left out are taken to have been like the others.
     today_km *= len(log) / seen.orders_in_trips
     policy = policies["answer"]
     roster = Couriers(tuple(shift for day in days for shift in _shifts(day, policy)))

@@ -98,7 +98,7 @@ class Profile(Predictor):
                     f"(--orders-per-day) as {pace * 24 / hours:.0f}."
                 )
             weak = assumptions if policy.dispatch == "batch" else cautions
-            weak.append("For part of a day, the fleet can be too large by half.")
+            weak.append("For part of a day, the fleet can be twice too large.")
         if self._layout.return_km is None and policy.reposition == "paper":
             assumptions.append(
                 "The profile is of format 1, so return_km is that of a typical city. Fit the log "

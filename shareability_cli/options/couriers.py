@@ -30,7 +30,7 @@ class CourierOptions:
         """The policy with the file's couriers, if one was named."""
         if self.courier_file is None:
             return policy
-        from sim.shift_files import read_couriers
+        from sim.rosters.reading import read_couriers
 
         form = reading.for_couriers()
         couriers = read_couriers(self.courier_file, log, note=terminal.say, **form)

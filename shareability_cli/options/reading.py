@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from sim.orders.table import Orders
 
 _FOR_COURIERS_TOO = {"columns", "decimal", "encoding", "timezone", "source_timezone"}
-_FOR_COURIERS_TOO |= {"date_order", "time_unit", "xy_unit"}
+_FOR_COURIERS_TOO |= {"date_order", "time_unit", "xy_unit", "drop_invalid"}
 
 Logs = Annotated[
     list[Path], typer.Argument(metavar="ORDERS", help="Order logs, which count as one.")
@@ -70,7 +70,8 @@ class ReadingOptions:
         ),
     ] = None
     xy_unit: Annotated[
-        str | None, _option("--xy-unit", "UNIT", "Of x and y columns: m, km, ft, mi or deg.")
+        str | None,
+        _option("--xy-unit", "UNIT", "Of x and y columns: m, km, ft, mi, deg or microdeg."),
     ] = None
     decimal: Annotated[str | None, _option("--decimal", "MARK", "The decimal mark: . or ,")] = None
     encoding: Annotated[

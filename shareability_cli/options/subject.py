@@ -63,7 +63,10 @@ class Subject:
         guessed = isinstance(self.source, Sketch) or (
             isinstance(self.source, City) and not self.source._measured
         )
-        sketch = "There is no order log, so read the ranges and not the central figures."
+        sketch = (
+            "There is no order log, so the law's numbers are assumed. Read the ranges and not the "
+            "central figures."
+        )
         synthetic = ["The city is synthetic."] * getattr(self.source, "synthetic", False)
         return [*synthetic, *[sketch] * guessed, ModelPolicy.of(settings).describe()]
 

@@ -21,9 +21,7 @@ def notes(seen: Observed, log: Orders, trips: Trips, frictions: Frictions) -> It
     yield from _coverage(seen, log, trips)
     for kind, found in seen.impossible.items():
         named = ", ".join(found.examples[:3]) + (" and others" if found.orders > 3 else "")
-        lost = (
-            "That leg, and a trip that holds it, is" if kind == "two_places" else "Such times are"
-        )
+        lost = "These orders, and their trips, are" if kind == "two_places" else "Such times are"
         yield f"{FAULTS[kind].capitalize()}: {named}. {lost} left out."
     if len(trips.stamps):
         yield from _frictions(seen, log, frictions)

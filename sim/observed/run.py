@@ -12,7 +12,7 @@ from sim.observed.frictions import Estimate, Frictions, measure_frictions
 from sim.observed.notes import notes
 from sim.observed.result import Daily, Impossible, Minutes, Observed, Size
 from sim.observed.stamps import BREAK_MIN, couriers, recorded_times, slowdown
-from sim.observed.trips import Trips, mistimed
+from sim.observed.trips import Trips
 from sim.orders.coercion import as_orders
 from sim.orders.table import Orders
 from sim.places import Places
@@ -47,12 +47,13 @@ def observe(orders: Any, travel: Travel | None = None) -> Observed:
     trips = Trips.of(log)
     frictions = measure_frictions(trips, travel)
     sizes = _sizes(trips, travel)
-    possible = log.take(~mistimed(log))
+    possible = log.take(~trips.impossible)
     to_door = possible.order_to_door_min
     to_door = np.full(len(possible), np.nan) if to_door is None else to_door
     of_all = Minutes.of(to_door)
-    hours = float(trips.stamps.leg_min[trips.stamps.leg_min <= BREAK_MIN].sum()) / 60
-    deliveries = int(trips.stamps.at_door.sum())
+    legs = trips.stamps.leg_min
+    hours = float(legs[(legs <= BREAK_MIN) & ~trips.jumps].sum()) / 60
+    deliveries = int((trips.stamps.at_door & ~trips.impossible[trips.stamps.order]).sum())
     seen = Observed(
         all_orders=len(log),
         orders=int(((couriers(log) >= 0) & ~np.isnan(recorded_times(log)).any(axis=0)).sum()),
@@ -89,7 +90,8 @@ def recorded_delay(
         factor: On the travel model's times.
     """
     took = recorded_times(orders)[1] - start_min
-    rows = np.flatnonzero(~(np.isnan(took) | orders.scheduled | mistimed(orders))).astype(np.int32)
+    left_out = np.isnan(took) | orders.scheduled | Trips.of(orders).impossible
+    rows = np.flatnonzero(~left_out).astype(np.int32)
     if not len(rows):
         return None
     places = Places(np.concatenate((orders.pickup, orders.dropoff)), orders.geographic)

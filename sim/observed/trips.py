@@ -30,7 +30,7 @@ class Trips:
     Attributes:
         faults: For each of `FAULTS`, which orders of the log have it.
         stamps: Those of every order with a courier and possible times, even if it lacks one.
-        jumps: Which legs of `stamps` are too fast to be true.
+        jumps: Which legs of `stamps` are too fast to be true, or touch an order on such a leg.
         route: The stamps of the trips. A trip with a jump in it is left out whole.
         trip: The trip of each stamp of `route`, numbered from 0.
         finished: For each trip, that no order with only one time can have been on board.
@@ -54,7 +54,8 @@ class Trips:
         if (crowd := _shared_ids(stamps, jumps)).any():
             faults["two_places"][stamps.order[crowd]] = True
             stamps = stamps.take(np.flatnonzero(~crowd))
-            jumps = _jumps(stamps, rounding_min(orders))
+        misplaced = faults["two_places"][stamps.order]
+        jumps = misplaced[:-1] | misplaced[1:] | _jumps(stamps, rounding_min(orders))
 
         whole = ~np.isnan(recorded_times(orders).sum(axis=0))[stamps.order]
         rows = np.flatnonzero(whole)
@@ -70,6 +71,11 @@ class Trips:
         return cls(faults, stamps, jumps, stamps.take(rows[kept]), number, company[sound] == 0)
 
     @property
+    def impossible(self) -> Flags:
+        """The orders with any fault. Their records count in no figure."""
+        return np.asarray(np.any(list(self.faults.values()), axis=0))
+
+    @property
     def size(self) -> Indices:
         return (np.bincount(self.trip) // 2).astype(np.int32)
 
@@ -82,9 +88,9 @@ class Trips:
         direct = np.bincount(self.trip[pickup], route.drive(travel, pickup, door).km, count)
         return driven.astype(float), direct.astype(float)
 
-    def empty_km(self, travel: Travel) -> float:
+    def empty_km(self, travel: Travel, longest_min: float = BREAK_MIN) -> float:
         """From each trip's last door straight to the courier's next vendor, breaks aside."""
-        legs = np.flatnonzero((np.diff(self.trip) > 0) & (self.route.leg_min <= BREAK_MIN))
+        legs = np.flatnonzero((np.diff(self.trip) > 0) & (self.route.leg_min <= longest_min))
         km = self.route.drive(travel, legs, legs + 1).km
         return float(km[np.isfinite(km)].sum())
 

@@ -12,8 +12,9 @@ from sim.arrays import Flags, Floats
 from sim.errors import InputError
 from sim.orders.cells.layouts import DAY, MINUTE, SECOND
 from sim.orders.cells.text import read_ids
-from sim.orders.cells.times import Times, read_durations, read_times, slot_ends
+from sim.orders.cells.times import Times, guess_kind, read_durations, read_times, slot_ends
 from sim.orders.columns import words
+from sim.orders.options import ReadOptions
 from sim.orders.quality import quoted
 from sim.orders.service_days import Moments, locate
 from sim.orders.sheet import Sheet
@@ -52,8 +53,8 @@ def read_event(sheet: Sheet, role: str, anchor: Anchor) -> Floats | None:
     unread[unread] = ~read_ids(sheet.cells.columns[header].filter(unread))[1]
     if unread.any():
         sheet.note(
-            f"{quoted(header)} is unreadable in {sheet.rows_text(unread, header)}. These orders "
-            f"still count, with no {role} time."
+            f"{quoted(header)} is unreadable in {sheet.rows_text(unread, header)}, or a "
+            f"placeholder. These orders still count, with no {role} time."
         )
     if role == "due" and (early := (wait < 0) & sheet.screen.good).any():
         sheet.note(
@@ -99,6 +100,14 @@ def usable_preparation(sheet: Sheet, wait: Floats, held: Floats | None) -> Float
 def _since(sheet: Sheet, role: str, anchor: Anchor) -> Floats:
     header = sheet.roles[role]
     column = sheet.cells.columns[header]
+    if role == "picked_up" and guess_kind(column[:1000]) == "clock":
+        wait, lasting = (
+            _as_moments(sheet, role, column, anchor),
+            _as_durations(sheet, header, column),
+        )
+        if lasting is not None and _likely(wait) < _likely(lasting) - 0.25:
+            raise InputError(f"{quoted(header)} holds lengths of time, and not times of day.")
+        return wait
     may_last = role in ("delivered", "due") and "time" in sheet.roles
     lasting = _as_durations(sheet, header, column) if may_last else None
     if lasting is None:
@@ -111,7 +120,7 @@ def _since(sheet: Sheet, role: str, anchor: Anchor) -> Floats:
         except InputError:
             pass
     sheet.note(f"{quoted(header)} is read as the time from the order until it is {role}.")
-    return lasting
+    return np.where(lasting > 0, lasting, np.nan)
 
 
 def _as_durations(sheet: Sheet, header: str, column: pa.ChunkedArray) -> Floats | None:
@@ -138,6 +147,23 @@ def _as_moments(sheet: Sheet, role: str, column: pa.ChunkedArray, anchor: Anchor
     times = read_times(column, header, options, sheet.cell_text(header), signed=True)
     if np.isnan(times.micros).all():
         return times.micros
+    wait = _between(sheet, role, times, anchor, options)
+    if role == "time":
+        return wait
+    if times.kind == "elapsed":
+        return np.where((times.micros == 0) & (wait < 0), np.nan, wait)
+    # Exports write a day's first or last second for "never". Soon after an order, it is real.
+    edge = (times.micros + SECOND) % DAY <= SECOND
+    unlikely = (wait < 0) | (wait > _EARLY)
+    if role == "due":  # a promise may well be for the day's end
+        slots = column is not sheet.cells.columns[header]
+        bare = times.kind == "clock" and not slots
+        unlikely = (wait < 0) | (unlikely & bare & (times.micros == 0))
+    return np.where(edge & unlikely, np.nan, wait)
+
+
+def _between(sheet: Sheet, role: str, times: Times, anchor: Anchor, options: ReadOptions) -> Floats:
+    header, ordered = sheet.roles[role], anchor.times
     if times.kind == ordered.kind == "datetime" and times.yearless == ordered.yearless:
         if (times.offset is None) != (ordered.offset is None) and not options.timezone:
             raise InputError(

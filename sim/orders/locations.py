@@ -23,6 +23,7 @@ class Points:
     values: Floats
     named_degrees: bool
     unit: str | None
+    rescaled: bool = False
 
 
 def read_points(sheet: Sheet, prefix: str) -> Points:
@@ -35,6 +36,9 @@ def read_points(sheet: Sheet, prefix: str) -> Points:
     sheet.flag(
         np.isnan(values[:, 0] + values[:, 1]), f"missing or unreadable {end} coordinates", *headers
     )
+    rescaled = degrees and _rescale(sheet, headers[0], values)
+    if not degrees and sheet.options.xy_unit == "microdeg":
+        values /= 1e6
     if degrees:
         sheet.flag((values[:, 0] == 0) & (values[:, 1] == 0), f"{end} at (0, 0)", *headers)
         off = ~on_globe(values)
@@ -43,7 +47,19 @@ def read_points(sheet: Sheet, prefix: str) -> Points:
         sheet.flag(swapped, f"{end} latitude out of range (swapped with longitude?)", *headers)
         sheet.flag(off, f"{end} coordinates out of range", *headers)
     sheet.release(*headers)
-    return Points(values, degrees, words.unit_of(headers[0], words.LENGTHS))
+    return Points(values, degrees, words.unit_of(headers[0], words.LENGTHS), rescaled)
+
+
+def _rescale(sheet: Sheet, header: str, values: Floats) -> bool:
+    """Whole numbers far off the globe are millionths of a degree, or ten-millionths."""
+    some = values[:: 1 + len(values) // 1000]
+    some = some[np.isfinite(some).all(axis=1)]
+    if not len(some) or (some % 1).any() or (usual := np.median(abs(some), axis=0)).max() < 1e5:
+        return False
+    finer = "7" in words.words_of(header) or not on_globe(usual[None] / 1e6).all()
+    values /= 1e7 if finer else 1e6
+    sheet.note(f"coordinates are read as {'ten-' * finer}millionths of a degree.")
+    return True
 
 
 def _read_axis(sheet: Sheet, header: str, degrees: bool, out: Floats) -> None:
@@ -60,6 +76,7 @@ def settle_trips(sheet: Sheet, vendor: Points, customer: Points) -> tuple[Floats
     """Pickups and drop-offs in degrees or km, and whether in degrees. Flags impossible trips."""
     planar = [points for points in (vendor, customer) if not points.named_degrees]
     unit = sheet.options.xy_unit or (_planar_unit(sheet, vendor, customer) if planar else "deg")
+    unit = unit.removeprefix("micro")
     geographic = not planar or unit == "deg"
     if not geographic and len(planar) == 1:
         raise sheet.chooser.error(
@@ -75,6 +92,14 @@ def settle_trips(sheet: Sheet, vendor: Points, customer: Points) -> tuple[Floats
         placed = on_globe(pickup) & on_globe(dropoff) & pickup.any(axis=1) & dropoff.any(axis=1)
         sheet.screen.flag(~placed, "coordinates at (0, 0) or out of range", show)
     _flag_far_trips(sheet, pickup, dropoff, geographic, show)
+    if customer.rescaled and not sheet.options.xy_unit and (good := sheet.screen.good).any():
+        trip_km = np.median(crow_km(pickup[good][:10_000], dropoff[good][:10_000]))
+        if not 0.5 < trip_km < 12:
+            raise sheet.chooser.error(
+                f"as fractions of a degree, the coordinates give a median trip of {trip_km:.2g} "
+                "km. Write them in degrees. If they are metres, name them with --column "
+                "vendor_x=NAME and so on. If that length is right, pass --xy-unit microdeg."
+            )
     return pickup, dropoff, geographic
 
 

@@ -60,7 +60,7 @@ class ReadOptions:
                 f"--time-unit is {self.time_unit!r}; choose from {', '.join(TIME_UNITS)}, or give "
                 "the length of a numbered slot, such as 5min."
             )
-        _check_choice("--xy-unit", self.xy_unit, [*KM_PER_UNIT, "deg"])
+        _check_choice("--xy-unit", self.xy_unit, [*KM_PER_UNIT, "deg", "microdeg"])
         _check_choice("--decimal", self.decimal, [".", ","])
         _check_zone("--timezone", self.timezone)
         _check_zone("--source-timezone", self.source_timezone)

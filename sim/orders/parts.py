@@ -17,7 +17,7 @@ from sim.orders.cells.text import read_answers, read_couriers, read_ids, trimmed
 from sim.orders.clocks import DayClock
 from sim.orders.columns import words
 from sim.orders.columns.mapping import map_log
-from sim.orders.columns.order_time import calendar_columns
+from sim.orders.columns.order_day import calendar_columns
 from sim.orders.columns.roles import LOG_ROLES, Chooser
 from sim.orders.formats.opening import natural_order, open_table
 from sim.orders.formats.pairs import split_points
@@ -25,6 +25,7 @@ from sim.orders.limits import MAX_DAYS, check_size
 from sim.orders.locations import Points, read_points, settle_trips
 from sim.orders.options import ReadOptions
 from sim.orders.quality import Findings, listing, quoted
+from sim.orders.service_days import is_one_zone
 from sim.orders.sheet import Sheet, load_sheet
 from sim.orders.table import OPTIONAL_MINUTES
 from sim.orders.timing import NO_DATES, Calendar, read_timing
@@ -42,6 +43,7 @@ class Part:
     calendar: Calendar
     geographic: bool
     synthetic: bool
+    zoned: bool
 
 
 def read_part(
@@ -82,7 +84,7 @@ def read_part(
     )
     del vendor, customer, pickup, dropoff, vendor_id, order_id, courier  # so that keep() frees them
     columns.keep(sheet.screen.good)
-    return Part(columns, timing.days, timing.calendar, geographic, synthetic)
+    return Part(columns, timing.days, timing.calendar, geographic, synthetic, timing.zoned)
 
 
 def _is_synthetic(sheet: Sheet) -> bool:
@@ -134,6 +136,7 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
         {"latitude and longitude" if p.geographic else "x and y": n for n, p in filled.items()}
     )
     _check_alike({part.calendar: name for name, part in filled.items()})
+    _check_one_clock(filled)
     labels = _labels(parts)
     clocks = {
         label: clock
@@ -151,7 +154,24 @@ def join_parts(parts: dict[str, Part], findings: Findings) -> Part:
     _fill_in_optional([part.columns for part in filled.values()])
     columns = {field: _join(filled, field, findings) for field in list(vars(first.columns))}
     synthetic = any(part.synthetic for part in filled.values())
-    return Part(Unsorted(**columns), days, first.calendar, first.geographic, synthetic)
+    zoned = all(part.zoned for part in filled.values())
+    return Part(Unsorted(**columns), days, first.calendar, first.geographic, synthetic, zoned)
+
+
+def _check_one_clock(parts: dict[str, Part]) -> None:
+    """Each source is on the clock that it is written in, so all must be in one place's."""
+    zoned = {name: part for name, part in parts.items() if part.zoned}
+    days = [day for part in zoned.values() for day in part.days.items()]
+    steady = {(date, clock.utc_offset_min) for date, clock in days if not clock.shift_min}
+    if len(zoned) < 2 or not steady:
+        return
+    dates, offsets = map(np.array, zip(*sorted(steady), strict=True))
+    instants = dates.astype("datetime64[us]").astype(float)
+    if len(set(dates)) < len(dates) or not is_one_zone(instants, offsets):
+        raise InputError(
+            f"{listing(list(zoned))} are written in different time zones. Name the city's zone "
+            "with --timezone, such as America/Bogota."
+        )
 
 
 def _fill_in_optional(parts: list[Unsorted]) -> None:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from sim.errors import InputError
 from sim.orders.bad_rows import check_bad_rows, reject
 from sim.orders.canonical import Unsorted, arrange
+from sim.orders.cells.text import merge_spellings
 from sim.orders.columns.roles import ROLES, checked_roles
 from sim.orders.coverage import Covers, as_inferred, as_stated, parse_covers, uncovered
 from sim.orders.formats.opening import name_sources
@@ -61,7 +62,7 @@ def read_orders(
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/24.
         time_unit: "s", "ms", "min", "h", "excel" or "hhmm", for times that are numbers; or the
             length of numbered slots, such as "5min".
-        xy_unit: "m", "km", "ft", "mi" or "deg", for x and y.
+        xy_unit: "m", "km", "ft", "mi", "deg" or "microdeg", for x and y.
         decimal: "." or ",", for numbers such as 1,234.
         encoding: Of text that is neither UTF-8 nor UTF-16.
         sheet: Of a workbook.
@@ -143,12 +144,15 @@ def _build(log: Part, sources: tuple[str, ...], options: ReadOptions, findings: 
     days = [day for day, has_orders in zip(log.days, used, strict=True) if has_orders]
     clocks = {day: log.days[day] for day in days}
     _fill_ready_times(columns, options, findings)
+    if columns.courier is not None:
+        columns.courier = merge_spellings(columns.courier, findings.note)
     scheduled = columns.placed_min is not None
     pa.default_memory_pool().release_unused()
     return Orders(
         **arrange(columns),
         lead_min=float(options.lead) if scheduled else None,
         clocks=clocks if any(clock.shift_min for clock in clocks.values()) else {},
+        zone=clocks if log.zoned else {},
         days=tuple(days),
         observed_min=tuple(1440 - clock.shift_min for clock in clocks.values()),
         geographic=log.geographic,

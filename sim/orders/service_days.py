@@ -55,14 +55,19 @@ def check_one_zone(times: Times) -> None:
     offset = times.offset[known].astype(float)
     if np.ptp(offset) == 0:
         return
-    instant = times.micros[known] - offset * MINUTE
-    order = np.argsort(instant)
-    changes = instant[order][1:][np.diff(offset[order]) != 0]
-    if not np.ptp(offset) <= 60 or (np.diff(changes) < _FEWEST_DAYS_BETWEEN_CHANGES * DAY).any():
+    if not is_one_zone(times.micros[known] - offset * MINUTE, offset):
         raise InputError(
             "its times are written in several time zones, or only some have an offset. "
             "Name the city's zone with --timezone, such as America/Bogota."
         )
+
+
+def is_one_zone(instant: Floats, offset: Floats) -> bool:
+    """Whether the offsets change only as summer time does."""
+    order = np.argsort(instant)
+    changes = instant[order][1:][np.diff(offset[order]) != 0]
+    seldom = (np.diff(changes) >= _FEWEST_DAYS_BETWEEN_CHANGES * DAY).all()
+    return bool(np.ptp(offset) <= 60 and seldom)
 
 
 def service_days(

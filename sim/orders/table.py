@@ -46,6 +46,7 @@ class Orders:
         lead_min: How long before its promise a scheduled order becomes available, if any is.
         clocks: Each day's clock by its label, if the clocks change on one of the days.
         patient: Which customers have agreed to wait, if the log says so.
+        zone: Each day's clock by its label, if it is known how far they are ahead of UTC.
     """
 
     order_id: NDArray[Any]
@@ -74,6 +75,7 @@ class Orders:
     lead_min: float | None = None
     clocks: Mapping[str, DayClock] = field(default_factory=dict)
     patient: Flags | None = None
+    zone: Mapping[str, DayClock] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name in _COLUMNS:

@@ -15,7 +15,7 @@ from sim.orders.cells.text import trimmed
 from sim.orders.cells.times import Times, read_times, slot_ends
 from sim.orders.clocks import DayClock
 from sim.orders.columns import words
-from sim.orders.columns.order_time import (
+from sim.orders.columns.order_day import (
     WRITTEN,
     anchor_role,
     calendar_columns,
@@ -39,12 +39,16 @@ _UNITS |= {"min": "minutes", "h": "hours", "excel": "Excel serials", "hhmm": "HH
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """`day` indexes `days`, in which an unnamed day is "". `minutes` holds columns of `Orders`."""
+    """`day` indexes `days`, in which an unnamed day is "". `minutes` holds columns of `Orders`.
+
+    If `zoned`, the offsets of the days' clocks are known.
+    """
 
     calendar: Calendar
     days: dict[str, DayClock]
     day: Indices
     minutes: dict[str, Any]
+    zoned: bool
 
 
 def read_timing(sheet: Sheet) -> Timing:
@@ -67,7 +71,8 @@ def read_timing(sheet: Sheet) -> Timing:
     minutes = {"ordered_min": ordered}
     for role, wait in waits.items():
         minutes[_COLUMN_OF[role]] = (np.rint(ordered * MINUTE) + wait) / MINUTE
-    return Timing(calendar, days, day, minutes)
+    zoned = calendar == "dates" and (times.offset is not None or bool(sheet.options.timezone))
+    return Timing(calendar, days, day, minutes, zoned)
 
 
 def _other_times(
@@ -248,5 +253,8 @@ def _undated(sheet: Sheet, times: Times, header: str, micros: Floats) -> Days:
         return {"": DayClock()}, np.zeros(len(micros), np.int32), micros / MINUTE
     sheet.note("times count from the start of the log, and every 1,440 minutes is a day.")
     numbers, index = np.unique(micros // DAY, return_inverse=True)
-    days = {f"day {int(number) + 1}": DayClock() for number in numbers}
+    # "14 10:02" names its day, and a count from the start begins with the first.
+    numbered = pc.match_substring_regex(trimmed(sheet.chooser.table.sample[header]), r"^\d+\s+\d")
+    first = int(not pc.any(numbered).as_py())
+    days = {f"day {int(number) + first}": DayClock() for number in numbers}
     return days, index.astype(np.int32), micros % DAY / MINUTE

@@ -120,6 +120,7 @@ class _ShiftCount(int):
 def settings_of(policy: Policy) -> Row:
     """A policy as cells. A row's `fleet` is the measured one, which is given if `real_fleet`."""
     cells = {name: getattr(policy, name) for name in SETTINGS}
+    cells |= {name: cells.pop(name) for name in ("fleet", "couriers")}  # as in released tables
     if policy.couriers is not None:
         cells["couriers"] = count = _ShiftCount(len(policy.couriers))
         count.couriers = policy.couriers

@@ -1,10 +1,12 @@
 import pandas as pd
 import pytest
 
-from shareability_cli.replay import _in_order
+from shareability_cli.exports import export_days
+from sim.executors import Serial
 from sim.orders import read_orders, write_orders
 from sim.policy import Policy
 from sim.run import simulate_totals
+from sim.runner import Runner
 from sim.travel.straight import StraightLine
 from tests.simulator.osrm.servers import users_server
 from tests.simulator.osrm.town import needs_osrm, town_orders, write_town
@@ -35,6 +37,7 @@ def test_every_policy_and_travel_option_reaches_the_simulator(shell, log):
     settings |= {"pickup_handover": 1, "dropoff_handover": 2, "reposition": "nearby"}
     settings |= {"batch_on": "ready", "ready_lead": 2, "dispatch": "batch", "replan": 2}
     settings |= {"delay_cost": 0.3, "route": "pickups-first", "fleet": 20, "give_up": 90}
+    settings |= {"prompt_delay_cost": 7, "prep_error": 0.5, "seed": 3}
     words = [f"--{name.replace('_', '-')}={value}" for name, value in settings.items()]
     document = shell.json("simulate", log, *words, "--speed=18", "--detour=1.5")
     expected = simulate_totals(read_orders(log), Policy(**settings), StraightLine(18, 1.5))
@@ -74,8 +77,14 @@ def test_workers_change_neither_the_document_nor_the_tables(shell, log, tmp_path
     assert len(pd.read_csv("vehicles.csv")) == len(rows.groupby(["day", "vehicle"]))
 
 
-def test_days_that_finish_early_wait_their_turn():
-    assert list(_in_order(iter([(2, "c"), (0, "a"), (3, "d"), (1, "b")]))) == list("abcd")
+def test_days_that_finish_early_wait_their_turn(log, tmp_path):
+    class Backwards(Serial):
+        def run(self, call, work):
+            yield from reversed(list(super().run(call, work)))
+
+    orders, files = read_orders(log), {"deliveries": tmp_path / "rows.csv"}
+    totals = export_days(Runner.of(orders, executor=Backwards()), Policy(), files)
+    assert tuple(totals) == orders.days == tuple(pd.read_csv(files["deliveries"]).day.unique())
 
 
 def test_too_little_slack_is_one_warning_for_all_days(shell, log):

@@ -56,14 +56,14 @@ def test_it_prints_the_answer_first_and_briefly(shell, log, tmp_path):
 def test_the_options_replay_the_answer_and_its_baseline(shell, log, tmp_path):
     (tmp_path / "jam.csv").write_text("hour,factor\n12,1.5\n19,2\n")
     given = ["--speed", 21.5, "--traffic", "jam.csv", "--vehicle", "car", "--day-start", 3]
-    document = shell.json("study", log, "--density", 1, "--max-p95", 14, *given)
+    document = shell.json("study", log, "--density", 1, "--max-p95", 22, *given)
     answer = document["answer"]
     after, before = (
         shell.json("simulate", log, *answer[key]) for key in ("options", "baseline_options")
     )
     assert answer["saving"] == pytest.approx(1 - after["total_km"] / before["total_km"])
     assert after["mean_delay_min"] - before["mean_delay_min"] <= 5
-    assert after["p95_delay_min"] == answer["row"]["p95_delay_min"] <= 14
+    assert after["p95_delay_min"] == answer["row"]["p95_delay_min"] <= 22
     assert after["impact"]["vehicle"] == "car"
     assert 0 <= answer["saving_without_delay"] < answer["saving"]
 
@@ -78,10 +78,26 @@ def test_a_log_of_one_order_still_gets_a_whole_report(shell, log, tmp_path):
 def test_a_fleet_that_leaves_orders_behind_gets_no_saving_and_a_whole_report(shell, log, tmp_path):
     (tmp_path / "few.csv").write_text("\n".join(log.read_text().splitlines()[:60]))
     printed = shell.text("study", "few.csv", *QUICK, "--fleet", 1, "--give-up", 20)
-    assert "No policy tried" in printed
-    assert "The couriers given may be too few" in " ".join(printed.split())
+    assert "A fleet of 1 is too small" in printed
+    assert json.loads((tmp_path / "out" / "study.json").read_bytes())["answer"]["row"] is None
     assert (tmp_path / "out" / "figures" / "frontier.svg").exists()
 
 
 def test_the_reports_command_leaves_out_a_password():
     assert _command(["--osrm", "http://me:secret@127.0.0.1:5000"]).endswith("//127.0.0.1:5000")
+
+
+@pytest.mark.usefixtures("no_drawing")
+def test_an_order_that_no_shift_can_serve_is_named_and_left_out(shell, shared):
+    cases = shared / "cases/shifts"
+    given = (cases / "late_orders.csv", "--couriers", cases / "until_midnight.csv", "--density", 1)
+    document = shell.json("study", *given)
+    assert "No shift can serve 1 order" in " ".join(document["cautions"])
+    assert document["baseline"]["undelivered"] == 0
+
+
+def test_the_results_are_kept_if_a_figure_cannot_be_drawn(shell, log, tmp_path, monkeypatch):
+    monkeypatch.setitem(figures.FIGURES, "patience", lambda *_, **__: 1 / 0)
+    shell.text("study", log, *QUICK, code=2)
+    assert "results are saved" in shell.stderr
+    assert json.loads((tmp_path / "out" / "study.json").read_bytes())["curve"]

@@ -68,7 +68,7 @@ def test_another_day_predicts_at_this_volume_and_its_own_curve_is_the_baseline(p
         ({"model": "best"}, FitError, "choose from law"),
         ({"batch": 5}, TypeError, "batches"),
         ({"model": "paper", "max_bundle": 3}, TheoryError, "model='law'"),
-        ({"fleet": 30}, TheoryError, "real fleet"),
+        ({"fleet": 30}, TheoryError, "honour the policy's fleet"),
     ],
 )
 def test_a_question_that_a_model_cannot_answer_is_refused(path, asked, error, words):

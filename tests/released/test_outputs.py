@@ -3,6 +3,7 @@
 import contextlib
 import json
 import re
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,7 @@ from tests.released import outputs
 from tests.released.releases import HERE, RELEASES, each_release, stored
 
 # Parts that a release already left null or empty where the log gave no such result.
-MAY_BE_EMPTY = ("answer.unbundled", "answer.next_step", "warnings")
+MAY_BE_EMPTY = ("answer.unbundled", "answer.next_step", "answer.passed_over", "warnings")
 
 
 @pytest.fixture(scope="module")
@@ -102,3 +103,8 @@ def test_the_city_and_the_answer_of_a_stored_study_run_again(release, today, fol
         replayed = json.loads(output)["total_km"]
         # The dispatcher may improve between releases, and a day of 400 orders is noisy.
         assert replayed == pytest.approx(study["answer"]["row"]["total_km"], rel=0.05)
+
+
+@pytest.mark.parametrize("path", ["city.json", "sweep/sweep.json", "study/study.json"])
+def test_a_stored_result_records_the_version_that_wrote_it(path, today, folder):
+    assert version("shareability") in json.loads((folder / path).read_bytes()).values()

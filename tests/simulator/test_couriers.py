@@ -174,7 +174,7 @@ def test_dates_nights_frames_and_metres(tmp_path):
         ("a,north,14:00,10:00", r"ends before it starts.*row 2"),
         ("a,north,600,300", "ends before it starts"),
         ("a,west,09:00,10:00", r"unknown place.*'west'"),
-        ("a,north,09:00,10:00\na,south,11:00,12:00", r"repeated courier id.*row 3"),
+        ("a,north,09:00,10:00\na,south,09:30,12:00", r"repeated courier id.*row 3"),
         ("a,north,09:00,10:00\nb,north,09:00,", "unreadable time"),
         ("a,north,2023-01-01 09:00,2023-01-01 10:00", "no shift falls on a day"),
         ("", "no rows"),

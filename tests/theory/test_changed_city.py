@@ -7,6 +7,7 @@ import pytest
 
 import shareability as sh
 from shareability import DUBAI, City, DefaultModelWarning, TheoryError, UnusedChangeWarning
+from shareability.staleness import Fields
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::shareability.ExtrapolationWarning")
 both_models = pytest.mark.parametrize("model", ["law", "refined"])
@@ -94,5 +95,5 @@ def test_a_change_that_only_another_model_reads_is_named(change):
 
 
 def test_every_field_is_watched_or_is_a_label():
-    watched = {*sh.changes.Fields._fields, "name", "notes", "synthetic", "calibrated"}
+    watched = {*Fields._fields, "name", "notes", "synthetic", "calibrated"}
     assert {field.name for field in fields(City)} == watched

@@ -2,6 +2,7 @@ import copy
 import json
 import os
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +41,8 @@ def test_a_city_comes_back_exactly(prior, path):
     city = City('Medellín "北"\n', prior, 12.5, Geometry(3), synthetic=True, notes=["a", "b"])
     city.save(path)
     assert City.load(path) == city
-    assert json.loads(path.read_text(encoding="utf-8")) == city.to_dict()
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    assert stored == city.to_dict() | {"version": version("shareability")}
 
 
 @pytest.mark.parametrize("weighted", [False, True])

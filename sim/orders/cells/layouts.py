@@ -55,7 +55,7 @@ _PATTERNS = [
         *(rf"{_WEEKDAY}{date}(?:{_BETWEEN}{_CLOCK})?" for date in _DATES),
         *(rf"{_WEEKDAY}{date}{_BETWEEN}{_CLOCK_AFTER_DATE}" for date in _DATES),
         _CLOCK,
-        rf"(?P<days>\d{{1,5}}) days?,? {_CLOCK}",  # as pandas writes a time since the start
+        rf"(?P<days>\d{{1,5}})(?: days?,?)? {_CLOCK}",  # a day's number, or days since the start
         rf"(?P<hour>\d\d?)\.(?P<minute>\d\d)\.{_SECONDS}{_END}",
         *(rf"{_WEEKDAY}{date}(?:{_BETWEEN}{_CLOCK})?" for date in _YEARLESS),
         *(rf"{_CLOCK},?\s+{date}" for date in _DATES),

@@ -1,5 +1,6 @@
 """Cells as text."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 from unicodedata import normalize
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 
 from sim.arrays import Flags, Floats
 from sim.files import FORMULA_START
+from sim.orders.quality import quoted
 
 # "NA" and "None" are left out: they may be a vendor's code or name.
 _NO_VALUE = ["", "-", "null", "NULL", "\\N", "NaN", "nan", "N/A", "n/a", "#N/A", "<NA>"]
@@ -93,6 +95,22 @@ def read_couriers(column: pa.ChunkedArray) -> pa.Array:
     nobody = pa.array(["-1", "na", "none", "unassigned", "unknown"])
     missing = missing | flags(pc.is_in(pc.ascii_lower(ids), nobody))
     return pc.if_else(missing, None, ids.combine_chunks())
+
+
+def merge_spellings(ids: pa.Array, note: Callable[[str], None]) -> pa.Array:
+    """Couriers' ids that differ only in letter case or spaces, each in its first sorted form."""
+    spellings = pc.unique(ids).drop_null().sort()
+    names: list[str] = spellings.to_pylist()
+    first: dict[str, str] = {}
+    merged = [first.setdefault("".join(name.casefold().split()), name) for name in names]
+    if merged == names:
+        return ids
+    kept, other = next(pair for pair in zip(merged, names, strict=True) if pair[0] != pair[1])
+    note(
+        f"Ids that differ only in letter case or spaces, such as {quoted(kept)} and "
+        f"{quoted(other)}, are taken as one courier."
+    )
+    return pa.array(merged, pa.string()).take(pc.index_in(ids, spellings))
 
 
 def read_answers(column: pa.ChunkedArray) -> Floats:

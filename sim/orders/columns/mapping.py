@@ -8,6 +8,7 @@ from sim.orders.cells.layouts import MINUTE, split_fields
 from sim.orders.cells.text import read_answers, read_ids, trimmed
 from sim.orders.cells.times import slot_ends
 from sim.orders.columns import words
+from sim.orders.columns.kinds import classify
 from sim.orders.columns.order_time import choose_time
 from sim.orders.columns.points import choose_ends
 from sim.orders.columns.roles import Chooser
@@ -19,6 +20,7 @@ _SLOT = frozenset({"slot", "timeslot", "window"})
 
 def map_log(chooser: Chooser, options: ReadOptions, has_vendor_table: bool) -> None:
     """Fill every role that the log has, or raise an error that says what to name."""
+    classify(chooser, options)
     _choose_events(chooser)
     choose_time(chooser, options)
     if options.located:
@@ -81,7 +83,7 @@ def _may_be_event(chooser: Chooser, header: str, role: str) -> bool:
         return bool(timed) and not set(ids.to_pylist()) <= {"0", "1", ""}
     if kind is None:
         return bool(missing.all()) or (role == "delivered" and "min" in ids[0].as_py())
-    return kind != "date"
+    return kind != "date" and (kind != "duration" or role != "picked_up")
 
 
 def _holds_slots(chooser: Chooser, header: str) -> bool:

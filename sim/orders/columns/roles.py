@@ -130,7 +130,8 @@ class Chooser:
     def choose_point(self, prefix: str, end: str, take_bare: bool) -> bool:
         """Fill the two roles that start with `prefix`, from the coordinates of `end` or, if
         allowed, from those that name no end. Returns whether there were any."""
-        found = {header: words.coordinate_of(header) for header in self.free()}
+        timed = ("datetime", "clock", "duration")
+        found = {h: words.coordinate_of(h) for h in self.free() if self.kinds[h] not in timed}
         named = [pair for pair in PAIRS if any(prefix + axis in self.chosen for axis in pair)]
         if len(named) > 1:
             raise self.error(

@@ -30,7 +30,7 @@ CARRIER = _words("courier driver rider vehicle shopper picker")
 NEITHER_END = NOWHERE | CARRIER
 _AREA = _words("zone area centroid")
 _DATUM = _words(
-    "wgs epsg gcj decimal dec value position pos coordinate coordinates coords geocoded"
+    "e wgs epsg gcj decimal dec value position pos coordinate coordinates coords geocoded"
 )
 AXES = {
     "lat": _words("lat latitude lattitude latitud latitudine breitengrad"),
@@ -80,7 +80,8 @@ _OTHER_TIME = re.compile(
     r"|promis|expect|estim|eta\b|due\b|deadline|schedul|ready|prep|cook|accept|assign"
     r"|updat|modif|cancel|refund|export|load|sync|extract|birth|dob\b|sign|regist|join|last|first"
     r"|customer|user|courier|driver|rider|shift|durat|elaps|wait|delay|travel|total|since|entreg"
-    r"|recog|confirm|grab|push|livr|liefer|geliefert|zustell|abhol|order received|requested time)"
+    r"|actual|recog|confirm|grab|push"
+    r"|livr|liefer|geliefert|zustell|abhol|order received|requested time)"
     r"|送达|完成|取餐|预计|配送|достав"
 )
 COUNT = _words("orders count counts n total volume pedidos deliveries demand popularity")
@@ -173,7 +174,11 @@ def coordinate_of(header: str) -> tuple[str | None, str] | None:
     axes = [axis for axis, names in AXES.items() if names & words]
     if axes[1:] in (["x"], ["y"]) and axes[0] != "x":  # "lat (y)", or the suffix of a merge
         axes = axes[:1]
-    if len(axes) != 1 or words & (NEITHER_END | _AREA | {"distance", "delta", "diff", "is"}):
+    if (
+        len(axes) != 1
+        or is_duration(header)
+        or words & (NEITHER_END | _AREA | {"distance", "delta", "diff", "is"})
+    ):
         return None
     if end := end_of(header):
         return end, axes[0]
@@ -216,12 +221,24 @@ def is_order_time(header: str) -> bool:
     """Only known words may stand in it, so no promised or delivered time can ever pass."""
     words = words_of(header) - FILLER
     words -= {"platform", "app"} if words & ORDER else set()
+    if "actual" in words_of(header) and not words & (ORDER | PLACED):
+        return False
     if "requested" in words and "at" in words:
         words -= {"requested"}
     if words & {"placed", "placement", "ordered"} or (words & ORDER and words & PLACED):
         words -= {"customer", "user", "client", "by"}
     said = words & (TIME | PLACED - {"place", "request"})
     return bool(said) and words <= TIME | ORDER | PLACED and words != {"min", "order"}
+
+
+def is_duration(header: str) -> bool:
+    words = words_of(header)
+    lengths = {"duration", "took", "lasted", "duracion", "duracao", "dauer", "duree"}
+    return bool(words & lengths) or words >= {"how", "long"} or words >= {"time", "taken"}
+
+
+def is_event(header: str) -> bool:
+    return any(event_rank(role, header) is not None for role in EVENT_ROLES)
 
 
 def is_ready_time(header: str) -> bool:

@@ -122,7 +122,8 @@ def lunch():
 def test_a_log_of_lunch_alone_is_not_taken_for_a_very_uneven_day(lunch):
     simulated = simulate_curve(lunch, VALIDATION, [5, 15])
     curve = fit_profile(lunch).law().predict(batch=[5, 15])
-    assert curve.fleet == pytest.approx(simulated.fleet, rel=0.5)  # the limit that it states
+    assert (simulated.fleet < curve.fleet).all()
+    assert (curve.fleet < 2 * simulated.fleet).all()  # the limit that it states
 
 
 @pytest.mark.parametrize("model", ["law", "refined"])

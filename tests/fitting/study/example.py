@@ -29,3 +29,10 @@ def small_log():
 @cache
 def small_study():
     return run_study(small_log(), PLAN, name=HOSTILE, executor=Serial())
+
+
+@cache
+def rolling_study():
+    """The default study, of the busy hours alone."""
+    orders = small_log().take(slice(600, 1800))
+    return run_study(orders, StudyPlan(densities=(1,)), name=HOSTILE, executor=Serial())

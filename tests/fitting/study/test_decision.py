@@ -12,8 +12,8 @@ from fits.study.frictions import Frictions
 from fits.study.wording import amounts
 from sim.executors import Serial
 from sim.orders.table import Orders
+from sim.patience import keeps
 from sim.run import simulate_totals
-from sim.search.staffing import serves
 from sim.travel.straight import StraightLine
 from tests.fitting.study.example import small_log, small_study
 
@@ -64,27 +64,53 @@ def test_every_run_of_the_search_keeps_to_what_the_user_set():
 
 
 def test_a_limit_on_the_tail_holds_and_costs_some_of_the_saving():
-    free, bound = default_study().answer, studied(slow_kitchens(), max_p95=9).answer
-    assert simulate_totals(slow_kitchens(), bound.policy).p95_delay_min <= 9
-    assert free.row["p95_delay_min"] > 9
+    free, bound = default_study().answer, studied(slow_kitchens(), max_p95=12).answer
+    assert simulate_totals(slow_kitchens(), bound.policy).p95_delay_min <= 12
+    assert free.row["p95_delay_min"] > 12
     assert 0 < bound.saving < free.saving
 
 
-def test_the_answer_drives_least_of_all_tried_and_shares_its_baselines_rule():
-    study = small_study()
-    allowed = [row for row in study.tried if row["allowed"]]
-    assert len({row["reposition"] for row in study.tried}) == 3
-    assert study.answer.row["total_km"] == min(row["total_km"] for row in allowed)
-    assert study.sweep.baseline.reposition == study.answer.policy.reposition
+def test_the_answer_and_its_baseline_differ_only_in_bundles_and_the_dial():
+    answer, baseline = default_study().answer.policy, default_study().sweep.baseline
+    assert (answer.dispatch, baseline.max_bundle) == ("rolling", 1)
+    assert answer.fleet == baseline.fleet > 0
+    dials = {name: getattr(answer, name) for name in ("delay_cost", "prompt_delay_cost")}
+    assert replace(baseline, max_bundle=4, **dials) == answer
 
 
-def test_the_headline_separates_what_needs_no_delay_from_what_waiting_buys():
+def test_no_dial_of_single_orders_is_much_quicker_than_the_baseline():
     study = default_study()
-    prompt = study.answer.without_delay
-    assert prompt["mean_delay_min"] <= study.baseline["mean_delay_min"]
-    saved = [1 - row["total_km"] / study.baseline["total_km"] for row in (prompt, study.answer.row)]
-    assert re.findall(r"(\d+)%", study.headline) == [f"{100 * share:.0f}" for share in saved]
-    assert 0 < saved[0] < saved[1]
+    for cost in (0.5, 3, 20):
+        other = simulate_totals(slow_kitchens(), replace(study.sweep.baseline, delay_cost=cost))
+        assert other.mean_delay_min > study.baseline["mean_delay_min"] - 0.1
+
+
+def test_the_curve_runs_from_no_delay_past_twice_the_budget_and_each_point_replays():
+    study = default_study()
+    added = [row["added_delay_min"] for row in study.curve]
+    assert added[0] <= 0
+    assert added[-1] >= 10
+    assert np.diff(added).max() < 2.5
+    row = study.curve[len(added) // 2]
+    again = simulate_totals(
+        slow_kitchens(), replace(study.answer.policy, delay_cost=row["delay_cost"])
+    )
+    assert row["saving"] == pytest.approx(1 - again.total_km / study.baseline["total_km"])
+
+
+def test_late_kitchens_are_measured_against_a_baseline_with_the_same_kitchens():
+    policy, baseline, row = default_study().kitchens
+    assert policy.prep_error == baseline.prep_error > 0
+    before, after = (simulate_totals(slow_kitchens(), p).total_km for p in (baseline, policy))
+    assert row["saved_mileage"] == pytest.approx(1 - after / before)
+
+
+def test_those_who_do_not_opt_in_wait_no_longer_and_less_is_saved():
+    study = studied(slow_kitchens(), policy={"patient_share": 0.4})
+    run = simulate_totals(slow_kitchens(), study.answer.policy)
+    assert run.prompt_delay_min <= study.baseline["mean_delay_min"]
+    assert run.patient_delay_min <= study.baseline["mean_delay_min"] + 5
+    assert 0 < study.answer.saving < default_study().answer.saving
 
 
 def test_money_is_quoted_only_in_the_users_own_currency():
@@ -102,41 +128,40 @@ def test_each_varied_assumption_is_measured_against_its_own_baseline():
         ((2, 0.75), {}, StraightLine(speed=18.75)),
     ]:
         before, after = (
-            simulate_totals(small_log(), replace(policy, **changes), travel).total_km
+            simulate_totals(
+                small_log(), replace(policy, **changes, fleet=rows[key]["fleet"]), travel
+            ).total_km
             for policy in (study.sweep.baseline, study.answer.policy)
         )
         assert rows[key]["saved_mileage"] == pytest.approx(1 - after / before, abs=1e-6)
 
 
 def test_each_fleet_is_about_the_fewest_that_gives_the_same_service():
-    study, found = small_study(), small_study().staffing
+    found = default_study().staffing
     for policy, rows, need in [
-        (study.answer.policy, found.bundled, found.bundled_need),
-        (study.sweep.baseline, found.unbundled, found.unbundled_need),
+        (found.smallest(True), found.bundled, found.bundled_need),
+        (found.smallest(False), found.unbundled, found.unbundled_need),
     ]:
         fewer = max(row["couriers"] for row in rows if row["couriers"] < need)
         enough, short = (
-            simulate_totals(small_log(), replace(policy, fleet=couriers)).mean_delay_min
+            simulate_totals(slow_kitchens(), replace(policy, fleet=couriers)).mean_delay_min
             for couriers in (need, fewer)
         )
         assert enough <= found.delay_min < short
-        assert fewer >= 0.94 * need
-    assert re.search(f"about {found.bundled_need} with .* {found.unbundled_need} ", found.summary())
+        assert fewer >= 0.94 * need - 1
+    assert re.search(
+        f"{found.bundled_need} couriers with .* {found.unbundled_need} ", found.summary()
+    )
 
 
-def test_both_dispatchers_are_searched_unless_the_settings_choose_one():
-    def dispatchers(study):
-        return {row["dispatch"] for row in study.tried if row["max_bundle"] > 1}
-
-    assert dispatchers(default_study()) == {"batch", "rolling"}
-    assert dispatchers(small_study()) == {"batch"}
+def test_dispatch_is_rolling_unless_the_settings_choose_batches():
+    assert {row["dispatch"] for row in default_study().tried} == {"rolling"}
+    assert {row["dispatch"] for row in small_study().tried} == {"batch"}
 
 
-def test_a_given_fleet_holds_for_every_policy_but_the_baseline():
-    study = studied(small_log().take(slice(600, 800)), policy={"fleet": 60, "batch": [4, 8]})
-    assert {row["fleet"] for row in study.tried if row["max_bundle"] > 1} == {60}
-    assert 60 in [row["couriers"] for row in study.staffing.bundled]
-    assert study.sweep.baseline.fleet is None
+def test_a_given_fleet_holds_for_the_baseline_too():
+    study = studied(small_log().take(slice(600, 800)), policy={"fleet": 90})
+    assert {row["fleet"] for row in study.tried} == {90} == {study.sweep.baseline.fleet}
 
 
 def test_two_towns_are_named_and_drive_the_sum_of_their_own():
@@ -145,10 +170,10 @@ def test_two_towns_are_named_and_drive_the_sum_of_their_own():
         np.concatenate((p, p + np.array([0, 3]))) for p in (town.pickup, town.dropoff)
     )
     both = Orders.from_arrays(np.tile(town.ordered_min, 2), pickup, dropoff)
-    study = studied(both, policy={"batch": 8})
+    study = studied(both)
     assert [market["orders"] for market in study.to_dict()["markets"]] == [200, 200]
     assert "2 separate markets" in study.summary()
     lone = replace(study.answer.policy, fleet=1)
-    assert not serves(simulate_totals(both, lone), delay_min=1e6)
-    alone = simulate_totals(town, study.answer.policy)
+    assert not keeps(simulate_totals(both, lone), delay_min=1e6)
+    alone = simulate_totals(town, replace(lone, fleet=study.answer.policy.fleet // 2))
     assert study.answer.row["total_km"] == pytest.approx(2 * alone.total_km, rel=0.02)

@@ -40,7 +40,7 @@ def test_the_refined_models_cautions_stand_beside_its_score():
     study = run_study(village, StudyPlan(**QUICK))
     [caution] = study.validation.models["refined"].notes
     assert "vehicles are busy" in caution
-    assert not small_study().validation.models["refined"].notes
+    assert caution not in small_study().validation.models["refined"].notes
 
 
 def test_each_model_says_what_it_was_fitted_to():
@@ -59,6 +59,7 @@ def test_simulating_the_answer_gives_its_saving_within_the_budget():
         pickup_handover=2,
         dropoff_handover=3,
         reposition=answer.policy.reposition,
+        fleet=answer.policy.fleet,
     )
     before, after = (simulate_totals(small_log(), p) for p in (baseline, answer.policy))
     assert answer.saving == pytest.approx(1 - after.total_km / before.total_km)
@@ -70,7 +71,8 @@ def test_simulating_the_answer_gives_its_saving_within_the_budget():
 def test_a_lower_density_is_measured_against_a_baseline_on_the_same_orders():
     study, half = small_study(), small_log().sample(0.5, seed=0)
     row = next(row for row in study.by_density if (row["density"], row["batch"]) == (0.5, 10))
-    before, after = (simulate_totals(half, p) for p in (study.sweep.baseline, policy_of(row)))
+    single = replace(policy_of(row), max_bundle=1, batch=1, pickup_delay=5)
+    before, after = (simulate_totals(half, p) for p in (single, policy_of(row)))
     ratio = after.total_km / before.total_km
     assert row["saved_mileage"] == pytest.approx(1 - ratio)
 

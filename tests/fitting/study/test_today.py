@@ -14,7 +14,7 @@ from sim import Orders, Policy, StraightLine, simulate
 from tests.fitting.study.example import NO_FIGURES, small_log
 
 TODAY = Policy(prep=5, max_bundle=2, pickup_handover=1.5, dropoff_handover=4, reposition="none")
-PLAN = StudyPlan(policy={"batch": [6, 12], "reposition": "none"}, densities=(1,))
+PLAN = StudyPlan(densities=(1,))
 COURIER = "courier-ana-"
 
 
@@ -45,19 +45,29 @@ def test_measured_frictions_replace_the_assumed_ones_in_the_decision_alone():
     assert " ".join(study.assumptions).count("measured from the log") == 2
 
 
-def test_the_headline_is_the_saving_beyond_todays_trips():
-    study = recorded_study()
-    further = 1 - study.answer.row["delivery_km"] / today().totals.delivery_km
-    assert study.to_dict()["answer"]["saving_beyond_today"] == pytest.approx(further, abs=1e-3)
-    assert f"Beyond today, the best policy cuts it by {further:.0%}" in study.headline
+def test_the_saving_beyond_today_counts_all_driving_with_todays_couriers():
+    beyond, totals = recorded_study().today.beyond, today().totals
+    assert beyond.couriers == totals.fleet
+    assert beyond.today_km == pytest.approx(totals.total_km, rel=0.1)
+    further = recorded_study().to_dict()["answer"]["saving_beyond_today"]
+    assert further == pytest.approx(1 - beyond.best_km / beyond.today_km)
+    assert further > 0
 
 
-def test_today_is_a_point_on_the_frontier():
+def test_a_log_of_the_best_policy_leaves_next_to_nothing_beyond_today():
+    best = simulate(today().orders, recorded_study().answer.policy, StraightLine(speed=18))
+    done, orders = best.deliveries(), best.orders
+    records = {"picked_up_min": done.pickup_min, "delivered_min": done.delivered_min}
+    columns = (orders.ordered_min, orders.pickup, orders.dropoff)
+    own = Orders.from_arrays(*columns, courier=done.vehicle.astype(str), **records)
+    assert abs(run_study(own, PLAN).to_dict()["answer"]["saving_beyond_today"]) < 0.05
+
+
+def test_today_is_a_point_beside_the_curve():
     study = recorded_study()
     [star] = [line for line in plots.plot_frontier(study).lines if line.get_label() == "today"]
     extra = today().totals.mean_delay_min - study.baseline["mean_delay_min"]
-    expected = [extra, 100 * today().totals.saved_delivery]
-    assert star.get_xydata()[0] == pytest.approx(expected, abs=0.2)
+    assert star.get_xydata()[0][0] == pytest.approx(extra, abs=0.3)
 
 
 def test_no_couriers_id_reaches_the_report_or_the_city_file():

@@ -2,9 +2,10 @@ import pytest
 
 from sim import runner
 from sim.errors import InputError, SlackWarning
-from sim.executors import Processes, Serial, simulate_days
+from sim.executors import Processes, Serial
 from sim.policy import Policy
 from sim.run import simulate
+from sim.runner import simulate_days
 from sim.travel.straight import StraightLine
 from tests.simulator.sweeps.logs import small_log
 

@@ -67,8 +67,8 @@ def test_parameters_and_savings_become_tables():
     assert "motorcycle" not in impact._repr_html_()
     change = Impact().compare(AFTER, BEFORE)
     assert list(change.to_frame().loc["co2_kg_per_day"]) == pytest.approx([3069, 2148.3, 0.3])
-    assert "3,069.00" in change.baseline._repr_html_()
-    assert "3,069.00" in change._repr_html_()
+    assert "3,069" in change.baseline._repr_html_()
+    assert "3,069" in change._repr_html_()
 
 
 def test_each_fleet_of_a_comparison_uses_its_own_vehicle():

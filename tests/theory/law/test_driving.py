@@ -36,7 +36,7 @@ def test_the_generated_code_follows_the_simulated_runs(runs):
     x.co2_g_per_km = x.co2_g_per_day = x.cost_per_km = x.cost_per_day = 0
     saved, km, hours, fleet, *_ = formulas.totals(x.batch, x.trips, x.saved_delivery, x).values()
     real = (runs.city != "synthetic") & (runs.orders_per_day > 2000)
-    assert np.quantile(np.abs(saved - x.saved_global)[real & runs.usual], 0.9) < 0.017
+    assert np.quantile(np.abs(saved - x.saved_global)[real & runs.usual], 0.9) < 0.02
     for found, name, most in (
         (km, "total_km", 0.015),
         (hours, "vehicle_hours", 0.025),

@@ -1,0 +1,111 @@
+"""The law of rolling dispatch against stored and fresh simulations, and its own bounds."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.rolling_law import Fit
+from fits import fit_city
+from shareability import MEDELLIN, Law, Sketch
+from shareability.law import NUMBERS
+from shareability.law.derivation.rolling import FITTED
+from sim.baselines import fair_baseline
+from sim.patience import fair_policy, reference_fleet
+from sim.runner import Run, Runner
+from tests.fitting.study.example import small_log
+
+pytestmark = pytest.mark.filterwarnings("ignore::shareability.ExtrapolationWarning")
+ROLLING = {"dispatch": "rolling", "pickup_handover": 2, "dropoff_handover": 3}
+POLICY = ["max_bundle", "prep", "pickup_handover", "dropoff_handover", "speed", "patient_share"]
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return Fit(pd.read_csv(Path(__file__).parents[1] / "data" / "simulated-curves.csv"))
+
+
+def test_the_constants_are_those_that_fit_the_simulated_curves(fit):
+    refitted = fit.constants(np.ones(len(fit.points), bool))
+    assert dict(zip(FITTED, refitted, strict=True)) == pytest.approx(FITTED, rel=0.02)
+
+
+def test_the_generated_code_follows_the_simulated_curves_of_real_cities(fit):
+    points = fit.points[fit.usual & fit.main].query("kind == 'curve' and patience > 0")
+    errors = []
+    for row in points.query("city != 'synthetic'").to_dict("records"):
+        law = Law(**{name: row[name] for name in NUMBERS})
+        curve = law.predict(row["patience"], dispatch="rolling", **{n: row[n] for n in POLICY})
+        ratios = [
+            getattr(curve, n)[0] / row[n] - 1 for n in ("total_km", "vehicle_hours", "couriers")
+        ]
+        errors.append([curve.saved_global[0] - row["saved_global"], *ratios])
+    assert (np.median(np.abs(errors), axis=0) < [0.02, 0.05, 0.05, 0.12]).all()
+
+
+def test_it_follows_a_fresh_simulation_of_a_town_outside_the_fit():
+    runner, policy = Runner.of(small_log()), fair_policy(**ROLLING)
+    fleet = runner.solve(reference_fleet(small_log(), fair_baseline(policy), 1))
+    runs = [replace(policy, fleet=fleet, delay_cost=cost) for cost in (0.3, 0.1)]
+    before, *after = runner.totals(map(Run, [fair_baseline(runs[0]), *runs]))
+    added = [run.mean_delay_min - before.mean_delay_min for run in after]
+    curve = fit_city(small_log()).predict(added, **ROLLING)
+    saved = [1 - run.total_km / before.total_km for run in after]
+    assert curve.saved_global == pytest.approx(saved, abs=0.08)  # its error on generated towns
+    assert curve.couriers[0] == pytest.approx(fleet, rel=0.2)
+
+
+@pytest.mark.parametrize("share", [1, 0.4])
+def test_the_formulas_equal_the_prediction(share):
+    formulas = MEDELLIN.formulas(patient_share=share, **ROLLING)
+    curve = MEDELLIN.predict(3, patient_share=share, **ROLLING)
+    for name in ("saved_global", "total_km", "fleet"):
+        [patience] = formulas[name].free_symbols
+        assert float(formulas[name].subs(patience, 3)) == pytest.approx(getattr(curve, name)[0])
+
+
+def test_elasticities_match_changing_each_number():
+    law = MEDELLIN.law(0.5, 2)
+    found = law.elasticities(5, **ROLLING)
+    for name in ("trip_km", "partner_chance", "imbalance_km"):
+        moved = replace(law, **{name: getattr(law, name) * 1.0001})
+        before, after = (each.predict(5, **ROLLING).saved_global[0] for each in (law, moved))
+        assert found[name] == pytest.approx((after / before - 1) / 1e-4, abs=1e-3)
+
+
+def test_no_bundles_save_only_empty_driving():
+    single, fours = (MEDELLIN.predict(5, max_bundle=k, **ROLLING) for k in (1, 4))
+    assert 0 <= single.saved_global[0] < fours.saved_global[0] / 4
+
+
+def random_laws(count):
+    rng = np.random.default_rng(7)
+    for _ in range(count):
+        orders, vendors, trip = np.exp(rng.uniform(np.log([5, 1, 0.2]), np.log([1e6, 2e4, 15])))
+        policy = {"max_bundle": int(rng.integers(2, 7)), "speed": rng.uniform(8, 50)}
+        policy |= {"prep": rng.uniform(0, 30), "dropoff_handover": rng.uniform(0, 6)}
+        yield Sketch(orders, round(vendors), trip).law(0.5, 2), policy
+
+
+@pytest.mark.parametrize("dispatch", ["rolling", "batch"])
+def test_both_laws_keep_to_what_is_possible(dispatch):
+    for law, policy in random_laws(60):
+        asked = {"patience" if dispatch == "rolling" else "batch": [1, 2, 5, 10, 20]}
+        curve = law.predict(**asked, dispatch=dispatch, **policy)
+        loaded = curve.saved_global if dispatch == "rolling" else curve.saved_delivery
+        assert (loaded <= 1 - 1 / policy["max_bundle"] + 1e-12).all()
+        assert (np.diff(loaded) >= 0).all()
+        assert (curve.fleet <= law.orders_per_day).all()
+        assert (24 * curve.fleet >= curve.vehicle_hours * (1 - 1e-9)).all()
+        assert (curve.vehicle_hours >= curve.total_km / policy["speed"] * (1 - 1e-9)).all()
+
+
+def test_more_take_up_and_larger_bundles_save_more():
+    for law, policy in random_laws(30):
+        policy |= {"dispatch": "rolling"}
+        by_share = [law.predict(5, patient_share=s, **policy) for s in (0, 0.1, 0.5, 1)]
+        by_size = [law.predict(5, **policy | {"max_bundle": k}) for k in (1, 2, 4, 6)]
+        for curves in (by_share, by_size):
+            assert (np.diff([curve.saved_global[0] for curve in curves]) >= 0).all()
