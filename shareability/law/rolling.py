@@ -96,9 +96,9 @@ class RollingSetting:
             f"The law is fitted up to 10 min of patience, and at {patience.max():.3g} it is "
             "extrapolated.": patience.max() > _LONGEST_MIN,
             "Orders are ready soon after they are placed, so the baseline falls behind at the "
-            "peak, "
-            "and much is saved with no wait. Under a minute of patience, or where few opt in, that "
-            "part can be off by 15 points.": free and (patience.min() < 1 or x.patient_share < 0.7),
+            "peak, and much is saved with no wait. Under 2 minutes of patience, or where few opt "
+            "in, the saving can be off by 15 points.": free
+            and (patience.min() < 2 or x.patient_share < 0.7),
             f"With up to {x.max_bundle} orders on board the saving is less sure than with 4, "
             "and can be off by 8 points.": x.max_bundle > 4,
         }

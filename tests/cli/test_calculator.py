@@ -25,7 +25,7 @@ def test_each_built_in_city_equals_python(opened, place, name):
     opened.select_option("#city", str(place))
     city = preset(name)
     for setting in SLIDERS:
-        check_sliders(opened, city, city.law().orders_per_day, setting, **OPTIONS)
+        check_sliders(opened, city, city.profile.orders_per_day, setting, **OPTIONS)
 
 
 @pytest.mark.parametrize("numbers", [(9000, 600, 2), (300, 1, 0.4), (250_000, 12_000, 6.5)])

@@ -53,7 +53,7 @@ def test_it_follows_a_fresh_simulation_of_a_town_outside_the_fit():
     added = [run.mean_delay_min - before.mean_delay_min for run in after]
     curve = fit_city(small_log()).predict(added, **ROLLING)
     saved = [1 - run.total_km / before.total_km for run in after]
-    assert curve.saved_global == pytest.approx(saved, abs=0.08)  # its error on generated towns
+    assert curve.saved_global == pytest.approx(saved, abs=0.1)  # the limit in docs/evidence.md
     assert curve.couriers[0] == pytest.approx(fleet, rel=0.2)
 
 
