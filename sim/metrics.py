@@ -63,7 +63,7 @@ METRICS: Mapping[str, Metric] = {
     "start_km": _M("Start penalty", "km", "M_s for each added vehicle: its day's mean distance "
                    "from a delivery to the next pickup.", "sum", "J"),
     "fleet": _M("Couriers", "", "The vehicles of the day that needed most. With several markets, "
-                "the sum of each market's own.", "peak", "JSD"),
+                "the sum of each market's own, unless `--fleet` gives it.", "peak", "JSD"),
     "mean_fleet": _M("Couriers on the mean day", "", "`vehicle_days` over `days`.", None, "JS"),
     "patience_min": _M("Patience θ", "min", "The mean delay with a vehicle at the vendor's door.",
                        None, "JSD"),

@@ -129,7 +129,7 @@ class Totals:
             replace(part, markets=(MarketTotals(name, part.orders, part.total_km, part.fleet),))
             for name, part in markets.items()
         )
-        return replace(cls.combine(named), days=1)
+        return replace(cls.combine(named), days=1, fleet=sum(p.fleet for p in markets.values()))
 
     @classmethod
     def combine(cls, parts: Iterable[Self]) -> Self:
@@ -141,7 +141,9 @@ class Totals:
         for field in fields(cls):
             column = [getattr(part, field.name) for part in parts]
             values[field.name] = None if None in column else _ADD[METRICS[field.name].days](column)
-        values["fleet"] = max(values["fleet"], sum(market.fleet for market in values["markets"]))
+        # A given number of couriers is shared afresh each day. Other vehicles stay in their market.
+        if values["paid_hours"] or not values["courier_hours"]:
+            values["fleet"] = max(values["fleet"], sum(each.fleet for each in values["markets"]))
         return cls(**values)
 
     @property

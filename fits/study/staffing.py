@@ -68,7 +68,7 @@ class Staffing:
         return next((p for p in self.runs if (p.max_bundle > 1, p.fleet) == (bundles, need)), None)
 
     def summary(self) -> str:
-        service = f"a mean delay of {self.delay_min:g} min"
+        service = f"a mean delay of {self.delay_min:g} min over all orders"
         ours, alone = self.bundled_need, self.unbundled_need
         if ours is None or alone is None:
             which = "with" if ours is None else "without"

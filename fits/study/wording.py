@@ -70,9 +70,10 @@ def without_delay(answer: Recommendation) -> str:
 
 def kitchens(row: Row, objective: str) -> str:
     saved = row[f"saved_{'mileage' if objective == 'fleet' else objective}"]
+    what = "saving in driving" if objective == "fleet" else "saving"
     return (
         f"If kitchens miss their ready times by {row['prep_error']:g} min (a standard deviation), "
-        f"the saving within the same budget is {share(saved)}. The baseline then suffers too, and "
+        f"the {what} within the same budget is {share(saved)}. The baseline then suffers too, and "
         f"the mean delay is {row['mean_delay_min']:.1f} min."
     )
 
@@ -80,7 +81,7 @@ def kitchens(row: Row, objective: str) -> str:
 def worth(found: Worth, currency: str) -> str:
     said = (
         f"Each minute that a customer waits saves {found.courier_min:.2f} courier minutes and "
-        f"{found.km:.2f} km. The last saves {found.marginal_courier_min:z.2f} and "
+        f"{found.km:.2f} km. The last minute saves {found.marginal_courier_min:z.2f} and "
         f"{found.marginal_km:z.2f}."
     )
     if found.break_even_discount is None:

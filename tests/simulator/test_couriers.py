@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -196,3 +197,11 @@ def test_other_mistakes_name_their_remedy(tmp_path):
         Policy(couriers="shifts.csv")
     with pytest.raises(InputError, match="whole number"):
         Policy(fleet=0)
+
+
+def test_a_given_fleet_stays_that_size_when_towns_share_it_differently_each_day():
+    north, south = (6.2, -75.5), (9.2, -75.5)
+    vendors = np.array([north] * 5 + [south] + [north] + [south] * 5)
+    days = {"day": [0] * 6 + [1] * 6, "days": ["a", "b"]}
+    orders = sim.Orders.from_arrays([600] * 12, vendors, vendors + 0.01, **days)
+    assert simulate(orders, replace(PLAIN, fleet=8)).totals.fleet == 8
