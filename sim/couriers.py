@@ -1,12 +1,14 @@
 """A real fleet: couriers, where they start, and when they work."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from sim.errors import InputError
+
+MAX_SHIFTS = 50_000  # on one day
 
 
 class Shift(NamedTuple):
@@ -38,6 +40,12 @@ class Couriers:
         shifts = tuple(map(_checked, self.shifts))
         if not shifts:
             raise InputError("There are no couriers; give at least one shift.")
+        by_day = Counter(shift.day for shift in shifts)
+        if (most := by_day.pop(None, 0) + max(by_day.values(), default=0)) > MAX_SHIFTS:
+            raise InputError(
+                f"The roster has {most:,} shifts on one day, and the limit is {MAX_SHIFTS:,}. "
+                "Check that its days are read, or keep the couriers of one city."
+            )
         if twice := overlapping(shifts):
             name, day = shifts[twice[0]].courier, shifts[twice[0]].day
             raise InputError(

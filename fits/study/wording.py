@@ -31,7 +31,9 @@ def headline(answer: Recommendation, first_minute: float | None, couriers: int) 
     if first_minute is None or first_minute <= 0 or extra < 1.5:
         return said
     of = "" if answer.objective == "mileage" else " of the driving"
-    return f"{said} Waiting one minute saves {share(first_minute)}{of}."
+    said += f" Waiting one minute saves {share(first_minute)}{of}."
+    free = answer.without_delay["saved_mileage"] if answer.without_delay else 0.0
+    return said + f" Even with no wait, {share(free)} is saved." * (2 * free > row["saved_mileage"])
 
 
 def too_few(baseline: Row) -> str:

@@ -205,3 +205,15 @@ def test_a_given_fleet_stays_that_size_when_towns_share_it_differently_each_day(
     days = {"day": [0] * 6 + [1] * 6, "days": ["a", "b"]}
     orders = sim.Orders.from_arrays([600] * 12, vendors, vendors + 0.01, **days)
     assert simulate(orders, replace(PLAIN, fleet=8)).totals.fleet == 8
+
+
+def test_a_roster_beyond_the_limit_is_refused_at_once():
+    with pytest.raises(InputError, match="50,001 shifts on one day"):
+        Couriers(tuple(Shift(str(n), (0, 0), 0, 1) for n in range(50_001)))
+
+
+def test_many_couriers_never_hold_orders_back(monkeypatch):
+    monkeypatch.setattr("sim.dispatch.batch.queue._MOST_PAIRINGS", 400)
+    orders = planar(*[(0, (0, 0), (1, n)) for n in range(15)])
+    policy = staffed(*[(str(n), (0, 0), 0, 60) for n in range(200)])
+    assert simulate(orders, policy, UNIT).totals.mean_delay_min <= 1

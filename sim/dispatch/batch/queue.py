@@ -1,5 +1,6 @@
 """The paper's batches with a real fleet: orders that find no courier wait for the next batch."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -23,6 +24,7 @@ from sim.travel.model import Travel
 # that has waited a minute longer.
 _LATE_COST, _LATE_MINUTE_COST, _WAITED_MINUTE_COST = 10.0, 1.0, 1.0
 _STEPS_PER_KM = 1e4
+_MOST_PAIRINGS = MAX_APPROACHES // 10
 _KEPT = ("vendor", "order_id", "pickup", "dropoff", "ordered_min")
 _BY_ORDER = ("ready_min", "late", "direct_km", "direct_min")
 _WAITING = np.dtype(
@@ -107,9 +109,10 @@ class Queue(Batches):
         if len(self._waiting):
             soon |= leave_min <= self._waiting["ready_min"][0] + policy.pickup_delay
         couriers = np.flatnonzero(soon & (leave_min <= fleet.off_min)).astype(np.int32)
-        room = min(
-            2 * policy.max_bundle * len(couriers), MAX_APPROACHES // 10 // max(len(couriers), 1)
-        )
+        # One matching is bounded. Where couriers are many, leave out some of them, and no order.
+        most = max(_MOST_PAIRINGS // max(len(self._waiting), 1), math.isqrt(_MOST_PAIRINGS))
+        couriers = couriers[:: math.ceil(len(couriers) / most) or 1]
+        room = min(2 * policy.max_bundle * len(couriers), _MOST_PAIRINGS // max(len(couriers), 1))
         if room and len(self._waiting):
             step = Assignments.join([step, self._serve(couriers, room)])
         return step
