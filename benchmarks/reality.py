@@ -1,6 +1,6 @@
 """Hold the travel model, the router and the law against what Ele.me's couriers really did.
 
-Run `python -m benchmarks.reality`. docs/observe.md has the results and the sample's bias.
+Run `python -m benchmarks.reality`. docs/evidence.md has the results and the sample's bias.
 """
 
 import warnings

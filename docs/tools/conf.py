@@ -12,6 +12,7 @@ from sphinx.util import logging
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from docs.tools import api, reference
+from shareability_cli.report.calculator import write_calculator
 
 project = html_title = "shareability"
 extensions = ["myst_parser"]
@@ -57,7 +58,8 @@ def _contents(index: str) -> str:
 def _adapt(_app: Any, page: str, source: list[str]) -> None:
     text = source[0]
     if page == "index":
-        text += _contents(text)
+        link = '<a href="calculator.html">The calculator</a> answers with no Python.\n\n'
+        text = text.replace("## Tutorials", f"{link}## Tutorials", 1) + _contents(text)
     elif page == "api":
         text = reference.fill(text, api.full)
     # The site has no copy of a Markdown file outside docs/, so it names the file instead.
@@ -67,6 +69,11 @@ def _adapt(_app: Any, page: str, source: list[str]) -> None:
     source[0] = text.replace("```csv\n", "```text\n")
 
 
+def _add_calculator(app: Any, _error: Exception | None) -> None:
+    write_calculator(Path(app.outdir) / "calculator.html", None, {})
+
+
 def setup(app: Any) -> None:
     app.add_html_math_renderer("mathml", (_formula, None), (_formula, None))
     app.connect("source-read", _adapt)
+    app.connect("build-finished", _add_calculator)

@@ -1,7 +1,7 @@
 """The law of batches for one city or many: its columns, their inverse, and their bands.
 
 Counting noise is derived. The other terms are allowances, the same for every city;
-docs/validation.md gives the coverage that they reach.
+docs/evidence.md gives the coverage that they reach.
 """
 
 from collections.abc import Callable, Mapping, Sequence
