@@ -1,4 +1,5 @@
-"""The models of batches, for docs/evidence.md: `python -m benchmarks.validation [PART…] [--cache DIR]`.
+"""The models of batches, for docs/evidence.md: `python -m benchmarks.validation [PART…] [--cache
+DIR]`.
 
 All parts together make about 2,000 simulations.
 """

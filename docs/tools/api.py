@@ -26,7 +26,7 @@ CONSTANTS = {
 
 
 def summary(module: str) -> str:
-    """A line a name: its first sentence, and a function's main arguments or a class's methods."""
+    """A line a name: its first sentence, and a function's main arguments."""
     lines = []
     for name, value in public(module):
         if not callable(value):
@@ -34,13 +34,8 @@ def summary(module: str) -> str:
             continue
         first = markdown(_docstring(value).split("\n\n")[0])
         first = re.split(r"(?<=\.) (?=[A-Z`])", first)[0]
-        if not inspect.isclass(value):
-            lines.append(f"- `{name}{_short_signature(value)}`: {first}")
-            continue
-        members = _members(value, _parent(module, value))
-        methods = [f"`{n}`" for n, m in members.items() if callable(m) and n not in STORAGE]
-        listed = f" Methods: {', '.join(methods)}." if methods else ""
-        lines.append(f"- `{name}`: {first}{listed}")
+        arguments = "" if inspect.isclass(value) else _short_signature(value)
+        lines.append(f"- `{name}{arguments}`: {first}")
     return "\n".join(lines)
 
 

@@ -15,11 +15,19 @@ OWN_PANEL = "Options"
 EVERYWHERE = ("--json", "--help")
 
 
+_DEFAULT = re.compile(r"\[(default: .*|required)\]$")
+
+
 class Option(NamedTuple):
     panel: str
     flag: str
     usage: str
     help: str
+
+    @property
+    def meaning(self) -> "Option":
+        """The same without its default, in which commands may differ."""
+        return self._replace(help=_DEFAULT.sub("", self.help).rstrip())
 
 
 @cache
@@ -49,10 +57,12 @@ def _options(name: str) -> list[Option]:
 
 @cache
 def _shared() -> dict[str, list[Option]]:
-    uses = Counter(option for name in commands() for option in _options(name))
+    names = sorted(commands(), key=lambda name: name != "simulate")  # whose defaults are shown
+    every = [option for name in names for option in _options(name) if option.panel != OWN_PANEL]
+    uses = Counter(option.meaning for option in every)
     panels: dict[str, list[Option]] = {}
-    for option, count in uses.items():
-        if count > 1 and option.panel != OWN_PANEL:
+    for option in every:
+        if uses.pop(option.meaning, 0) > 1:
             panels.setdefault(option.panel, []).append(option)
     return panels
 
@@ -61,14 +71,19 @@ def _command(name: str) -> str:
     options = _options(name)
     paragraphs = inspect.cleandoc(commands()[name].help).split("\n\n")
     blocks = [markdown(" ".join(paragraphs))]
-    blocks.append(_table([o for o in options if o not in _shared().get(o.panel, ())]))
+    shared = {option.meaning: option for rows in _shared().values() for option in rows}
+    blocks.append(_table([o for o in options if o.meaning not in shared]))
+    own = {option.meaning for option in options}
     groups = [
-        _group(panel, [o for o in shared if o in options], [o for o in shared if o not in options])
-        for panel, shared in _shared().items()
-        if set(shared) & set(options)
+        _group(panel, taken, [o for o in rows if o not in taken])
+        for panel, rows in _shared().items()
+        if (taken := [o for o in rows if o.meaning in own])
     ]
     if groups:
         blocks.append(f"Shared options: {'; '.join(groups)}.")
+    if other := [o for o in options if shared.get(o.meaning, o) != o and _DEFAULT.search(o.help)]:
+        rows = (f"|`{o.flag}`|{markdown(o.help.rpartition('[default: ')[2][:-1])}|" for o in other)
+        blocks.append("\n".join(["|Shared option|Its default here|", "|---|---|", *rows]))
     return "\n\n".join(blocks)
 
 
@@ -89,7 +104,7 @@ def _table(options: list[Option]) -> str:
     for before, option in zip([options[0], *options], options, strict=False):
         if option.panel != before.panel:
             rows.append(f"||**{markdown(option.panel)}**|")
-        meaning = re.sub(r"\[(default: .*|required)\]$", r"(\1)", option.help)
+        meaning = _DEFAULT.sub(r"(\1)", option.help)
         cells = f"`{option.usage}`", markdown(meaning)
         rows.append("|" + "|".join(cell.replace("|", r"\|") for cell in cells) + "|")
     return "\n".join(rows)
