@@ -62,7 +62,7 @@ def plot_routes(
     if figure is None:
         from matplotlib import pyplot
 
-        figure = pyplot.figure(figsize=(4.8 * len(results), 5.4), layout="constrained")
+        figure = pyplot.figure(figsize=(4.8 * len(results), 5.4), layout="compressed")
     panels = figure.subplots(1, len(results), squeeze=False)[0]
     for ax, title, stretch in zip(panels, results, stretches, strict=True):
         _draw(ax, stretch, _view(stretches))

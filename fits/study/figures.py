@@ -37,7 +37,7 @@ def _with_residuals(quantity: str, study: Findings) -> Figure:
 
 
 def _routes(study: Findings) -> Figure | None:
-    figure = Figure((2 * SIZE_IN[0], 1.5 * SIZE_IN[1]), layout="constrained")
+    figure = Figure((2 * SIZE_IN[0], 1.6 * SIZE_IN[1]), layout="compressed")
     return plot_routes(study.routes, figure) if study.routes else None
 
 

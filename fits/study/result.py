@@ -72,9 +72,9 @@ class Study(Findings, Shown):
         """What follows the headline: the tail, late kitchens, couriers and a minute's worth."""
         answer, impact, said = self.answer, self.plan.impact, []
         if answer.row:
+            said.append(wording.amounts(answer.row, impact.currency if impact.own_prices else None))
             said.append(wording.tail(answer.row, self.baseline))
             said += [wording.kitchens(self.kitchens.row, answer.objective)] if self.kitchens else []
-            said.append(wording.amounts(answer.row, impact.currency if impact.own_prices else None))
         if self.staffing:
             either = "Minutes can buy fewer kilometres or fewer couriers, but not all of both. "
             said.append(either * bool(answer.row) + self.staffing.summary())

@@ -133,8 +133,13 @@ def predict(
             raise UsageError("The page is of rolling dispatch; leave out --dispatch batch.")
     if value_of_time is not None and options.get("dispatch") != "rolling":
         raise UsageError("--value-of-time needs the curve of patience; add --dispatch rolling.")
+    from shareability.presets import PUBLIC
+
     prices = impact.impact() if given(impact) else None
     vehicle, own_prices = prices.rates() if prices else {}, bool(prices and prices.own_prices)
+    chosen = bool(city or number or given(sketch))
+    if page is not None and not chosen:
+        city = PUBLIC[0]  # the page opens on it
     if number:
         subject = numbered_subject(city, model, orders_per_day, sketch, options | vehicle, number)
     else:
@@ -174,9 +179,7 @@ def predict(
     if page is not None:
         from shareability_cli.report.calculator import write_calculator
 
-        write_calculator(
-            page, subject if city or number or given(sketch) else None, options | vehicle
-        )
+        write_calculator(page, subject if chosen else None, options | vehicle)
         terminal.say(f"Wrote {page}")
     if not as_json:
         if page is None:

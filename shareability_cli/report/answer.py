@@ -17,7 +17,7 @@ def verdict(study: Study) -> str:
     savings = [row["saving"] for row in law.scored]
     flat = max(abs(saving - sum(savings) / len(savings)) for saving in savings)
     return (
-        "The law, which saw none of these runs, comes within "
+        "The law, with no constant fitted here, comes within "
         f"{points(law.agreement.max_error)} points of the simulated saving between 1 and 10 "
         f"minutes (R² {r_squared(law.agreement.r2)}). A flat line is off by {points(flat)}."
     )
