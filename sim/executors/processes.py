@@ -1,5 +1,6 @@
 """Worker processes on this machine, from loky: they need no `__main__` guard and never fork."""
 
+import atexit
 import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -20,6 +21,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 # A pool's size, and the folder, import path and environment that its workers started with.
 _Key = tuple[int, str, tuple[str, ...], dict[str, str]]
 _idle: list[tuple[_Key, Any]] = []
+atexit.register(_idle.clear)  # a pool that outlives the modules prints a traceback
 
 
 def usable_cores() -> int:
