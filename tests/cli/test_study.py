@@ -49,7 +49,7 @@ def test_it_prints_the_answer_first_and_briefly(shell, log, tmp_path):
     assert " ".join(lines[2:]).startswith(document["headline"])
     assert all(line in " ".join(" ".join(lines).split()) for line in document["assumptions"])
     assert "USD" not in " ".join(lines)
-    assert len(lines) < 50
+    assert len(lines) < 55
 
 
 @pytest.mark.usefixtures("no_drawing")

@@ -48,7 +48,7 @@ def test_measured_frictions_replace_the_assumed_ones_in_the_decision_alone():
 def test_the_saving_beyond_today_counts_all_driving_with_todays_couriers():
     beyond, totals = recorded_study().today.beyond, today().totals
     assert beyond.couriers == totals.fleet
-    assert beyond.today_km == pytest.approx(totals.total_km, rel=0.1)
+    assert beyond.today_km == pytest.approx(totals.total_km - totals.start_km)
     further = recorded_study().to_dict()["answer"]["saving_beyond_today"]
     assert further == pytest.approx(1 - beyond.best_km / beyond.today_km)
     assert further > 0

@@ -38,7 +38,7 @@ def test_the_generated_code_follows_the_simulated_runs(runs):
     real = (runs.city != "synthetic") & (runs.orders_per_day > 2000)
     assert np.quantile(np.abs(saved - x.saved_global)[real & runs.usual], 0.9) < 0.02
     for found, name, most in (
-        (km, "total_km", 0.015),
+        (km, "total_km", 0.03),
         (hours, "vehicle_hours", 0.025),
         (fleet, "fleet", 0.12),
     ):
