@@ -13,8 +13,8 @@ _NAMES = (
     "saturday sabado samedi samstag sabato zaterdag",
     "sunday domingo dimanche sonntag domenica zondag",
 )
-_SHORT = {"mo": 0, "tu": 1, "di": 1, "we": 2, "mi": 2, "th": 3, "do": 3, "fr": 4, "sa": 5}
-_SHORT |= {"su": 6, "so": 6}
+# "Di" and "Do" are left out, since they are other days in French and Spanish than in German.
+_SHORT = {"mo": 0, "tu": 1, "we": 2, "mi": 2, "th": 3, "fr": 4, "sa": 5, "su": 6, "so": 6}
 _GROUPS = dict.fromkeys(("daily", "all", "everyday"), "mon-sun")
 _GROUPS |= {"weekday": "mon-fri", "weekend": "sat-sun"}
 

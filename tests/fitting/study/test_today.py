@@ -50,7 +50,7 @@ def test_the_saving_beyond_today_counts_all_driving_with_todays_couriers():
     assert beyond.couriers == totals.fleet
     assert beyond.today_km == pytest.approx(totals.total_km - totals.start_km)
     further = recorded_study().to_dict()["answer"]["saving_beyond_today"]
-    assert further == pytest.approx(1 - beyond.best_km / beyond.today_km)
+    assert further == pytest.approx(1 - beyond.total_km / beyond.today_km)
     assert further > 0
 
 
