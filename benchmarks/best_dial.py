@@ -13,7 +13,7 @@ from fits import StudyPlan, run_study
 from sim import read_orders
 from sim.runner import Run, Runner
 
-DAYS = ("bucaramanga-a", "bucaramanga-b", "cali-c")
+DAYS = ("bucaramanga-a", "cali-c", "medellin-a")
 _OTHERS = list(
     itertools.product((15.0, 25.0, 60.0), ("none", "nearby"), ("mixed", "pickups-first"))
 )
