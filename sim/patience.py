@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from sim.baselines import PROMPT_DIAL
 from sim.orders.table import Orders
 from sim.policy import MAX_FLEET, Policy
 from sim.runner import Run, Search
@@ -91,7 +92,7 @@ class Dial:
 
     def at(self, position: float) -> Policy:
         if self.policy.dispatch == "rolling":
-            cost = min(max(1 / position, 0.001), 100)
+            cost = min(max(1 / position, 0.001), PROMPT_DIAL)
             return replace(self.policy, delay_cost=float(f"{cost:.3g}"))
         return self.with_batch(round(min(max(2 * position, 1), 120), 1))
 

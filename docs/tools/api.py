@@ -13,7 +13,6 @@ from typing import Any
 from docs.tools.text import markdown
 
 PACKAGES = ("shareability", "sim", "fits")
-STORAGE = ("to_dict", "from_dict", "to_list", "from_list", "to_state", "from_state")
 SECTION = re.compile(r"^(Args|Attributes|Raises|Warns|Returns|Yields):\n", re.MULTILINE)
 # A value has no docstring of its own.
 CONSTANTS = {

@@ -226,10 +226,9 @@ class Setting:
         return float(x.peak_factor * x.orders_per_day / 1440 * self.policy.pace * 1.75 * x.trip_km)
 
 
-LEVEL = 0.9
 # Allowances on the logarithm of the rate of partners: from day to day, and per e-fold of growth.
 DAY_TO_DAY, GROWTH = 0.06, 0.05
-_Z = 1.645
+_Z = 1.645  # for 90%
 # Relative standard deviations of each closed form.
 _FORM = {"patience_min": 0.03, "shareable": 0.01, "bundled": 0.015, "saved_delivery": 0.035}
 # And of the empty leg: in any batch, and more in a long one, above all with few vehicles.

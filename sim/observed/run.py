@@ -68,9 +68,11 @@ def observe(orders: Any, travel: Travel | None = None) -> Observed:
         travel=travel.describe(),
         synthetic=log.synthetic,
     )
-    if log.ready_min is not None and (firm := seen.frictions):
+    if possible.ready_min is not None and (firm := seen.frictions):
         handovers = firm.get("pickup_handover", 0) + firm.get("dropoff_handover", 0)
-        delay = recorded_delay(log, log.ready_min + handovers, travel, seen.travel_factor or 1.0)
+        delay = recorded_delay(
+            possible, possible.ready_min + handovers, travel, seen.travel_factor or 1.0
+        )
         seen = replace(seen, delay=delay)
     return replace(seen, notes=tuple(notes(seen, log, trips, frictions)))
 
@@ -86,12 +88,12 @@ def recorded_delay(
     """The delay of the recorded deliveries that were not scheduled; None if there are none.
 
     Args:
+        orders: Those whose records are possible.
         start_min: For each order, its ready time plus both handovers.
         factor: On the travel model's times.
     """
     took = recorded_times(orders)[1] - start_min
-    left_out = np.isnan(took) | orders.scheduled | Trips.of(orders).impossible
-    rows = np.flatnonzero(~left_out).astype(np.int32)
+    rows = np.flatnonzero(~(np.isnan(took) | orders.scheduled)).astype(np.int32)
     if not len(rows):
         return None
     places = Places(np.concatenate((orders.pickup, orders.dropoff)), orders.geographic)

@@ -25,8 +25,9 @@ Worked = list[tuple[int, str | None, float, float]]  # a row, its day, its start
 def schedule(sheet: Sheet, log: Orders, on_min: Floats, off_min: Floats, dated: bool) -> Worked:
     """Each shift of the good rows, in minutes from the start of its service day."""
     header = "" if dated else sheet.roles.get(PREFIX + "date", "")
-    ticks = [] if dated or header else [h for h in day_columns(sheet.chooser) if is_weekday(h)]
-    for unused in day_columns(sheet.chooser):
+    spare = day_columns(sheet.chooser)
+    ticks = [] if dated or header else list(filter(is_weekday, spare))
+    for unused in spare:
         if unused not in ticks:
             _note_unused(sheet, unused, dated or bool(header or ticks))
     on_min, off_min = on_min - log.day_start_min, off_min - log.day_start_min
