@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-RELEASES = ["c765490", "907a3f1"]
+RELEASES = ["c765490", "907a3f1", "73cd3df"]
 HERE = Path(__file__).parent
 
 each_release = pytest.mark.parametrize("release", RELEASES)

@@ -39,6 +39,14 @@ def test_a_format_2_sweep_opens_whole():
     assert len(loaded.totals(loaded.baseline).markets) == 2
 
 
+def test_a_format_3_sweep_opens_whole():
+    folder = FORMAT_1.with_name("format-3")
+    written = pd.read_csv(folder / "table.csv").fillna({"excluded_because": ""})
+    table = Sweep.load(folder).table()[written.columns]
+    pd.testing.assert_frame_equal(table.astype(written.dtypes), written)
+    assert written.prompt_delay_min.notna().all()
+
+
 def test_a_saved_sweep_loads_equal_with_its_own_vehicles(tmp_path):
     impact = Impact.from_dict({"vehicle": "=1+1", "vehicles": {"=1+1": {"like": "van"}}})
     result = sweep(small_log([30, 2]), Grid(max_delay=[None, 4], density=[0.2, 1]), impact=impact)
