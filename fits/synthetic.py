@@ -13,6 +13,8 @@ from sim.policy import DAY_MIN
 from sim.synthetic.generator import AREA_KM2, generate
 
 VENDORS = 1455
+# The orders of the paper's median day, which the built-in study has on average.
+MEDIAN_DAY = 17_322
 MAX_VENDORS = 1_000_000
 # The paper's mean trip is 3.2 km. It measures mileage on roads, so we read that as road distance;
 # at the default detour factor of 1.3 it is 2.46 km as the crow flies.

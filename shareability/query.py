@@ -13,17 +13,35 @@ from shareability.errors import TheoryError
 from shareability.settings import FIXED, SETTINGS
 
 MODELS = ("paper", "law", "refined")
-_LIMITS = ("max_delay", "fleet", "couriers", "give_up", "prep_error")
-# What the law of rolling dispatch takes from a simulator's policy. It gives the dial itself.
-_OF_ROLLING = (
-    "dispatch",
-    "max_bundle",
-    "prep",
-    "pickup_handover",
-    "dropoff_handover",
-    "patient_share",
-)
 _LOOSE_MIN, _ANY_KM = 30, 1000
+_FREE_OF_BATCHES = ("delay_cost", "prompt_delay_cost", "replan", "route", "seed")
+
+
+def _any(_value: Any) -> bool:
+    return True
+
+
+# For each dispatcher, the settings of a simulator's policy that its law has no symbol for, and the
+# values at which the law still holds. Any other that is not in `SETTINGS` must be left unset.
+_TOLERATED: Mapping[str, Mapping[str, Callable[[Any], bool]]] = {
+    "batch": {
+        **dict.fromkeys(_FREE_OF_BATCHES, _any),
+        "max_delay": lambda minutes: minutes is None,
+        "pool": lambda pool: pool == "city",
+    },
+    "rolling": {
+        # The law gives the dial itself, and the rest are read only by batches or by other rules.
+        **dict.fromkeys(("delay_cost", "prompt_delay_cost", "seed", "max_hold"), _any),
+        **dict.fromkeys(("batch", "batch_on", "ready_lead", *FIXED), _any),
+        **dict.fromkeys(("vendor_radius", "customer_radius"), lambda km: km >= _ANY_KM),
+        "max_delay": lambda minutes: minutes is None or minutes >= _LOOSE_MIN,
+        "pickup_delay": lambda minutes: minutes >= 10,
+        "replan": lambda minutes: minutes <= 1,
+        "route": lambda rule: rule == "mixed",
+        "reposition": lambda rule: rule in ("none", "anticipate"),
+        "pool": lambda pool: pool == "city",
+    },
+}
 
 
 def checked_model(model: object) -> str:
@@ -46,27 +64,42 @@ def with_policy(keywords: dict[str, Any]) -> dict[str, Any]:
     keywords = dict(keywords)
     if (policy := keywords.pop("policy", None)) is None:
         return keywords
-    settings = policy.to_dict() if hasattr(policy, "to_dict") else policy
-    if not isinstance(settings, Mapping):
-        raise TheoryError(f"policy is {checks.shown(policy)}; give a sim.Policy or a dict.")
-    limits = [
-        name
-        for name in _LIMITS
-        if settings.get(name) not in (None, 0.0) or (name, settings.get(name)) == ("max_delay", 0)
-    ]
-    own = {name: value for name, value in settings.items() if name in (*SETTINGS, *FIXED, "batch")}
-    if settings.get("dispatch") == "rolling":
-        limits = [name for name in limits if name != "max_delay" or settings[name] < _LOOSE_MIN]
-        limits += [
-            n for n in ("vendor_radius", "customer_radius") if settings.get(n, _ANY_KM) < _ANY_KM
-        ]
-        own = {name: value for name, value in own.items() if name in (*_OF_ROLLING, "reposition")}
-    if limits:
+    if limits := [name for name in beyond_the_law(policy) if keywords.get(name) is None]:
         raise TheoryError(
             f"The models cannot honour the policy's {' and '.join(limits)}. Leave that out, or use "
             "sim.simulate."
         )
+    settings = _settings(policy)
+    own = {name: value for name, value in settings.items() if _is_read(name, settings)}
     return own | {name: value for name, value in keywords.items() if value is not None}
+
+
+def beyond_the_law(policy: Any) -> list[str]:
+    """The settings of a simulator's policy, or of a dict of them, that the law cannot honour.
+
+    One that the theory has never heard of is among them, unless it is unset or at its default.
+    """
+    settings = _settings(policy)
+    tolerated = _TOLERATED.get(settings.get("dispatch", "batch"), {})
+
+    def holds(name: str, value: Any) -> bool:
+        if name in tolerated:
+            return tolerated[name](value)
+        return _is_read(name, settings) or not value or value == getattr(type(policy), name, None)
+
+    return [name for name, value in settings.items() if not holds(name, value)]
+
+
+def _settings(policy: Any) -> Mapping[str, Any]:
+    settings = policy.to_dict() if hasattr(policy, "to_dict") else policy
+    if not isinstance(settings, Mapping):
+        raise TheoryError(f"policy is {checks.shown(policy)}; give a sim.Policy or a dict.")
+    return settings
+
+
+def _is_read(name: str, settings: Mapping[str, Any]) -> bool:
+    tolerated = _TOLERATED.get(settings.get("dispatch", "batch"), {})
+    return name in (*SETTINGS, *FIXED, "batch") and name not in tolerated
 
 
 def flat(name: str, values: Floats) -> Floats:

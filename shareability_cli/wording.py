@@ -11,7 +11,13 @@ SHARE_NAMES = {
     "saved_delivery": "Delivery km saved",
     "saved_global": "All km saved",
 }
-REPOSITIONING = {"paper": "the paper's", "nearby": "nearby only", "none": "none"}
+REPOSITIONING = {
+    "paper": "the paper's",
+    "nearby": "nearby only",
+    "none": "none",
+    "anticipate": "anticipating",
+    "vendor": "back to their own store",
+}
 
 
 def percent(share: float | None, digits: int = 1) -> str:
@@ -58,6 +64,8 @@ def policy_words(policy: Mapping[str, Any], with_batch: bool = True) -> str:
 
 def settings(policy: Mapping[str, Any]) -> dict[str, str]:
     """The settings that matter for a policy, by their titles."""
+    from sim.sweeps.recommendation import idle_rule
+
     size, radius = policy["max_bundle"], policy["vendor_radius"]
     rolling = policy["dispatch"] == "rolling"
     joins = f"{policy['ready_lead']:g} min before ready"
@@ -66,12 +74,13 @@ def settings(policy: Mapping[str, Any]) -> dict[str, str]:
         "Orders join": not rolling and policy["batch_on"] == "ready" and joins,
         "Longest delay": policy["max_delay"] is not None and f"{policy['max_delay']:g} min",
         "Delay priced at": rolling and f"{policy['delay_cost']:g} km a min",
+        "Longest hold": size > 1 and policy["max_hold"] and f"{policy['max_hold']:g} min",
         "Pickup delay": not rolling and f"{policy['pickup_delay']:g} min",
         "Orders on board": f"up to {size}" if size > 1 else "1",
         "Vendors": size > 1 and (_within(radius) if radius else "the same"),
         "Customers": size > 1 and _within(policy["customer_radius"]),
         "Bundler": size > 1 and not rolling and policy["bundler"],
-        "Repositioning": REPOSITIONING[policy["reposition"] if policy["return_share"] else "none"],
+        "Repositioning": REPOSITIONING[idle_rule(policy)],
     }
     return {title: text for title, text in shown.items() if text}
 

@@ -26,7 +26,7 @@ from .rosters.reading import read_couriers
 from .run import batches, simulate
 from .runner import simulate_days
 from .sweeps import Grid, Sweep, best_policy, frontier, sweep
-from .synthetic import generate
+from .synthetic import generate, generate_stores
 from .totals import Totals
 from .travel.model import Legs, Reach, Travel
 from .travel.osrm import open_roads
@@ -71,6 +71,7 @@ __all__ = [
     "busiest_vendors",
     "frontier",
     "generate",
+    "generate_stores",
     "observe",
     "observed_deliveries",
     "open_roads",

@@ -30,11 +30,16 @@ class Shift(NamedTuple):
 class Couriers:
     """The shifts of a real fleet, for `Policy(couriers=...)`. `read_couriers` reads them.
 
+    Attributes:
+        stores: For each shift, the id of the vendor that it belongs to under `pool="vendor"`. With
+            None, or with no ids at all, that is the vendor nearest to its start.
+
     Raises:
         InputError: If there is no shift, one ends before it starts, or a courier has two at once.
     """
 
     shifts: tuple[Shift, ...]
+    stores: tuple[str | None, ...] = ()
 
     def __post_init__(self) -> None:
         shifts = tuple(map(_checked, self.shifts))
@@ -53,8 +58,13 @@ class Couriers:
                 f"{f' on {day}' if day else ''}. Correct the times, or give each its own id."
             )
         # Results must not depend on the order of the rows.
-        ordered = sorted(shifts, key=lambda s: (s.on_min, s.start, s.off_min, s.courier))
-        object.__setattr__(self, "shifts", tuple(ordered))
+        if len(self.stores) not in (0, len(shifts)):
+            raise InputError(f"There are {len(shifts):,} shifts; give a store for each, or none.")
+        rows = zip(shifts, self.stores or [None] * len(shifts), strict=True)
+        ordered = sorted(rows, key=lambda r: (r[0].on_min, r[0].start, r[0].off_min, r[0].courier))
+        object.__setattr__(self, "shifts", tuple(shift for shift, _ in ordered))
+        stores = (None if store is None else str(store) for _, store in ordered)
+        object.__setattr__(self, "stores", tuple(stores))
 
     def __len__(self) -> int:
         return len(self.shifts)
@@ -67,16 +77,30 @@ class Couriers:
 
     def on(self, day: str) -> list[Shift]:
         """The shifts of the service day with this label, by their starts."""
-        return [shift for shift in self.shifts if shift.day in (None, day)]
+        return [self.shifts[row] for row in self.rows_on(day)]
+
+    def rows_on(self, day: str) -> list[int]:
+        """The places of those shifts among all."""
+        return [row for row, shift in enumerate(self.shifts) if shift.day in (None, day)]
+
+    def take(self, rows: Sequence[int]) -> Self:
+        """The shifts at these places, with their stores."""
+        shifts = tuple(self.shifts[row] for row in rows)
+        return type(self)(shifts, tuple(self.stores[row] for row in rows))
 
     def to_list(self) -> list[dict[str, Any]]:
         """JSON values, which `from_list` reads."""
-        return [shift._asdict() | {"start": list(shift.start)} for shift in self.shifts]
+        return [
+            shift._asdict() | {"start": list(shift.start)} | ({"store": store} if store else {})
+            for shift, store in zip(self.shifts, self.stores, strict=True)
+        ]
 
     @classmethod
     def from_list(cls, shifts: Any) -> Self:
         try:
-            return cls(tuple(Shift(**s) if isinstance(s, dict) else Shift(*s) for s in shifts))
+            rows = [dict(s) if isinstance(s, dict) else Shift(*s)._asdict() for s in shifts]
+            stores = tuple(row.pop("store", None) for row in rows)
+            return cls(tuple(Shift(**row) for row in rows), stores)
         except TypeError as error:
             raise InputError(
                 "couriers must be shifts. Read a file with `sim.read_couriers(path, orders)`, or "

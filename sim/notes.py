@@ -160,7 +160,8 @@ def few_couriers(totals: Totals, policy: Policy) -> list[Warning]:
 
 
 def heavy_repositioning(totals: Totals, policy: Policy, whose: str = "the") -> list[Warning]:
-    if totals.repositioning_share < LARGE_REPOSITIONING:
+    # The way back to a store is driven under any rule, if only as the next approach.
+    if policy.comes_back or totals.repositioning_share < LARGE_REPOSITIONING:
         return []
     others = "nearby or none" if policy.reposition == "paper" else "none"
     return [

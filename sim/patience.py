@@ -22,14 +22,22 @@ from sim.travel.straight import StraightLine
 
 Runs = dict[Policy, Totals]
 
-# The dial alone should decide. At equal delay a tighter cap drives more, and so does repositioning.
-FAIR_SETTINGS: Mapping[str, Any] = {"dispatch": "rolling", "max_delay": 60.0, "reposition": "none"}
-# The share of the busiest hour for which single deliveries keep the reference fleet at work.
-BUSY_SHARE = 0.85
+# The dial alone should decide. At equal delay, a tighter cap on delay or on holding drives more.
+FAIR_SETTINGS: Mapping[str, Any] = {
+    "dispatch": "rolling",
+    "max_delay": 60.0,
+    "reposition": "anticipate",
+    "max_hold": 60.0,
+}
+# Single deliveries keep the reference fleet at work for at most this share of the busiest hour, and
+# twice as many couriers would cut their mean delay by less than this.
+BUSY_SHARE, PROMPT_MIN = 0.85, 0.25
+# Single orders may drive this share more than their round trips before couriers are added.
+_ROAMING_SHARE = 0.01
 # A curve has so many points, no farther apart than this within the budget.
 FEWEST_POINTS, WIDEST_GAP_MIN = 8, 1.5
 _MOST_POINTS, _MOST_ROUNDS = 40, 7
-_FLEET_PRECISION, _STAFF_PRECISION = 0.005, 0.02
+_FLEET_PRECISION, _STAFF_PRECISION, _LEAST_GROWTH = 0.005, 0.02, 1.15
 # Only a first guess: all driving over the loaded driving.
 _USUAL_DRIVING = 1.35
 # With few couriers the delay is least, and nearly the same, anywhere high on the dial.
@@ -41,6 +49,13 @@ def fair_policy(**settings: Any) -> Policy:
     return Policy(**{**FAIR_SETTINGS, **settings})
 
 
+def least_fleet(orders: Orders, policy: Policy, markets: int) -> int:
+    """The fewest couriers that can run at all: one for each market, or else for each store."""
+    if policy.pool == "city":
+        return markets
+    return max(len(np.unique(day.vendor)) for day in orders.by_day())
+
+
 def busiest_hour(orders: Orders) -> int:
     """The most orders placed in any 60 minutes of one day."""
     times = (day.ordered_min for day in orders.by_day())
@@ -50,10 +65,40 @@ def busiest_hour(orders: Orders) -> int:
 def reference_fleet(
     orders: Orders, baseline: Policy, least: int = 1, precision: float = _FLEET_PRECISION
 ) -> Search[int]:
+    """Enough couriers that single orders hardly wait for one. The baseline's own are ignored.
+
+    They are at least the `busy_fleet`, and so many that twice as many would cut the baseline's mean
+    delay by under a quarter of a minute. Nor may a want of couriers make single orders drive
+    farther than their round trips, since bundling would then be credited with that.
+    """
+    fleet = yield from busy_fleet(orders, baseline, least, precision)
+    if baseline.dispatch != "rolling":
+        return fleet  # Orders wait for their batch, however many couriers there are.
+
+    while fleet < min(len(orders), MAX_FLEET):
+        [run] = yield [Run(replace(baseline, fleet=fleet, couriers=None))]
+        roaming = run.total_km > (1 + _ROAMING_SHARE) * 2 * run.direct_km
+        if run.mean_delay_min < PROMPT_MIN and not (roaming or run.undelivered):
+            break
+        [ample] = yield [Run(replace(baseline, fleet=min(2 * fleet, MAX_FLEET), couriers=None))]
+        want = (run.mean_delay_min - ample.mean_delay_min) / PROMPT_MIN
+        if roaming:
+            want = max(want, (1 - ample.total_km / run.total_km) / _ROAMING_SHARE)
+        if want < 1 and run.undelivered <= ample.undelivered:
+            break
+        # What twice as many would gain falls about as the square of the fleet, or faster.
+        growth = min(max(math.sqrt(max(want, 0)), _LEAST_GROWTH), 2)
+        fleet = min(math.ceil(growth * fleet), MAX_FLEET)
+    return fleet
+
+
+def busy_fleet(
+    orders: Orders, baseline: Policy, least: int = 1, precision: float = _FLEET_PRECISION
+) -> Search[int]:
     """The couriers whom single deliveries keep 85% busy in the busiest hour of `orders`.
 
     The hours that an order takes depend a little on the couriers, so the baseline is run until the
-    two agree: usually twice. Its own fleet is ignored.
+    two agree: usually twice.
     """
     peak, line = busiest_hour(orders), StraightLine()
 

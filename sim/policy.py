@@ -23,6 +23,8 @@ MAX_FLEET = 100_000
 MAX_BUNDLE = 8
 DAY_MIN = 1440.0
 
+Role = Literal["fact", "shared", "choice"]
+
 
 class Number(NamedTuple):
     """The values of a numeric setting. `word` is one that it takes in place of a number."""
@@ -47,10 +49,11 @@ class Number(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """The values of a setting that is one of some names."""
+    """The values of a setting that is one of some names. Batches refuse the `rolling_only`."""
 
     metavar: str
     names: tuple[str, ...]
+    rolling_only: tuple[str, ...] = ()
 
     def checked(self, label: str, value: Any) -> Any:
         if value not in self.names:
@@ -63,6 +66,8 @@ class Setting:
     """One row of the table of settings.
 
     Attributes:
+        role: A "fact" of the city has one value in a study. A "shared" rule may be chosen, but the
+            baseline then follows it too. A "choice" is the bundling side's alone.
         values: What it may be. With None it has no flag, and `Policy` checks it.
         label: Its heading in a table.
         help: Its meaning. The name of another setting goes in backticks, and `--help` shows that
@@ -76,6 +81,7 @@ class Setting:
         release: The release that added it, from 0. Later columns go at the end of a table.
     """
 
+    role: Role
     default: Any
     values: Number | Choice | None
     label: str
@@ -88,9 +94,14 @@ class Setting:
     essential: bool = False
     release: int = 0
 
+    def needs_rolling(self, value: Any) -> bool:
+        """Whether the paper's batches refuse this value."""
+        named = isinstance(self.values, Choice) and value in self.values.rolling_only
+        return named or (self.essential and value != self.default)
 
-def _setting(default: Any, *row: Any, **more: Any) -> Any:
-    return field(default=default, metadata={"setting": Setting(default, *row, **more)})
+
+def _setting(role: Role, default: Any, *row: Any, **more: Any) -> Any:
+    return field(default=default, metadata={"setting": Setting(role, default, *row, **more)})
 
 
 _MINUTES = Number("MIN", 0, DAY_MIN, "minutes")
@@ -113,6 +124,7 @@ class Policy:
     _left_out: InitVar[Collection[str]] = ()
 
     batch: float = _setting(
+        "choice",
         5.0,
         _MINUTES._replace(low=0.01),
         "Batch",
@@ -121,6 +133,7 @@ class Policy:
         axis=150,
     )
     max_bundle: int = _setting(
+        "choice",
         4,
         Number("K", 1, MAX_BUNDLE, whole=True),
         "k",
@@ -128,6 +141,7 @@ class Policy:
         axis=130,
     )
     pickup_delay: float = _setting(
+        "choice",
         10.0,
         _MINUTES,
         "Pickup delay",
@@ -137,6 +151,7 @@ class Policy:
         axis=140,
     )
     max_delay: float | None = _setting(
+        "choice",
         None,
         _MINUTES,
         "Max delay",
@@ -146,12 +161,14 @@ class Policy:
         axis=120,
     )
     prep: float | Literal["log"] = _setting(
+        "fact",
         5.0,
         _MINUTES._replace(unit="minutes, or 'log' for the log's ready times", word="log"),
         "Prep",
         'Time from placing an order until it is ready, or "log" to use the log\'s ready times.',
     )
     vendor_radius: float = _setting(
+        "choice",
         0.5,
         _RADIUS,
         "Vendor km",
@@ -161,6 +178,7 @@ class Policy:
         axis=100,
     )
     customer_radius: float = _setting(
+        "choice",
         2.0,
         _RADIUS,
         "Customer km",
@@ -170,6 +188,7 @@ class Policy:
         axis=110,
     )
     bundler: str = _setting(
+        "choice",
         "clique",
         Choice("NAME", ("clique", "savings")),
         "Bundler",
@@ -179,15 +198,21 @@ class Policy:
         axis=90,
     )
     return_beyond: float = _setting(
+        "shared",
         10.0,
         _MINUTES,
         "Return beyond",
         "An idle vehicle more than this many minutes from the busiest vendors drives back at once.",
     )
     return_after: float = _setting(
-        10.0, _MINUTES, "Return after", "Any other idle vehicle is moved after waiting this long."
+        "shared",
+        10.0,
+        _MINUTES,
+        "Return after",
+        "Any other idle vehicle is moved after waiting this long.",
     )
     return_share: float = _setting(
+        "shared",
         0.5,
         Number("SHARE", 0, 1, "of the orders"),
         "Return share",
@@ -195,6 +220,7 @@ class Policy:
         "orders. With 0, idle vehicles stay where they are.",
     )
     pickup_handover: float = _setting(
+        "fact",
         0.0,
         _MINUTES,
         "At vendor",
@@ -203,6 +229,7 @@ class Policy:
         like_for_like=True,
     )
     dropoff_handover: float = _setting(
+        "fact",
         0.0,
         _MINUTES,
         "At door",
@@ -211,6 +238,7 @@ class Policy:
         like_for_like=True,
     )
     batch_on: str = _setting(
+        "shared",
         "placed",
         Choice("WHEN", ("placed", "ready")),
         "Batch on",
@@ -219,6 +247,7 @@ class Policy:
         axis=70,
     )
     ready_lead: float = _setting(
+        "shared",
         5.0,
         _MINUTES,
         "Lead",
@@ -227,15 +256,19 @@ class Policy:
         axis=80,
     )
     reposition: str = _setting(
+        "shared",
         "paper",
-        Choice("RULE", ("paper", "nearby", "none")),
+        Choice("RULE", ("paper", "nearby", "none", "anticipate"), rolling_only=("anticipate",)),
         "Reposition",
         'Where idle vehicles go. "paper" sends them back to the busiest vendors, "nearby" only to '
-        'a nearby vendor that is short of vehicles, and "none" leaves them where they are.',
+        'a nearby vendor that is short of vehicles, and "none" leaves them where they are. Under '
+        'rolling dispatch, "anticipate" sends them where the orders so far say that they will be '
+        "needed: back to a store at once, and among restaurants mostly nowhere.",
         axis=60,
         like_for_like=True,
     )
     dispatch: str = _setting(
+        "shared",
         "batch",
         Choice("NAME", ("batch", "rolling")),
         "Dispatch",
@@ -244,9 +277,15 @@ class Policy:
         axis=10,
     )
     replan: float = _setting(
-        1.0, Number("MIN", 0.1, 60, "minutes"), "Replan", "Time between plans.", dispatch="rolling"
+        "shared",
+        1.0,
+        Number("MIN", 0.1, 60, "minutes"),
+        "Replan",
+        "Time between plans.",
+        dispatch="rolling",
     )
     delay_cost: float = _setting(
+        "choice",
         0.15,
         _DIAL,
         "Delay cost",
@@ -256,6 +295,7 @@ class Policy:
         axis=30,
     )
     route: str = _setting(
+        "choice",
         "mixed",
         Choice("RULE", ("mixed", "pickups-first")),
         "Route",
@@ -263,6 +303,7 @@ class Policy:
         dispatch="rolling",
     )
     fleet: int | None = _setting(
+        "fact",
         None,
         Number("N", 1, MAX_FLEET, whole=True),
         "Couriers",
@@ -271,9 +312,14 @@ class Policy:
         axis=20,
     )
     couriers: Couriers | None = _setting(  # noqa: RUF009
-        None, None, "Shifts", "A real fleet with start places and shifts, from `read_couriers`."
+        "fact",
+        None,
+        None,
+        "Shifts",
+        "A real fleet with start places and shifts, from `read_couriers`.",
     )
     give_up: float | None = _setting(
+        "fact",
         None,
         _MINUTES,
         "Give up",
@@ -282,6 +328,7 @@ class Policy:
         unset="never",
     )
     patient_share: float | None = _setting(
+        "fact",
         None,
         Number("P", 0, 1, "of the orders"),
         "Patient share",
@@ -292,6 +339,7 @@ class Policy:
         release=1,
     )
     prompt_delay_cost: float = _setting(
+        "choice",
         5.0,
         _DIAL,
         "Prompt delay cost",
@@ -301,6 +349,7 @@ class Policy:
         release=1,
     )
     prep_error: float = _setting(
+        "fact",
         0.0,
         Number("MIN", 0, 120, "minutes"),
         "Prep error",
@@ -311,11 +360,37 @@ class Policy:
         release=1,
     )
     seed: int = _setting(
+        "fact",
         0,
         Number("N", 0, 2**32 - 1, whole=True),
         "Seed",
         "Decides the random draws of `patient_share` and `prep_error`.",
         release=1,
+    )
+    max_hold: float = _setting(
+        "shared",
+        0.0,
+        _MINUTES,
+        "Max hold",
+        "A trip with room may wait for a partner that is yet to be ordered, while that pays at "
+        "`delay_cost`, until its first order has been ready this long.",
+        dispatch="rolling",
+        essential=True,
+        axis=35,
+        release=2,
+    )
+    pool: str = _setting(
+        "shared",
+        "city",
+        Choice("POOL", ("city", "vendor")),
+        "Pool",
+        'With "city", any courier takes any order. With "vendor", a courier carries the orders of '
+        "one vendor, and returns there after each trip whatever `reposition` says.",
+        dispatch="rolling",
+        essential=True,
+        axis=15,
+        like_for_like=True,
+        release=2,
     )
 
     def __new__(cls, **passed: Any) -> Self:
@@ -336,11 +411,11 @@ class Policy:
             if rolling_default := SETTINGS[name].rolling_default:
                 rolling = self.dispatch == "rolling"
                 values[name] = rolling_default(self) if rolling else SETTINGS[name].default
-        for name in unread(self.dispatch):
-            if SETTINGS[name].essential and values[name] != SETTINGS[name].default:
+        for name, setting in SETTINGS.items():
+            if self.dispatch == "batch" and setting.needs_rolling(values[name]):
                 raise InputError(
-                    f"{name} ({flag(name)}) needs rolling dispatch, since the paper's batches "
-                    "treat all orders alike and trust every ready time. Add --dispatch rolling "
+                    f"{name} ({flag(name)}) is {values[name]!r}, which needs rolling dispatch: the "
+                    "paper's batches do not model it. Add --dispatch rolling "
                     '(dispatch="rolling"), or leave it out.'
                 )
         if not isinstance(self.couriers, Couriers | None):
@@ -356,7 +431,12 @@ class Policy:
     @property
     def repositions(self) -> bool:
         """Whether idle vehicles are ever moved."""
-        return self.reposition != "none" and self.return_share > 0
+        return self.comes_back or (self.reposition != "none" and self.return_share > 0)
+
+    @property
+    def comes_back(self) -> bool:
+        """Whether couriers drive back to a store after a trip, and routes are chosen with that."""
+        return self.pool == "vendor" or self.reposition == "anticipate"
 
     @property
     def real_fleet(self) -> bool:
@@ -399,6 +479,19 @@ def flag(name: str) -> str:
 def unread(dispatch: str) -> list[str]:
     """The settings that have no effect under this dispatcher."""
     return [name for name, setting in SETTINGS.items() if setting.dispatch not in (None, dispatch)]
+
+
+def with_role(*roles: Role) -> list[str]:
+    """The names of the settings that have one of these roles."""
+    return [name for name, setting in SETTINGS.items() if setting.role in roles]
+
+
+def for_batches(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of these settings that the paper's batches can follow, and that dispatcher."""
+    kept = {name: value for name, value in settings.items() if name not in unread("batch")}
+    if SETTINGS["reposition"].needs_rolling(kept.get("reposition")):
+        kept["reposition"] = "none"
+    return kept | {"dispatch": "batch"}
 
 
 def meaning(name: str) -> str:

@@ -14,6 +14,7 @@ from sim.dispatch.assignments import Assignments, no_assignments
 from sim.dispatch.dispatcher import Dispatcher
 from sim.dispatch.returns import busiest_vendors
 from sim.dispatch.roster import share_fleet
+from sim.dispatch.stores import require_riders
 from sim.errors import InputError
 from sim.markets import Markets, find_markets
 from sim.notes import cautions, little_slack, warn
@@ -128,7 +129,7 @@ class _FleetDay(NamedTuple):
 
     @property
     def start_km(self) -> Floats:
-        return np.full(self.assignments.vehicles, start_penalty_km(self.assignments))
+        return np.full(self.assignments.vehicles, start_penalty_km(self.assignments, self.policy))
 
 
 def _fleets(
@@ -139,6 +140,7 @@ def _fleets(
     bundler: Bundler | None = None,
     after_step: Callable[[Assignments], None] = lambda step: None,
 ) -> list[_FleetDay]:
+    require_riders(policy, day)
     fleets, parts = [], markets.rows(day)
     policies = share_fleet(policy, day, list(parts.values()))
     for (name, rows), own in zip(parts.items(), policies, strict=True):
@@ -151,7 +153,9 @@ def _fleets(
         locations = None
         if policy.reposition == "paper" and policy.dispatch == "batch":
             locations = busiest_vendors(orders, policy.return_share)
-        dispatcher = Dispatcher(own, travel, return_locations=locations, bundler=bundler)
+        dispatcher = Dispatcher(
+            own, travel, return_locations=locations, bundler=bundler, stores=orders
+        )
         plan = _batch_rows(orders, policy if policy.dispatch == "batch" else _ROLLING_STEP_MIN)
         steps = []
         for part, close_min in plan:

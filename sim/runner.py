@@ -181,7 +181,7 @@ def simulate_days(
 def _engine(policy: Policy) -> tuple[Any, ...]:
     """Policies that agree in this use the same compiled code."""
     if policy.dispatch == "rolling":
-        return ("rolling", policy.prep_error > 0, policy.reposition)
+        return ("rolling", policy.prep_error > 0, policy.reposition, policy.pool)
     return (policy.max_bundle > 1, policy.bundler, policy.reposition)
 
 

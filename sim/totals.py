@@ -97,7 +97,7 @@ class Totals:
             delivery_km=math.fsum(deliveries.leg_km.ravel().tolist()),
             approach_km=float(trips.approach_km.sum()),
             return_km=float(day.returns.km.sum()),
-            start_km=fleet * start_penalty_km(day),
+            start_km=fleet * start_penalty_km(day, policy),
             forced_sum_min=float(deliveries.forced_min.sum()),
             delay_sum_min=float(deliveries.delay_min.sum()),
             late_pickups=int(deliveries.late.sum()),
@@ -294,6 +294,7 @@ def _on_duty_min(day: Assignments, policy: Policy) -> float:
         return policy.fleet * float(last_min - first_min)
     end_min = shifts.off_min.copy()
     np.maximum.at(end_min, done.vehicle, done.delivered_min)
+    np.maximum.at(end_min, day.returns.vehicle, day.returns.arrival_min)
     return float((end_min - shifts.on_min).sum())
 
 
@@ -308,14 +309,15 @@ def _by_market(days: Iterable[tuple[MarketTotals, ...]]) -> tuple[MarketTotals, 
     return tuple(sorted(markets, key=lambda market: (-market.orders, market.name)))
 
 
-def start_penalty_km(day: Assignments) -> float:
+def start_penalty_km(day: Assignments, policy: Policy) -> float:
     """M_s: the day's mean distance from a delivery to the same vehicle's next pickup.
 
-    A real fleet has none, since its couriers drive to their first pickups.
+    A real fleet has none, since its couriers drive to their first pickups. Nor have a
+    store's own riders, whose every trip starts and ends there.
     """
     trips, returns = day.trips, day.returns
     reused = len(trips.new) - int(trips.new.sum())
-    if reused == 0 or len(day.shifts.on_min):
+    if reused == 0 or len(day.shifts.on_min) or policy.pool == "vendor":
         return 0.0
     last_bundle = np.zeros(trips.vehicle.max() + 1, np.int64)
     np.maximum.at(last_bundle, trips.vehicle, np.arange(len(trips.vehicle)))

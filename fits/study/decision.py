@@ -7,7 +7,7 @@ from typing import Any
 from fits.study.plan import StudyPlan
 from sim.baselines import PROMPT_DIAL, unbundled
 from sim.orders.table import Orders
-from sim.patience import Dial, Runs, reference_fleet
+from sim.patience import Dial, Runs, least_fleet, reference_fleet
 from sim.policy import Policy
 from sim.runner import Run, Search, together
 from sim.sweeps.pareto import AMOUNTS
@@ -70,7 +70,8 @@ def staffed(
 ) -> Search[tuple[Policy, Policy, Totals]]:
     """The policy and its baseline, both with the reference fleet, and the baseline's totals."""
     if not policy.real_fleet:
-        fleet = yield from reference_fleet(log, plan.baseline_of(policy), markets, **precision)
+        least = least_fleet(log, policy, markets)
+        fleet = yield from reference_fleet(log, plan.baseline_of(policy), least, **precision)
         policy = replace(policy, fleet=fleet)
     baseline = plan.baseline_of(policy)
     [totals] = yield [Run(baseline)]

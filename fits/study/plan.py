@@ -14,7 +14,7 @@ from sim.couriers import Couriers
 from sim.impact import Impact
 from sim.impact.checks import amount
 from sim.patience import FAIR_SETTINGS
-from sim.policy import DAY_MIN, PAPER_BATCHES, SETTINGS, Policy, unread
+from sim.policy import DAY_MIN, PAPER_BATCHES, SETTINGS, Policy, for_batches, unread, with_role
 from sim.sweeps import OBJECTIVES, Grid, default_baseline
 from sim.sweeps.grid import POLICY_AXES
 from sim.totals import RUSH_MIN
@@ -22,18 +22,12 @@ from sim.totals import RUSH_MIN
 LONG_BATCHES = (25.0, 30.0, 40.0, 50.0, 60.0)
 # Minutes that the first order of a batch has left for a vehicle to come: just enough, and ample.
 SLACKS_MIN = (RUSH_MIN, 2 * RUSH_MIN)
-# What the operator cannot choose, and so has one value.
-_FACTS = {"prep", "pickup_handover", "dropoff_handover", "fleet", "couriers", "give_up"}
-_FACTS |= {"patient_share", "prep_error", "seed"}
-# What a baseline has in common with its policy, beyond the facts.
-_SHARED = {"dispatch", "replan", "batch_on", "ready_lead", "reposition"}
-_SHARED |= {"return_beyond", "return_after", "return_share"}
 _DIALS = {"rolling": "delay_cost", "batch": "batch"}
 _MOST_VARIANTS = 64
 # The settings that the paper has. The validation keeps the default of every other.
 _VALIDATED = {"max_bundle", "pickup_delay", "prep", "vendor_radius", "customer_radius", "bundler"}
 _VALIDATED |= {"return_beyond", "return_after", "return_share"}
-_BATCH_AXES = set(POLICY_AXES) - {"dispatch", "delay_cost", "fleet"}
+_BATCH_AXES = set(POLICY_AXES) - {"dispatch", "fleet", *unread("batch")}
 
 
 class Goal(NamedTuple):
@@ -128,7 +122,7 @@ class StudyPlan:
         shared: dict[str, Any] = {
             name: settings[name] for name in ("batch_on", "ready_lead") if name in settings
         }
-        shared |= {"reposition": self.variants(frictions)[0].reposition}
+        shared |= for_batches({"reposition": self.variants(frictions)[0].reposition})
         baseline = replace(self.baseline_policy(), **{**frictions, **shared, **self.baseline})
         return Goal(self.objective, self.budget, self.max_p95, self.impact, baseline)
 
@@ -164,10 +158,11 @@ class StudyPlan:
         return tuple(self.policy.get(_DIALS[policy.dispatch], ()))
 
     def baseline_of(self, policy: Policy) -> Policy:
-        """Single orders, with the policy's dispatcher, couriers, frictions and repositioning."""
-        shared = {name: getattr(policy, name) for name in _FACTS | _SHARED}
+        """Single orders, with the policy's dispatcher, couriers, frictions and shared rules."""
+        shared = {name: getattr(policy, name) for name in with_role("fact", "shared")}
         if "batch" in self.baseline:
-            shared = _for_batches(shared)
+            # The paper's batches refuse a store's own riders, with a message that says so.
+            shared = for_batches(shared) | {"pool": policy.pool}
         if shared["dispatch"] == "rolling":
             baseline = fair_baseline(Policy(**{**FAIR_SETTINGS, **shared}))
         else:
@@ -206,10 +201,14 @@ class StudyPlan:
 
     @property
     def _batching(self) -> Policy:
-        return Policy(**_for_batches(self.fixed))
+        return Policy(**for_batches(self.fixed))
 
     def _choices(self) -> dict[str, Any]:
-        return {name: values for name, values in self.policy.items() if name in _BATCH_AXES}
+        return {
+            name: tuple(for_batches({name: value})[name] for value in values)
+            for name, values in self.policy.items()
+            if name in _BATCH_AXES
+        }
 
     def _check_objective(self) -> None:
         if self.objective not in OBJECTIVES:
@@ -222,11 +221,6 @@ class StudyPlan:
                     f"There are no prices for a {name}; give them in an impact file (--impact), "
                     "or choose another objective."
                 )
-
-
-def _for_batches(settings: Mapping[str, Any]) -> dict[str, Any]:
-    kept = {name: value for name, value in settings.items() if name not in unread("batch")}
-    return kept | {"dispatch": "batch"}
 
 
 def _batch_rules(frictions: Mapping[str, Any]) -> dict[str, Any]:
@@ -245,7 +239,8 @@ def _values(name: str, given: Any) -> tuple[Any, ...]:
     values = tuple(
         dict.fromkeys(getattr(Policy(**rolling | {name: value}), name) for value in listed)
     )
-    if not values or (len(values) > 1 and name in _FACTS):
-        wanted = "one" if name in _FACTS else "at least one"
+    fact = SETTINGS[name].role == "fact"
+    if not values or (len(values) > 1 and fact):
+        wanted = "one" if fact else "at least one"
         raise FitError(f"{name} has {len(values)} values; give {wanted}.")
     return values

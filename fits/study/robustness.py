@@ -67,7 +67,8 @@ def other_frictions(
 def other_rules(trials: Trials, part: Orders, markets: int) -> Search[list[Row]]:
     """The answer's settings on `part` of the orders, under each rule for idle couriers."""
     own = trials.best.reposition
-    rules = [own] if "reposition" in trials.plan.policy else [own, "none", "nearby", "paper"]
+    settled = "reposition" in trials.plan.policy or trials.best.pool == "vendor"
+    rules = [own] if settled else [own, "none", "nearby", "paper"]
     cases = (_case(trials, {"reposition": rule}, part, markets) for rule in dict.fromkeys(rules))
     return (yield from together(*cases))
 

@@ -1,6 +1,6 @@
 """The orders that a roster cannot serve. They are left out of both sides of every comparison."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -57,17 +57,21 @@ def servable(
 
 
 def _on_duty(day: Orders, policy: Policy, markets: Markets) -> Flags:
-    """Whether a courier of its market is on duty in the hour after an order is ready."""
+    """Whether a courier who could take an order is on duty in the hour after it is ready."""
     ready, covered = ready_times(day, policy), np.zeros(len(day), np.bool_)
     parts = list(markets.rows(day).values())
     for rows, own in zip(parts, share_fleet(policy, day, parts), strict=True):
-        if own is not None:
-            shifts = Roster(own).joining(day)
-            started = np.searchsorted(
-                np.sort(shifts.on_min), ready[rows] + FAIR_SETTINGS["max_delay"], "right"
-            )
-            last_off = np.maximum.accumulate(shifts.off_min[np.argsort(shifts.on_min)])
-            covered[rows] = (
-                np.append(-np.inf, last_off)[started] >= ready[rows] + policy.pickup_handover
-            )
+        if own is None:
+            continue
+        roster = Roster(own, day.take(rows))
+        shifts = roster.joining(day)
+        teams: list[tuple[Any, Any]] = [(rows, slice(None))]
+        if policy.pool == "vendor":
+            vendor = day.vendor[rows]
+            teams = [(rows[vendor == each], roster.stores == each) for each in np.unique(vendor)]
+        for served, team in teams:
+            on_min, off_min, at_min = shifts.on_min[team], shifts.off_min[team], ready[served]
+            started = np.searchsorted(np.sort(on_min), at_min + FAIR_SETTINGS["max_delay"], "right")
+            last_off = np.append(-np.inf, np.maximum.accumulate(off_min[np.argsort(on_min)]))
+            covered[served] = last_off[started] >= at_min + policy.pickup_handover
     return covered

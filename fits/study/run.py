@@ -38,7 +38,7 @@ from sim.observed.result import Observed
 from sim.observed.run import has_records, observe
 from sim.orders import as_orders
 from sim.orders.table import Orders
-from sim.patience import Dial, Runs, busiest_hour
+from sim.patience import Dial, Runs, busiest_hour, least_fleet
 from sim.run import replay
 from sim.runner import ROLLING_COST, Progress, Run, Runner, Search, default_executor, together
 from sim.sweeps import Sweep
@@ -120,7 +120,9 @@ def run_study(
         variations = Variations.of(plan, batched, operating.quick_prep)
         batching = [] if trials.too_few else variations.with_couriers(trials.best)
         fillers = _in_turns([*variations.runs, *map(Run, batching)])
-        counting = Staffing.search(trials, busiest_hour(served), towns)
+        counting = Staffing.search(
+            trials, busiest_hour(served), least_fleet(served, trials.best, towns)
+        )
         singles: Runs = {}
         if trials.too_few:
             staffing, varied, kitchens = *runner.solve(together(counting, fillers)), None

@@ -50,7 +50,9 @@ class Variations:
         return (*varied, *(Run(self.baseline, density) for density in densities))
 
     def with_couriers(self, policy: Policy) -> list[Policy]:
-        """The batches of the full density, run by this policy's couriers."""
+        """The batches of the full density, run by this policy's couriers, if batches can be."""
+        if policy.pool == "vendor":
+            return []
         staff = {"fleet": policy.fleet, "couriers": policy.couriers}
         return list(dict.fromkeys(replace(run.policy, **staff) for run in self.by_density))  # type: ignore[arg-type]
 

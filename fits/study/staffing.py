@@ -37,8 +37,8 @@ class Staffing:
     runs: Runs = field(default_factory=dict, repr=False, compare=False)
 
     @classmethod
-    def search(cls, trials: Trials, peak: int, markets: int) -> Search[Self]:
-        """`peak` is the count of orders in the busiest hour."""
+    def search(cls, trials: Trials, peak: int, least: int) -> Search[Self]:
+        """`peak` is the count of orders in the busiest hour, and `least` the smallest fleet."""
         before, policy = trials.dial.baseline, trials.best
         prompt_min = 0.0 if trials.too_few else before.mean_delay_min
         delay_min = math.ceil(10 * (prompt_min + trials.plan.budget)) / 10
@@ -47,8 +47,8 @@ class Staffing:
         single = unbundled(policy) if policy.dispatch == "rolling" else trials.baseline
         work = peak * (before.vehicle_hours or 0.0) / max(before.delivered, 1)
         found = yield from together(
-            fewest_couriers(policy, delay_min, round(_WITH_BUNDLES * work), markets),
-            fewest_couriers(single, delay_min, round(_WITHOUT * work), markets),
+            fewest_couriers(policy, delay_min, round(_WITH_BUNDLES * work), least),
+            fewest_couriers(single, delay_min, round(_WITHOUT * work), least),
         )
         bundled, alone = (_rows(runs, delay_min) for runs in found)
         return cls(before.orders, delay_min, bundled, alone, found[0] | found[1])

@@ -143,6 +143,8 @@ class Today:
 
 
 def _objection(observed: Observed, orders: Orders, frictions: Frictions, policy: Policy) -> str:
+    if policy.pool == "vendor":
+        return "the records do not say which store each courier belongs to"
     if observed.daily is None or orders.picked_up_min is None:
         return (
             f"the trips of only {observed.orders_in_trips / observed.all_orders:.0%} of the orders "

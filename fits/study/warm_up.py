@@ -25,7 +25,7 @@ for settings in json.loads(sys.argv[1]):
 # The policies of each of two processes. Together they use all the code that a study does.
 _SHARES = (
     [{}, {"reposition": "nearby", "fleet": 5}],
-    [{"dispatch": "rolling", "fleet": 5, "prep_error": 1, "reposition": "none"}],
+    [{"dispatch": "rolling", "fleet": 5, "prep_error": 1, "reposition": "anticipate"}],
 )
 
 

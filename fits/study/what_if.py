@@ -11,6 +11,7 @@ from fits.study.conditions import Conditions
 from fits.study.plan import StudyPlan
 from shareability import City, Curve, TheoryError
 from shareability.notes import collected
+from shareability.query import beyond_the_law
 from shareability.settings import MAX_BUNDLE
 from sim.policy import Policy
 from sim.sweeps.rows import Row
@@ -54,6 +55,10 @@ class WhatIf:
     ) -> Self | None:
         """`share` of the orders are patient. None if the log or the settings are beyond the law."""
         if city.profile is None or policy.max_bundle > MAX_BUNDLE:
+            return None
+        if policy.dispatch == "rolling" and beyond_the_law(
+            replace(policy, fleet=None, couriers=None)
+        ):
             return None
         options: dict[str, Any] = {"dispatch": "rolling", "patient_share": share}
         for name in ("max_bundle", "prep", "pickup_handover", "dropoff_handover"):

@@ -97,9 +97,11 @@ def worth(found: Worth, currency: str) -> str:
 def comparison(baseline: Row, given: bool) -> str:
     """What every saving is measured against."""
     how = "the paper's batches" if baseline["dispatch"] == "batch" else "rolling dispatch"
-    who = f"the {baseline['fleet']:,} couriers who would be 85% busy in the busiest hour"
+    who = f"{baseline['fleet']:,} couriers, so many that an order hardly waits for one"
     if given or baseline["couriers"]:
         who = "your couriers"
+    if baseline["pool"] == "vendor":
+        how += ", each store having its own riders,"
     load = (
         "single orders" if baseline["max_bundle"] == 1 else f"up to {baseline['max_bundle']} orders"
     )

@@ -22,22 +22,39 @@ def _option(name: str, metavar: str, text: str) -> Any:
 @dataclass(frozen=True)
 class CityOptions:
     orders_per_day: Annotated[
-        float | None, _option("--orders-per-day", "N", "On average. [default: 16.2 a vendor]")
+        float | None,
+        _option("--orders-per-day", "N", "On average. [default: 16.2 a vendor, or 200 a store]"),
     ] = None
     vendors: Annotated[int | None, _option("--vendors", "N", "[default: 1455]")] = None
+    stores: Annotated[
+        int | None,
+        _option(
+            "--stores", "N", "A town of so many stores, in which homes order from the nearest."
+        ),
+    ] = None
     trip_km: Annotated[
         float | None,
         _option("--trip-km", "KM", "Mean trip as the crow flies. [default: 2.46, or 3.2 by road]"),
     ] = None
     customers: Annotated[
-        str | None, _option("--customers", "NAME", "clustered or uniform. [default: clustered]")
+        str | None,
+        _option(
+            "--customers",
+            "NAME",
+            "clustered or uniform. [default: clustered, or uniform with stores]",
+        ),
     ] = None
     rhythm: Annotated[
         str | None,
         _option("--rhythm", "NAME", "daily, flat, or 24 hourly weights. [default: daily]"),
     ] = None
     area_km2: Annotated[
-        float | None, _option("--area-km2", "KM2", "Of the disc with the vendors. [default: 150]")
+        float | None,
+        _option(
+            "--area-km2",
+            "KM2",
+            "Of the disc with the vendors, or with the stores' homes. [default: 150]",
+        ),
     ] = None
     centre: Annotated[
         str | None, _option("--centre", "LAT,LON", "Of that disc. [default: 25.15,55.3]")
@@ -50,6 +67,11 @@ class CityOptions:
         chosen = given(self)
         if "bounds" in chosen and chosen.keys() & {"centre", "area_km2"}:
             raise UsageError("--bounds replaces --centre and --area-km2; give one or the others.")
+        if "stores" in chosen and (others := sorted(chosen.keys() & {"vendors", "trip_km"})):
+            raise UsageError(
+                f"With --stores, the vendors and the trips follow from the stores and --area-km2; "
+                f"leave out {' and '.join(map(flag, others))}."
+            )
         for name, length in (("centre", 2), ("bounds", 4), ("rhythm", 24)):
             if name in chosen and (name != "rhythm" or "," in chosen[name]):
                 chosen[name] = _numbers(chosen[name], length, flag(name))
@@ -68,17 +90,19 @@ def generate(
 ) -> None:
     """Write a seeded synthetic order log.
 
-    The vendors have the popularity that the paper fits to Dubai. The map and the daily rhythm are
-    invented, and the log is marked as synthetic.
+    The vendors have the popularity that the paper fits to Dubai, unless you ask for --stores. The
+    map and the daily rhythm are invented, and the log is marked as synthetic.
     """
     keywords = city.keywords()
     outputs.check_files({"--out": out})
     from fits.synthetic import synthetic_dubai
     from sim.orders.writing import log_form, write_orders
+    from sim.synthetic import generate_stores
 
     log_form(out)
+    draw: Any = generate_stores if "stores" in keywords else synthetic_dubai
     with terminal.progress_bar("Generating orders") as progress:
-        orders = synthetic_dubai(seed=seed, days=days, progress=progress, **keywords)
+        orders = draw(seed=seed, days=days, progress=progress, **keywords)
     with terminal.progress_bar("Writing the log"):
         write_orders(orders, out)
     summary = _summary(orders) | {"seed": seed}

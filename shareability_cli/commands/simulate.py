@@ -107,7 +107,7 @@ def simulate(
 
 def _note_unread(settings: dict[str, Any], policy: Policy, listed: bool) -> None:
     for name in unread(policy.dispatch):
-        if name in settings and SETTINGS[name].essential and settings[name]:
+        if name in settings and SETTINGS[name].needs_rolling(settings[name]):
             raise UsageError(f"{flag(name)} needs rolling dispatch; add --dispatch rolling.")
         if name in settings:
             terminal.say(f"Note: {flag(name)} has no effect with --dispatch {policy.dispatch}.")

@@ -34,11 +34,12 @@ BUILT_IN = "Synthetic Dubai"
     prompt_delay_cost="the lowest that adds no delay",
     batch="whatever uses the budget",
     max_delay="60",
-    fleet="as many as single orders keep 85% busy at the peak",
+    fleet="so many that single orders hardly wait for one",
     prep="the log's, or else 5",
     pickup_handover="the log's, or else 2",
     dropoff_handover="the log's, or else 3",
-    reposition="none",
+    reposition="anticipate, or none with batches",
+    max_hold="60",
 )
 class StudyOptions(PolicyOptions):
     """The policy's options, with a study's defaults."""
@@ -142,10 +143,10 @@ def _plan(
 def _log(paths: list[Path], reading: ReadingOptions, plan: "StudyPlan") -> "Orders":
     if paths:
         return reading.orders(paths, ready_times=plan.validation_policy().prep == "log")
-    from fits.synthetic import synthetic_dubai
+    from fits.synthetic import MEDIAN_DAY, synthetic_dubai
 
     terminal.say("No order log was given, so this is a study of a synthetic, Dubai-like city.")
-    return synthetic_dubai(seed=plan.seed)
+    return synthetic_dubai(seed=plan.seed, orders_per_day=MEDIAN_DAY)
 
 
 def _command(words: list[str]) -> str:

@@ -31,7 +31,14 @@ def _simulation(study: Study) -> Iterator[str]:
         else "All couriers are on duty all day, and start at the vendors of its first orders."
     )
     yield from wording.assumptions(study.frictions, study.sweep.source.travel)[:-1]
-    if not policy.repositions:
+    if policy.pool == "vendor":
+        yield "Each courier belongs to one vendor, and drives back there after every trip."
+    elif policy.reposition == "anticipate":
+        yield (
+            "In a town of stores, a courier drives back to the nearest after each trip. Idle "
+            "couriers are also sent ahead to places that have been short of them."
+        )
+    elif not policy.repositions:
         yield "Idle vehicles stay where they last delivered."
     elif policy.reposition == "nearby":
         yield "An idle vehicle is sent only to a nearby vendor that is short of vehicles."

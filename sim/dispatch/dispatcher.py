@@ -7,6 +7,7 @@ from sim.bundling.bundler import Bundler
 from sim.dispatch.assignments import Assignments
 from sim.dispatch.batch.dispatcher import Batches
 from sim.dispatch.batch.queue import Queue
+from sim.dispatch.roster import Roster
 from sim.errors import InputError
 from sim.orders.table import Orders
 from sim.places import Places
@@ -30,6 +31,8 @@ class Dispatcher:
             from a log. Without any, vehicles wait where they made their last delivery, except that
             rolling dispatch takes the busiest vendors so far.
         bundler: For batches, a strategy to use in place of the one that the policy names.
+        stores: With `pool="vendor"` and a real fleet, a day of the same log. Its vendors are the
+            stores that the couriers belong to, and a `fleet` is shared out by its work.
     """
 
     def __init__(
@@ -39,6 +42,7 @@ class Dispatcher:
         *,
         return_locations: Places | None = None,
         bundler: Bundler | None = None,
+        stores: Orders | None = None,
     ) -> None:
         travel = StraightLine() if travel is None else travel
         self._geographic = return_locations.geographic if return_locations else None
@@ -50,7 +54,8 @@ class Dispatcher:
         elif bundler is None:
             from sim.dispatch.rolling import dispatcher
 
-            self._engine = dispatcher.Rolling(policy, travel, return_locations)
+            roster = Roster(policy, stores)
+            self._engine = dispatcher.Rolling(policy, travel, return_locations, roster)
         else:
             raise InputError(
                 'Rolling dispatch takes no bundler. Leave it out, or use dispatch="batch".'

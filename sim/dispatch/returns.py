@@ -41,16 +41,22 @@ class ReturnLocations:
         self.places = places
         self._grid = build_grid(places.xyz)
 
+    def nearest(self, positions: Places, among: Indices | None = None) -> Indices:
+        """For each position, the index of the nearest of the first `among` places, or of all."""
+        found = np.zeros(len(positions), np.int32)
+        among = np.full_like(found, len(self.places)) if among is None else among
+        _nearest(self._grid, self.places.xyz, positions.xyz, among, found)
+        return found
+
     def way_back(self, positions: Places, travel: Travel) -> tuple[Indices, Legs]:
         """For each position, the index of its return location and the leg to it."""
-        nearest = np.zeros(len(positions), np.int32)
-        _nearest(self._grid, self.places.xyz, positions.xyz, nearest)
+        nearest = self.nearest(positions)
         origin = np.arange(len(self.places), len(self.places) + len(positions), dtype=np.int32)
         return nearest, travel.legs(self.places.join(positions), origin, nearest)
 
 
 @in_place
-def _nearest(grid: Grid, sites: Floats, xyz: Floats, nearest: Indices) -> None:
+def _nearest(grid: Grid, sites: Floats, xyz: Floats, among: Indices, nearest: Indices) -> None:
     for i in range(len(xyz)):
         least, radius = np.inf, grid.cell_km / 2
         while least > radius * radius:
@@ -62,5 +68,6 @@ def _nearest(grid: Grid, sites: Floats, xyz: Floats, nearest: Indices) -> None:
                     x, y = sites[site, 0] - xyz[i, 0], sites[site, 1] - xyz[i, 1]
                     z = sites[site, 2] - xyz[i, 2]
                     squared = x * x + y * y + z * z
-                    if squared < least or (squared == least and site < nearest[i]):
+                    nearer = squared < least or (squared == least and site < nearest[i])
+                    if nearer and site < among[i]:
                         least, nearest[i] = squared, site

@@ -12,7 +12,9 @@ from sim.orders.columns.roles import PAIRS, Chooser
 from sim.rosters.weekdays import is_weekday, weekdays_in
 
 PREFIX = "couriers."
-ROLES = tuple(PREFIX + r for r in ("id", "on", "off", "date", "place", "lat", "lon", "x", "y"))
+ROLES = tuple(
+    PREFIX + r for r in ("id", "on", "off", "date", "place", "lat", "lon", "x", "y", "store")
+)
 _EDGES = {
     "on": {"on", "start", "starts", "begin", "from", "in", "login", "inicio", "entrada", "beginn"},
     "off": {
@@ -61,6 +63,7 @@ def choose_columns(chooser: Chooser) -> Chooser:
     if PREFIX + "id" not in chooser.settled:
         known = chooser.ranked(words.courier_rank) or chooser.ranked(_id_rank)
         chooser.choose(PREFIX + "id", known[:1])
+    chooser.choose(PREFIX + "store", chooser.ranked(words.vendor_id_rank)[:1])
     if not has("on", "off"):
         raise chooser.error(
             "found no start and end of the shifts. Name them with --column couriers.on=NAME and "

@@ -1,4 +1,4 @@
-"""Where the shifts of a roster start."""
+"""Where the shifts of a roster start, and which stores they belong to."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,6 +13,15 @@ from sim.places import crow_km
 from sim.rosters.columns import PREFIX
 
 _FARTHEST_KM = 100.0
+
+
+def read_stores(sheet: Sheet) -> list[str | None]:
+    """The id of each shift's store, where the roster names one."""
+    header = sheet.roles.get(PREFIX + "store") or sheet.roles.get(PREFIX + "place")
+    if header is None:
+        return [None] * len(sheet.cells.rows)
+    ids, missing = read_ids(sheet.cells.columns[header])
+    return [None if gone else name for name, gone in zip(ids.to_pylist(), missing, strict=True)]
 
 
 def read_starts(sheet: Sheet, log: Orders) -> Floats:

@@ -22,7 +22,7 @@ from sim.orders.sheet import load_sheet
 from sim.rosters.columns import PREFIX, ROLES, choose_columns, day_columns
 from sim.rosters.days import schedule
 from sim.rosters.hours import read_hours
-from sim.rosters.places import read_starts
+from sim.rosters.places import read_starts, read_stores
 
 
 def read_couriers(
@@ -38,12 +38,12 @@ def read_couriers(
 
     A row has an id, a start and an end, and a place: coordinates, or the id of a vendor in
     `orders`. It holds on its date, on its weekdays, or else on every day. A shift of no length is
-    left out.
+    left out. Where couriers belong to stores, a vendor's id names the shift's store.
 
     Args:
         orders: The log that these couriers serve.
         columns: Header by role, where it is not recognised. The roles are "couriers." and then id,
-            on, off, date, place, lat, lon, x or y.
+            on, off, date, place, lat, lon, x, y or store.
         note: Called with each assumption made.
         drop_invalid: Leave out and name bad rows, instead of stopping.
         form: As for `read_orders`: timezone, source_timezone, date_order, time_unit, xy_unit,
@@ -78,9 +78,10 @@ def read_couriers(
         reason = "a repeated courier id, in shifts that overlap"
         sheet.flag(np.isin(np.arange(len(names)), twice), reason, sheet.roles[PREFIX + "id"])
     check_bad_rows(findings.bad, int(sheet.screen.good.sum()), drop_invalid)
-    kept = [s for s, (row, *_) in zip(shifts, worked, strict=True) if sheet.screen.good[row]]
-    if len({(shift.courier, shift.day) for shift in kept}) < len(kept):
+    kept = [at for at, (row, *_) in enumerate(worked) if sheet.screen.good[row]]
+    if len({(shifts[at].courier, shifts[at].day) for at in kept}) < len(kept):
         sheet.note("each of a courier's shifts in a day starts afresh, and counts as a vehicle.")
     for line in findings.publish().summary().splitlines():
         note(line.removeprefix("Note: "))
-    return Couriers(tuple(kept))
+    stores = read_stores(sheet)
+    return Couriers(tuple(shifts[at] for at in kept), tuple(stores[worked[at][0]] for at in kept))

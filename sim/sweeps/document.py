@@ -100,9 +100,9 @@ def _notes(orders: Orders, used: list[int]) -> tuple[str, ...]:
 
 
 KIND = "shareability sweep"
-# Formats 2 and 3 add settings and totals. A setting that a file lacks had today's default. A total
+# Formats 2 to 4 add settings and totals. A setting that a file lacks had today's default. A total
 # that it lacks stays unknown, except that no order was prompt.
-FORMAT = 3
+FORMAT = 4
 FILE_NAME = "sweep.json"
 
 

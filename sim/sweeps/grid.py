@@ -37,7 +37,8 @@ class Grid:
     """Every combination of some settings. Each axis is one value or several; repeats count once.
 
     The axes are named as in `Policy`: `Grid(batch=[5, 10], max_bundle=range(1, 5))` has 8 points.
-    An axis that a point's dispatcher does not read takes the base's value there.
+    An axis that a point's dispatcher does not read takes the base's value there, unless that
+    dispatcher refuses it.
 
     Attributes:
         base: The source of every setting that has no axis, or whose axis is left out.
@@ -78,7 +79,8 @@ class Grid:
             settings = dict(zip(axes, values, strict=True))
             density = settings.pop("density")
             for name in unread(settings.get("dispatch", self.base.dispatch)):
-                settings.pop(name, None)
+                if not SETTINGS[name].essential:
+                    settings.pop(name, None)
             yield Point(replace(self.base, **settings), density)
 
     def _axes(self) -> dict[str, Any]:
@@ -87,7 +89,7 @@ class Grid:
 
     def _checked(self, name: str, value: Any) -> Any:
         if name != "density":
-            return getattr(replace(self.base, **{name: value}), name)
+            return getattr(replace(self.base, **{"dispatch": "rolling", name: value}), name)
         if isinstance(value, bool) or not (isinstance(value, Real) and 0 < float(value) <= 1):
             raise InputError(
                 f"density (--density) is {value!r}; give the share of the orders to keep, "

@@ -31,6 +31,12 @@ def canonical(point: Point) -> Point:
     return Point(replace(point.policy, **_UNBUNDLED), point.density)
 
 
+def reads_names(policy: Policy) -> bool:
+    """Whether labels and ids change a run: random draws and a roster's stores follow them."""
+    named_stores = policy.pool == "vendor" and policy.couriers is not None
+    return policy.patient_share is not None or policy.prep_error > 0 or named_stores
+
+
 def day_digest(day: Orders, markets: Markets, drawn: bool = False) -> str:
     """A hash of all that the simulator reads from one day. Names count only if `drawn`.
 
@@ -51,9 +57,9 @@ def day_digest(day: Orders, markets: Markets, drawn: bool = False) -> str:
         digest.update(np.array([day.due_min, day.scheduled], dtype="<f8").tobytes())
     if day.patient is not None:
         digest.update(day.patient.tobytes())
-    # The draws of `patient_share` and `prep_error` follow the day's label and the orders' ids.
     if drawn:
-        digest.update(json.dumps([day.days, day.order_id.tolist()]).encode())
+        vendors = [day.vendor_ids[vendor] for vendor in np.unique(day.vendor)]
+        digest.update(json.dumps([day.days, day.order_id.tolist(), vendors]).encode())
     return digest.hexdigest()
 
 

@@ -12,6 +12,13 @@ from sim.sweeps.result import Sweep
 from sim.sweeps.rows import Row, policy_of
 
 _NOUNS = {"mileage": "mileage", "co2": "CO2", "fleet": "fleet", "cost": "cost"}
+_IDLE = {
+    "paper": [],
+    "none": ["no repositioning"],
+    "nearby": ["nearby repositioning"],
+    "anticipate": ["couriers who anticipate"],
+    "vendor": ["riders who belong to a store"],
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,17 +183,26 @@ def best_policy(
     )
 
 
+def idle_rule(policy: Mapping[str, Any]) -> str:
+    """What idle couriers really do under a policy: "vendor", or a value of `reposition`."""
+    if policy.get("pool") == "vendor":
+        return "vendor"
+    moves = policy["return_share"] or policy["reposition"] == "anticipate"
+    return str(policy["reposition"]) if moves else "none"
+
+
 def describe(policy: Mapping[str, Any], with_batch: bool = True) -> str:
     """A policy, given as a dict or a sweep's row, as a phrase."""
     size, radius = policy["max_bundle"], policy["vendor_radius"]
-    rule = policy["reposition"] if policy["return_share"] else "none"
-    idle = {"none": ["no repositioning"], "paper": []}.get(rule, [f"{rule} repositioning"])
+    idle = _IDLE[idle_rule(policy)]
     if policy["dispatch"] == "rolling":
         load = "one order" if size == 1 else f"up to {size} orders"
         parts = [f"rolling dispatch with {load} on board"]
         parts.append(f"a minute of delay priced at {policy['delay_cost']:g} km")
         if policy["max_delay"] is not None:
             parts.append(f"delay capped at {policy['max_delay']:g} min")
+        if size > 1 and policy.get("max_hold"):
+            parts.append("trips held for a partner")
         return ", ".join([*parts, *idle])
     parts = ["no bundling" if size == 1 else f"up to {size} orders a bundle"]
     if with_batch:

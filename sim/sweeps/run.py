@@ -19,7 +19,7 @@ from sim.run import simulate_totals
 from sim.runner import Progress, Run, Runner
 from sim.sweeps.document import Source, Tally
 from sim.sweeps.grid import Grid, Point
-from sim.sweeps.keys import day_digest, run_key, settings_digest
+from sim.sweeps.keys import day_digest, reads_names, run_key, settings_digest
 from sim.sweeps.points import Plan
 from sim.sweeps.result import Sweep
 from sim.sweeps.store import RunStore, data_warnings
@@ -112,7 +112,7 @@ class _Ledger:
     ) -> None:
         described = travel.describe()
         self._settings = {run: settings_digest(run, plan.seed, described) for run in plan.runs}
-        drawn = any(p.patient_share is not None or p.prep_error for p, _ in plan.runs)
+        drawn = any(reads_names(policy) for policy, _ in plan.runs)
         self._days = [day_digest(day, markets, drawn) for day in days]
         self._store, self._progress = store, progress
         self._done, self._total = 0, len(days) * len(plan.runs)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from numbers import Integral
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import i0e, i1e
 
 from sim.arrays import Floats, Indices
@@ -117,24 +117,29 @@ def generate(
             fall outside are mirrored back in, so a small box shortens the trips.
         progress: Called with the days done and the days in all.
     """
-    _check_whole("seed", seed, 0, 2**63 - 1)
-    _check_whole("days", days, 1, MAX_DAYS)
+    check_whole("seed", seed, 0, 2**63 - 1)
     if not 0 < trip_km <= 100:
         raise InputError(f"trip_km is {trip_km!r}; give a distance above 0 and up to 100 km.")
-    per_day = _orders_per_day(rates, days)
+    vendors = len(_orders_per_day(rates, days))
     area = disc_around(centre, area_km2) if bounds is None else box_within(bounds)
-    layout, *streams = np.random.default_rng(seed).spawn(days + 1)
-    sites = area.scatter(layout, len(per_day))
-    homes = draw_customers(customers, layout, len(per_day))
-    city = _City(area, sites, homes, trip_km, hourly_shares(rhythm))
-    return _fill(city, [rng.poisson(per_day) for rng in streams], streams, progress)
+    random = np.random.default_rng(seed)
+    [layout] = random.spawn(1)
+    sites = area.scatter(layout, vendors)
+    homes = draw_customers(customers, layout, vendors)
+    city = Town(area, sites, homes, trip_km, hourly_shares(rhythm))
+    return draw_log(city, rates, random, days, progress)
+
+
+class Homes(Protocol):
+    def offsets(self, rng: np.random.Generator, vendor: Indices) -> Floats:
+        """A customer's place for each of these vendors, from the vendor, in units of `trip_km`."""
 
 
 @dataclass(frozen=True, eq=False)
-class _City:
+class Town:
     area: Area
     sites: Floats
-    homes: Uniform | Clustered
+    homes: Homes
     trip_km: float
     hourly_shares: Floats
 
@@ -144,15 +149,18 @@ class _City:
         return draw_minutes(rng, self.hourly_shares, len(vendor)), self.area.coordinates(points)
 
 
-def _fill(
-    city: _City,
-    counts: Sequence[NDArray[np.int64]],
-    streams: Sequence[np.random.Generator],
+def draw_log(
+    city: Town,
+    rates: ArrayLike,
+    random: np.random.Generator,
+    days: int,
     progress: Callable[[int, int], None] | None,
 ) -> Orders:
     """Write a day at a time into the final columns, so that a year is never held twice."""
+    per_day, streams = _orders_per_day(rates, days), random.spawn(days)
+    counts = [rng.poisson(per_day) for rng in streams]
     sizes = [int(day.sum()) for day in counts]
-    total, days = sum(sizes), len(sizes)
+    total = sum(sizes)
     if not total:
         raise InputError("The rates gave no order at all; raise them, or generate more days.")
     places = city.area.coordinates(city.sites)
@@ -183,6 +191,7 @@ def _fill(
 
 
 def _orders_per_day(rates: ArrayLike, days: int) -> Floats:
+    check_whole("days", days, 1, MAX_DAYS)
     remedy = "Give one rate a vendor, in orders per minute, each finite and not negative."
     try:
         per_day = DAY_MIN * np.asarray(rates, dtype=float)
@@ -198,6 +207,6 @@ def _orders_per_day(rates: ArrayLike, days: int) -> Floats:
     return per_day
 
 
-def _check_whole(name: str, value: object, low: int, high: int) -> None:
+def check_whole(name: str, value: object, low: int, high: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(f"{name} is {value!r}; give a whole number from {low} to {high:,}.")

@@ -36,8 +36,9 @@ def audit(result, road, minutes_per_km):
             "soonest": ready + sum(handover.values()) + road(*ends) * minutes_per_km,
         }
     legs, served = result.legs(), {}
-    shifts = _shifts(day, policy)
-    assert legs.vehicle.nunique() == totals["fleet"] or policy.fleet > len(day)
+    own_riders = policy.pool == "vendor"
+    shifts = _shifts(day, policy, legs)
+    assert legs.vehicle.nunique() == totals["fleet"] or policy.fleet > len(day) or own_riders
     km, on_duty, sizes = Counter(), 0.0, Counter()
     for vehicle, rows in legs.groupby("vehicle"):
         stops = [(row, tuple(row[5:7])) for row in rows.itertuples(index=False)]
@@ -47,6 +48,8 @@ def audit(result, road, minutes_per_km):
             assert (stops[0][0].stop, stops[0][1], stops[0][0].at_min) == ("start", start, on_min)
             on_duty += max(off_min, stops[-1][0].at_min) - on_min
         aboard, carried = [], 0
+        if own_riders:
+            _check_own_rider(stops, orders, day, policy)
         for (before, there), (stop, here) in pairwise([stops[0], *stops]):
             assert stop.km == pytest.approx(road(there, here), abs=EPS)
             assert stop.empty == (not aboard)
@@ -58,8 +61,13 @@ def audit(result, road, minutes_per_km):
                 assert left >= before.at_min - shared * handover.get(stop.stop, 0) - EPS
             if stop.stop in ("start", "return"):
                 assert not aboard
-                assert stop.at_min <= off_min
-                assert stop.stop == "start" or before.stop != "return"
+                # A store's own rider comes back after the shift too, and so may a late kitchen's.
+                assert stop.at_min <= off_min + EPS or own_riders or not sure
+                if stop.stop == "return" and (own_riders or policy.reposition == "anticipate"):
+                    known = (order for order in orders.values() if order["known"] <= left + EPS)
+                    assert any(here == order["pickup"] for order in known), "no vendor so far"
+                else:
+                    assert stop.stop == "start" or before.stop != "return"
                 continue
             order = orders[stop.order_id]
             assert here == order[stop.stop]
@@ -121,8 +129,9 @@ def audit(result, road, minutes_per_km):
     for group, patient in (("patient", True), ("prompt", False)):
         own = [d for d, name in zip(delays, done, strict=True) if table.patient[name] == patient]
         expected[f"{group}_delay_min"] = sum(own) / len(own) if own else None
-    if real:
+    if real or own_riders:
         expected["start_km"] = 0
+    if real:
         assert totals["utilisation"] <= 1 + EPS
     if policy.couriers:
         expected["paid_hours"] = sum(off - on for _, on, off in shifts) / 60
@@ -131,10 +140,35 @@ def audit(result, road, minutes_per_km):
     assert totals["vehicle_hours"] * 60 >= km.total() * minutes_per_km - EPS
 
 
-def _shifts(day, policy):
+def _check_own_rider(stops, orders, day, policy):
+    """One vendor's orders, and back to that vendor as soon as each trip ends."""
+    carried = [orders[stop.order_id] for stop, _ in stops if stop.stop == "pickup"]
+    assert len({order["vendor"] for order in carried}) <= 1
+    if carried and policy.couriers:
+        store = policy.couriers.stores[stops[0][0].vehicle]
+        away = [crow(stops[0][1], tuple(site), day.geographic) for site in day.pickup]
+        nearest = crow(stops[0][1], carried[0]["pickup"], day.geographic) <= min(away) + EPS
+        assert day.vendor_ids[carried[0]["vendor"]] == store if store else nearest
+    load = 0
+    for (stop, here), (after, there) in pairwise([*stops, (None, None)]):
+        load += {"pickup": 1, "dropoff": -1}.get(stop.stop, 0)
+        if stop.stop == "dropoff" and load == 0 and here != carried[0]["pickup"]:
+            assert there == carried[0]["pickup"], "a rider does not come back"
+            assert after.stop == "return"
+
+
+def _shifts(day, policy, legs):
     if policy.couriers:
         return [(s.start, s.on_min, s.off_min) for s in policy.couriers.shifts]
     first = range(min(policy.fleet or 0, len(day)))
+    if policy.fleet and policy.pool == "vendor":
+        # Each store has at least one of the fleet, and its first orders place them.
+        starts = legs[legs.stop == "start"].itertuples(index=False)
+        riders = Counter(tuple(row[5:7]) for row in starts)
+        assert riders.keys() == set(map(tuple, day.pickup))
+        assert riders.total() <= policy.fleet
+        sites = list(map(tuple, day.pickup))
+        first = [i for i, site in enumerate(sites) if sites[:i].count(site) < riders[site]]
     return [(tuple(day.pickup[i]), day.ordered_min[i], math.inf) for i in first]
 
 

@@ -6,11 +6,13 @@ from numpy.typing import NDArray
 from sim.arrays import Indices
 from sim.bundling.network import TOLERANCE
 from sim.compiled import in_place, inner, wide
+from sim.dispatch.rolling.holding import hold
 from sim.dispatch.rolling.routes import (
     DROPOFF,
     KEEP,
     NONE,
     PICKUP,
+    PLACE,
     Plan,
     Rows,
     chord,
@@ -141,10 +143,12 @@ def commit(plan: Plan, unsure: bool) -> int:
     stops, rules, unfinished = plan.stops, plan.rules[0], 0
     for slot in range(wide(rules["slots"])):
         vehicle, visits = plan.vehicles[slot], plan.visits[slot]
-        while vehicle["stops"] > 1:
+        while not _awaits_way_back(plan, slot) and vehicle["stops"] > 1:
             if unsure and _hear_at_counter(plan, slot, rules["next_min"]):
                 break
             if stops[visits[1]["stop"]]["leave_min"] >= rules["next_min"] - TOLERANCE / 10:
+                break
+            if rules["max_hold"] > 0 and visits[0]["load"] == 0 and hold(plan, slot):
                 break
             _record(stops, vehicle, visits[0], visits[1], rules)
             count = wide(vehicle["stops"] - 1)
@@ -152,8 +156,42 @@ def commit(plan: Plan, unsure: bool) -> int:
                 plan.sequence[place] = visits[place + 1]["stop"]
             visits[0] = visits[1]
             walk(plan, slot, count, KEEP)
-        unfinished += vehicle["stops"] > 1
+        unfinished += vehicle["stops"] > 1 or _is_homeward(plan, slot)
     return unfinished
+
+
+@inner
+def _is_homeward(plan: Plan, slot: int) -> bool:
+    """Whether a vehicle is to drive to a base after the stop that it is bound for."""
+    vehicle, head = plan.vehicles[slot], plan.visits[slot, 0]
+    door = plan.stops[head["stop"]]
+    if door["base"] == 0 or head["load"] > 0:
+        return False
+    if vehicle["stops"] > 1:
+        return chord(plan.stops[door["base"]], plan.visits[slot, 1]) == 0
+    rules = plan.rules[0]
+    arrival_min = max(head["end_min"], rules["now_min"]) + door["back_min"]
+    return rules["own_riders"] != 0 or arrival_min < vehicle["off_min"]
+
+
+@inner
+def _awaits_way_back(plan: Plan, slot: int) -> bool:
+    """Send a homeward vehicle to its base if it is free by the next plan. Say if it is not yet."""
+    if not _is_homeward(plan, slot):
+        return False
+    rules, vehicle, head = plan.rules[0], plan.vehicles[slot], plan.visits[slot, 0]
+    if head["end_min"] >= rules["next_min"] - TOLERANCE / 10:
+        return True
+    door = plan.stops[head["stop"]]
+    base = plan.stops[door["base"]]
+    base["leave_min"] = max(head["end_min"], rules["now_min"])
+    base["km"], base["end_min"] = door["back_km"], base["leave_min"] + door["back_min"]
+    base["committed"], base["gap"] = True, door["gap"]
+    base["vehicle"], base["trip"] = vehicle["number"], vehicle["last_trip"]
+    head["x"], head["y"], head["z"], head["stop"] = base["x"], base["y"], base["z"], door["base"]
+    head["start_min"] = head["end_min"] = base["end_min"]
+    _retime(plan, slot)
+    return False
 
 
 @inner
@@ -163,7 +201,7 @@ def _record(stops: Rows, vehicle: np.void, last: np.void, visit: np.void, rules:
         vehicle["number"] = rules["numbered"]
         rules["numbered"] += 1
     stop["committed"], stop["vehicle"] = True, vehicle["number"]
-    stop["km"] = visit["km"]
+    stop["km"], stop["ahead"] = visit["km"], before["ahead"] and before["kind"] == PLACE
     stop["first"], stop["rank"], vehicle["unforced_arrival_min"] = visit["stop"], 0, -np.inf
     if last["load"] > 0:
         stop["first"], stop["rank"] = before["first"], before["rank"] + 1

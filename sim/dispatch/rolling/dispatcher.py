@@ -13,15 +13,18 @@ from sim.dispatch.assignments import (
     Shifts,
     Trips,
     no_assignments,
+    select,
     stack,
 )
 from sim.dispatch.returns import LONG_APPROACH_KM, ReturnLocations, busiest_sites
 from sim.dispatch.rolling import clock
+from sim.dispatch.rolling.anticipation import hear_orders
 from sim.dispatch.rolling.customers import patient_orders, true_ready_times
 from sim.dispatch.rolling.idle import Repositioning
 from sim.dispatch.rolling.insertion import QUEUE_MIN
 from sim.dispatch.rolling.planner import Planner
 from sim.dispatch.rolling.routes import DROPOFF, NONE, PICKUP
+from sim.dispatch.rolling.sites import Sites
 from sim.dispatch.roster import Roster
 from sim.orders.table import Orders
 from sim.places import Places
@@ -46,9 +49,11 @@ class Rolling:
     An order is coming, then waiting, then under way until the last stop of its trip is committed.
     """
 
-    def __init__(self, policy: Policy, travel: Travel, return_locations: Places | None) -> None:
-        self._policy, self._travel = policy, travel
-        self._roster = Roster(policy)
+    def __init__(
+        self, policy: Policy, travel: Travel, return_locations: Places | None, roster: Roster
+    ) -> None:
+        self._policy, self._travel, self._roster = policy, travel, roster
+        self._rule = policy.reposition if policy.repositions and policy.pool == "city" else "none"
         self._given_locations = return_locations is not None
         self._locations = ReturnLocations(return_locations) if return_locations else None
         self._recount_min = -math.inf
@@ -68,7 +73,7 @@ class Rolling:
     def step(self, batch: Orders, close_min: float) -> Assignments:
         shifts = self._take_in(batch) if len(batch) else _NOTHING.shifts
         if self._day is not None:
-            self._run(close_min, self._policy.repositions)
+            self._run(close_min, self._rule != "none")
         self._tick = max(self._tick, math.floor(close_min / self._policy.replan + 1e-10) + 1)
         return _NOTHING if self._day is None else self._report(shifts)
 
@@ -95,6 +100,7 @@ class Rolling:
         if self._day is None:
             self._day, self._planner = batch, Planner(policy, self._travel, batch.geographic)
             self._repositioning = Repositioning(self._planner, policy, self._travel)
+            self._sites = Sites(self._planner, policy, self._travel)
             self._tick = max(self._tick, math.ceil(batch.ordered_min[0] / policy.replan - 1e-10))
         known = self._next_plan_min(batch.ordered_min)
         slowdown = np.array([*map(self._travel.slowdown, batch.clock_min(ready).tolist())])
@@ -105,6 +111,7 @@ class Rolling:
         vendor["order"] = len(self._orders) + np.arange(size)
         vendor["vendor"], vendor["known_min"], vendor["ready_min"] = batch.vendor, known, ready
         vendor["group"] = batch.vendor if policy.vendor_radius == 0 else 0
+        vendor["owner"] = door["owner"] = batch.vendor if policy.pool == "vendor" else 0
         vendor["direct_km"], vendor["direct_min"] = direct_km, direct_min
         vendor["opens_min"], door["opens_min"] = np.maximum(ready, known), -np.inf
         vendor["handover_min"], door["handover_min"] = (
@@ -134,6 +141,8 @@ class Rolling:
         self._orders, self._coming, self._open = (
             np.append(earlier, rows[::2]) for earlier in (self._orders, self._coming, self._open)
         )
+        if policy.comes_back or policy.max_hold:
+            self._sites.add(batch, rows[::2])
         return self._enlist(self._roster.joining(batch), batch.geographic)
 
     def _enlist(self, shifts: Shifts, geographic: bool) -> Shifts:
@@ -142,7 +151,9 @@ class Rolling:
         planner = self._planner
         slots = len(self._joins_min) + np.arange(len(shifts.on_min))
         planner.make_room(slots[-1] + 1)
-        planner.station(slots, Places(shifts.start, geographic), shifts.on_min)
+        rows = planner.station(slots, Places(shifts.start, geographic), shifts.on_min)
+        if self._policy.pool == "vendor":
+            planner.plan.stops["owner"][rows] = self._roster.stores[slots]
         vehicles = planner.plan.vehicles
         vehicles["number"][slots], vehicles["off_min"][slots] = slots, shifts.off_min
         vehicles["rests_min"][slots] = shifts.on_min
@@ -165,7 +176,7 @@ class Rolling:
             seen_min = stops["planned_min"][self._coming]
             if not (len(self._waiting) or self._unfinished):
                 next_min = seen_min.min(initial=math.inf)
-                if repositions and self._policy.reposition == "paper":
+                if repositions and self._rule == "paper":
                     slots = self._planner.rules["slots"]
                     rests_min = self._planner.plan.vehicles["rests_min"][:slots] - every
                     next_min = np.append(rests_min, self._joins_min[slots:]).min(initial=next_min)
@@ -186,6 +197,8 @@ class Rolling:
         self._waiting = np.append(self._waiting, arrived)
         if len(arrived):
             clock.mark_partners(planner.plan, arrived, self._waiting)
+            if self._rule == "anticipate":
+                hear_orders(planner.plan, arrived)
         if policy.prep_error:
             clock.hear_kitchens(planner.plan, self._waiting)
         # Neighbours are planned one after another, which finds their gaps in the processor's cache.
@@ -200,9 +213,7 @@ class Rolling:
         left = stops["committed"][self._waiting] != 0
         started, self._waiting = self._waiting[left], self._waiting[~left]
         if repositions:
-            first = stops.take(started[stops["rank"][started] == 0])
-            short = first["first"][(first["km"] > LONG_APPROACH_KM) | (first["vehicle"] >= fleet)]
-            self._reposition(now_min, short)
+            self._reposition(now_min, started, fleet)
 
     def _queue(self, now_min: float) -> Indices:
         """Bring couriers on duty, give up on hopeless orders, and return those to try again."""
@@ -243,15 +254,20 @@ class Rolling:
         self._undelivered.append(self._waiting[hopeless])
         self._waiting = self._waiting[~hopeless]
 
-    def _reposition(self, now_min: float, short: Indices) -> None:
+    def _reposition(self, now_min: float, started: Indices, fleet: int) -> None:
+        """`started` are the orders committed in this plan, before which there were `fleet`."""
         assert self._day is not None
+        stops = self._planner.plan.stops
         slowdown = self._travel.slowdown(self._day.clock_min(now_min))
-        if self._policy.reposition == "nearby":
+        if self._rule == "anticipate":
+            sent = self._repositioning.stock(started, slowdown)
+        elif self._rule == "nearby":
+            first = stops.take(started[stops["rank"][started] == 0])
+            short = first["first"][(first["km"] > LONG_APPROACH_KM) | (first["vehicle"] >= fleet)]
             sent = self._repositioning.relieve(short, slowdown)
         else:
             if not self._given_locations and now_min >= self._recount_min:
                 self._recount_min = now_min + _RECOUNT_MIN
-                stops = self._planner.plan.stops
                 known = self._orders[stops["known_min"][self._orders] <= now_min + TOLERANCE]
                 sites = stops["vendor"][known], stops["coordinates"][known]
                 busiest = busiest_sites(*sites, self._policy.return_share)
@@ -307,6 +323,8 @@ class Rolling:
             slack_min,
             end_min - first["leave_min"],
         )
-        returns = stack([_NOTHING.returns, *self._returns])
+        returns = stack([self._sites.ways_back(), *self._returns])
+        if self._policy.comes_back:
+            returns = select(returns, returns.arrival_min.argsort(kind="stable"))
         self._returns, self._undelivered = [], []
         return Assignments(deliveries, trips, returns, shifts, stops["order"][lost])

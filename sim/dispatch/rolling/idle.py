@@ -8,6 +8,7 @@ from sim.dispatch.approach import choose_vehicles
 from sim.dispatch.assignments import Returns
 from sim.dispatch.matching import UNMATCHED
 from sim.dispatch.returns import LONGEST_RELIEF_MIN, ReturnLocations
+from sim.dispatch.rolling.anticipation import choose_moves
 from sim.dispatch.rolling.planner import Planner
 from sim.places import Places
 from sim.policy import Policy
@@ -62,6 +63,19 @@ class Repositioning:
         leave_min, minutes = np.full(len(met), now_min), arrival_min[met] - now_min
         return self._send(slots[chosen[met]], vendors.take(met), km[met], leave_min, minutes)
 
+    def stock(self, started: Indices, slowdown: float) -> Returns | None:
+        """Send spare vehicles to the districts whose next orders would wait for one."""
+        planner = self._planner
+        slots, pickups = choose_moves(planner.plan, started, slowdown)
+        if len(slots) == 0:
+            return None
+        there, count = planner.plan.visits[slots, 0], np.arange(len(slots), dtype=np.int32)
+        ends = planner.places(np.concatenate((there["stop"], pickups)))
+        km, minutes = self._travel.legs(ends, count, count + len(slots))
+        leave_min = np.maximum(there["end_min"], planner.rules["now_min"])
+        to = ends.take(count + len(slots))
+        return self._send(slots, to, km, leave_min, minutes * slowdown)
+
     def _idle(self, since_min: float) -> tuple[Slots, Floats, Places]:
         plan, rules = self._planner.plan, self._planner.rules
         vehicles, there = plan.vehicles[: rules["slots"]], plan.visits[: rules["slots"], 0]
@@ -70,12 +84,18 @@ class Repositioning:
         return slots, there["end_min"][slots], self._planner.places(there["stop"][slots])
 
     def _send(
-        self, slots: Slots, to: Places, km: Floats, leave_min: Floats, minutes: Floats
+        self,
+        slots: Slots,
+        to: Places,
+        km: Floats,
+        leave_min: Floats,
+        minutes: Floats,
     ) -> Returns:
         vehicles, arrival_min = self._planner.plan.vehicles, leave_min + minutes
         vehicles["rests_min"][slots] = np.inf
         go = np.flatnonzero(arrival_min < vehicles["off_min"][slots])
         slots, to = slots[go], to.take(go)
-        self._planner.station(slots, to, arrival_min[go])
+        rows = self._planner.station(slots, to, arrival_min[go])
+        self._planner.plan.stops["ahead"][rows] = True
         number, after = vehicles["number"][slots], vehicles["last_trip"][slots]
         return Returns(number, after, to.coordinates, km[go], arrival_min[go], minutes[go])

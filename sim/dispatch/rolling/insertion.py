@@ -50,9 +50,12 @@ def cheapest_insertion(
         read += more
         # A courier who has nothing more to do drives the whole way, and then the whole trip.
         late = max(rules["now_min"] + far * pace - vendor["opens_min"], 0.0)
-        free = (far + _direct_chord(vendor, rules)) * rules["detour"] + door["delay_cost"] * late
+        # A store's own rider would have driven back anyway.
+        approach = 0.0 if rules["own_riders"] else far
+        free = (approach + _direct_chord(vendor, rules)) * rules["detour"]
+        free += door["delay_cost"] * late
         passing = far * rules["detour"] < _PASSING_SHARE * best and read < _FEW_BLOCKS
-        served = since > 0 or best < vendor["direct_km"] + _FAIR_EXTRA_KM
+        served = since > 0 or best < vendor["direct_km"] + door["back_km"] + _FAIR_EXTRA_KM
         if read == block_count(plan) or (read >= _MANY_BLOCKS and served):
             return best, slot, i, j
         if free >= best and not passing:
@@ -88,6 +91,8 @@ def _cheapest_found(
         end = start + vendor["handover_min"]
         added = penalty(vendor, end, rules)
         alone = penalty(door, end + trip_min, rules)
+        # What the way back adds if the route is to end at this door.
+        back = door["back_km"] - plan.stops[visits[count - 1]["stop"]]["back_km"]
         if (
             added + alone >= best
             or end > vehicle["off_min"] + _ROUNDING
@@ -102,7 +107,7 @@ def _cheapest_found(
             rejoined = crow * detour - after["km"]
             first_push = push_at(after, start if crow == 0 else end + crow * pace)
             first_pushed = cost_of_push(after, first_push, rules)
-        if added + alone + rejoined + first_pushed >= best or (
+        if added + alone + (rejoined if i + 1 < count else back) + first_pushed >= best or (
             before["load"] > 0 and not within_radii(plan.stops, before["aboard"], order, rules)
         ):
             continue
@@ -119,6 +124,8 @@ def _cheapest_found(
                 arrival = reached if to_door == 0 else left + to_door * pace
                 later += cost_of_push(after, max(push_at(after, arrival), push), rules)
                 later -= cost_of_push(after, push, rules)
+            else:
+                cost += back
             if cost + later < best:
                 cost = walk(plan, slot, spliced(plan, slot, order, i, j), TRY)
                 if cost - vehicle["cost"] < best:
@@ -155,7 +162,7 @@ def _bound_pickups(plan: Plan, order: int, blocks: int, best: float, since: int)
     one, per_minute = single(1), single(1 / LATE_MIN)
     door_x, door_y = single(door["x"] - origin["x"]), single(door["y"] - origin["y"])
     door_z, door_min = single(door["z"] - origin["z"]), single(door["handover_min"])
-    trip_min = single(alone)
+    trip_min, back, owner = single(alone), single(door["back_km"]), vendor["owner"]
     recent, anywhere = np.int32(since), rules["appending"] == 0
     count, limit = 0, single(min(best * (1 + 1e-6), HUGE / 10))
     for row in range(np.uint64(blocks)):
@@ -176,16 +183,17 @@ def _bound_pickups(plan: Plan, order: int, blocks: int, best: float, since: int)
             at_once = (direct + to_door) * detour
             at_once += cost_at(gaps, gap, left + to_door * pace - margin, late_cost)
             reached = max(gaps["next_end"][gap], arrival) + to_door * pace + door_min
-            later = onward * detour + max(to_door * detour - gaps["rest"][gap], zero)
+            later = onward * detour + max(to_door * detour + back - gaps["rest"][gap], zero)
             later += delay_cost * max(reached - left, zero)
             pushed = cost_at(gaps, gap, arrival - margin, late_cost)
             cost = min(at_once, later + pushed) if to_door > margin else onward * detour + pushed
-            cost = direct * detour if km == single(LAST) else cost - km
+            cost = direct * detour + back - gaps["rest"][gap] if km == single(LAST) else cost - km
             cost += there * detour - margin + delay_cost * (start - on_time - margin)
             late = (start - latest) * per_minute
             cost += late_cost * (one + late + late * late) if late > zero else zero
             cost = -km if abs(km) == single(HUGE) else cost
             usable = (gaps["changed"][gap] >= recent) & (anywhere | (km == single(LAST)))
+            usable &= (gaps["owner"][gap] == owner) | (km == single(HUGE))
             gaps["bound"][gap] = cost = cost if usable else single(HUGE)
             hits |= bool(cost < limit)
         for gap in range(np.uint64(BLOCK if hits else 0)):

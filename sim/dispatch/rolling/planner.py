@@ -9,6 +9,7 @@ from sim.dispatch.rolling import search
 from sim.dispatch.rolling.gaps import cells, sort_gaps
 from sim.dispatch.rolling.routes import (
     BOXES,
+    DISTRICT,
     GAPS,
     LEG,
     NONE,
@@ -34,6 +35,8 @@ _LATE_COST = 5.0
 # A leg is guessed a little short, so that one that may be worth driving gets measured.
 _OPTIMISM = 0.9
 _MOST_ROUNDS = 12
+# A district is 32 by 32 cells of the Hilbert curve: about a kilometre a side.
+_DISTRICT_BITS = 10
 
 
 class Planner:
@@ -49,6 +52,7 @@ class Planner:
         self._real_fleet = policy.real_fleet
         self._stops, self._legs = 1, 0
         self._trips = np.zeros(3)
+        self._districts: dict[int, int] = {}
         sequence = np.zeros(ROUTE_STOPS + MAX_BUNDLE + 2, np.int32)
         self.plan = Plan(
             np.zeros(1, STOP),
@@ -61,6 +65,7 @@ class Planner:
             np.zeros(0, BOXES),
             np.zeros(0, np.int32),
             np.zeros(0, np.int32),
+            np.zeros(0, DISTRICT),
         )
         self.plan.stops["kind"], self.plan.stops["trip"] = PLACE, NONE
         self.rules = rules = self.plan.rules[0]
@@ -73,6 +78,8 @@ class Planner:
             # A late kitchen can break a limit whatever is done. Adding a vehicle must cost less.
             rules["late_cost"] = 2 * VEHICLE_COST
         rules["curvature"] = 1 / EARTH_RADIUS_KM if geographic else 0.0
+        rules["max_hold"] = policy.max_hold if policy.max_bundle > 1 else 0.0
+        rules["own_riders"] = policy.pool == "vendor"
         rules["moves"] = 1
         rules["exact"], rules["slots"] = self._exact, not policy.real_fleet
         line = travel if isinstance(travel, StraightLine) else StraightLine()
@@ -91,6 +98,13 @@ class Planner:
         new["slot"] = new["trip"] = NONE
         return np.arange(first, self._stops, dtype=np.int32)
 
+    def find_districts(self, rows: Indices) -> None:
+        """Give each of these stops the district in which it lies."""
+        stops, numbers = self.plan.stops, self._districts
+        squares = (stops["cell"][rows] >> _DISTRICT_BITS).tolist()
+        stops["district"][rows] = [numbers.setdefault(each, len(numbers)) for each in squares]
+        self.plan = self.plan._replace(districts=_grown(self.plan.districts, len(numbers)))
+
     def places(self, rows: NDArray[np.integer]) -> Places:
         stops = self.plan.stops
         xyz = np.column_stack([stops[axis][rows] for axis in "xyz"])
@@ -106,14 +120,16 @@ class Planner:
         new["stops"], new["number"], new["last_trip"] = 1, NONE, NONE
         new["off_min"] = new["rests_min"] = np.inf
 
-    def station(self, slots: NDArray[np.integer], places: Places, free_min: Floats) -> None:
-        """Put vehicles that have no work at these places, from these times."""
+    def station(self, slots: NDArray[np.integer], places: Places, free_min: Floats) -> Indices:
+        """Put vehicles that have no work at new stops, from these times, and return the stops."""
         rows = self.add_stops(places)
+        self.plan.vehicles["cost"][slots] = 0
         there = self.plan.visits[:, 0]
         there["x"][slots], there["y"][slots], there["z"][slots] = places.xyz.T
         there["stop"][slots] = rows
         self.mark_changed(slots)
         there["start_min"][slots] = there["end_min"][slots] = free_min
+        return rows
 
     def mark_changed(self, slots: NDArray[np.integer] | slice) -> None:
         """Have orders look at these vehicles again."""

@@ -30,7 +30,8 @@ VEHICLE_COST = 1e4
 LATE_MIN = 5.0
 
 
-def _table(floats: str, whole: str, *arrays: tuple[str, type, int]) -> np.dtype[np.void]:
+def table(floats: str, whole: str, *arrays: tuple[str, type, int]) -> np.dtype[np.void]:
+    """The type of a row with these fields, whose names have spaces between them."""
     numbers = [(name, float) for name in floats.split()]
     return np.dtype([*numbers, *((name, np.int32) for name in whole.split()), *arrays], align=True)
 
@@ -39,45 +40,56 @@ def _table(floats: str, whole: str, *arrays: tuple[str, type, int]) -> np.dtype[
 # should end by `limit_min`, and must by `last_min`. Those times rest on `ready_min`, which is the
 # `quoted_min` until the dispatcher learns the `true_min`. `slot` is the route that holds the stop.
 # Only orders of one `group` may travel together. When the order was last planned, no place cost
-# less than `worth`; `tried` and `offered` are the first moves that it and its trip have not seen.
+# less than `worth`; `tried`, `offered` and `exchanged` are the first moves that each kind of move
+# has not seen.
 # An order that is in no route joins one only at a cost under its `ceiling`.
+# All stops of a route have one `owner`. A route that ends at a stop costs its `back_km` more: the
+# way to a vendor. If the courier is to drive there at once, `base`
+# is the row of that drive's end. `earlier` and `later` chain the orders of one place.
+# `ahead` marks a place to which a courier was sent ahead of any order, and that courier's next stop.
 # From `km` on, and from `committed` on, the fields record what was done: `first` is the stop that
 # opened the trip, and holds its number, `trip`.
-STOP = _table(
+STOP = table(
     "x y z opens_min handover_min slowdown soonest_min limit_min last_min "
     "delay_cost known_min ready_min quoted_min true_min direct_km direct_min "
-    "planned_min worth ceiling km leave_min end_min unforced_min",
-    "kind group slot gap cell order vendor patient tried offered shareable "
-    "committed vehicle first rank trip",
+    "planned_min worth ceiling back_km back_min km leave_min end_min unforced_min",
+    "kind group owner slot gap cell order vendor patient tried offered exchanged shareable "
+    "district base earlier later ahead committed vehicle first rank trip",
     ("coordinates", float, 2),
 )
 # A stop in a route, with the leg to it. `slack_min` is how much later the vehicle could arrive
 # without missing another limit, and `urgency` the least that each such minute would cost. Each
 # minute past `grace_min`, which a wait at a vendor allows, costs `pressure` more. `load` orders are
 # on board on leaving, `aboard` among them.
-VISIT = _table(
+VISIT = table(
     "x y z km minutes wait_min start_min end_min slack_min urgency grace_min pressure",
     "stop load aboard guessed",
 )
 # `aboard` is the load on leaving the route's first stop. The `unforced` times are that stop's, had
 # the vehicle been at the trip's first vendor in good time. `changed` is the route's last move.
-VEHICLE = _table(
+VEHICLE = table(
     "cost off_min rests_min unforced_arrival_min unforced_start_min unforced_end_min",
     "stops number last_trip gap changed",
     ("aboard", np.int32, MAX_BUNDLE),
 )
 # Unless `exact`, a leg that has not been measured is guessed from `detour` and `min_per_km`.
 # While `appending`, an order is loaded only at the end of a route.
-RULES = _table(
-    "now_min next_min vendor_chord customer_chord late_cost detour min_per_km curvature",
-    "max_bundle mixed exact guessing appending slots numbered trips asked gaps moves",
+RULES = table(
+    "now_min next_min vendor_chord customer_chord late_cost detour min_per_km curvature max_hold",
+    "max_bundle mixed exact guessing appending own_riders slots numbered trips asked gaps moves",
 )
+# A square of the map, which lies where its `newest` order was picked up. It has its orders a minute
+# as of `heard_min`, and their mean notice and price of delay. Within its `reach` there are `demand`
+# orders a minute, and a `stock` of couriers, which is `NONE` until this plan has counted it. It
+# may have `calls` couriers sent ahead.
+DISTRICT = table("x y z rate heard_min notice_min delay_cost reach demand calls", "newest stock")
 LEG = np.dtype([("key", np.int64), ("km", float), ("minutes", float)])
 
 # A gap lies after each stop of a route. Gaps that are near each other share a block, whose columns
 # the processor weighs several at a time. They hold the gap's two stops, when the first is served,
 # when the second is reached and left, its costs of being late, the leg's km, and the `rest` of the
-# route's. `km` is `LAST` at a route's end, `HUGE` where any pickup is worth a closer look, and its
+# route's, its way back included.
+# `km` is `LAST` at a route's end, `HUGE` where any pickup is worth a closer look, and its
 # negative where none fits. `place` is the slot times `ROUTE_STOPS`, plus the place in that route.
 BLOCK = 32
 _COLUMNS = (
@@ -85,7 +97,7 @@ _COLUMNS = (
 )
 GAPS = np.dtype(
     [(name, np.float32, BLOCK) for name in _COLUMNS.split()]
-    + [(name, np.int32, BLOCK) for name in ("place", "load", "changed")]
+    + [(name, np.int32, BLOCK) for name in ("place", "load", "changed", "owner")]
 )
 LAST, HUGE = -1.0, 1e30
 # The corners of the boxes around `BLOCK` blocks, then in the last row those of one around them all.
@@ -100,6 +112,7 @@ class Plan(NamedTuple):
     Attributes:
         visits: For each of `vehicles`, a row of `ROUTE_STOPS`.
         legs: A hash table of the legs measured so far.
+        districts: Empty unless couriers anticipate.
         rules: One row.
         sequence: Room for the stops of a route that is being tried, then for its load.
         gaps, boxes: The blocks of gaps, and where they lie.
@@ -116,6 +129,7 @@ class Plan(NamedTuple):
     boxes: Rows
     blocks: Indices
     found: Indices
+    districts: Rows
 
 
 @inner
@@ -190,6 +204,7 @@ def walk(plan: Plan, slot: int, count: int, keep: bool) -> float:
         cost += km + penalty(stop, end, rules)
         if stop["kind"] == PICKUP:
             allowed = load < rules["max_bundle"] and end <= vehicle["off_min"] + TOLERANCE
+            allowed &= before["owner"] == stop["owner"] or origin == ANYWHERE
             allowed &= load == 0 or before["kind"] == PICKUP or rules["mixed"] != 0
             for seat in range(load):
                 allowed &= within_radii(stops, aboard[seat], target, rules)
@@ -211,6 +226,7 @@ def walk(plan: Plan, slot: int, count: int, keep: bool) -> float:
         elif not cost < np.inf:
             return np.inf
         origin = target
+    cost += stops[origin]["back_km"]
     if keep:
         vehicle["stops"], vehicle["cost"] = count, cost
         index_route(plan, slot)
@@ -222,14 +238,15 @@ def index_route(plan: Plan, slot: int) -> None:
     """Describe the gap after each stop of a route, so that a search need walk few of them."""
     stops, rules, visits = plan.stops, plan.rules[0], plan.visits[slot]
     count, origin = plan.vehicles[slot]["stops"], stops[1]
-    slack, urgency, grace, pressure, rest = np.inf, 0.0, 0.0, 0.0, 0.0
+    last = stops[visits[count - 1]["stop"]]
+    slack, urgency, grace, pressure, rest = np.inf, 0.0, 0.0, 0.0, last["back_km"]
     for place in range(count - 1, -1, -1):
         visit, after = visits[place], visits[min(place + 1, count - 1)]
         stop = stops[visit["stop"]]
         number = plan.vehicles[slot]["gap"] if visit["stop"] == ANYWHERE else stop["gap"]
         gaps, gap = plan.gaps[unsigned(number) // BLOCK], unsigned(number) % BLOCK
         gaps["place"][gap], gaps["load"][gap] = slot * ROUTE_STOPS + place, visit["load"]
-        gaps["changed"][gap] = plan.vehicles[slot]["changed"]
+        gaps["changed"][gap], gaps["owner"][gap] = plan.vehicles[slot]["changed"], last["owner"]
         gaps["next_x"][gap] = after["x"] - origin["x"]
         gaps["next_y"][gap] = after["y"] - origin["y"]
         gaps["next_z"][gap] = after["z"] - origin["z"]

@@ -1,5 +1,7 @@
 """Improve a plan by two moves: an order to its cheapest place, and two vehicles swapping trips.
 
+Where trips are held they fill up, and there two orders of one vendor may also change places.
+
 A move stands only once all the legs of its routes are measured. Until then it is undone, and the
 caller is asked for those legs.
 """
@@ -8,6 +10,7 @@ import numpy as np
 
 from sim.arrays import Flags, Indices
 from sim.compiled import in_place, inner, unsigned, vectorised, wide
+from sim.dispatch.rolling.exchange import best_exchange, replace
 from sim.dispatch.rolling.gaps import (
     Keys,
     blocks_around,
@@ -57,9 +60,12 @@ def improve(plan: Plan, orders: Indices, saved: Indices, asked: Keys, again: Fla
                 place += 1
             if plan.visits[slot, place]["load"] == 0:
                 _swap_tails(plan, slot, place, saved, asked)
+            if rules["max_hold"] > 0:
+                _exchange(plan, order, saved, asked)
         again[row] = rules["asked"] > before
         if again[row]:
-            plan.stops[order]["tried"] = plan.stops[order]["offered"] = 1
+            stop = plan.stops[order]
+            stop["tried"] = stop["offered"] = stop["exchanged"] = 1
 
 
 @inner
@@ -116,6 +122,18 @@ def _take_out(plan: Plan, order: int, saved: Indices) -> float:
 
 
 @inner
+def _exchange(plan: Plan, order: int, saved: Indices, asked: Keys) -> None:
+    """Let an order change places with another that waits at its vendor, if that pays."""
+    other = best_exchange(plan, order, -_LEAST_GAIN)
+    if other != NONE:
+        _save(plan, wide(plan.stops[order]["slot"]), saved[0])
+        _save(plan, wide(plan.stops[other]["slot"]), saved[1])
+        replace(plan, wide(saved[0, _SLOT]), order, other, KEEP)
+        replace(plan, wide(saved[1, _SLOT]), other, order, KEEP)
+        _settle(plan, saved, wide(2), True, asked)
+
+
+@inner
 def _swap_tails(plan: Plan, slot: int, i: int, saved: Indices, asked: Keys) -> None:
     """Exchange all that follows place `i`, where the vehicle is empty, with another's like tail."""
     rules, vehicles = plan.rules[0], plan.vehicles
@@ -162,7 +180,8 @@ def _bound_swaps(plan: Plan, slot: int, i: int, since: int) -> int:
     grace, pressure = single(first["grace_min"]), single(first["pressure"])
     due, opens = single(first["start_min"] - first["wait_min"]), single(stop["opens_min"])
     late_cost, margin = single(min(rules["late_cost"], HUGE / 1e9)), single(2e-3)
-    count, recent = 0, np.int32(since)
+    count, recent, owner = 0, np.int32(since), stop["owner"]
+    back = single(plan.stops[end["stop"]]["back_km"])
     blocks = blocks_around(plan, wide(first["stop"]), -1.0, reach)
     if blocks > _SWAP_BLOCKS and not unplaced:
         reach *= np.sqrt(_SWAP_BLOCKS / blocks)
@@ -184,9 +203,10 @@ def _bound_swaps(plan: Plan, slot: int, i: int, since: int) -> int:
             arrival = free + onward * pace - margin
             other = onward * detour - km + cost_at(gaps, gap, arrival, late_cost)
             other += gaps["urgency"][gap] * min(arrival - gaps["due"][gap], zero)
-            cost += other if km != single(LAST) else (placed - single(1)) * single(VEHICLE_COST)
+            freed = back - gaps["rest"][gap] + (placed - single(1)) * single(VEHICLE_COST)
+            cost += other if km != single(LAST) else freed
             usable = (gaps["load"][gap] == 0) & (abs(km) < single(HUGE / 2))
-            usable &= gaps["changed"][gap] >= recent
+            usable &= (gaps["changed"][gap] >= recent) & (gaps["owner"][gap] == owner)
             gaps["bound"][gap] = cost = cost if usable else single(HUGE)
             hits |= bool(cost < -margin)
         for gap in range(np.uint64(BLOCK if hits else 0)):
