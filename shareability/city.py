@@ -119,7 +119,10 @@ class City(display.Shown):
 
     @property
     def orders_per_day(self) -> float:
-        """The number of vendors times their mean popularity."""
+        """The number of vendors times their mean popularity: a pace, kept up for 24 hours.
+
+        If the log covers part of a day, totals count fewer orders, which `law()` gives.
+        """
         return self.vendors * self.popularity.mean * DAY_MIN
 
     @at_each_volume
@@ -303,6 +306,25 @@ class City(display.Shown):
         return self._measured and not staleness.outdated(self._original_fields, self._fields())
 
     @property
+    def _covered_hours(self) -> float:
+        """The hours of a day that the totals count: on average, those that the log covers."""
+        return 24.0 if self.profile is None else float(self.profile._layout.covered_min) / 60
+
+    def _orders_counted(self, pace: float | None = None) -> float:
+        """The orders that a day's totals are for, at this `orders_per_day` or the city's own."""
+        if not self._has_law:
+            return pace or self.orders_per_day
+        pace = pace or self._changed_pace() or self._law().orders_per_day
+        return pace * (self._covered_hours / 24)
+
+    def _changed_pace(self) -> float | None:
+        """The orders a day of a measured city whose vendors or popularity were scaled since."""
+        then, measured = self._original_fields, self._law().orders_per_day
+        before = then.vendors * then.popularity.mean * DAY_MIN
+        growth = self.orders_per_day / (measured if self._knows_its_volume else before)
+        return growth * measured if abs(growth - 1) > 1e-5 else None
+
+    @property
     def _fitted(self) -> bool:
         return any(note.startswith(FITTED) for note in self.notes)
 
@@ -365,12 +387,8 @@ class City(display.Shown):
             and options.get("dispatch") != "rolling"
         ):
             own["customer_radius"] = self.geometry.customer_radius
-        if self._measured:
-            measured = self._law().orders_per_day
-            before = then.vendors * then.popularity.mean * DAY_MIN
-            growth = self.orders_per_day / (measured if self._knows_its_volume else before)
-            if abs(growth - 1) > 1e-5:
-                own["orders_per_day"] = growth * measured
+        if self._measured and (pace := self._changed_pace()):
+            own["orders_per_day"] = pace
         return own | query.given(**options)
 
     @np.errstate(under="ignore")

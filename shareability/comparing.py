@@ -53,9 +53,13 @@ def compare_cities(
     rows = [(name, city, volume) for name, city in _distinct(named) for volume in volumes]
     return stacked(
         [_curve(name, city, asked | {"orders_per_day": volume}) for name, city, volume in rows],
-        [volume or city.orders_per_day for _, city, volume in rows],
+        [volume or _orders_counted(city) for _, city, volume in rows],
         [name for name, _, _ in rows],
     )
+
+
+def _orders_counted(city: City | Predictor) -> float:
+    return city._orders_counted() if isinstance(city, City) else city.inputs()["orders_per_day"]
 
 
 def _named(cities: Any) -> Named:

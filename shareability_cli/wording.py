@@ -86,3 +86,9 @@ def change(saving: float | None, digits: int = 1) -> str:
         return UNKNOWN
     size = percent(abs(saving), digits)
     return size if size == percent(0.0, digits) else f"{'−' if saving > 0 else '+'}{size}"
+
+
+def daily_orders(orders: float, covered_hours: float) -> str:
+    """The orders that a day's totals are for, with their hours if those are not the whole day."""
+    part = f", in the {covered_hours:.3g} hours that its log covers"
+    return f"{orders:,.0f} orders a day{part if round(covered_hours, 1) < 24 else ''}"

@@ -19,7 +19,7 @@ from shareability_cli.options.subject import (
     numbered_subject,
 )
 from shareability_cli.options.travel import LineOptions
-from shareability_cli.wording import SHARE_NAMES, fixed, points
+from shareability_cli.wording import SHARE_NAMES, daily_orders, fixed, points
 
 if TYPE_CHECKING:
     from shareability import Curve, Law
@@ -98,7 +98,12 @@ def predict(
         ),
     ] = None,
     orders_per_day: Annotated[
-        float | None, typer.Option(metavar="N", help="Scale the city to this many orders a day.")
+        float | None,
+        typer.Option(
+            metavar="N",
+            help="Scale the city to this many orders a day. If its log covers part of a day, "
+            "this is the pace over 24 hours.",
+        ),
     ] = None,
     value_of_time: ValueOfTime = None,
     details: Annotated[
@@ -203,6 +208,7 @@ def predict(
             "city": subject.name,
             "model": subject.model,
             "orders_per_day": subject.orders_per_day,
+            "covered_hours": subject.covered_hours,
             **numbers,
             **found,
             "policy": options,
@@ -229,7 +235,7 @@ def _show(
     model = "the law" if law else f"the {subject.model} model"
     how = f"the same {last['couriers']:,.0f} couriers" if rolling else "the paper's batches"
     terminal.show(
-        f"{subject.name}, {subject.orders_per_day:,.0f} orders a day: {model}",
+        f"{subject.name}, {daily_orders(subject.orders_per_day, subject.covered_hours)}: {model}",
         "",
         f"Waiting {last['patience_min']:.3g} min saves {last['saved_global']:.0%} of all driving, "
         f"with {how}.",

@@ -45,7 +45,10 @@ class SketchOptions:
 
 @dataclass(frozen=True)
 class Subject:
-    """What is predicted, and the keywords that every question to it carries."""
+    """What is predicted, and the keywords that every question to it carries.
+
+    `orders_per_day` counts the orders that the totals are for: those of the `covered_hours`.
+    """
 
     name: str
     model: str
@@ -53,6 +56,7 @@ class Subject:
     orders_per_day: float
     keywords: dict[str, Any]
     notes: tuple[str, ...] = ()
+    covered_hours: float = 24.0
 
     def main_assumptions(self) -> list[str]:
         """The settings, and whether the city's numbers are only assumed."""
@@ -145,8 +149,8 @@ def named_subject(
     if model == "paper" and "co2_g_per_km" in options:
         raise UsageError("The paper's model has no totals for a vehicle; give --model law.")
     keywords = options | {"model": model, "orders_per_day": orders_per_day}
-    volume = orders_per_day or city.orders_per_day
-    return Subject(city.name, model, city, volume, keywords, city.notes[:1] if public else ())
+    volume, credit = city._orders_counted(orders_per_day), city.notes[:1] if public else ()
+    return Subject(city.name, model, city, volume, keywords, credit, city._covered_hours)
 
 
 def _sketched(

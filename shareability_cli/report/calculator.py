@@ -63,10 +63,12 @@ def write_calculator(path: str | Path, own: "Subject | None", options: Mapping[s
     usual = {name: value for name, value in options.items() if (name, value) != ("prep", "log")}
     asked: list[tuple[str, Any, Mapping[str, Any], tuple[str, ...]]] = []
     if own is not None:
-        asked.append((own.name, own.source, {**own.keywords, "model": None}, own.notes))
+        notes = (_size(own.orders_per_day, own.covered_hours), *own.notes)
+        asked.append((own.name, own.source, {**own.keywords, "model": None}, notes))
     for city in map(preset, PUBLIC):
         if own is None or city != own.source:
-            asked.append((city.name, city, usual, city.notes[:1]))
+            notes = (_size(city._orders_counted(), city._covered_hours), *city.notes[:1])
+            asked.append((city.name, city, usual, notes))
     cities = [_entry(*each) for each in asked]
     page = (
         environment()
@@ -84,8 +86,12 @@ def write_calculator(path: str | Path, own: "Subject | None", options: Mapping[s
     write_text(path, page.encode(errors="backslashreplace").decode())
 
 
+def _size(orders: float, covered_hours: float) -> str:
+    return f"At ×1, the figures are for {wording.daily_orders(orders, covered_hours)}."
+
+
 def _entry(
-    name: str, source: Any, keywords: Mapping[str, Any], credit: tuple[str, ...]
+    name: str, source: Any, keywords: Mapping[str, Any], notes: tuple[str, ...]
 ) -> dict[str, Any]:
     keywords = {key: value for key, value in keywords.items() if key != "model"}
     with collected() as cautions:
@@ -99,4 +105,4 @@ def _entry(
         f"door, "
         f"and couriers drive at {inputs['speed']:g} km/h."
     )
-    return {"name": name, "inputs": inputs, "notes": [*said, *map(str, cautions), *credit]}
+    return {"name": name, "inputs": inputs, "notes": [*said, *map(str, cautions), *notes]}

@@ -1,8 +1,15 @@
+import json
+import re
+
+import numpy as np
+import pandas as pd
 import pytest
 
 from fits.city import fit_city
+from shareability import compare_cities
 from shareability.curve import COLUMNS, TOTALS
 from shareability.law import NUMBERS
+from shareability.presets import PUBLIC
 from shareability.refined import Sketch
 from tests.fitting.study.example import small_log
 
@@ -118,3 +125,50 @@ def test_a_number_a_volume_and_a_vehicle_each_reach_the_law(shell):
     grown = row("--orders-per-day=9000")
     assert grown == pytest.approx(row("--number=orders_per_day=9000"), rel=0.02)
     assert grown["orders_per_day"] == pytest.approx(9000)
+
+
+@pytest.fixture(scope="module")
+def lunch(tmp_path_factory):
+    """The city file of 600 orders, each of 1 km, that were placed in two hours."""
+    rng = np.random.default_rng(0)
+    pickup, turn = rng.normal(0, 1, (25, 2))[rng.integers(25, size=600)], rng.uniform(0, 7, 600)
+    ends = np.hstack([pickup, pickup + np.c_[np.cos(turn), np.sin(turn)]])
+    frame = pd.DataFrame(ends, columns=["vendor_x", "vendor_y", "customer_x", "customer_y"])
+    seconds = pd.to_timedelta(rng.integers(7200, size=600), "s")
+    frame["time"] = pd.Timestamp("2024-05-06 12:00") + seconds
+    path = tmp_path_factory.mktemp("lunch") / "lunch.json"
+    fit_city(frame, xy_unit="km", covers="12:00-14:00").save(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("line", "orders"),
+    [
+        ("--model law", 600),
+        ("--model refined", 600),
+        ("--dispatch rolling", 600),
+        ("--dispatch rolling --number spread_km=1", 600),
+        ("--dispatch rolling --orders-per-day 14400", 1200),
+    ],
+)
+def test_part_of_a_day_is_headed_with_the_orders_that_its_totals_count(shell, lunch, line, orders):
+    words = ["predict", "--city", lunch, *line.split(), "--patience=9", "--pickup-handover=0"]
+    document = shell.json(*words, "--prep=0", "--dropoff-handover=6", "--speed=20")
+    (row,) = document["curve"]
+    at_doors = row["vehicle_hours"] - row["total_km"] / 20  # a tenth of an hour at each
+    assert 10 * at_doors == pytest.approx(orders)
+    assert (document["orders_per_day"], document["covered_hours"]) == pytest.approx((orders, 2))
+    assert f"{orders:,} orders a day, in the 2 hours" in shell.text(*words).splitlines()[0]
+
+
+@pytest.mark.filterwarnings("ignore::shareability.ExtrapolationWarning")
+def test_the_page_and_a_comparison_count_the_same_orders(shell, lunch, tmp_path):
+    shell.text("predict", "--city", lunch, "--page", "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    own, *public = json.loads(re.search(r'id="cities">(.*?)</script>', page)[1])["cities"]
+    assert own["inputs"]["orders_per_day"] == pytest.approx(600)
+    assert "600 orders a day, in the 2 hours" in " ".join(own["notes"])
+    shown = [city["inputs"]["orders_per_day"] for city in (own, *public)]
+    assert compare_cities(lunch, patience=5).orders_per_day == pytest.approx(shown)
+    for name, orders in zip(PUBLIC, shown[1:], strict=True):
+        assert f" {orders:,.0f} orders a day" in shell.text("predict", "--city", name)
