@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import sympy as sp
 
 from benchmarks.rolling_law import Fit
 from fits import fit_city
@@ -60,10 +61,12 @@ def test_it_follows_a_fresh_simulation_of_a_town_outside_the_fit():
 @pytest.mark.parametrize("share", [1, 0.4])
 def test_the_formulas_equal_the_prediction(share):
     formulas = MEDELLIN.formulas(patient_share=share, **ROLLING)
-    curve = MEDELLIN.predict(3, patient_share=share, **ROLLING)
+    curve = MEDELLIN.predict([3, 8], patient_share=share, **ROLLING)
     for name in ("saved_global", "total_km", "fleet"):
         [patience] = formulas[name].free_symbols
         assert float(formulas[name].subs(patience, 3)) == pytest.approx(getattr(curve, name)[0])
+        on_arrays = sp.lambdify(patience, formulas[name])
+        assert on_arrays(curve.patience_min) == pytest.approx(getattr(curve, name))
 
 
 def test_elasticities_match_changing_each_number():
