@@ -21,7 +21,8 @@ from shareability.priors.power_laws import Bimodal, TruncatedLomax
 from shareability.priors.prior import Prior
 
 KIND = "shareability city"
-FORMAT = 2
+# A release refuses keys that it does not know, so any new key raises the format.
+FORMAT = 3
 MOST_BYTES = 5_000_000
 
 _FAMILIES: dict[str, Callable[..., Prior]] = {
@@ -32,20 +33,19 @@ _REMEDY = "Restore the file, or write it again with `shareability fit`."
 
 
 def encode(city: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a City as JSON values, in the oldest format that holds them."""
+    """The fields of a City as JSON values."""
     constants, profile = city["constants"], city["profile"] and city["profile"].to_dict()
-    values = {
+    return {
         "kind": KIND,
-        "format": 1,
+        "format": FORMAT,
         **{name: city[name] for name in _PLAIN},
         "notes": list(city["notes"]),
         "popularity": city["popularity"].to_dict(),
         "geometry": asdict(city["geometry"]),
         "constants": asdict(constants) | {"batch_range": list(constants.batch_range)},
+        "laws": [law.to_dict() for law in city["laws"]],
+        "profile": profile,
     }
-    if city["laws"] or (profile and profile["format"] > 1):
-        values |= {"format": FORMAT, "laws": [law.to_dict() for law in city["laws"]]}
-    return values | {"profile": profile}
 
 
 def decode(values: object) -> dict[str, Any]:
@@ -61,6 +61,7 @@ def decode(values: object) -> dict[str, Any]:
     if type(number) is not int or number < 1:
         raise TheoryError(f"Its format is {checks.shown(number)}, which none has. {_REMEDY}")
     sections = ("popularity", "geometry", "constants", "profile", *["laws"] * (number > 1))
+    # Release 0.2.0 wrote its version into files of formats 1 and 2 as well.
     values = {key: value for key, value in values.items() if key != "version"}
     _keys("The city", values, ["kind", "format", *_PLAIN, *sections])
     constants = _fields("constants", values["constants"], Constants)

@@ -17,7 +17,7 @@ from shareability.refined.neighbourhood import (
 )
 from shareability.settings import DAY_MIN
 
-FORMAT = 2
+FORMAT = 2  # any new key raises it, as in a city file
 VENDOR_RADII = (0.0, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 CUSTOMER_RADII = (0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 1000.0)
 LEAST_CLOSURE = 0.01

@@ -6,6 +6,7 @@ They take minutes and need the history, so `make test-releases` runs them and `m
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,8 +17,9 @@ import nbformat
 import pytest
 from jupyter_client.manager import AsyncKernelManager
 
+from shareability import DUBAI, MEDELLIN
 from tests.released import outputs
-from tests.released.releases import HERE, RELEASES
+from tests.released.releases import HERE, RELEASES, each_release
 from tests.test_docs import FENCE
 
 ROOT = HERE.parents[1]
@@ -96,3 +98,23 @@ def test_the_commands_of_a_page_run(code):
     for line in code:
         status, _, messages = outputs.run(shlex.split(line, comments=True)[1:])
         assert status == 0, f"{line}\n{messages}"
+
+
+OPEN_A_CITY = """
+import pathlib, shareability
+assert pathlib.Path(shareability.__file__).resolve().parents[1] == pathlib.Path.cwd()
+try:
+    print("Opened", shareability.City.load("city.json").name)
+except shareability.TheoryError as error:
+    print(error)
+"""
+
+
+@each_release
+@pytest.mark.parametrize("city", [DUBAI, MEDELLIN], ids=["no profile", "profile"])
+def test_a_release_opens_todays_city_file_or_says_to_upgrade(release, city, tmp_path):
+    git("archive", "--output", str(tmp_path / "release.zip"), release, "shareability")
+    shutil.unpack_archive("release.zip")
+    city.save("city.json")
+    said = subprocess.check_output([sys.executable, "-c", OPEN_A_CITY], text=True)
+    assert said.startswith("Opened") or "Upgrade shareability" in said

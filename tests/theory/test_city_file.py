@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fits import fit_city
 from shareability import (
     DUBAI,
+    MEDELLIN,
     City,
     Empirical,
     Gamma,
@@ -18,8 +20,9 @@ from shareability import (
     TheoryError,
     TruncatedLomax,
 )
-from shareability.city_file import MOST_BYTES
+from shareability.city_file import FORMAT, MOST_BYTES
 from shareability.curve import SHARES
+from tests.fitting.study.example import small_log
 
 PRIORS = [
     DUBAI.popularity,
@@ -61,8 +64,8 @@ def test_very_many_vendors_make_a_small_file_with_the_same_predictions(weighted,
 
 
 def test_a_newer_format_asks_for_an_upgrade(path):
-    path.write_text(json.dumps(DUBAI.to_dict() | {"format": 3, "new": 1}))
-    with pytest.raises(TheoryError, match=r"city\.json.*format 3.*Upgrade"):
+    path.write_text(json.dumps(DUBAI.to_dict() | {"format": FORMAT + 1, "new": 1}))
+    with pytest.raises(TheoryError, match=rf"city\.json.*format {FORMAT + 1}.*Upgrade"):
         City.load(path)
 
 
@@ -190,6 +193,72 @@ def test_a_city_with_a_profile_in_format_1_still_opens(path):
     assert city.profile.orders == pytest.approx(3000, rel=0.1)
     city.save(path)
     assert City.load(path) == city
+
+
+@pytest.mark.parametrize("version", [{}, {"version": "0.2.0"}])
+@pytest.mark.parametrize("name", ["dubai-format-1", "town-format-1", "town-format-2"])
+def test_nothing_of_an_earlier_file_is_lost_when_it_is_saved_again(name, version, path):
+    old = json.loads((KEPT / f"{name}.json").read_bytes())
+    path.write_text(json.dumps(old | version))
+    City.load(path).save(path)
+    del old["format"]
+    assert {key: json.loads(path.read_bytes())[key] for key in old} == old
+
+
+# The keys of each format, by the object that holds them. Never change an entry: add one.
+_NUMBERS = (
+    "orders_per_day peak_factor trip_km partner_chance partner_shape slot_share other_vendors "
+    "pair_saving_km pair_extra_km imbalance_km spread_km return_km"
+)
+CITY_KEYS = {
+    3: {
+        "city": "kind format version name vendors trip_km synthetic calibrated notes popularity "
+        "geometry constants laws profile",
+        "bimodal": "family a b c d z1",
+        "truncated_lomax": "family a b z1",
+        "gamma": "family shape scale",
+        "lognormal": "family mu sigma",
+        "empirical": "family rates weights source",
+        "geometry": "catchment cluster customer_radius",
+        "constants": "correction saving_slope saving_intercept global_factor patience_slope "
+        "patience_intercept batch_range count policy source",
+        "policy": "prep pickup_delay speed detour",
+        "laws": f"vendor_radius customer_radius errors {_NUMBERS}",
+        "errors": _NUMBERS,
+    },
+}
+PROFILE_KEYS = {
+    2: {
+        "profile": "format orders orders_per_day trip_km city_rate transport_km return_km "
+        "covered_min prep_min slot_share slot_min rates savings clock closure pair_extra "
+        "triple_extra pair_delay triple_delay gather_share leftover_gain"
+    },
+}
+
+
+def keys_in(values, holder):
+    if isinstance(values, list):
+        return {key for each in values for key in keys_in(each, holder)}
+    if not isinstance(values, dict):
+        return set()
+    own = {(values.get("family", holder), key) for key in values}
+    return own.union(*(keys_in(value, key) for key, value in values.items()))
+
+
+def listed(keys):
+    return {(holder, key) for holder, names in keys.items() for key in names.split()}
+
+
+def test_the_keys_that_are_written_change_only_with_the_format(path):
+    fitted, written = fit_city(small_log()), []
+    for city in (fitted, MEDELLIN, *(replace(DUBAI, popularity=prior) for prior in PRIORS)):
+        city.save(path)
+        written.append(json.loads(path.read_bytes()))
+    profile = written[0]["profile"]
+    assert keys_in(profile, "profile") == listed(PROFILE_KEYS[profile["format"]])
+    (number,) = {city["format"] for city in written}
+    cities = [city | {"profile": None} for city in written]
+    assert keys_in(cities, "city") == listed(CITY_KEYS[number])
 
 
 def test_a_profile_and_a_million_vendors_fit_in_100_kb(path):
