@@ -5,6 +5,7 @@ Commands import the science inside their bodies, so that `--help` loads none of 
 
 import atexit
 import gc
+import signal
 import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
@@ -29,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 f"my_{own.name}, or take its folder off Python's path.\n"
             )
             return 2
-    from shareability_cli import app
-
+    try:
+        from shareability_cli import app
+    except KeyboardInterrupt:  # from here on, `app` sees to it
+        raise SystemExit(128 + signal.SIGINT) from None
     return app.main(argv)

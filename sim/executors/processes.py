@@ -2,12 +2,15 @@
 
 import atexit
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
+from multiprocessing import resource_tracker
 from numbers import Integral
 from typing import Any
 
@@ -56,8 +59,10 @@ class Processes:
         unfinished = list(islice(jobs, 2 * size))
         while unfinished:
             key: _Key = (min(size, len(unfinished)), os.getcwd(), tuple(sys.path), dict(os.environ))
-            key, pool = _take_pool(key, size)
+            pool = None
             try:
+                with _uninterrupted():
+                    key, pool = _take_pool(key, size)
                 yield from _drain(pool, packed, unfinished, jobs)
             except BrokenExecutor as error:
                 # The pool does not say which task it was, but the oldest was surely running.
@@ -68,10 +73,10 @@ class Processes:
                         "short, use fewer workers; to see the cause, run serially."
                     ) from error
             finally:
-                if unfinished:
-                    pool.shutdown(kill_workers=True)
-                else:
+                if not unfinished:
                     _idle.append((key, pool))
+                elif pool is not None:
+                    pool.shutdown(kill_workers=True)
 
 
 @dataclass(eq=False)
@@ -117,10 +122,36 @@ def _drain(
     running: dict[Future[Any], _Job] = {}
     while unfinished:
         for job in unfinished[len(running) :]:
-            running[pool.submit(worker.call, function, job.day, pack(job.task))] = job
+            task = pack(job.task)
+            with _uninterrupted():  # the pool starts any workers that it lacks
+                running[pool.submit(worker.call, function, job.day, task)] = job
         # Windows delivers Ctrl-C only between waits.
         for future in wait(running, timeout=1.0, return_when=FIRST_COMPLETED).done:
             outcome, job = future.result().unwrap(), running.pop(future)
             unfinished.extend(islice(jobs, 1))
             unfinished.remove(job)
             yield job.task, outcome
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C and `kill` until the block ends, since a half-started process complains.
+
+    Processes that start in it inherit a blocked Ctrl-C, which covers them until `worker.start`.
+    """
+    received: list[int] = []
+    try:
+        with ExitStack() as undo:
+            if threading.current_thread() is threading.main_thread():
+                for number in (signal.SIGINT, signal.SIGTERM):
+                    if callable(handler := signal.getsignal(number)):
+                        undo.callback(signal.signal, number, handler)
+                        signal.signal(number, lambda caught, _: received.append(caught))
+            if sys.platform != "win32":
+                resource_tracker.ensure_running()  # its start would lift the block
+                before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+                undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+            yield
+    finally:
+        if received:
+            signal.raise_signal(received[0])

@@ -3,6 +3,7 @@
 import os
 import pickle
 import signal
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -20,6 +21,8 @@ _function, _day = (lru_cache(maxsize=1)(pickle.loads) for _ in range(2))
 def start(parent: int) -> None:
     # Ctrl-C is for the parent, which stops its workers without tracebacks.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":  # it was blocked from the start until now
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
     os.dup2(2, 1)  # Whatever prints must not spoil the parent's JSON.
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 

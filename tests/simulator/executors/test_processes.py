@@ -29,6 +29,21 @@ except KeyboardInterrupt:
     sys.exit(130)
 """
 
+INTERRUPTED_AT_A_START = """
+import itertools, signal, sys, time
+from sim.executors import Processes
+
+def interrupt(frame, event, function, starts=itertools.count(1)):
+    if event == "c_return" and function.__name__ == "fork_exec" and next(starts) == {}:
+        signal.raise_signal(signal.SIGINT)
+
+sys.setprofile(interrupt)
+try:
+    list(Processes(2).run(lambda *_: time.sleep(60), [("day", [1, 2])]))
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+
 
 def test_workers_share_a_day_unpack_it_once_and_draw_days_only_as_needed(tmp_path):
     log, drawn = tmp_path / "log", []
@@ -117,6 +132,39 @@ def test_ctrl_c_stops_a_busy_worker_quietly():
         assert script.communicate(timeout=120) == ("", "")
     assert script.returncode == 130
     assert jobs.has_ended(worker)
+
+
+def run_script(code, **environment):
+    """Its exit code, output and messages, once all that it started has ended."""
+    done = subprocess.run(
+        [sys.executable, "-c", code],
+        capture_output=True,
+        text=True,
+        timeout=120,
+        env=os.environ | environment,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    return done.returncode, done.stdout, done.stderr
+
+
+def test_a_worker_does_not_heed_ctrl_c_while_its_python_starts(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, signal, sys\n"
+        "if '-m' in sys.orig_argv:\n"
+        "    os.environ['SIGNALLED'] = 'yes'\n"
+        "    signal.raise_signal(signal.SIGINT)\n"
+    )
+    code = (
+        "import os; from sim.executors import Processes;"
+        "print(*Processes(1).run(lambda *_: os.getenv('SIGNALLED'), [(0, [1])]))"
+    )
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    assert run_script(code, PYTHONPATH=path) == (0, "(1, 'yes')\n", "")
+
+
+@pytest.mark.parametrize("started", [1, 2, 3, 4])  # two trackers of resources, then the workers
+def test_ctrl_c_just_as_a_process_is_started_is_quiet(started):
+    assert run_script(INTERRUPTED_AT_A_START.format(started)) == (130, "", "")
 
 
 def test_what_cannot_be_sent_is_refused_with_a_remedy():
