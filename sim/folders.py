@@ -1,8 +1,8 @@
 """Replace a set of result files together, so that a folder never mixes those of two runs."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -31,10 +31,10 @@ def replacing(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        draft = Path(tempfile.mkdtemp(prefix="unplaced-", dir=folder))
+        draft = _new_folder(folder, "unplaced")
         try:
             yield draft
-            old = Path(tempfile.mkdtemp(prefix="replaced-", dir=folder))
+            old = _new_folder(folder, "replaced")
         except BaseException:
             shutil.rmtree(draft, ignore_errors=True)
             raise
@@ -45,6 +45,13 @@ def replacing(folder: Path, names: Sequence[str]) -> Iterator[Path]:
         cause = failure.strerror or failure
         raise InputError(f"Cannot write to {folder}: {cause}. Choose another folder.") from failure
     _exchange(folder, names, draft, old)
+
+
+def _new_folder(parent: Path, label: str) -> Path:
+    """Not `mkdtemp`: on Windows, files made in that keep its owner-only access when they move."""
+    folder = parent / f"{label}-{secrets.token_hex(6)}"
+    folder.mkdir()
+    return folder
 
 
 def _exchange(folder: Path, names: Sequence[str], draft: Path, old: Path) -> None:

@@ -34,6 +34,16 @@ def test_new_files_replace_the_whole_set_and_nothing_else(tmp_path):
     assert (tmp_path / "a.csv").stat().st_mode & 0o777 == 0o600
 
 
+def test_results_are_made_with_the_access_of_any_new_folder(tmp_path):
+    """On Windows a file keeps the access of the folder that it was made in."""
+    mask = os.umask(0o022)
+    try:
+        with replacing(tmp_path / "out", NAMES) as draft:
+            assert draft.stat().st_mode == (tmp_path / "out").stat().st_mode
+    finally:
+        os.umask(mask)
+
+
 def failing_moves(monkeypatch, fails, error):
     """Let `os.replace` raise `error` where `fails(number of the call, source, target)`."""
     replace, calls = os.replace, itertools.count()
