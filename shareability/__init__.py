@@ -13,7 +13,7 @@ from typing import Any
 
 import lazy_loader
 
-from shareability import shadowing
+from shareability import shadowing, spelling
 
 # The names are in __init__.pyi. Each loads on first use, so that `--help` loads no NumPy.
 _public, _, __all__ = lazy_loader.attach_stub(__name__, __file__)
@@ -25,6 +25,9 @@ _ELSEWHERE = {
 
 for _message in filter(None, map(shadowing.hidden, ("sim", "fits"))):
     warnings.warn(_message, stacklevel=2)
+
+# The theory is written in Greek letters, so programs that use it print them.
+spelling.spell_on_stdout()
 
 
 def __dir__() -> list[str]:

@@ -1,13 +1,13 @@
 """The one renderer of the theory's results. pandas and matplotlib load only when they are used."""
 
-import sys
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import import_module
 from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
+
+from shareability.spelling import printable
 
 Cells = Mapping[str, Sequence[str]]
 
@@ -35,23 +35,6 @@ class Shown:
     def _repr_html_(self) -> str:
         views = self._view()
         return views.html() if isinstance(views, View) else "".join(view.html() for view in views)
-
-
-def printable(text: str) -> str:
-    """`text` in letters that standard output can write, which in a Windows pipe are few."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return "".join(
-        letter if letter.encode(encoding, "ignore") else _spelled(letter) for letter in text
-    )
-
-
-def _spelled(letter: str) -> str:
-    words = unicodedata.name(letter, "").split()
-    if words[:1] == ["GREEK"]:
-        name = words[-1].replace("LAMDA", "LAMBDA")
-        return name.capitalize() if "CAPITAL" in words else name.lower()
-    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
-    return plain or {"±": "+/-", "−": "-", "–": "-", "·": "*"}.get(letter, ascii(letter)[1:-1])
 
 
 def text_table(columns: Cells) -> str:

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from shareability.spelling import SPELL
 from shareability_cli import terminal
 from shareability_cli.commands.derive import derive
 from shareability_cli.commands.fit import fit
@@ -65,7 +66,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=SPELL)
     try:
         with terminal.plain_warnings(), _unwind_on_signals():
             code = typer.main.get_command(app).main(

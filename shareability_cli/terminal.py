@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from shareability.spelling import printable
+
 # Control characters but newline, and the marks that reverse the direction of text.
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _warned: set[str] = set()
@@ -48,7 +50,7 @@ def show_notes(title: str, notes: Iterable[str]) -> None:
 
 def show_table(header: Sequence[str] | None, rows: Iterable[Sequence[str]], left: int = 0) -> None:
     """Aligned columns, never cut short. The first `left` of them are text, the others numbers."""
-    lines = [[inert(cell) for cell in row] for row in [*([header] if header else []), *rows]]
+    lines = [[printable(inert(c)) for c in row] for row in [*([header] if header else []), *rows]]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     if header:
         lines.insert(1, ["-" * width for width in widths])

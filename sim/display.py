@@ -55,6 +55,9 @@ def printable(text: str) -> str:
 
 
 def _spelled(letter: str) -> str:
+    words = unicodedata.name(letter, "").partition(" WITH ")[0].split()
+    if words[:1] == ["GREEK"]:
+        return words[-1].capitalize() if "CAPITAL" in words else words[-1].lower()
     plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
     return plain or {"±": "+/-", "−": "-"}.get(letter, ascii(letter)[1:-1])
 
