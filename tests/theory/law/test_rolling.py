@@ -78,6 +78,73 @@ def test_elasticities_match_changing_each_number():
         assert found[name] == pytest.approx((after / before - 1) / 1e-4, abs=1e-3)
 
 
+PRICES = {"cost_per_km": 0.3, "cost_per_day": 80}
+two_kinds_of_city = pytest.mark.parametrize(
+    ("city", "prep"),
+    [(Sketch(4000, 8, 1.2), 5), (Sketch(20_000, 2500, 2.0), 22)],
+    ids=["stores", "restaurants"],
+)
+any_take_up = pytest.mark.parametrize("share", [1, 0.4])
+
+
+@two_kinds_of_city
+def test_the_cost_is_the_fuel_and_an_eighth_of_a_days_wage_for_each_hour(city, prep):
+    asked = ROLLING | PRICES | {"prep": prep, "speed": 20, "pickup_handover": 0}
+    curve = city.predict([0, 2, 8], **asked)
+    hours = curve.total_km / 20 + city.orders_per_day * 3 / 60
+    assert curve.vehicle_hours == pytest.approx(hours)
+    assert curve.cost == pytest.approx(0.3 * curve.total_km + 10 * hours)
+
+
+@two_kinds_of_city
+@any_take_up
+def test_what_waiting_is_worth_adds_up_to_what_the_day_saves(city, prep, share):
+    minutes, patient = np.array([0.5, 3, 8]), share * city.orders_per_day
+    asked = ROLLING | PRICES | {"prep": prep, "patient_share": share}
+    prompt, curve = city.predict(0, **asked), city.predict(minutes, **asked)
+    # The law takes no wait for an instant's, so these agree to four figures and not to rounding.
+    for paid, saved in [
+        (curve.break_even_discount, prompt.cost - curve.cost),
+        (curve.km_per_min * minutes, prompt.total_km - curve.total_km),
+        (curve.courier_min_per_min * minutes, 60 * (prompt.vehicle_hours - curve.vehicle_hours)),
+    ]:
+        assert (saved > 0).all()
+        assert paid * patient == pytest.approx(saved, rel=1e-4)
+
+
+@two_kinds_of_city
+@any_take_up
+def test_the_last_minutes_worth_is_the_slope_of_the_days_totals(city, prep, share):
+    asked = ROLLING | PRICES | {"prep": prep, "patient_share": share}
+
+    def saved_by_one(total, minutes, step=1e-3):
+        before, after = (getattr(city.predict(minutes + s, **asked), total) for s in (-step, step))
+        return pytest.approx(
+            (before - after) / (2 * step) / (share * city.orders_per_day), rel=1e-4
+        )
+
+    minutes = np.array([0.5, 3, 8])
+    curve = city.predict(minutes, **asked)
+    assert curve.marginal_km_per_min == saved_by_one("total_km", minutes)
+    assert curve.marginal_courier_min_per_min / 60 == saved_by_one("vehicle_hours", minutes)
+    # A customer whose time is worth just what the fourth minute saves should wait four minutes.
+    hourly = 60 * saved_by_one("cost", np.array([4.0])).expected
+    assert city.best_patience(hourly, **asked) == pytest.approx(4, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "kind"), [("couriers", "curve"), ("fleet", "fleet")])
+def test_the_bands_of_both_fleets_hold_most_simulated_ones_and_are_not_idly_wide(fit, name, kind):
+    misses = []  # from the law's figure, in half-widths of its band
+    for row in fit.points[fit.usual & fit.main & (fit.points.kind == kind)].to_dict("records"):
+        law = Law(**{number: row[number] for number in NUMBERS})
+        curve = law.predict(row["patience"], dispatch="rolling", **{n: row[n] for n in POLICY})
+        low, high = np.log(curve.bands[name])[:, 0]
+        misses.append(abs(np.log(row[name]) - (low + high) / 2) / ((high - low) / 2))
+    # They claim 90%. So few markets can show that only to within about ten points.
+    assert np.mean(np.less(misses, 1)) > 0.8
+    assert np.mean(np.less(misses, 1 / 4)) < 0.8
+
+
 def test_no_bundles_save_only_empty_driving():
     single, fours = (MEDELLIN.predict(5, max_bundle=k, **ROLLING) for k in (1, 4))
     assert 0 <= single.saved_global[0] < fours.saved_global[0] / 4
