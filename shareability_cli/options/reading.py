@@ -40,7 +40,8 @@ class ReadingOptions:
         _option(
             "--column",
             "ROLE=NAME",
-            "Use this column for this role. May be repeated. A+B joins two.",
+            "Use this column for this role. May be repeated. A+B joins two. NAME@mm:ss holds "
+            "minutes and seconds since the order.",
         ),
     ] = None
     vendors: Annotated[

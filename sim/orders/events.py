@@ -12,9 +12,18 @@ from sim.arrays import Flags, Floats
 from sim.errors import InputError
 from sim.orders.cells.layouts import DAY, MINUTE, SECOND
 from sim.orders.cells.text import read_ids
-from sim.orders.cells.times import Times, guess_kind, read_durations, read_times, slot_ends
+from sim.orders.cells.times import (
+    Times,
+    guess_kind,
+    read_durations,
+    read_minutes_seconds,
+    read_times,
+    slot_ends,
+)
 from sim.orders.columns import words
+from sim.orders.columns.roles import CLOCK, LENGTH
 from sim.orders.options import ReadOptions
+from sim.orders.plausibility import as_length
 from sim.orders.quality import quoted
 from sim.orders.service_days import Moments, locate
 from sim.orders.sheet import Sheet
@@ -44,7 +53,7 @@ def read_event(sheet: Sheet, role: str, anchor: Anchor) -> Floats | None:
         wait = _since(sheet, role, anchor)
     except InputError as error:
         if needed or (role in sheet.chooser.settled and role != "ready_time"):
-            raise sheet.chooser.error(str(error)) from None
+            raise sheet.chooser.error(f"{error}{as_length(sheet, role)}") from None
         sheet.note(f"{quoted(sheet.roles.pop(role))} is not used as {role}: {error}")
         return None
     if role == "ready_time":
@@ -100,6 +109,16 @@ def usable_preparation(sheet: Sheet, wait: Floats, held: Floats | None) -> Float
 def _since(sheet: Sheet, role: str, anchor: Anchor) -> Floats:
     header = sheet.roles[role]
     column = sheet.cells.columns[header]
+    if form := sheet.chooser.forms.get(role):
+        if form == CLOCK:
+            return _as_moments(sheet, role, column, anchor)
+        length = read_minutes_seconds(column)
+        if "time" not in sheet.roles or np.isnan(length).all():
+            raise InputError(
+                f"{LENGTH} needs an order time, and cells such as 23:33 in {quoted(header)}. "
+                "Leave it out."
+            )
+        return np.where(length > 0, length, np.nan)
     if role == "picked_up" and guess_kind(column[:1000]) == "clock":
         wait, lasting = (
             _as_moments(sheet, role, column, anchor),

@@ -53,7 +53,8 @@ def read_orders(
 
     Args:
         columns: Header by role, where it is not recognised. "" leaves a role unused, and
-            "hour+minute" joins columns.
+            "hour+minute" joins columns. "took@mm:ss" reads 23:33 as minutes and seconds since the
+            order, and "done@hh:mm" as a time of day.
         vendors: A path or a frame with each vendor's id and coordinates.
         drop_invalid: Drop and record bad rows, instead of stopping.
         timezone: The city's IANA zone, in which days and hours are counted.

@@ -24,6 +24,7 @@ from sim.orders.columns.order_day import (
 )
 from sim.orders.events import Anchor, hold_scheduled, read_event, usable_preparation
 from sim.orders.limits import MAX_DAYS
+from sim.orders.plausibility import check_events
 from sim.orders.quality import quoted
 from sim.orders.service_days import Moments, check_one_zone, locate, postponed, service_days
 from sim.orders.sheet import Sheet
@@ -81,6 +82,8 @@ def _other_times(
     """Microseconds from available to each other time, and from the anchor to available."""
     others = [other for other in _COLUMN_OF if other != role and other in sheet.roles]
     waits = {o: wait for o in others if (wait := read_event(sheet, o, anchor)) is not None}
+    if role == "time":
+        check_events(sheet, waits, anchor.times.micros)
     count, lead, held = len(sheet.cells.rows), sheet.options.lead, None
     if role == "due":
         sheet.note(

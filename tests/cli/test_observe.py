@@ -1,3 +1,4 @@
+import re
 import shlex
 
 import pandas as pd
@@ -33,3 +34,23 @@ def test_observing_a_simulated_export_gives_flags_that_replay_it(shell, export):
 
 def test_a_log_with_no_records_is_a_mistake(shell, log):
     assert "--column delivered=" in shell.mistake("observe", log, "--deliveries", "trips.csv")
+
+
+def remedy(message):
+    return re.search(r"pass (--column \S+)\.", message)[1].split()
+
+
+def test_minutes_and_seconds_are_a_question_whose_answer_gives_the_real_trips(shell, shared):
+    log = shared / "cases/trips/minutes_seconds.csv"
+    seen = shell.json("observe", log, *remedy(shell.mistake("observe", log)))
+    control = shell.json("observe", log.with_name("control.csv"))
+    assert seen["order_to_door_min"] == pytest.approx(21.9, abs=0.05)
+    for key in ("orders", "bundled", "on_time_share", "delivery_km"):
+        assert seen[key] == pytest.approx(control[key]), key
+
+
+def test_a_deadline_is_a_question_and_then_no_record_of_a_delivery(shell, shared):
+    log = shared / "cases/trips/deadline_as_delivered.csv"
+    option = remedy(shell.mistake("observe", log))
+    assert shell.json("simulate", log, *option)["orders"] == 12
+    assert "nothing to observe" in shell.mistake("observe", log, *option)

@@ -24,6 +24,8 @@ _EARLIEST, _LATEST = 7305 * DAY, 47847 * DAY  # 1990 to 2100; outside lie placeh
 _EXCEL_1970, _EXCEL_1904 = 25569, 1462  # serials
 _NUMERIC = r"^[+-]?(\d+([.,]\d*)?([eE][+-]?\d+)?|\d{1,3}([,. ]\d{3})+([.,]\d+)?)$"
 _HOUR = r"\d\d?(?::\d\d(?:\s*[ap]m)?|\s*[ap]m)"
+# A spreadsheet takes 23:33 for hours and minutes, and writes it back as 23:33:00.
+_MINUTES_SECONDS = r"^(?P<m>\d{1,3}):(?P<s>[0-5]\d)(?::00)?$"
 _SLOT = rf"(?i)(?P<before>^|\s)(?P<start>{_HOUR})\s*(?:-|\x{{2013}}|to)\s*(?P<end>{_HOUR})\s*$"
 
 
@@ -89,6 +91,13 @@ def read_durations(
     known = values[values > 0]
     unit = unit or ("s" if len(known) and np.median(known) > 300 else "min")
     return np.rint(values * _micros(unit))
+
+
+def read_minutes_seconds(column: pa.ChunkedArray) -> Floats:
+    """Microseconds of "23:33", as minutes and seconds, and NaN for any other cell."""
+    found = pc.extract_regex(trimmed(column), _MINUTES_SECONDS)
+    minutes, seconds = (_floats(pc.struct_field(found, part)) for part in ("m", "s"))
+    return minutes * MINUTE + seconds * SECOND
 
 
 def slot_ends(column: pa.ChunkedArray) -> pa.ChunkedArray:

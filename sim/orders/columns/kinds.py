@@ -12,7 +12,7 @@ from sim.orders.cells.numbers import read_numbers
 from sim.orders.cells.text import trimmed
 from sim.orders.cells.times import read_times
 from sim.orders.columns import words
-from sim.orders.columns.roles import Chooser
+from sim.orders.columns.roles import LENGTH, Chooser
 from sim.orders.options import ReadOptions
 
 BRIEF_MIN = 180  # times that all lie below may be durations
@@ -25,6 +25,9 @@ def classify(chooser: Chooser, options: ReadOptions) -> None:
         named = words.is_order_time(header) or words.is_ready_time(header) or words.is_event(header)
         short = not named and is_brief(chooser, header)
         if kind in ("clock", "elapsed") and (short or words.is_duration(header)):
+            chooser.kinds[header] = "duration"
+    for role, header in chooser.chosen.items():
+        if chooser.forms.get(role) == LENGTH:
             chooser.kinds[header] = "duration"
 
 

@@ -25,6 +25,9 @@ LOG_ROLES = (
 VENDOR_TABLE_ROLES = tuple(f"vendors.{role}" for role in ("id", "lat", "lon", "x", "y"))
 ROLES = LOG_ROLES + VENDOR_TABLE_ROLES
 COUNT_ROLES = ("vendor_id", "count")
+# What 23:33 may be: a length of time or a time of day. --column takes either after a header.
+LENGTH, CLOCK = "@mm:ss", "@hh:mm"
+LATER_ROLES = ("ready_time", *words.EVENT_ROLES)
 
 
 def checked_roles(columns: Mapping[str, str] | None, roles: Sequence[str]) -> dict[str, str]:
@@ -67,7 +70,10 @@ def _role_named(given: str, roles: Sequence[str]) -> str:
 
 
 class Chooser:
-    """The roles of one table as they are filled. A role that the user left empty stays empty."""
+    """The roles of one table as they are filled. A role that the user left empty stays empty.
+
+    `forms` holds `LENGTH` or `CLOCK` for each role for which the user gave one.
+    """
 
     def __init__(
         self,
@@ -80,7 +86,11 @@ class Chooser:
         self.settled = {role for role in named if role in roles}
         self.chosen: dict[str, str] = {}
         self._joined: set[str] = set()
+        self.forms: dict[str, str] = {}
         for role, header in named.items():
+            if role in LATER_ROLES and header.endswith((LENGTH, CLOCK)):
+                header, mark, form = header.rpartition("@")
+                self.forms[role] = mark + form
             if "+" in header and header not in table.sample and role in roles:
                 self.join(role, [self._find(role, part.strip()) for part in header.split("+")])
             elif header and role in roles:

@@ -62,7 +62,7 @@ def disguise(log, rng):
         style([start, lon]): log.store_lon,
         style([end, lat]): log.customer_lat,
         style([end, lon]): log.customer_lon,
-        style(["delivered", "at"]): log.time + pd.Timedelta("40min"),
+        style(["delivered", "at"]): log.time + pd.to_timedelta(20 + log.index % 30, "min"),
         style(["promised", "time"]): log.time + pd.Timedelta("1h"),
         style(["courier", lat]): 6.0,
     }

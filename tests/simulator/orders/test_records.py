@@ -32,7 +32,7 @@ def as_advised(source):
     try:
         return read_orders(source)
     except InputError as error:
-        role, header = re.search(r"--column (\w+)=(\w*)", str(error)).groups()
+        role, header = re.search(r"--column (\w+)=([\w@:]*)", str(error)).groups()
         return read_orders(source, columns={role: header})
 
 
@@ -124,3 +124,90 @@ def test_files_in_different_zones_need_the_citys():
         read_orders([local[:30], utc[30:]])
     both = read_orders([local[:30], utc[30:]], timezone="Europe/Vienna")
     assert both.ordered_min.tolist() == minutes(placed)
+
+
+def as_minutes_seconds(seconds, form="{}:{:02}"):
+    return [form.format(*divmod(each, 60)) for each in seconds]
+
+
+@seeds
+@pytest.mark.parametrize("form", ["{}:{:02}", "{:02}:{:02}:00"])  # the second, from a spreadsheet
+@pytest.mark.parametrize("span_min", [(8, 23), (12, 32), (20, 55), (30, 110)])
+@pytest.mark.parametrize("ordered", ["%F %T", "%H:%M", "minutes"])
+def test_minutes_and_seconds_are_never_read_as_a_time_of_day(seed, form, span_min, ordered):
+    frame, placed, _ = records(seed)
+    seconds = np.random.default_rng(seed).integers(*np.multiply(span_min, 60), len(frame))
+    counted = 60 * placed.dt.hour + placed.dt.minute
+    frame["order_time"] = counted if ordered == "minutes" else placed.dt.strftime(ordered)
+    frame["x17"] = as_minutes_seconds(seconds, form)
+    with pytest.raises(InputError, match="pass --column delivered=x17@mm:ss"):
+        read_orders(frame, columns={"delivered": "x17"})
+    orders = read_orders(frame, columns={"delivered": "x17@mm:ss"})
+    assert sorted(orders.order_to_door_min) == pytest.approx(sorted(seconds / 60))
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [("picked_up_at", "picked_up_min"), ("promised_time", "due_min"), ("ready_at", "ready_min")],
+)
+def test_any_later_time_may_be_minutes_and_seconds(header, name):
+    frame, placed, _ = records(0)
+    seconds = np.random.default_rng(0).integers(600, 1900, len(frame))
+    frame = frame.assign(created_at=placed, **{header: as_minutes_seconds(seconds)})
+    if name == "ready_min":  # nothing needs it, so it is only left out
+        orders = read_orders(frame)
+        assert orders.ready_min is None
+        assert "--column ready_time=ready_at@mm:ss" in orders.quality.summary()
+        orders = read_orders(frame, columns={"ready_time": "ready_at@mm:ss"})
+    else:
+        orders = as_advised(frame)
+    assert getattr(orders, name) - orders.ordered_min == pytest.approx(seconds / 60)
+
+
+@seeds
+@pytest.mark.parametrize("ahead", [0, 0.4, 1])  # the share of orders for hours later
+def test_real_times_of_day_are_read_and_a_doubt_about_them_can_be_settled(seed, ahead):
+    frame, placed, took = records(seed)
+    rng = np.random.default_rng(seed)
+    later = rng.integers(200, 1200, len(frame)) * (rng.random(len(frame)) < ahead)
+    done = (placed + took + pd.to_timedelta(later, "min")).dt.floor("min")
+    frame = frame.assign(created_at=placed, delivered_at=done.dt.strftime("%H:%M"))
+    expected = pytest.approx(((done - placed).dt.total_seconds() / 60).tolist())
+    if ahead < 1:
+        assert read_orders(frame).order_to_door_min.tolist() == expected
+        return
+    with pytest.raises(InputError, match="--column delivered=delivered_at@hh:mm"):
+        read_orders(frame)
+    settled = read_orders(frame, columns={"delivered": "delivered_at@hh:mm"})
+    borne_out = read_orders(frame.assign(promised_at=done.dt.ceil("h")))
+    assert settled.order_to_door_min.tolist() == expected
+    assert sorted(borne_out.order_to_door_min) == pytest.approx(sorted(settled.order_to_door_min))
+
+
+@pytest.mark.parametrize("gaps_min", [[180], [30], [45] * 19 + [52], [30, 45, 60]])
+@pytest.mark.parametrize("form", ["stamp", "whole minute", "duration"])
+def test_a_deadline_is_not_taken_for_the_delivery(gaps_min, form):
+    frame, placed, _ = records(0)
+    gaps = np.resize(gaps_min, len(frame))
+    placed = placed.dt.floor("min") if len(gaps_min) == 3 else placed
+    due = placed + pd.to_timedelta(gaps, "min")
+    cells = {"stamp": due, "whole minute": due.dt.floor("min"), "duration": gaps}[form]
+    frame = frame.assign(created_at=placed, delivery_time=cells)
+    with pytest.raises(InputError, match="looks like a deadline"):
+        read_orders(frame)
+    orders = as_advised(frame)
+    assert orders.delivered_min is None
+    assert sorted(orders.due_min) == pytest.approx(sorted(minutes(due).expected), abs=1)
+    assert as_advised(frame.assign(promised_at=due)).delivered_min is None
+    real = read_orders(frame, columns={"delivered": "delivery_time"})
+    assert real.order_to_door_min == pytest.approx(gaps, abs=1)
+
+
+def test_stamps_on_the_quarter_hour_are_not_taken_for_deadlines():
+    frame, placed, _ = records(0)
+    took = pd.to_timedelta(np.random.default_rng(0).uniform(20, 40, len(frame)), "min")
+    stamps = {
+        "created_at": placed.dt.round("15min"),
+        "delivered_at": (placed + took).dt.round("15min"),
+    }
+    assert set(read_orders(frame.assign(**stamps)).order_to_door_min) == {15, 30, 45}
