@@ -314,8 +314,9 @@ class City(display.Shown):
         """The orders that a day's totals are for, at this `orders_per_day` or the city's own."""
         if not self._has_law:
             return pace or self.orders_per_day
-        pace = pace or self._changed_pace() or self._law().orders_per_day
-        return pace * (self._covered_hours / 24)
+        if not self._knows_its_volume:
+            pace = pace or self._changed_pace() or self._law().orders_per_day
+        return (pace or self.orders_per_day) * (self._covered_hours / 24)
 
     def _changed_pace(self) -> float | None:
         """The orders a day of a measured city whose vendors or popularity were scaled since."""
