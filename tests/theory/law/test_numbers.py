@@ -12,6 +12,7 @@ import pytest
 
 import shareability
 from shareability import City, Law, TheoryError, predict_many, preset
+from shareability.city_file import FORMAT
 from shareability.law import NUMBERS
 from shareability.presets import PUBLIC
 from tests.theory.law.cities import town
@@ -81,12 +82,13 @@ def test_a_format_1_profile_gets_the_law_and_stays_in_format_1():
     law, refined = (city.predict(batch=[2, 10], model=model) for model in ("law", "refined"))
     assert law.saved_global == pytest.approx(refined.saved_global, abs=0.01)
     assert any("format 1" in line for line in law.assumptions)
-    assert city.to_dict() == json.loads((KEPT / "town-format-1.json").read_bytes())
+    old = json.loads((KEPT / "town-format-1.json").read_bytes())
+    assert city.to_dict() == old | {"format": FORMAT, "laws": []}
 
 
 def test_a_format_2_file_opens_whole_and_its_stored_numbers_answer():
     values = json.loads((KEPT / "town-format-2.json").read_bytes())
-    assert City.from_dict(values).to_dict() == values
+    assert City.from_dict(values).to_dict() == values | {"format": FORMAT}
     values["laws"][0]["partner_chance"] /= 2
     halved, city = City.from_dict(values), City.load(KEPT / "town-format-2.json")
     assert halved.law().partner_chance == city.law().partner_chance / 2
