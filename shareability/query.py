@@ -31,14 +31,14 @@ _TOLERATED: Mapping[str, Mapping[str, Callable[[Any], bool]]] = {
     },
     "rolling": {
         # The law gives the dial itself, and the rest are read only by batches or by other rules.
-        **dict.fromkeys(("delay_cost", "prompt_delay_cost", "seed", "max_hold"), _any),
+        **dict.fromkeys(("delay_cost", "prompt_delay_cost", "seed"), _any),
         **dict.fromkeys(("batch", "batch_on", "ready_lead", *FIXED), _any),
         **dict.fromkeys(("vendor_radius", "customer_radius"), lambda km: km >= _ANY_KM),
         "max_delay": lambda minutes: minutes is None or minutes >= _LOOSE_MIN,
         "pickup_delay": lambda minutes: minutes >= 10,
         "replan": lambda minutes: minutes <= 1,
         "route": lambda rule: rule == "mixed",
-        "reposition": lambda rule: rule in ("none", "anticipate"),
+        "reposition": lambda rule: rule == "none",
         "pool": lambda pool: pool == "city",
     },
 }
@@ -77,7 +77,7 @@ def with_policy(keywords: dict[str, Any]) -> dict[str, Any]:
 def beyond_the_law(policy: Any) -> list[str]:
     """The settings of a simulator's policy, or of a dict of them, that the law cannot honour.
 
-    One that the theory has never heard of is among them, unless it is unset or at its default.
+    One that the theory has never heard of is among them, unless it is at its default.
     """
     settings = _settings(policy)
     tolerated = _TOLERATED.get(settings.get("dispatch", "batch"), {})
@@ -85,7 +85,8 @@ def beyond_the_law(policy: Any) -> list[str]:
     def holds(name: str, value: Any) -> bool:
         if name in tolerated:
             return tolerated[name](value)
-        return _is_read(name, settings) or not value or value == getattr(type(policy), name, None)
+        default = getattr(type(policy), name, None)
+        return _is_read(name, settings) or (value == default if default else not value)
 
     return [name for name, value in settings.items() if not holds(name, value)]
 

@@ -167,7 +167,9 @@ def curve(rows: Iterable[Row]) -> Table:
 
 def robustness(study: "Study") -> Table:
     """The answer under other handovers and speeds."""
-    column = study.frontier.saving_column
+    from fits.study.wording import saving_column
+
+    column = saving_column(study.plan.objective)
     return Table(
         ["At vendor, min", "At door, min", "Speed", "Saving", "Added delay, min", "Couriers"],
         [
@@ -185,24 +187,18 @@ def robustness(study: "Study") -> Table:
 
 
 def repositioning(study: "Study") -> Table:
-    """The answer's dial under each rule."""
+    """The answer's added delay under each rule for idle couriers."""
+    from sim.sweeps.recommendation import idle_rule
+
     return Table(
-        [
-            "Rule",
-            "Km a day",
-            "Repositioning",
-            "Mean delay, min",
-            "Baseline km",
-            "Baseline delay",
-        ],
+        ["Rule", "Km", "Added delay, min", "Baseline km", "Baseline delay"],
         [
             [
-                REPOSITIONING[row["reposition"]],
-                fixed(row["km_per_day"], 0),
-                percent(row["repositioning_share"]),
-                fixed(row["mean_delay_min"]),
-                fixed(row["km_per_day"] + (row["saved_km_per_day"] or 0), 0),
-                fixed((row["patient_delay_min"] or row["mean_delay_min"]) - row["extra_delay_min"]),
+                REPOSITIONING[idle_rule(row)],
+                fixed(row["total_km"], 0),
+                fixed(row["extra_delay_min"]),
+                fixed(row["baseline_km"], 0),
+                fixed(row["baseline_delay_min"]),
             ]
             for row in study.repositioning
         ],
@@ -224,22 +220,16 @@ def staffing(study: "Study") -> Table:
     """Delay and work by the number of couriers, with bundles and without."""
     found = study.staffing
     groups = {"Yes": found.bundled, "No": found.unbundled} if found else {}
+    delays = {"Mean delay, min": "mean_delay_min"}
+    if found and found.prompt_min is not None:
+        delays = {"Patient delay, min": "patient_delay_min", "Prompt": "prompt_delay_min"}
     return Table(
-        [
-            "Bundling",
-            "Couriers",
-            "Mean delay, min",
-            "95th pct",
-            "Busy",
-            "Orders an hour",
-            "Undelivered",
-        ],
+        ["Bundling", "Couriers", *delays, "95th pct", "Busy", "Orders an hour", "Undelivered"],
         [
             [
                 name,
                 fixed(row["couriers"], 0),
-                fixed(row["mean_delay_min"]),
-                fixed(row["p95_delay_min"]),
+                *(fixed(row[key]) for key in (*delays.values(), "p95_delay_min")),
                 percent(row["utilisation"], 0),
                 fixed(row["orders_per_courier_hour"]),
                 fixed(row["undelivered"], 0),

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,8 +40,9 @@ _MOST_POINTS, _MOST_ROUNDS = 40, 7
 _FLEET_PRECISION, _STAFF_PRECISION, _LEAST_GROWTH = 0.005, 0.02, 1.15
 # Only a first guess: all driving over the loaded driving.
 _USUAL_DRIVING = 1.35
-# With few couriers the delay is least, and nearly the same, anywhere high on the dial.
-_QUICK_DIALS = (30.0, 5.0)
+# With few couriers the delay is least, and nearly the same, anywhere high on the dial. Patient
+# orders get a lower price where they must give way to prompt ones.
+_QUICK_DIAL, _YIELDING_DIAL = 30.0, 5.0
 
 
 def fair_policy(**settings: Any) -> Policy:
@@ -129,16 +130,19 @@ class Dial:
     Attributes:
         baseline: What added delay is counted from.
         slack_min: With batches, how far the pickup delay follows the batch; None to leave it.
+        everyone: Prompt orders get the same price, and the delay is that of all orders.
     """
 
     policy: Policy
     baseline: Totals
     slack_min: float | None = None
+    everyone: bool = False
 
     def at(self, position: float) -> Policy:
         if self.policy.dispatch == "rolling":
-            cost = min(max(1 / position, 0.001), PROMPT_DIAL)
-            return replace(self.policy, delay_cost=float(f"{cost:.3g}"))
+            cost = float(f"{min(max(1 / position, 0.001), PROMPT_DIAL):.3g}")
+            prompt = cost if self.everyone else self.policy.prompt_delay_cost
+            return replace(self.policy, delay_cost=cost, prompt_delay_cost=prompt)
         return self.with_batch(round(min(max(2 * position, 1), 120), 1))
 
     def with_batch(self, batch: float) -> Policy:
@@ -148,7 +152,11 @@ class Dial:
 
     def added_min(self, run: Totals) -> float:
         """The patience that a run asks for. One that leaves orders behind asks for too much."""
-        return math.inf if run.undelivered else run.added_delay_min(self.baseline)
+        if run.undelivered:
+            return math.inf
+        if self.everyone:
+            return run.mean_delay_min - self.baseline.mean_delay_min
+        return run.added_delay_min(self.baseline)
 
     def reach(
         self,
@@ -189,10 +197,14 @@ class Dial:
 
         return self.reach(start or {}, lambda _: [(budget - within, budget)], used)
 
+    def free(self) -> Search[Runs]:
+        """Runs up to one that adds nothing to the delay. They depend on no budget."""
+        return self.reach({}, lambda _: [(-0.05, 0.0)])
+
     def trace(self, budget: float, start: Runs | None = None) -> Search[Runs]:
-        """The runs of a curve, from no added delay to twice the budget."""
+        """The runs of a curve, up to twice the budget. `free` finds its first point."""
         end = max(2 * budget, 1.0)
-        marks = [(-0.2, 0.0), (0.9, 1.1), (end, 1.2 * end), (budget - 0.1, budget)]
+        marks = [(0.9, 1.1), (end, 1.2 * end), (budget - 0.1, budget)]
         step = max(min(WIDEST_GAP_MIN, end / (FEWEST_POINTS - 1.5)), end / _MOST_POINTS)
 
         def wanted(delays: list[float]) -> list[tuple[float, float]]:
@@ -230,42 +242,54 @@ def _guess(found: Sequence[tuple[float, float]], target: float) -> float:
     return (low**0.5 + share * (high**0.5 - low**0.5)) ** 2
 
 
-def keeps(run: Totals, delay_min: float) -> bool:
-    """Whether a run delivers every order, within this mean delay."""
-    return not run.undelivered and run.mean_delay_min <= delay_min
+class Service(NamedTuple):
+    """What a fleet has to keep.
 
-
-def fewest_couriers(policy: Policy, delay_min: float, guess: int, least: int = 1) -> Search[Runs]:
-    """The quickest run of each fleet tried, on the way to the smallest that keeps a mean delay.
-
-    That one is found to within 2%. Under rolling dispatch each fleet gets its own dial.
+    Attributes:
+        delay_min: The mean delay: of the patient orders if there is a `prompt_min`, else of all.
+        max_p95: The 95th percentile of all orders' delay.
+        prompt_min: The prompt orders' mean delay.
     """
-    best: dict[int, tuple[Policy, Totals]] = {}
-    fleet, dials = max(guess, least), _QUICK_DIALS if policy.dispatch == "rolling" else (None,)
-    while True:
-        tried: Runs = {}
-        for dial in dials:
-            staffed = replace(policy, fleet=fleet, couriers=None)
-            staffed = staffed if dial is None else replace(staffed, delay_cost=dial)
-            [tried[staffed]] = yield [Run(staffed)]
-            # Another dial is worth its time only after a near miss.
-            if not delay_min < tried[staffed].mean_delay_min <= 1.04 * delay_min + 0.05:
-                break
-        best[fleet] = min(
-            tried.items(), key=lambda one: (one[1].undelivered, one[1].mean_delay_min)
+
+    delay_min: float
+    max_p95: float | None = None
+    prompt_min: float | None = None
+
+    def excess(self, run: Totals) -> float:
+        """The logarithm of how far a run is over the limit that it keeps worst."""
+        waited = run.mean_delay_min if self.prompt_min is None else run.patient_delay_min
+        pairs = zip((waited, run.p95_delay_min, run.prompt_delay_min), self, strict=True)
+        return max(
+            math.log(((own or 0.0) + 0.1) / (most + 0.1)) for own, most in pairs if most is not None
         )
-        next_fleet = _next_fleet({size: run for size, (_, run) in best.items()}, delay_min, least)
-        if next_fleet is None:
-            return dict(best[size] for size in sorted(best))
-        fleet = next_fleet
+
+    def kept_by(self, run: Totals) -> bool:
+        """Whether a run delivers every order, within all the limits."""
+        return not run.undelivered and self.excess(run) <= 0
 
 
-def _next_fleet(runs: Mapping[int, Totals], delay_min: float, least: int) -> int | None:
-    enough = min((size for size, run in runs.items() if keeps(run, delay_min)), default=None)
+def fewest_couriers(policy: Policy, service: Service, guess: int, least: int = 1) -> Search[Runs]:
+    """A quick run of each fleet tried, on the way to the smallest that keeps a service.
+
+    That one is found to within 2%.
+    """
+    if policy.dispatch == "rolling":
+        dial = _QUICK_DIAL if service.prompt_min is None else _YIELDING_DIAL
+        policy = replace(policy, delay_cost=dial, prompt_delay_cost=PROMPT_DIAL)
+    runs: dict[int, Totals] = {}
+    fleet: int | None = max(guess, least)
+    while fleet is not None:
+        [runs[fleet]] = yield [Run(replace(policy, fleet=fleet, couriers=None))]
+        fleet = _next_fleet(runs, service, least)
+    return {replace(policy, fleet=size, couriers=None): runs[size] for size in sorted(runs)}
+
+
+def _next_fleet(runs: Mapping[int, Totals], service: Service, least: int) -> int | None:
+    enough = min((size for size, run in runs.items() if service.kept_by(run)), default=None)
     short = max((size for size in runs if size < (enough or math.inf)), default=None)
 
     def misses(size: int) -> float:
-        return math.log((runs[size].mean_delay_min + 0.1) / (delay_min + 0.1))
+        return service.excess(runs[size])
 
     # Near the limit, the delay falls about as the fleet to the power −5.
     if enough is None:

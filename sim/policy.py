@@ -156,7 +156,8 @@ class Policy:
         _MINUTES,
         "Max delay",
         "Longest delay for any one order. With batches it limits only the delay that batching and "
-        "bundling cause, and not the wait for a vehicle.",
+        "bundling cause, and not the wait for a vehicle. A real fleet passes it, at a penalty, "
+        "where its couriers are too few.",
         unset="no limit",
         axis=120,
     )

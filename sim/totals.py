@@ -248,10 +248,20 @@ class Totals:
         # A new vehicle appears at the vendor's door, so its approach is never driven.
         return self.rushed_vehicles > SPAWNING_SHARE * self.vehicle_days
 
+    def splits_like(self, other: "Totals") -> bool:
+        """Whether both runs have patient and prompt orders, and the same ones."""
+        return (
+            0 < self.patient_orders == other.patient_orders < min(self.delivered, other.delivered)
+        )
+
     def added_delay_min(self, baseline: "Totals") -> float:
-        """The mean delay beyond a baseline's: that of the patient orders, if there are any."""
-        own = self.mean_delay_min if self.patient_delay_min is None else self.patient_delay_min
-        return own - baseline.mean_delay_min
+        """The patient orders' mean delay, less that of the same orders in a baseline.
+
+        It is that of all orders if none is patient, or if the two runs do not agree on who is.
+        """
+        if self.splits_like(baseline):
+            return (self.patient_delay_min or 0.0) - (baseline.patient_delay_min or 0.0)
+        return self.mean_delay_min - baseline.mean_delay_min
 
     def to_dict(self) -> dict[str, Any]:
         """The figures that a reader wants, as JSON values."""

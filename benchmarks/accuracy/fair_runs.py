@@ -14,9 +14,11 @@ from benchmarks.replays import Replays
 from benchmarks.towns import draw_town
 from fits.synthetic import synthetic_dubai
 from sim.baselines import fair_baseline
-from sim.patience import fair_policy, reference_fleet
+from sim.patience import busy_fleet, fair_policy
 from sim.runner import solve
 
+# The law describes couriers who stay where they are, and hold no trip.
+IDLE = {"reposition": "none", "max_hold": 0}
 DIALS = (4, 1.5, 0.7, 0.4, 0.25, 0.16, 0.1, 0.06, 0.035, 0.02)
 TOWNS = 6
 SHARES = (0.1, 0.3, 0.6)
@@ -94,9 +96,9 @@ def simulate(replays: Replays) -> pd.DataFrame:
 
 
 def _rows(trial: Trial, replays: Replays) -> Iterator[dict[str, Any]]:
-    market, policy = trial.market, fair_policy(**trial.policy)
+    market, policy = trial.market, fair_policy(**IDLE, **trial.policy)
     run = partial(replays.totals, market.orders, speed=trial.speed)
-    search = reference_fleet(market.orders, fair_baseline(policy))
+    search = busy_fleet(market.orders, fair_baseline(policy))
     couriers = solve(search, lambda runs: [run(each.policy) for each in runs])
     base = run(fair_baseline(replace(policy, fleet=couriers)))
     shared = {"market": market.name, "city": market.city, "setting": trial.setting}

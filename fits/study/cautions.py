@@ -66,10 +66,11 @@ def _couriers(study: Findings) -> Iterator[str]:
             f"{impact.vehicle}."
         )
     longest = max((row["added_delay_min"] for row in study.curve), default=math.inf)
-    if longest < study.plan.budget - 0.5 and not study.plan.dial_values(study.featured):
+    free_dial = baseline["patient_orders"] and not study.plan.dial_values(study.featured)
+    if longest < study.plan.budget - 0.5 and free_dial:
         yield (
-            f"No setting of the dial adds over {longest:.1f} min here, so the budget is not used "
-            f"up."
+            f"No run that keeps the limits saves more by adding over {max(longest, 0):.1f} min, so "
+            "the budget is not used up."
         )
 
 

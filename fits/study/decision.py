@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from fits.study.plan import StudyPlan
@@ -15,31 +16,47 @@ from sim.sweeps.rows import Row, measures, settings_of
 from sim.totals import LONG_DELAY_MIN, Totals
 
 _BATCH_SLACK_MIN = 10.0
+# Points of the curve lie at least this share of its length apart.
+_LEAST_STEP = 0.01
+# Runs that are equally prompt differ by chance. Three seconds are less than a study prints.
+PROMPT_MARGIN_MIN = 0.05
 # A lower price for prompt orders saves more, so the first of these that keeps their delay is used.
 _PROMPT_DIALS = (0.5, 1.0, 2.0, 5.0, 20.0, PROMPT_DIAL)
 
 
 @dataclass(frozen=True)
 class Trials:
-    """The runs of one policy at several positions of its dial, and their baseline."""
+    """The runs of one policy at several positions of its dial, and their baseline.
+
+    Attributes:
+        free: The one of `runs` that drives least with no added delay, if any saves something.
+    """
 
     plan: StudyPlan
     baseline: Policy
     dial: Dial
     runs: Runs
+    free: Policy | None = None
+
+    @property
+    def given_couriers(self) -> bool:
+        """Whether the couriers are the user's own, and not the reference fleet."""
+        return bool(self.plan.fixed.get("fleet") or self.baseline.couriers)
 
     @property
     def too_few(self) -> bool:
         """Whether the couriers cannot even deliver single orders, so that nothing is comparable."""
-        given = bool(self.plan.fixed.get("fleet") or self.baseline.couriers)
         run = self.dial.baseline
-        return bool(run.undelivered) or (given and run.mean_delay_min > LONG_DELAY_MIN)
+        return bool(run.undelivered) or (
+            self.given_couriers and run.mean_delay_min > LONG_DELAY_MIN
+        )
 
-    def keeps_prompt(self, run: Totals) -> bool:
-        """Whether those who have not agreed to wait are served as quickly as by the baseline."""
-        if not run.patient_orders or run.prompt_delay_min is None:
-            return True
-        return run.prompt_delay_min <= self.dial.baseline.mean_delay_min
+    def keeps_prompt(self, run: Totals, margin_min: float = PROMPT_MARGIN_MIN) -> bool:
+        """Whether those who have not agreed to wait are as quick as they were in the baseline."""
+        before = self.dial.baseline
+        if run.splits_like(before):
+            return (run.prompt_delay_min or 0.0) <= (before.prompt_delay_min or 0.0) + margin_min
+        return bool(run.patient_orders) or run.mean_delay_min <= before.mean_delay_min
 
     def row(self, policy: Policy, run: Totals) -> Row:
         """A sweep's row, and whether the run is `allowed` as the answer."""
@@ -51,56 +68,108 @@ class Trials:
         return row | {"allowed": row["eligible"] and within and not self.too_few}
 
     @property
+    def free_row(self) -> Row:
+        """The row of the `free` run, or else the baseline's. Its added delay is that of all."""
+        before = self.dial.baseline
+        run = self.runs[self.free] if self.free else before
+        added_min = run.mean_delay_min - before.mean_delay_min
+        return self.row(self.free or self.baseline, run) | {"extra_delay_min": added_min}
+
+    @property
+    def free_is_fair(self) -> bool:
+        """Whether the `free` run adds nothing to the delay of prompt orders either."""
+        return self.free is None or self.keeps_prompt(self.runs[self.free])
+
+    @property
     def rank(self) -> tuple[bool, float]:
         """Lower for the trials whose best run is better, by the objective itself."""
-        column = AMOUNTS["mileage" if self.plan.objective == "fleet" else self.plan.objective]
-        rows = [self.row(*each) for each in self.runs.items()]
-        return min(((not row["allowed"], row[column]) for row in rows), default=(True, 0.0))
+        return min(self._ranks.values(), default=(True, 0.0))
 
     @property
     def best(self) -> Policy:
-        """The run with the most delay that is allowed, or else the quickest."""
-        allowed = [policy for policy, run in self.runs.items() if self.row(policy, run)["allowed"]]
-        delay = {policy: self.dial.added_min(run) for policy, run in self.runs.items()}
-        return max(allowed, key=delay.__getitem__) if allowed else min(delay, key=delay.__getitem__)
+        """The allowed run that does best by the objective, or else the quickest."""
+        ranks = self._ranks
+        if self.rank[0]:
+            return min(ranks, key=lambda policy: self.dial.added_min(self.runs[policy]))
+        return min(ranks, key=lambda policy: (ranks[policy], self.runs[policy].mean_delay_min))
 
-
-def staffed(
-    plan: StudyPlan, policy: Policy, log: Orders, markets: int, **precision: float
-) -> Search[tuple[Policy, Policy, Totals]]:
-    """The policy and its baseline, both with the reference fleet, and the baseline's totals."""
-    if not policy.real_fleet:
-        least = least_fleet(log, policy, markets)
-        fleet = yield from reference_fleet(log, plan.baseline_of(policy), least, **precision)
-        policy = replace(policy, fleet=fleet)
-    baseline = plan.baseline_of(policy)
-    [totals] = yield [Run(baseline)]
-    return policy, baseline, totals
+    @cached_property
+    def _ranks(self) -> dict[Policy, tuple[bool, float]]:
+        column = AMOUNTS["mileage" if self.plan.objective == "fleet" else self.plan.objective]
+        rows = {policy: self.row(policy, run) for policy, run in self.runs.items()}
+        return {policy: (not row["allowed"], row[column]) for policy, row in rows.items()}
 
 
 def spend_budget(
     plan: StudyPlan, policy: Policy, log: Orders, markets: int, whole_curve: bool = False
 ) -> Search[Trials]:
-    """Turn the dial until the budget is used, and with `whole_curve` trace all of it."""
-    policy, baseline, totals = yield from staffed(plan, policy, log, markets)
-    slack = None if "pickup_delay" in plan.policy else _BATCH_SLACK_MIN
-    trials = Trials(plan, baseline, Dial(policy, totals, slack), {})
+    """Turn the dial until the budget is used, and with `whole_curve` trace all of it.
+
+    A policy with no couriers of its own gets the reference fleet of `log`.
+    """
+    if not policy.real_fleet:
+        least = least_fleet(log, policy, markets)
+        fleet = yield from reference_fleet(log, plan.baseline_of(policy), least)
+        policy = replace(policy, fleet=fleet)
+    trials = yield from against_baseline(plan, policy)
     if trials.too_few:
         [run] = yield [Run(quick := trials.dial.at(0.2))]
         return replace(trials, runs={quick: run})
-    mixed = policy.dispatch == "rolling" and totals.patient_orders < totals.delivered
-    if not mixed or "prompt_delay_cost" in plan.policy:
+    if not trials.dial.baseline.patient_orders:
+        return (yield from _free(replace(trials, plan=replace(plan, budget=0.0))))
+    if not whole_curve:
+        return (yield from _for_the_patient(trials, False))
+    free, found = yield from together(_free(trials), _for_the_patient(trials, True))
+    runs = found.runs
+    if free.free_is_fair and not plan.dial_values(policy):
+        # One that a budget happened on would be a second figure for the saving with no delay.
+        runs = {each: run for each, run in runs.items() if found.dial.added_min(run) > 0}
+    return replace(found, runs=free.runs | runs, free=free.free)
+
+
+def against_baseline(plan: StudyPlan, policy: Policy) -> Search[Trials]:
+    """Trials that have run only the baseline, with the policy's own couriers."""
+    [totals] = yield [Run(baseline := plan.baseline_of(policy))]
+    slack = None if "pickup_delay" in plan.policy else _BATCH_SLACK_MIN
+    return Trials(plan, baseline, Dial(policy, totals, slack), {})
+
+
+def _free(trials: Trials) -> Search[Trials]:
+    """Look for the saving that asks no one to wait, so that it does not matter who would."""
+    before, policy = trials.dial.baseline, trials.dial.policy
+    some_prompt = policy.dispatch == "rolling" and before.patient_orders < before.delivered
+    held = trials.plan.dial_values(policy) or "prompt_delay_cost" in trials.plan.policy
+    dial = replace(trials.dial, everyone=some_prompt and not held)
+    trials = replace(trials, dial=dial)
+    if trials.plan.dial_values(policy):
+        runs = (yield from _turned(trials, False)).runs
+    else:
+        runs = yield from dial.free()
+    km = {
+        each: run.total_km
+        for each, run in runs.items()
+        if not run.undelivered and run.mean_delay_min <= before.mean_delay_min
+    }
+    best = min(km, key=km.__getitem__, default=None)
+    return replace(trials, runs=runs, free=best if best and km[best] < before.total_km else None)
+
+
+def _for_the_patient(trials: Trials, whole_curve: bool) -> Search[Trials]:
+    """Turn the dial, at the lowest price for prompt orders that leaves them as quick."""
+    plan, policy, before = trials.plan, trials.dial.policy, trials.dial.baseline
+    if before.patient_orders == before.delivered or "prompt_delay_cost" in plan.policy:
         return (yield from _turned(trials, whole_curve))
-    if not totals.patient_orders:
-        return (yield from _nobody_waits(trials))
     for cost in _PROMPT_DIALS:
         dial = replace(trials.dial, policy=replace(policy, prompt_delay_cost=cost))
-        [probe] = yield [Run(dial.at(plan.budget + 0.05))]
-        if cost == PROMPT_DIAL or trials.keeps_prompt(probe):
-            found = yield from _turned(replace(trials, dial=dial), False)
-            if all(map(found.keeps_prompt, found.runs.values())):
-                break
-    return (yield from _turned(found, True)) if whole_curve else found
+        if cost < PROMPT_DIAL:
+            [probe] = yield [Run(dial.at(plan.budget + 0.05))]
+            if not trials.keeps_prompt(probe, 0.0):
+                continue
+        found = yield from _turned(replace(trials, dial=dial), whole_curve)
+        kept = all(map(found.keeps_prompt, found.runs.values()))
+        if kept and found.keeps_prompt(found.runs[found.best], 0.0):
+            break
+    return found
 
 
 def _turned(trials: Trials, whole_curve: bool) -> Search[Trials]:
@@ -114,14 +183,6 @@ def _turned(trials: Trials, whole_curve: bool) -> Search[Trials]:
     if whole_curve:
         runs = yield from dial.trace(plan.budget, runs)
     return replace(trials, runs=(yield from dial.spend(plan.budget, plan.max_p95, start=runs)))
-
-
-def _nobody_waits(trials: Trials) -> Search[Trials]:
-    """With no patient order, the answer is the lowest price that adds nothing to the delay."""
-    policies = [replace(trials.dial.policy, prompt_delay_cost=cost) for cost in _PROMPT_DIALS]
-    runs = dict(zip(policies, (yield list(map(Run, policies))), strict=True))
-    quick = {policy: run for policy, run in runs.items() if trials.dial.added_min(run) <= 0}
-    return replace(trials, plan=replace(trials.plan, budget=0.0), runs=quick or runs)
 
 
 def decide(
@@ -139,7 +200,10 @@ def decide(
         best = min(range(len(variants)), key=lambda place: others[place].rank)
         variants, start = [variants[best]], others.pop(best).runs
     trials = yield from spend_budget(plan, variants[0], log, markets, whole_curve=True)
-    return [replace(trials, runs=start | trials.runs) if others else trials, *others]
+    if others:
+        slower = {each: run for each, run in start.items() if trials.dial.added_min(run) > 0}
+        trials = replace(trials, runs=slower | trials.runs)
+    return [trials, *others]
 
 
 def without_bundles(trials: Trials) -> Search[Runs]:
@@ -155,41 +219,52 @@ def without_bundles(trials: Trials) -> Search[Runs]:
 
 def curve_rows(trials: Trials, runs: Iterable[tuple[Policy, Totals]]) -> list[Row]:
     """Points by rising delay. Kilometres and hours are sums over the days simulated."""
-    rows = []
-    for policy, run in runs:
-        if not run.undelivered:
-            full, rolling = trials.row(policy, run), policy.dispatch == "rolling"
-            row = {"added_delay_min": full["extra_delay_min"], "saving": full["saved_mileage"]}
-            row |= (
-                {"delay_cost": policy.delay_cost}
-                if rolling
-                else {"delay_cost": None, "batch": policy.batch}
-            )
-            rows.append(row | {name: full[name] for name in _ON_THE_CURVE})
+    rows = (_point(trials.row(policy, run)) for policy, run in runs if not run.undelivered)
     return sorted(rows, key=lambda row: row["added_delay_min"])
+
+
+def _point(full: Row) -> Row:
+    row = {"added_delay_min": full["extra_delay_min"], "saving": full["saved_mileage"]}
+    if full["dispatch"] == "rolling":
+        row["delay_cost"] = full["delay_cost"]
+    else:
+        row |= {"delay_cost": None, "batch": full["batch"]}
+    return row | {name: full[name] for name in _ON_THE_CURVE}
 
 
 def patience_curve(trials: Trials) -> tuple[Row, ...]:
     """The simulated curve, from no added delay to the first point past twice the budget.
 
-    If no run with bundles is as quick as the baseline, the curve starts from the baseline itself.
+    It starts from the free run. If that would slow prompt orders, it starts from the best run that
+    slows neither group. Where the dial is the study's to turn, a run is left out if it nearly
+    repeats the one before or saves no more, unless it is the best.
     """
     if trials.too_few:
         return ()
-    rows = curve_rows(
-        trials, (each for each in trials.runs.items() if trials.keeps_prompt(each[1]))
-    )
-    free = [row for row in rows if row["added_delay_min"] <= 0]
-    first = free[-1:] or curve_rows(trials, [(trials.baseline, trials.dial.baseline)])
-    later = rows[len(free) :]
+    runs = {p: run for p, run in trials.runs.items() if trials.keeps_prompt(run)}
+    runs.pop(trials.free or trials.baseline, None)
+    rows, first = curve_rows(trials, runs.items()), _point(trials.free_row)
+    if not trials.free_is_fair:
+        quick = curve_rows(trials, [(trials.baseline, trials.dial.baseline)])
+        quick += [row for row in rows if row["added_delay_min"] <= 0]
+        first = min(quick, key=lambda row: row["total_km"])
+    later = [row for row in rows if row["added_delay_min"] > 0]
     if trials.plan.dial_values(trials.dial.policy):
-        return (*first, *later)
-    within = sum(row["added_delay_min"] < max(2 * trials.plan.budget, 1) for row in later)
-    return (*first, *later[: within + 1])
+        return (first, *later)
+    best = curve_rows(trials, (each for each in runs.items() if each[0] == trials.best))
+    curve, end_min = [first], max(2 * trials.plan.budget, 1)
+    for row in later:
+        last = curve[-1]
+        step_min = row["added_delay_min"] - last["added_delay_min"]
+        new = step_min >= _LEAST_STEP * end_min or row["added_delay_min"] >= end_min
+        rises = new and row["total_km"] < last["total_km"]
+        if last["added_delay_min"] < end_min and (rises or row in best):
+            curve.append(row)
+    return tuple(curve)
 
 
 _ON_THE_CURVE = (
     *("total_km", "vehicle_hours", "max_bundle", "mean_delay_min", "p95_delay_min"),
     *("long_delay_share", "patient_delay_min", "prompt_delay_min", "patient_orders", "bundled"),
-    *("km_per_day", "co2_kg_per_day", "cost_per_day"),
+    *("km_per_day", "co2_kg_per_day", "cost_per_day", "prompt_delay_cost"),
 )

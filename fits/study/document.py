@@ -1,5 +1,6 @@
 """study.json."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from fits.study.cautions import cautions
 from fits.study.findings import Findings
 from fits.study.worth import saving_at
-from sim.sweeps.rows import settings_of
+from sim.sweeps.rows import Row, policy_of, settings_of
 
 FORMAT = 1
 
@@ -17,6 +18,7 @@ def document(study: Findings) -> dict[str, Any]:
     counts, checked, source = study.fit.counts, study.validation, study.sweep.source
     policy = {k: v for k, v in checked.policy.to_dict().items() if k != "batch"}
     row, beyond = study.answer.row, study.today and study.today.beyond
+    free = study.answer.without_delay
     return {
         "format": FORMAT,
         "version": version("shareability"),
@@ -33,6 +35,7 @@ def document(study: Findings) -> dict[str, Any]:
             "policy": study.answer.policy and settings_of(study.answer.policy),
             "options": study.options(study.answer.policy or study.sweep.baseline),
             "baseline_options": study.options(study.sweep.baseline),
+            "without_delay_options": free and study.options(policy_of(free)),
             "saving_beyond_today": beyond.saving if beyond else None,
             "couriers": study.couriers,
             "added_delay_min": row and row["extra_delay_min"],
@@ -54,8 +57,8 @@ def document(study: Findings) -> dict[str, Any]:
         "assumptions": list(study.assumptions),
         "frictions": study.frictions.to_dict(),
         "staffing": _staffing(study),
-        "robustness": list(study.robustness),
-        "repositioning": list(study.repositioning),
+        "robustness": _with_options(study, study.robustness),
+        "repositioning": _with_options(study, study.repositioning),
         "markets": [
             market._asdict() for market in study.sweep.totals(study.sweep.baseline).markets
         ],
@@ -81,6 +84,23 @@ def document(study: Findings) -> dict[str, Any]:
         "clustering": study.clustering.to_dict(),
         "quality": _quality(study),
     }
+
+
+def _with_options(study: Findings, rows: Sequence[Row]) -> list[Row]:
+    """Each varied run with the options that replay it. A slice, or a faster map, has none."""
+    found = []
+    for row in rows:
+        policy, factor, travel = (
+            policy_of(row),
+            row.get("speed_factor", 1),
+            study.sweep.source.travel,
+        )
+        sides = {"options": policy, "baseline_options": study.plan.baseline_of(policy)}
+        replays = not row["slice"] and (factor == 1 or "speed" in travel)
+        found.append(
+            row | {k: study.options(p, factor) if replays else None for k, p in sides.items()}
+        )
+    return found
 
 
 def _staffing(study: Findings) -> dict[str, Any] | None:

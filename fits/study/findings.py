@@ -1,7 +1,7 @@
 """The data of a finished study, and what follows directly from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from fits.city import CityFit
@@ -26,6 +26,15 @@ from sim.policy import Policy
 from sim.result import Result
 from sim.sweeps import Frontier, Recommendation, Sweep, best_policy, frontier
 from sim.sweeps.rows import Row
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Recommendation):
+    """A study's recommendation. With no added delay, the saving is in driving for any objective."""
+
+    @property
+    def saving_without_delay(self) -> float:
+        return float(self.without_delay["saved_mileage"] or 0.0) if self.without_delay else 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -57,6 +66,7 @@ class Findings:
     unserved: Unserved = field(default_factory=Unserved)
     too_few: bool = False
     routes: Mapping[str, Result] = field(default_factory=dict)
+    free: Row | None = None
 
     @property
     def city(self) -> City:
@@ -67,8 +77,17 @@ class Findings:
         """The best policy for the plan's budget."""
         plan = self.plan
         best = best_policy(self.sweep, plan.budget, plan.objective, max_p95=plan.max_p95)
-        withheld = dict.fromkeys(("row", "unbundled", "without_delay", "next_step"))
-        return replace(best, **withheld) if self.too_few else best  # type: ignore[arg-type]
+        found = vars(best).copy()
+        if self.free:
+            own = {name: self.free.get(name, cell) for name, cell in self.baseline.items()}
+            found["without_delay"] = own | {
+                "is_baseline": own["total_km"] == self.baseline["total_km"]
+            }
+        if self.tried and not any(row["allowed"] for row in self.tried):
+            found |= dict.fromkeys(("row", "unbundled"))
+        if self.too_few:
+            found |= dict.fromkeys(("row", "unbundled", "without_delay", "next_step"))
+        return Answer(**found)
 
     @property
     def couriers(self) -> int:
@@ -77,12 +96,11 @@ class Findings:
 
     @cached_property
     def worth(self) -> Worth | None:
-        """What each minute that a customer waits saves; None if the answer asks for no wait."""
+        """What each minute that a customer waits saves; None where the curve cannot show it."""
         if self.answer.row is None or self.plan.objective == "fleet":
             return None
-        days = len(self.sweep.source.days)
         priced = self.plan.impact.own_prices
-        return Worth.of(self.curve, self.answer.row["extra_delay_min"], days, priced)
+        return Worth.of(self.curve, self.answer.row["extra_delay_min"], self.baseline, priced)
 
     @cached_property
     def frontier(self) -> Frontier:
@@ -109,7 +127,7 @@ class Findings:
         """The saving at the budget, and then what the first minute buys."""
         if self.too_few:
             return wording.too_few(self.baseline)
-        return wording.headline(self.answer, saving_at(self.curve, 1.0), self.couriers)
+        return wording.headline(self.answer, saving_at(self.curve, 1.0), self.baseline)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -117,12 +135,14 @@ class Findings:
         return (
             wording.comparison(self.baseline, "fleet" in self.plan.policy),
             *wording.assumptions(self.frictions, self.sweep.source.travel),
-            *wording.robustness(self.robustness, self.plan.objective, self.sweep.source.orders),
+            *wording.robustness(
+                self.robustness, self.plan.objective, not self.plan.dial_values(self.featured)
+            ),
         )
 
-    def options(self, policy: Policy) -> list[str]:
+    def options(self, policy: Policy, speed_factor: float = 1.0) -> list[str]:
         """The words with which `shareability simulate LOG` replays `policy` as it was run here."""
-        travel = travel_options(self.sweep.source.travel)
+        travel = travel_options(self.sweep.source.travel, speed_factor)
         files = list(self.file_options)
         if policy.couriers is None and "--couriers" in files:
             del files[files.index("--couriers") : files.index("--couriers") + 2]

@@ -22,11 +22,12 @@ def policy_options(policy: Policy) -> list[str]:
     )
 
 
-def travel_options(travel: Mapping[str, Any]) -> list[str]:
+def travel_options(travel: Mapping[str, Any], speed_factor: float = 1.0) -> list[str]:
     """For straight lines, from their description. Maps and traffic tables are files."""
     usual = StraightLine().describe()
     if travel.get("model") != usual["model"]:
         return []
+    travel = {**travel, "speed": travel["speed"] * speed_factor}
     return _words({k: travel[k] for k in ("speed", "detour") if travel[k] != usual[k]})
 
 

@@ -33,17 +33,19 @@ class Study(Findings, Shown):
         sweep: The runs that could be the answer. `best_policy(study.sweep, budget)` answers other
             budgets from them.
         tried: A row for each run of the dial, against its own baseline.
-        staffing: The fewest couriers for one mean delay, with bundles and without.
+        staffing: The fewest couriers that keep the same limits, with bundles and without.
         kitchens: The answer found again with ready times that are off by 4 minutes.
         what_if: The law under the study's frictions; None if the log is too small for it.
         today: What the log records of real trips and delivery times; None if nothing.
         frictions: The ready times and handovers of the decision, and where they came from.
-        robustness, repositioning: The answer's settings under other handovers and speeds, and
-            under each rule for idle couriers. Each has its own baseline and reference fleet.
+        robustness, repositioning: The answer's added delay spent under other handovers and
+            speeds, and under each rule for idle couriers. Each has its own baseline. Where a row is
+            of a `slice` of the orders, it has no figures per day.
+        free: The run that the curve starts from, with no added delay.
         unserved: The orders that no shift of a roster can serve, which are left out.
         too_few: Whether the couriers given cannot run the baseline, so that there is no answer.
         file_options: The options, such as `--map FILE`, that a replay needs beyond the policy's.
-        featured: The run with bundles that comes nearest to the budget.
+        featured: The run with bundles that does best within the budget, or else the quickest.
         by_bundle_size, by_density: Rows like a sweep's, for the paper's batching with the
             decision's frictions, against the paper's baseline.
         routes: For synthetic orders only, a day without patience and with it.
@@ -78,7 +80,7 @@ class Study(Findings, Shown):
         if self.staffing:
             either = "Minutes can buy fewer kilometres or fewer couriers, but not all of both. "
             said.append(either * bool(answer.row) + self.staffing.summary())
-        said += [wording.without_delay(answer)] if answer.row else []
+        said += [wording.without_delay(answer, self.baseline)] if answer.row else []
         said += [wording.worth(self.worth, impact.currency)] if self.worth else []
         if self.what_if and (best := self.what_if.best_patience_min) is not None:
             said.append(

@@ -120,28 +120,28 @@ def run_study(
         variations = Variations.of(plan, batched, operating.quick_prep)
         batching = [] if trials.too_few else variations.with_couriers(trials.best)
         fillers = _in_turns([*variations.runs, *map(Run, batching)])
-        counting = Staffing.search(
-            trials, busiest_hour(served), least_fleet(served, trials.best, towns)
-        )
+        least = least_fleet(served, trials.best, towns)
+        counting = Staffing.search(trials, busiest_hour(served), least)
         singles: Runs = {}
         if trials.too_few:
             staffing, varied, kitchens = *runner.solve(together(counting, fillers)), None
         else:
             searches = counting, without_bundles(trials), late_kitchens(trials, orders, towns)
             staffing, singles, kitchens, varied = runner.solve(together(*searches, fillers))
-        candidates = {
-            policy: run
-            for policy, run in (trials.runs | singles).items()
-            if trials.keeps_prompt(run)
-        }
+        # Single orders with no added delay would be a second figure for what that saves.
+        rivals = {p: run for p, run in singles.items() if trials.dial.added_min(run) > 0}
         if plan.objective == "fleet" and not first.couriers:
-            candidates |= staffing.runs
+            rivals |= staffing.runs
+        candidates = {
+            p: run for p, run in (trials.runs | rivals).items() if trials.keeps_prompt(run)
+        }
         swept = _sweep(served, candidates or trials.runs, trials, runner)
 
     with stages("Varying the assumptions") as progress:
         runner, part = replace(runner, progress=progress), short_runs(served, travel)
-        stressed, rules = runner_of(part, travel, progress=progress).solve(
-            together(other_frictions(trials, part, towns, travel), other_rules(trials, part, towns))
+        varying = runner if len(part) == len(served) else runner_of(part, travel, progress=progress)
+        stressed, rules = varying.solve(
+            together(other_frictions(trials, travel, least), other_rules(trials))
         )
         compared = {"baseline": trials.baseline, "answer": trials.best}
         today = Today.of(observed, served, compared, frictions, runner) if observed else None
@@ -154,7 +154,7 @@ def run_study(
         what_if = WhatIf.of(modelled.city, plan, trials.best, share, curve, operating)
 
     tried = [(each, *run) for each in (trials, *others) for run in each.runs.items()]
-    tried += [(trials, *run) for run in singles.items()]
+    tried += [(trials, *run) for run in (singles | rivals).items() if run[0] not in trials.runs]
     day = runner.days[0]
     return Study(
         plan=plan,
@@ -169,7 +169,8 @@ def run_study(
         tried=tuple(each.row(policy, run) for each, policy, run in tried),
         featured=trials.best,
         staffing=staffing,
-        robustness=() if trials.too_few else tuple(stressed),
+        robustness=tuple(stressed),
+        free=trials.free_row,
         repositioning=tuple(rules),
         curve=curve,
         batch_curve=tuple(curve_rows(trials, ((p, varied[Run(p)]) for p in batching))),

@@ -1,19 +1,19 @@
-"""The other thing that minutes can buy: the fewest couriers for one mean delay."""
+"""The other thing that minutes can buy: the fewest couriers within the same limits on delay."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Self
 
-from fits.study.decision import Trials
+from fits.study.decision import PROMPT_MARGIN_MIN, Trials
 from sim.baselines import unbundled
-from sim.patience import Runs, fewest_couriers, keeps
+from sim.patience import PROMPT_MIN, Runs, Service, fewest_couriers
 from sim.policy import Policy
 from sim.runner import Search, together
 from sim.sweeps.rows import Row
 
 _FIGURES = (
     *("undelivered", "mean_delay_min", "p95_delay_min", "total_km", "utilisation"),
-    "orders_per_courier_hour",
+    *("orders_per_courier_hour", "patient_delay_min", "prompt_delay_min"),
 )
 # First guesses, as shares of the busiest hour's work.
 _WITH_BUNDLES, _WITHOUT = 0.6, 0.8
@@ -21,13 +21,16 @@ _WITH_BUNDLES, _WITHOUT = 0.6, 0.8
 
 @dataclass(frozen=True)
 class Staffing:
-    """Whole days with fixed numbers of couriers, around the fewest that keep a mean delay.
+    """Whole days with fixed numbers of couriers, around the fewest that keep the study's limits.
 
     Attributes:
         orders: How many were simulated.
-        delay_min: The mean delay to keep: the baseline's and the budget, with everyone patient.
-        bundled, unbundled: The quickest run of each fleet tried, by rising `couriers`.
+        delay_min: The mean delay to keep: the baseline's and the budget. It is that of the patient
+            orders if there is a `prompt_min`.
+        bundled, unbundled: A quick run of each fleet tried, by rising `couriers`.
         runs: All of those, by their policies.
+        max_p95, prompt_min: The other limits to keep: on the 95th percentile, and on the prompt
+            orders' mean delay.
     """
 
     orders: int
@@ -35,27 +38,33 @@ class Staffing:
     bundled: tuple[Row, ...]
     unbundled: tuple[Row, ...]
     runs: Runs = field(default_factory=dict, repr=False, compare=False)
+    max_p95: float | None = None
+    prompt_min: float | None = None
 
     @classmethod
     def search(cls, trials: Trials, peak: int, least: int) -> Search[Self]:
         """`peak` is the count of orders in the busiest hour, and `least` the smallest fleet."""
-        before, policy = trials.dial.baseline, trials.best
-        prompt_min = 0.0 if trials.too_few else before.mean_delay_min
-        delay_min = math.ceil(10 * (prompt_min + trials.plan.budget)) / 10
-        if before.patient_orders < before.delivered:
-            policy = replace(policy, patient_share=1.0, prompt_delay_cost=Policy.prompt_delay_cost)
+        before, policy, service = trials.dial.baseline, trials.best, _service(trials)
         single = unbundled(policy) if policy.dispatch == "rolling" else trials.baseline
         work = peak * (before.vehicle_hours or 0.0) / max(before.delivered, 1)
         found = yield from together(
-            fewest_couriers(policy, delay_min, round(_WITH_BUNDLES * work), least),
-            fewest_couriers(single, delay_min, round(_WITHOUT * work), least),
+            fewest_couriers(policy, service, round(_WITH_BUNDLES * work), least),
+            fewest_couriers(single, service, round(_WITHOUT * work), least),
         )
-        bundled, alone = (_rows(runs, delay_min) for runs in found)
-        return cls(before.orders, delay_min, bundled, alone, found[0] | found[1])
+        # Chance can defeat the search where the limits are tight, but the study's own runs count.
+        known = (policy, trials.runs[policy]), (trials.baseline, before)
+        for runs, (own, run) in zip(found, known, strict=True):
+            enough = [each.fleet for each in runs if service.kept_by(runs[each])]
+            if own.fleet and service.kept_by(run) and own.fleet < min(enough, default=math.inf):
+                runs.pop(next((each for each in runs if each.fleet == own.fleet), own), None)
+                runs[own] = run
+        bundled, alone = (_rows(runs, service) for runs in found)
+        delay_min, *limits = service
+        return cls(before.orders, delay_min, bundled, alone, found[0] | found[1], *limits)
 
     @property
     def bundled_need(self) -> int | None:
-        """The fewest couriers that keep the delay; None if no number tried does."""
+        """The fewest couriers that keep the limits; None if no number tried does."""
         return _need(self.bundled)
 
     @property
@@ -63,12 +72,19 @@ class Staffing:
         return _need(self.unbundled)
 
     def smallest(self, bundles: bool) -> Policy | None:
-        """The policy of the fewest couriers that keep the delay, with bundles or without."""
+        """The policy of the fewest couriers that keep the limits, with bundles or without."""
         need = self.bundled_need if bundles else self.unbundled_need
         return next((p for p in self.runs if (p.max_bundle > 1, p.fleet) == (bundles, need)), None)
 
     def summary(self) -> str:
-        service = f"a mean delay of {self.delay_min:g} min over all orders"
+        service = f"a mean delay of {self.delay_min:.1f} min over all orders"
+        if self.prompt_min is not None:
+            service = (
+                f"a mean delay of {self.delay_min:.1f} min for patient orders and "
+                f"{self.prompt_min:.1f} for prompt ones"
+            )
+        if self.max_p95 is not None:
+            service += f" and a 95th percentile of {self.max_p95:g} min"
         ours, alone = self.bundled_need, self.unbundled_need
         if ours is None or alone is None:
             which = "with" if ours is None else "without"
@@ -81,18 +97,31 @@ class Staffing:
     def to_dict(self) -> dict[str, Any]:
         rows = {"bundled": list(self.bundled), "unbundled": list(self.unbundled)}
         needs = {"bundled_need": self.bundled_need, "unbundled_need": self.unbundled_need}
-        service = {"orders": self.orders, "delay_min": self.delay_min}
+        service: dict[str, Any] = {"orders": self.orders, "delay_min": self.delay_min}
+        service |= {"max_p95_min": self.max_p95, "prompt_delay_min": self.prompt_min}
         return service | rows | needs | {"summary": self.summary()}
+
+
+def _service(trials: Trials) -> Service:
+    """The limits that the answer has to keep."""
+    before, plan = trials.dial.baseline, trials.plan
+    grouped = before.splits_like(before)
+    if trials.too_few:  # Its baseline is no guide, so a prompt one is assumed.
+        return Service(plan.budget, plan.max_p95, PROMPT_MIN if grouped else None)
+    if not grouped:
+        return Service(before.mean_delay_min + plan.budget, plan.max_p95)
+    prompt_min = (before.prompt_delay_min or 0.0) + PROMPT_MARGIN_MIN
+    return Service((before.patient_delay_min or 0.0) + plan.budget, plan.max_p95, prompt_min)
 
 
 def _need(rows: tuple[Row, ...]) -> int | None:
     return next((row["couriers"] for row in rows if row["enough"]), None)
 
 
-def _rows(runs: Runs, delay_min: float) -> tuple[Row, ...]:
+def _rows(runs: Runs, service: Service) -> tuple[Row, ...]:
     return tuple(
-        {"couriers": policy.fleet, "enough": keeps(run, delay_min)}
+        {"couriers": policy.fleet, "enough": service.kept_by(run)}
         | {name: getattr(run, name) for name in _FIGURES}
         | {"delay_cost": policy.delay_cost if policy.dispatch == "rolling" else None}
-        for policy, run in runs.items()
+        for policy, run in sorted(runs.items(), key=lambda each: each[0].fleet or 0)
     )

@@ -13,9 +13,12 @@ from sim.observed.run import observe
 from sim.observed.trips import Trips
 from sim.orders.table import Orders
 from sim.patience import Dial
+from sim.places import Places
 from sim.policy import DAY_MIN, Policy
+from sim.result import Result
 from sim.run import replay
 from sim.runner import Runner
+from sim.travel.model import Travel
 
 # A recorded median this far outside the simulated ones means that the frictions are wrong.
 FAR_APART = 0.25
@@ -186,11 +189,22 @@ def _beyond(orders: Orders, policies: dict[str, Policy], runner: Runner) -> Beyo
     own = Runner.of(log, runner.travel, markets=runner.markets, executor=runner.executor)
     dial = Dial(policy, before.totals, 10.0)
     runs = own.solve(dial.spend(added_min, within=0.05))
-    quick = [run.total_km for run in runs.values() if dial.added_min(run) <= added_min + 0.02]
+    quick = [each for each, run in runs.items() if dial.added_min(run) <= added_min + 0.02]
     if not quick or today_km <= 0:
         return None
     door_min = float(np.mean(log.delivered_min - log.ordered_min))
-    return Beyond(today_km, min(quick), len(roster) / len(days), door_min, added_min)
+    best = min(quick, key=lambda each: runs[each].total_km)
+    total_km = _as_recorded_km(replay(log, best, runner.travel, runner.markets), runner.travel)
+    return Beyond(today_km, total_km, len(roster) / len(days), door_min, added_min)
+
+
+def _as_recorded_km(result: Result, travel: Travel) -> float:
+    """A run's driving, counted as today's is: straight from each door to the next vendor."""
+    stops = result.legs().query("stop != 'return'")
+    geographic = result.orders.geographic
+    places = Places(stops[["lat", "lon"] if geographic else ["x_km", "y_km"]], geographic)
+    driven_to = np.flatnonzero(stops["stop"] != "start").astype(np.int32)
+    return float(travel.legs(places, driven_to - 1, driven_to).km.sum())
 
 
 def _shifts(day: Orders, policy: Policy) -> list[Shift]:

@@ -56,9 +56,9 @@ class WhatIf:
         """`share` of the orders are patient. None if the log or the settings are beyond the law."""
         if city.profile is None or policy.max_bundle > MAX_BUNDLE:
             return None
-        if policy.dispatch == "rolling" and beyond_the_law(
-            replace(policy, fleet=None, couriers=None)
-        ):
+        # The score beside the curve shows what the study's own couriers and rules cost the law.
+        plain = replace(policy, fleet=None, couriers=None, reposition="none", max_hold=0)
+        if policy.dispatch == "rolling" and beyond_the_law(plain):
             return None
         options: dict[str, Any] = {"dispatch": "rolling", "patient_share": share}
         for name in ("max_bundle", "prep", "pickup_handover", "dropoff_handover"):

@@ -12,18 +12,27 @@ NOUNS = {"mileage": "driving", "co2": "CO₂", "fleet": "the fleet", "cost": "co
 _HANDOVER = {"given": "as you gave", "measured": "measured from the log", "assumed": "assumed"}
 
 
-def headline(answer: Recommendation, first_minute: float | None, couriers: int) -> str:
+def headline(answer: Recommendation, first_minute: float | None, baseline: Row) -> str:
     """The saving at the budget, and then that at one minute."""
     noun = NOUNS[answer.objective]
     if (row := answer.row) is None:
+        if not baseline["patient_orders"]:
+            return f"No customer has agreed to wait, and no policy tried cuts {noun} without that."
         limit = f"{answer.budget:g} extra minute{'s' * (answer.budget != 1)}"
         if answer.max_p95 is not None:
             limit += f" and a 95th percentile of {answer.max_p95:g} min"
         return f"No policy tried cuts {noun} within {limit}."
-    extra, some = row["extra_delay_min"], row["prompt_delay_min"] is not None
+    extra, couriers = row["extra_delay_min"], baseline["fleet"]
+    some = row["patient_orders"] == baseline["patient_orders"] < row["orders"]
     means = "bundling" if row["max_bundle"] > 1 else "better dispatch"
     who = f"{row['patient_orders'] / row['orders']:.0%} of customers" if some else "customers"
-    wait = "With no added delay" if extra < 0.05 else f"If {who} wait {extra:.1f} minutes more"
+    wait = f"If {who} wait {'under 0.1' if extra < 0.05 else f'{extra:.1f}'} minutes more"
+    if extra <= 0:
+        wait = (
+            f"With no added delay for the {who} who would wait"
+            if some and row["patient_orders"]
+            else "With no added delay"
+        )
     said = f"{wait}, {means} cuts {noun} by {share(answer.saving)}"
     if row["fleet"] != couriers:
         return f"{said}: from {couriers:,} couriers to {row['fleet']:,}."
@@ -32,8 +41,9 @@ def headline(answer: Recommendation, first_minute: float | None, couriers: int) 
         return said
     of = "" if answer.objective == "mileage" else " of the driving"
     said += f" Waiting one minute saves {share(first_minute)}{of}."
-    free = answer.without_delay["saved_mileage"] if answer.without_delay else 0.0
-    return said + f" Even with no wait, {share(free)} is saved." * (2 * free > row["saved_mileage"])
+    free = answer.saving_without_delay
+    notable = 2 * free > row["saved_mileage"] and not some
+    return said + f" Even with no wait, {share(free)} is saved." * notable
 
 
 def too_few(baseline: Row) -> str:
@@ -54,24 +64,37 @@ def tail(row: Row, baseline: Row) -> str:
     )
     if row["prompt_delay_min"] is None or row["patient_delay_min"] is None:
         return said
-    groups = (
-        f"{name} ones {row[f'{name}_delay_min']:.1f} min (95th percentile "
-        f"{row[f'{name}_p95_delay_min']:.0f})"
-        for name in ("patient", "prompt")
-    )
-    return f"{said} On average {' and '.join(groups).replace(' ones', ' orders are delayed', 1)}."
+    for group in ("patient", "prompt"):
+        mean, p95 = (row[f"{group}_{name}_min"] for name in ("delay", "p95_delay"))
+        said += f" {group.capitalize()} orders are delayed {mean:.1f} min on average"
+        if row["patient_orders"] == baseline["patient_orders"]:
+            said += f", against {baseline[f'{group}_delay_min']:.1f}"
+        said += f" (95th percentile {p95:.0f})."
+    return said
 
 
-def without_delay(answer: Recommendation) -> str:
+def without_delay(answer: Recommendation, baseline: Row) -> str:
+    """The saving with no added delay, and whom it would cost if not all agree to wait."""
+    said = f"With no added delay bundling saves {share(answer.saving_without_delay)}"
+    said += " of the driving" * (answer.objective != "mileage")
+    free = answer.without_delay or baseline
+    for group in ("prompt", "patient"):
+        after, before = (row[f"{group}_delay_min"] or 0.0 for row in (free, baseline))
+        if free["patient_orders"] == baseline["patient_orders"] and after >= before + 0.05:
+            said += f", over all orders: {group} ones would wait {after - before:.1f} min more"
     return (
-        f"With no added delay bundling saves {share(answer.saving_without_delay)}. That figure "
-        "depends on how tight the fleet is: the fewer the couriers, the slower the baseline, and "
-        "the more is saved for free."
+        f"{said}. That figure depends on how tight the fleet is: the fewer the couriers, the "
+        "slower the baseline, and the more is saved for free."
     )
+
+
+def saving_column(objective: str) -> str:
+    """What shows the objective in runs with the same couriers, where no fleet can be saved."""
+    return f"saved_{'mileage' if objective == 'fleet' else objective}"
 
 
 def kitchens(row: Row, objective: str) -> str:
-    saved = row[f"saved_{'mileage' if objective == 'fleet' else objective}"]
+    saved = row[saving_column(objective)]
     what = "saving in driving" if objective == "fleet" else "saving"
     return (
         f"If kitchens miss their ready times by {row['prep_error']:g} min (a standard deviation), "
@@ -161,9 +184,9 @@ def assumptions(frictions: Frictions, travel: Mapping[str, Any]) -> list[str]:
     return said
 
 
-def robustness(rows: Sequence[Row], objective: str, orders: int) -> list[str]:
-    """How far the answer's saving moves. The first row is the answer itself, on the same orders."""
-    column, said = f"saved_{objective}", []
+def robustness(rows: Sequence[Row], objective: str, same_delay: bool = True) -> list[str]:
+    """How far the answer's saving moves. The first row changes no assumption."""
+    column, said = saving_column(objective), []
     known = [row for row in rows if row[column] is not None and rows[0][column] is not None]
     for varied in ("handover", "speed"):
         moves = [
@@ -174,8 +197,9 @@ def robustness(rows: Sequence[Row], objective: str, orders: int) -> list[str]:
         said += [", and ".join(moves)] if moves else []
     if not said:
         return []
-    part = f"On {rows[0]['orders']:,} of the orders, t" if rows[0]["orders"] < orders else "T"
-    return [f"{part}he saving at the same dial moves by {'; by '.join(said)}."]
+    part = f"On a slice of {rows[0]['orders']:,} orders, t" if rows[0]["slice"] else "T"
+    same = "added delay" if same_delay else "dial"
+    return [f"{part}he saving at the same {same} moves by {'; by '.join(said)}."]
 
 
 def _case(row: Row) -> str:

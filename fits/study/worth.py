@@ -1,5 +1,6 @@
 """What a minute of a customer's waiting is worth, read from the simulated curve."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
@@ -10,6 +11,9 @@ from sim.sweeps.rows import Row
 # A slope is taken over this far either side, since neighbouring runs differ by chance too.
 _SPAN_MIN = 1.0
 _LEAST_WAIT_MIN = 0.2
+# Two runs of n orders differ by chance by about a quarter of the kilometres of √n of them. What the
+# last minutes save has to be above that, and what the whole wait saves four times as much.
+_CHANCE, _CLEAR = 0.25, 4
 
 
 class Worth(NamedTuple):
@@ -29,7 +33,8 @@ class Worth(NamedTuple):
     break_even_discount: float | None
 
     @classmethod
-    def of(cls, curve: Sequence[Row], minutes: float, days: int, priced: bool) -> Self | None:
+    def of(cls, curve: Sequence[Row], minutes: float, baseline: Row, priced: bool) -> Self | None:
+        """None unless the curve goes on past `minutes`, and rises by more than chance."""
         if minutes < _LEAST_WAIT_MIN or len(curve) < 2 or not curve[-1]["patient_orders"]:
             return None
         orders = curve[-1]["patient_orders"]
@@ -38,13 +43,24 @@ class Worth(NamedTuple):
         def saved(name: str, start: float, end: float) -> float:
             return (_at(curve, name, start) - _at(curve, name, end)) / orders
 
+        km_an_order = baseline["total_km"] / baseline["orders"]
+        chance_km = _CHANCE * km_an_order * math.sqrt(baseline["orders"]) / orders
+        whole_km = saved("total_km", 0, minutes)
+        # An order that waits can spare its own driving, and hardly more.
+        if (
+            around[1] < minutes + _SPAN_MIN / 2
+            or not _CLEAR * chance_km <= whole_km < 2 * km_an_order
+        ):
+            return None
         rates = [
             factor * saved(name, *span) / (span[1] - span[0])
             for span in ((0, minutes), around)
             for name, factor in (("total_km", 1), ("vehicle_hours", 60))
         ]
+        if min(rates) <= 0 or saved("total_km", *around) < chance_km:
+            return None
         priced = priced and all(row["cost_per_day"] is not None for row in curve)
-        discount = days * saved("cost_per_day", 0, minutes) if priced else None
+        discount = baseline["days"] * saved("cost_per_day", 0, minutes) if priced else None
         return cls(rates[0], rates[1], rates[2], rates[3], discount)
 
 

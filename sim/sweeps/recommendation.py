@@ -104,8 +104,9 @@ class Recommendation:
         return float(row[f"saved_{self.objective}"]) if row else 0.0
 
     def _answer(self, row: Row) -> list[str]:
-        delay = row.get("patient_delay_min") or row["mean_delay_min"]
-        baseline_delay = delay - row["extra_delay_min"]
+        against = f" against the baseline's {row['mean_delay_min'] - row['extra_delay_min']:.1f}"
+        if row.get("prompt_delay_min") is not None:
+            against = f", its added delay {row['extra_delay_min']:.1f}"
         baseline_fleet = row["fleet"] + row["saved_vehicles"]
         if row["max_bundle"] == 1:
             split = "No eligible bundling policy within the budget saves more."
@@ -121,8 +122,8 @@ class Recommendation:
         return [
             f"Within {self.budget:g} min of extra mean delay, the best policy swept saves "
             f"{self.saving:.1%} of the baseline's {_NOUNS[self.objective]}: {describe(row)}.",
-            f"Its mean delay is {row['mean_delay_min']:.1f} min against the baseline's "
-            f"{baseline_delay:.1f}, and its fleet {row['fleet']:,} against {baseline_fleet:,}.",
+            f"Its mean delay is {row['mean_delay_min']:.1f} min{against}, "
+            f"and its fleet {row['fleet']:,} against {baseline_fleet:,}.",
             f"The 95th percentile of delay is {row['p95_delay_min']:.1f} min, and "
             f"{row['late_share']:.1%} of pickups are late.",
             split,

@@ -1,11 +1,12 @@
 """A travel model at another speed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sim.arrays import Indices
 from sim.places import Places
 from sim.travel.model import Legs, Reach, Travel
+from sim.travel.straight import StraightLine
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,3 +28,10 @@ class Faster:
 
     def describe(self) -> dict[str, Any]:
         return self.travel.describe() | {"speed_factor": self.factor}
+
+
+def at_speed(travel: Travel, factor: float) -> Travel:
+    """The model with its speeds multiplied. Straight lines become those that `--speed` gives."""
+    if type(travel) is StraightLine:
+        return replace(travel, speed=min(max(travel.speed * factor, 0.1), 1000))
+    return Faster(travel, factor)

@@ -3,6 +3,7 @@ import pytest
 
 from shareability import City, derivation
 from sim.orders import read_orders
+from sim.synthetic import generate_stores
 
 SMALL = ["--orders-per-day", 200, "--vendors", 12]
 
@@ -25,6 +26,15 @@ def test_fit_takes_a_list_of_orders_per_vendor(shell, tmp_path):
     city = City.load("city.json")
     assert (city.name, city.orders_per_day) == ("Listed", pytest.approx(112))
     assert "--timezone" in shell.mistake("fit", "list.csv", "--timezone", "UTC")
+
+
+def test_generate_writes_a_town_of_stores_as_python_does(shell):
+    town = ["--out", "town.csv", "--stores", 5, "--area-km2", 30]
+    assert shell.json("generate", *town, "--orders-per-day", 700, "--seed", 3)["vendors"] == 5
+    written, drawn = read_orders("town.csv"), generate_stores(5, 30, 700, seed=3)
+    assert (written.synthetic, written.dropoff.tolist()) == (True, drawn.dropoff.tolist())
+    assert "leave out --vendors" in shell.mistake("generate", *town, "--vendors", 9)
+    assert "--stores" in shell.mistake("generate", "--out", "none.csv", "--stores", 0)
 
 
 def test_derive_shows_both_models_and_single_steps_in_latex(shell):

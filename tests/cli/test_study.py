@@ -14,9 +14,11 @@ QUICK = ["--batch", "4,10", "--density", 1]
 
 @pytest.mark.usefixtures("no_drawing")
 def test_without_a_log_it_studies_a_city_marked_synthetic(shell, tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        synthetic, "synthetic_dubai", lambda seed: small_log().take(slice(600, 1400))
-    )
+    def demo(seed, orders_per_day):
+        assert orders_per_day == 17_322  # the paper's median day
+        return small_log().take(slice(600, 1400))
+
+    monkeypatch.setattr(synthetic, "synthetic_dubai", demo)
     document = shell.json("study", "--out", "my out", *QUICK)
     assert document["synthetic"]
     assert [set(row) >= set(COLUMNS) for row in document["simulated"]] == [True] * 2

@@ -35,6 +35,8 @@ def broken_keys(old, new):
     empty = [
         part for part in MAY_BE_EMPTY if not any(re.match(rf"{part}[.\[]", key) for key in new)
     ]
+    # `bundle_sizes` has a key for each size up to the run's largest trip, so those are data.
+    old = {re.sub(r"(?<=bundle_sizes\.)\d+$", "1", key): kind for key, kind in old.items()}
     return [
         f"{key}: {kind} is now {new.get(key, 'gone')}"
         for key, kind in old.items()

@@ -290,7 +290,8 @@ def curve(orders, pool):
     before, ample = runner.totals(Run(fair_baseline(each)) for each in (policy, doubled))
     assert before.mean_delay_min - ample.mean_delay_min < 0.25
     dial = Dial(policy, before)
-    points = sorted((dial.added_min(r), r.total_km) for r in runner.solve(dial.trace(5)).values())
+    runs = runner.solve(dial.free()) | runner.solve(dial.trace(5))
+    points = sorted((dial.added_min(run), run.total_km) for run in runs.values())
     assert points[-1][0] >= 10
     return before, lambda minutes: 1 - np.interp(minutes, *np.array(points).T) / before.total_km
 

@@ -57,6 +57,40 @@ def test_a_simulators_policy_stands_for_its_settings():
             CALI.predict(model="law", policy=replace(policy, **changes))
 
 
+ROLLING = sim.Policy(dispatch="rolling", reposition="none")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        *({"route": "pickups-first"}, {"replan": 5}, {"pickup_delay": 2}, {"max_delay": 9}),
+        *({"pool": "vendor"}, {"max_hold": 9}, {"reposition": "nearby"}, {"vendor_radius": 1}),
+        *({"prep_error": 3}, {"fleet": 40}),
+    ],
+)
+def test_the_law_refuses_a_setting_that_it_cannot_honour(change):
+    policy = replace(ROLLING, **change)
+    for form in (policy, policy.to_dict()):
+        with pytest.raises(TheoryError, match=f"cannot honour the policy's .*{next(iter(change))}"):
+            CALI.predict(5, policy=form)
+
+
+def test_the_law_refuses_a_new_setting_only_once_it_is_changed():
+    class Newer(sim.Policy):
+        tip = 1.5
+
+        def to_dict(self):
+            return super().to_dict() | {"tip": self.tip}
+
+    policy = Newer(**ROLLING.to_dict())
+    usual = CALI.predict(5, policy=ROLLING.to_dict()).rows()
+    assert CALI.predict(5, policy=policy).rows() == usual
+    for changed in (2, 0):
+        vars(policy)["tip"] = changed
+        with pytest.raises(TheoryError, match="cannot honour the policy's tip"):
+            CALI.predict(5, policy=policy)
+
+
 def test_a_plot_draws_the_column_and_its_band_in_percent_on_the_users_axes(ax):
     curve = CALI.predict([5, 1, 3], model="law")
     assert curve.plot(ax, "bundled", label="mine", color="red") is ax

@@ -46,7 +46,7 @@ def table(floats: str, whole: str, *arrays: tuple[str, type, int]) -> np.dtype[n
 # All stops of a route have one `owner`. A route that ends at a stop costs its `back_km` more: the
 # way to a vendor. If the courier is to drive there at once, `base`
 # is the row of that drive's end. `earlier` and `later` chain the orders of one place.
-# `ahead` marks a place to which a courier was sent ahead of any order, and that courier's next stop.
+# `ahead` marks a place to which a courier was sent ahead of any order, and the stop after it.
 # From `km` on, and from `committed` on, the fields record what was done: `first` is the stop that
 # opened the trip, and holds its number, `trip`.
 STOP = table(

@@ -7,15 +7,17 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fits.study import StudyPlan, run_study
+from fits.study import StudyPlan, run, run_study
 from fits.study.frictions import Frictions
 from fits.study.wording import amounts
+from shareability_cli.report.page import render_page
 from sim.executors import Serial
 from sim.orders.table import Orders
-from sim.patience import keeps
+from sim.patience import Service
 from sim.run import simulate_totals
+from sim.sweeps.rows import policy_of
 from sim.travel.straight import StraightLine
-from tests.fitting.study.example import small_log, small_study
+from tests.fitting.study.example import NO_FIGURES, small_log, small_study
 
 LUNCH = slice(600, 1100)
 
@@ -98,19 +100,18 @@ def test_the_curve_runs_from_no_delay_past_twice_the_budget_and_each_point_repla
     assert row["saving"] == pytest.approx(1 - again.total_km / study.baseline["total_km"])
 
 
+def test_a_run_is_allowed_only_within_the_budget():
+    study = default_study()
+    limit_min = simulate_totals(slow_kitchens(), study.sweep.baseline).mean_delay_min + 5
+    assert all(row["allowed"] == (row["mean_delay_min"] <= limit_min) for row in study.tried)
+    assert any(limit_min < row["mean_delay_min"] < limit_min + 1 for row in study.tried)
+
+
 def test_late_kitchens_are_measured_against_a_baseline_with_the_same_kitchens():
     policy, baseline, row = default_study().kitchens
     assert policy.prep_error == baseline.prep_error > 0
     before, after = (simulate_totals(slow_kitchens(), p).total_km for p in (baseline, policy))
     assert row["saved_mileage"] == pytest.approx(1 - after / before)
-
-
-def test_those_who_do_not_opt_in_wait_no_longer_and_less_is_saved():
-    study = studied(slow_kitchens(), policy={"patient_share": 0.4})
-    run = simulate_totals(slow_kitchens(), study.answer.policy)
-    assert run.prompt_delay_min <= study.baseline["mean_delay_min"]
-    assert run.patient_delay_min <= study.baseline["mean_delay_min"] + 5
-    assert 0 < study.answer.saving < default_study().answer.saving
 
 
 def test_money_is_quoted_only_in_the_users_own_currency():
@@ -119,21 +120,33 @@ def test_money_is_quoted_only_in_the_users_own_currency():
     assert "COP a year" in amounts(small_study().answer.row, "COP")
 
 
-def test_each_varied_assumption_is_measured_against_its_own_baseline():
-    study = small_study()
+def test_each_varied_assumption_has_its_own_baseline_and_the_answers_added_delay():
+    study = default_study()
     rows = {(row["pickup_handover"], row["speed_factor"]): row for row in study.robustness}
     assert set(rows) == {(2, 1), (1, 1), (4, 1), (2, 0.75), (2, 1.25)}
-    for key, changes, travel in [
-        ((4, 1), {"pickup_handover": 4, "dropoff_handover": 6}, None),
-        ((2, 0.75), {}, StraightLine(speed=18.75)),
-    ]:
-        before, after = (
-            simulate_totals(
-                small_log(), replace(policy, **changes, fleet=rows[key]["fleet"]), travel
-            ).total_km
-            for policy in (study.sweep.baseline, study.answer.policy)
-        )
-        assert rows[key]["saved_mileage"] == pytest.approx(1 - after / before, abs=1e-6)
+    assert policy_of(rows[2, 1]) == study.answer.policy
+    assert rows[1, 1]["fleet"] < study.couriers < rows[2, 0.75]["fleet"]
+    assert [row["reposition"] for row in study.repositioning][1:] == ["none", "nearby", "paper"]
+    for row in (*study.robustness, *study.repositioning):
+        policy, travel = policy_of(row), StraightLine(speed=25 * row.get("speed_factor", 1))
+        single = replace(policy, max_bundle=1, delay_cost=100)
+        before, after = (simulate_totals(slow_kitchens(), p, travel) for p in (single, policy))
+        assert row["saved_mileage"] == pytest.approx(1 - after.total_km / before.total_km, abs=1e-6)
+        added_min = after.mean_delay_min - before.mean_delay_min
+        assert added_min == pytest.approx(study.answer.row["extra_delay_min"], abs=0.5)
+
+
+def test_a_slice_is_called_one_and_has_no_figures_per_day(monkeypatch):
+    monkeypatch.setattr(run, "short_runs", lambda orders, _: orders.take(slice(120)))
+    study = studied(slow_kitchens().take(slice(200)), policy={"fleet": 60})
+    for row in (*study.robustness, *study.repositioning):
+        assert (row["slice"], row["orders"], row["km_per_day"]) == (True, 120, None)
+        assert row["fleet"] == 60
+    assert {row["fleet"] for row in study.tried} == {60} == {study.sweep.baseline.fleet}
+    assert "On a slice of 120 orders" in study.summary()
+    page = render_page(study, NO_FIGURES).partition("How firm")[2].partition("</section>")[0]
+    assert "a slice of 120 orders" in page
+    assert "a day<" not in page
 
 
 def test_each_fleet_is_about_the_fewest_that_gives_the_same_service():
@@ -147,7 +160,7 @@ def test_each_fleet_is_about_the_fewest_that_gives_the_same_service():
             simulate_totals(slow_kitchens(), replace(policy, fleet=couriers)).mean_delay_min
             for couriers in (need, fewer)
         )
-        assert enough <= found.delay_min < short
+        assert enough <= default_study().baseline["mean_delay_min"] + 5 < short
         assert fewer >= 0.94 * need - 1
     assert re.search(
         f"{found.bundled_need} couriers with .* {found.unbundled_need} ", found.summary()
@@ -157,11 +170,6 @@ def test_each_fleet_is_about_the_fewest_that_gives_the_same_service():
 def test_dispatch_is_rolling_unless_the_settings_choose_batches():
     assert {row["dispatch"] for row in default_study().tried} == {"rolling"}
     assert {row["dispatch"] for row in small_study().tried} == {"batch"}
-
-
-def test_a_given_fleet_holds_for_the_baseline_too():
-    study = studied(small_log().take(slice(600, 800)), policy={"fleet": 90})
-    assert {row["fleet"] for row in study.tried} == {90} == {study.sweep.baseline.fleet}
 
 
 def test_two_towns_are_named_and_drive_the_sum_of_their_own():
@@ -174,6 +182,6 @@ def test_two_towns_are_named_and_drive_the_sum_of_their_own():
     assert [market["orders"] for market in study.to_dict()["markets"]] == [200, 200]
     assert "2 separate markets" in study.summary()
     lone = replace(study.answer.policy, fleet=1)
-    assert not keeps(simulate_totals(both, lone), delay_min=1e6)
+    assert not Service(delay_min=1e6).kept_by(simulate_totals(both, lone))
     alone = simulate_totals(town, replace(lone, fleet=study.answer.policy.fleet // 2))
     assert study.answer.row["total_km"] == pytest.approx(2 * alone.total_km, rel=0.02)

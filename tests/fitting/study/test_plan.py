@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from fits.errors import FitError
 from fits.study import StudyPlan
 from sim.errors import InputError
 from sim.impact import Impact
-from sim.policy import PAPER_BATCHES, Policy
+from sim.policy import PAPER_BATCHES, SETTINGS, Policy
 
 
 def candidates(plan, prep=5.0):
@@ -103,3 +105,28 @@ def test_the_baseline_shares_the_operations_facts_and_can_be_changed():
 def test_a_bad_plan_is_refused_when_made(keywords, named):
     with pytest.raises((FitError, InputError), match=named):
         StudyPlan(**keywords)
+
+
+def test_the_baseline_has_every_fact_and_shared_rule_and_no_choice_of_the_answer():
+    changed = {"prep": 9, "pickup_handover": 1, "dropoff_handover": 4, "fleet": 7, "give_up": 90}
+    changed |= {"patient_share": 0.3, "prep_error": 2, "seed": 5, "replan": 2, "pool": "vendor"}
+    changed |= {"reposition": "nearby", "return_after": 3, "return_beyond": 4, "return_share": 0.9}
+    changed |= {"max_hold": 7}
+    choices = {"max_bundle": 3, "vendor_radius": 1, "max_delay": 9, "route": "pickups-first"}
+    baseline = StudyPlan().baseline_of(Policy(dispatch="rolling", **changed, **choices))
+    assert {name: getattr(baseline, name) for name in changed} == changed
+    assert not any(getattr(baseline, name) == value for name, value in choices.items())
+
+
+def test_a_setting_is_shared_with_the_baseline_by_its_declaration_alone(monkeypatch):
+    monkeypatch.setitem(SETTINGS, "route", replace(SETTINGS["route"], role="fact"))
+    policy = Policy(dispatch="rolling", route="pickups-first")
+    assert StudyPlan().baseline_of(policy).route == "pickups-first"
+    with pytest.raises(FitError, match="give one"):
+        StudyPlan(policy={"route": ["mixed", "pickups-first"]})
+
+
+@pytest.mark.parametrize("batches", [{"policy": {"batch": 5}}, {"baseline": {"batch": 5}}])
+def test_the_papers_batches_refuse_a_stores_own_riders(batches):
+    with pytest.raises(InputError, match=r"--pool.*needs rolling dispatch"):
+        StudyPlan(**batches | {"policy": batches.get("policy", {}) | {"pool": "vendor"}})

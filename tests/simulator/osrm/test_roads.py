@@ -2,6 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -101,9 +102,13 @@ def test_the_bound_on_reach_changes_no_result(town, cache):
     assert totals[0].to_dict() == totals[1].to_dict()
 
 
+@pytest.mark.parametrize("rules", [{}, {"pool": "vendor"}, {"reposition": "anticipate"}])
 @pytest.mark.parametrize("fleet", [None, 4])
-def test_rolling_dispatch_drives_the_roads_own_legs(roads, fleet):
-    policy = Policy(dispatch="rolling", max_delay=8, fleet=fleet, reposition="none")
+def test_rolling_dispatch_drives_the_roads_own_legs(roads, fleet, rules):
+    policy = Policy(dispatch="rolling", max_delay=8, reposition="none")
+    if rules:  # Each of six stores needs a rider.
+        policy, fleet = replace(policy, max_hold=5, **rules), fleet and 9
+    policy = replace(policy, fleet=fleet)
     result = simulate(town_orders(40), policy, roads)
     assert result.totals.bundled > 0
     assert fleet or result.deliveries().delay_min.max() <= 8 + 1e-6
@@ -111,6 +116,9 @@ def test_rolling_dispatch_drives_the_roads_own_legs(roads, fleet):
         km, minutes = all_legs(roads, stops[["lat", "lon"]].to_numpy()).diagonal(1, 1, 2)
         assert stops.km[1:].to_numpy() == pytest.approx(km)
         assert (np.diff(stops.at_min) >= minutes - 1e-6).all()
+        if policy.pool == "vendor":
+            assert len(stops[stops.stop != "dropoff"].groupby(["lat", "lon"])) == 1
+            assert stops.stop.iloc[-1] != "dropoff"
 
 
 def test_threads_that_share_a_pickled_copy_get_the_same_legs(roads):

@@ -8,13 +8,14 @@ import pandas as pd
 import pytest
 import sympy as sp
 
+from benchmarks.accuracy.fair_runs import IDLE
 from benchmarks.rolling_law import Fit
 from fits import fit_city
 from shareability import MEDELLIN, Law, Sketch
 from shareability.law import NUMBERS
 from shareability.law.derivation.rolling import FITTED
 from sim.baselines import fair_baseline
-from sim.patience import fair_policy, reference_fleet
+from sim.patience import busy_fleet, fair_policy
 from sim.runner import Run, Runner
 from tests.fitting.study.example import small_log
 
@@ -47,8 +48,8 @@ def test_the_generated_code_follows_the_simulated_curves_of_real_cities(fit):
 
 
 def test_it_follows_a_fresh_simulation_of_a_town_outside_the_fit():
-    runner, policy = Runner.of(small_log()), fair_policy(**ROLLING)
-    fleet = runner.solve(reference_fleet(small_log(), fair_baseline(policy), 1))
+    runner, policy = Runner.of(small_log()), fair_policy(**ROLLING, **IDLE)
+    fleet = runner.solve(busy_fleet(small_log(), fair_baseline(policy), 1))
     runs = [replace(policy, fleet=fleet, delay_cost=cost) for cost in (0.3, 0.1)]
     before, *after = runner.totals(map(Run, [fair_baseline(runs[0]), *runs]))
     added = [run.mean_delay_min - before.mean_delay_min for run in after]
