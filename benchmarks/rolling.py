@@ -23,6 +23,7 @@ BUNDLES = sim.Policy(
     dropoff_handover=3,
     reposition="none",
 )
+COMING_BACK = replace(BUNDLES, reposition="anticipate", max_hold=60)
 LUNCH_MIN = 12 * 60, 13 * 60
 # Each row's run, the run that it is timed against, and the target for that ratio.
 RATIOS = (
@@ -30,6 +31,8 @@ RATIOS = (
     ("The day", "A tenth of its orders", 13),
     ("Ten times the lunch hour", "The lunch hour", 15),
     ("Single orders that queue", "The day in default batches", 25),
+    ("The day, anticipating and holding", "The day", 1.5),
+    ("Stores, anticipating and holding", "Stores", 1.5),
 )
 
 
@@ -50,6 +53,7 @@ def crowded(orders: sim.Orders, times: int) -> sim.Orders:
 def runs() -> dict[str, tuple[sim.Orders, sim.Policy]]:
     day = rappi("medellin-a")
     lunch = day.take((day.ordered_min >= LUNCH_MIN[0]) & (day.ordered_min < LUNCH_MIN[1]))
+    stores = sim.generate_stores(40, 100, 20_000)
     return {
         "The day in default batches": (day, sim.Policy()),
         "The day": (day, BUNDLES),
@@ -57,11 +61,16 @@ def runs() -> dict[str, tuple[sim.Orders, sim.Policy]]:
         "The lunch hour": (lunch, BUNDLES),
         "Ten times the lunch hour": (crowded(lunch, 10), replace(BUNDLES, fleet=7200)),
         "Single orders that queue": (day, replace(BUNDLES, max_bundle=1, fleet=570)),
+        "The day, anticipating and holding": (day, COMING_BACK),
+        "Stores": (stores, replace(BUNDLES, prep=5)),
+        "Stores, anticipating and holding": (stores, replace(COMING_BACK, prep=5)),
     }
 
 
 def main() -> None:
-    print("| Run of medellin-a | Orders | Seconds | km | Mean delay |\n|---|--:|--:|--:|--:|")
+    print(
+        "| Run of medellin-a, or of generated stores | Orders | Seconds | km | Mean delay |\n|---|--:|--:|--:|--:|"
+    )
     seconds = {}
     for name, (orders, policy) in runs().items():
         seconds[name], totals = cpu_seconds(lambda: simulate_totals(orders, policy))  # noqa: B023
@@ -72,7 +81,7 @@ def main() -> None:
         )
     print("\n| Run | Beside | Times as long | Target |\n|---|---|--:|--:|")
     for name, unit, target in RATIOS:
-        print(f"| {name} | {unit} | {seconds[name] / seconds[unit]:.1f} | {target} |")
+        print(f"| {name} | {unit} | {seconds[name] / seconds[unit]:.2f} | {target} |")
     print(f"\nPeak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 
