@@ -68,9 +68,7 @@ def runs() -> dict[str, tuple[sim.Orders, sim.Policy]]:
 
 
 def main() -> None:
-    print(
-        "| Run of medellin-a, or of generated stores | Orders | Seconds | km | Mean delay |\n|---|--:|--:|--:|--:|"
-    )
+    print("| Run | Orders | Seconds | km | Mean delay |\n|---|--:|--:|--:|--:|")
     seconds = {}
     for name, (orders, policy) in runs().items():
         seconds[name], totals = cpu_seconds(lambda: simulate_totals(orders, policy))  # noqa: B023

@@ -65,8 +65,10 @@ def with_policy(keywords: dict[str, Any]) -> dict[str, Any]:
     if (policy := keywords.pop("policy", None)) is None:
         return keywords
     if limits := [name for name in beyond_the_law(policy) if keywords.get(name) is None]:
+        # The simulator's default is the paper's rule, so leaving it out would not help.
+        remedy = 'Give reposition="none"' if limits == ["reposition"] else "Leave that out"
         raise TheoryError(
-            f"The models cannot honour the policy's {' and '.join(limits)}. Leave that out, or use "
+            f"The models cannot honour the policy's {' and '.join(limits)}. {remedy}, or use "
             "sim.simulate."
         )
     settings = _settings(policy)

@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
 from sim.errors import InputError
@@ -31,15 +31,15 @@ class Couriers:
     """The shifts of a real fleet, for `Policy(couriers=...)`. `read_couriers` reads them.
 
     Attributes:
-        stores: For each shift, the id of the vendor that it belongs to under `pool="vendor"`. With
-            None, or with no ids at all, that is the vendor nearest to its start.
+        stores: The id of the vendor that a shift belongs to under `pool="vendor"`. A shift that has
+            none belongs to the vendor nearest to its start.
 
     Raises:
         InputError: If there is no shift, one ends before it starts, or a courier has two at once.
     """
 
     shifts: tuple[Shift, ...]
-    stores: tuple[str | None, ...] = ()
+    stores: Mapping[Shift, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         shifts = tuple(map(_checked, self.shifts))
@@ -58,13 +58,10 @@ class Couriers:
                 f"{f' on {day}' if day else ''}. Correct the times, or give each its own id."
             )
         # Results must not depend on the order of the rows.
-        if len(self.stores) not in (0, len(shifts)):
-            raise InputError(f"There are {len(shifts):,} shifts; give a store for each, or none.")
-        rows = zip(shifts, self.stores or [None] * len(shifts), strict=True)
-        ordered = sorted(rows, key=lambda r: (r[0].on_min, r[0].start, r[0].off_min, r[0].courier))
-        object.__setattr__(self, "shifts", tuple(shift for shift, _ in ordered))
-        stores = (None if store is None else str(store) for _, store in ordered)
-        object.__setattr__(self, "stores", tuple(stores))
+        ordered = sorted(shifts, key=lambda s: (s.on_min, s.start, s.off_min, s.courier))
+        object.__setattr__(self, "shifts", tuple(ordered))
+        named = {_checked(shift): str(store) for shift, store in self.stores.items()}
+        object.__setattr__(self, "stores", {s: named[s] for s in ordered if s in named})
 
     def __len__(self) -> int:
         return len(self.shifts)
@@ -77,30 +74,24 @@ class Couriers:
 
     def on(self, day: str) -> list[Shift]:
         """The shifts of the service day with this label, by their starts."""
-        return [self.shifts[row] for row in self.rows_on(day)]
-
-    def rows_on(self, day: str) -> list[int]:
-        """The places of those shifts among all."""
-        return [row for row, shift in enumerate(self.shifts) if shift.day in (None, day)]
-
-    def take(self, rows: Sequence[int]) -> Self:
-        """The shifts at these places, with their stores."""
-        shifts = tuple(self.shifts[row] for row in rows)
-        return type(self)(shifts, tuple(self.stores[row] for row in rows))
+        return [shift for shift in self.shifts if shift.day in (None, day)]
 
     def to_list(self) -> list[dict[str, Any]]:
         """JSON values, which `from_list` reads."""
         return [
-            shift._asdict() | {"start": list(shift.start)} | ({"store": store} if store else {})
-            for shift, store in zip(self.shifts, self.stores, strict=True)
+            shift._asdict()
+            | {"start": list(shift.start)}
+            | ({"store": self.stores[shift]} if shift in self.stores else {})
+            for shift in self.shifts
         ]
 
     @classmethod
     def from_list(cls, shifts: Any) -> Self:
         try:
             rows = [dict(s) if isinstance(s, dict) else Shift(*s)._asdict() for s in shifts]
-            stores = tuple(row.pop("store", None) for row in rows)
-            return cls(tuple(Shift(**row) for row in rows), stores)
+            stores = [row.pop("store", None) for row in rows]
+            listed = tuple(_checked(Shift(**row)) for row in rows)
+            return cls(listed, {s: store for s, store in zip(listed, stores, strict=True) if store})
         except TypeError as error:
             raise InputError(
                 "couriers must be shifts. Read a file with `sim.read_couriers(path, orders)`, or "

@@ -8,6 +8,7 @@ from sim.notes import heavy_repositioning, separate_markets
 
 FEW_ORDERS = 1000
 FEW_BUSY = 0.2
+MANY_STARTS = 0.2
 NOTABLE_RISE = 0.01
 _NOUNS = {"mileage": "mileage", "co2": "CO2", "fleet": "the peak fleet", "cost": "cost"}
 
@@ -57,6 +58,17 @@ def _couriers(study: Findings) -> Iterator[str]:
             f"The {'roster' if baseline['couriers'] else 'fleet'} has far more couriers than are "
             f"busy: single deliveries keep them at work {busy:.0%} of their time on duty. So it is "
             "no guide to the couriers needed, and wages by the shift hide the saving in cost."
+        )
+    returning = (
+        baseline["total_km"] >= 0.98 * 2 * study.sweep.totals(study.sweep.baseline).direct_km
+    )
+    if (starts := baseline["fleet"] / baseline["orders_per_day"]) > MANY_STARTS and not (
+        returning or baseline["couriers"]
+    ):
+        yield (
+            f"There is a courier for {min(starts, 1):.0%} of a day's orders, and each starts at a "
+            "vendor with no drive. So both sides drive less than a real fleet would. A roster "
+            "(--couriers) gives real starting places."
         )
     if policy := study.answer.policy:
         yield from map(str, heavy_repositioning(study.sweep.totals(policy), policy, "the answer's"))

@@ -16,6 +16,7 @@ from sim.sweeps.rows import Row, measures, settings_of
 from sim.totals import LONG_DELAY_MIN, Totals
 
 _BATCH_SLACK_MIN = 10.0
+_COMPARABLE_FLEETS = 2
 # Points of the curve lie at least this share of its length apart.
 _LEAST_STEP = 0.01
 # Runs that are equally prompt differ by chance. Three seconds are less than a study prints.
@@ -197,7 +198,10 @@ def decide(
     others: list[Trials] = []
     if len(variants) > 1:
         others = yield from together(*(spend_budget(plan, each, log, markets) for each in variants))
-        best = min(range(len(variants)), key=lambda place: others[place].rank)
+        # Each courier starts at a vendor for free, so a far larger fleet would win by that alone.
+        most = _COMPARABLE_FLEETS * min(each.dial.baseline.fleet for each in others)
+        ranks = [(each.rank[0], each.dial.baseline.fleet > most, each.rank[1]) for each in others]
+        best = ranks.index(min(ranks))
         variants, start = [variants[best]], others.pop(best).runs
     trials = yield from spend_budget(plan, variants[0], log, markets, whole_curve=True)
     if others:

@@ -127,7 +127,8 @@ class Findings:
         """The saving at the budget, and then what the first minute buys."""
         if self.too_few:
             return wording.too_few(self.baseline)
-        return wording.headline(self.answer, saving_at(self.curve, 1.0), self.baseline)
+        need = self.staffing.unbundled_need if self.staffing else None
+        return wording.headline(self.answer, saving_at(self.curve, 1.0), self.baseline, need)
 
     @property
     def assumptions(self) -> tuple[str, ...]:

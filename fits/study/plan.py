@@ -11,6 +11,7 @@ from fits.errors import FitError
 from fits.validation import VALIDATION
 from sim.baselines import fair_baseline, paper_baseline
 from sim.couriers import Couriers
+from sim.errors import InputError
 from sim.impact import Impact
 from sim.impact.checks import amount
 from sim.patience import FAIR_SETTINGS
@@ -161,8 +162,12 @@ class StudyPlan:
         """Single orders, with the policy's dispatcher, couriers, frictions and shared rules."""
         shared = {name: getattr(policy, name) for name in with_role("fact", "shared")}
         if "batch" in self.baseline:
-            # The paper's batches refuse a store's own riders, with a message that says so.
-            shared = for_batches(shared) | {"pool": policy.pool}
+            if policy.pool == "vendor":
+                raise InputError(
+                    "pool (--pool) is 'vendor', which needs rolling dispatch, and --baseline-batch "
+                    "asks for the paper's batches. Leave out one or the other."
+                )
+            shared = for_batches(shared)
         if shared["dispatch"] == "rolling":
             baseline = fair_baseline(Policy(**{**FAIR_SETTINGS, **shared}))
         else:

@@ -30,7 +30,8 @@ class Unserved(NamedTuple):
         return (
             f"No shift can serve {count:,} order{'s' * (count != 1)} ({named}). "
             f"{'It is' if count == 1 else 'They are'} left out of the baseline and the answer "
-            f"alike."
+            "alike, so a replay matches the study only on a log without "
+            f"{'it' if count == 1 else 'them'}."
         )
 
 

@@ -12,8 +12,13 @@ NOUNS = {"mileage": "driving", "co2": "CO₂", "fleet": "the fleet", "cost": "co
 _HANDOVER = {"given": "as you gave", "measured": "measured from the log", "assumed": "assumed"}
 
 
-def headline(answer: Recommendation, first_minute: float | None, baseline: Row) -> str:
-    """The saving at the budget, and then that at one minute."""
+def headline(
+    answer: Recommendation, first_minute: float | None, baseline: Row, unbundled_need: int | None
+) -> str:
+    """The saving at the budget, and then that at one minute.
+
+    `unbundled_need` is the fewest couriers who keep the same limits with single orders.
+    """
     noun = NOUNS[answer.objective]
     if (row := answer.row) is None:
         if not baseline["patient_orders"]:
@@ -33,9 +38,14 @@ def headline(answer: Recommendation, first_minute: float | None, baseline: Row) 
             if some and row["patient_orders"]
             else "With no added delay"
         )
-    said = f"{wait}, {means} cuts {noun} by {share(answer.saving)}"
+    cuts = f"cuts {noun} by {share(answer.saving)}"
     if row["fleet"] != couriers:
-        return f"{said}: from {couriers:,} couriers to {row['fleet']:,}."
+        # The baseline has couriers to spare, and the wait alone does without many of those.
+        said = (
+            f"{wait}, the wait with {means} {cuts}: from {couriers:,} couriers to {row['fleet']:,}."
+        )
+        return said + (f" With no bundling it takes {unbundled_need:,}." if unbundled_need else "")
+    said = f"{wait}, {means} {cuts}"
     said += f" with the same {couriers:,} courier{'s' * (couriers != 1)}."
     if first_minute is None or first_minute <= 0 or extra < 1.5:
         return said

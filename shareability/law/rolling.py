@@ -95,10 +95,9 @@ class RollingSetting:
             "then be off by half.": x.peak_factor > _SHARP_PEAK,
             f"The law is fitted up to 10 min of patience, and at {patience.max():.3g} it is "
             "extrapolated.": patience.max() > _LONGEST_MIN,
-            "Orders are ready soon after they are placed, so the baseline falls behind at the "
-            "peak, and much is saved with no wait. Under 2 minutes of patience, or where few opt "
-            "in, the saving can be off by 15 points.": free
-            and (patience.min() < 2 or x.patient_share < 0.7),
+            "Orders are ready soon after they are placed, so the law's baseline falls behind at "
+            "the peak. Where riders come back to a store, the saving can be 17 points lower at "
+            "five minutes, and 35 at one.": free,
             f"With up to {x.max_bundle} orders on board the saving is less sure than with 4, "
             "and can be off by 8 points.": x.max_bundle > 4,
         }

@@ -72,6 +72,8 @@ def sweep(
 
     grid = _grid(axes, paper_grid, decision)
     baseline = replace(sweeps.default_baseline(grid.base), **decision.baseline())
+    if baseline.dispatch == "rolling" and "batch" in decision.baseline():
+        terminal.say("Note: --baseline-batch has no effect with --dispatch rolling.")
     impact, executor = decision.impact(), workers.executor()
     log = reading.orders(orders, ready_times=grid.base.prep == "log")
     staffed = couriers.staffed(grid.base, log, reading)
@@ -145,6 +147,7 @@ def _document(swept: "Sweep", front: "Frontier", best: "Recommendation") -> dict
 
 def _show(swept: "Sweep", front: "Frontier", best: "Recommendation") -> None:
     runs, base = swept.rows(added=False), swept.baseline
+    how = f"batch {base.batch:g}" if base.dispatch == "batch" else "rolling dispatch"
     groups = {
         f"Frontier of {front.objective}, with bundling": front.bundled,
         f"Frontier of {front.objective}, with none": front.unbundled,
@@ -159,8 +162,8 @@ def _show(swept: "Sweep", front: "Frontier", best: "Recommendation") -> None:
     terminal.show(
         terminal.wrap(
             f"{count(len(runs), 'point')} over {count(len(swept.source.days), 'day')}. Times are "
-            f"in minutes. Extra delay and savings are against k = {base.max_bundle}, batch "
-            f"{base.batch:g}, pickup delay {base.pickup_delay:g}."
+            f"in minutes. Extra delay and savings are against k = {base.max_bundle}, {how}, "
+            f"pickup delay {base.pickup_delay:g}."
         )
     )
     for title, rows in groups.items():

@@ -1,6 +1,7 @@
 """When the couriers of a real fleet come on duty, and how long orders wait for them."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -39,8 +40,8 @@ class Roster:
                     "their orders, as in Dispatcher(policy, stores=day)."
                 )
             if policy.couriers:
-                homes = homes_of(policy.couriers, day, True)
-                self.stores = homes[policy.couriers.rows_on(day.days[day.day[0]])]
+                listed = policy.couriers.on(day.days[day.day[0]])
+                self.stores = homes_of(listed, policy.couriers.stores, day)
             else:
                 self._riders = riders_by_store(policy, day)
         self._joined = 0
@@ -104,7 +105,9 @@ def share_fleet(policy: Policy, day: Orders, markets: list[Indices]) -> list[Pol
         else:
             sizes = apportion(policy.fleet or 0, np.array([len(rows) for rows in markets]))
         return [replace(policy, fleet=int(size)) if size else None for size in sizes]
-    listed = np.array(policy.couriers.rows_on(day.days[0]), int)
-    homes = homes_of(policy.couriers, day, policy.pool == "vendor")[listed]
-    found = [listed[np.isin(homes, own)].tolist() for own in vendors]
-    return [replace(policy, couriers=policy.couriers.take(own)) if own else None for own in found]
+    couriers, listed = policy.couriers, policy.couriers.on(day.days[0])
+    homes = homes_of(listed, couriers.stores if policy.pool == "vendor" else {}, day)
+    found = (tuple(compress(listed, np.isin(homes, own))) for own in vendors)
+    return [
+        replace(policy, couriers=replace(couriers, shifts=own)) if own else None for own in found
+    ]

@@ -1,12 +1,13 @@
 """Which store each courier of a real fleet belongs to."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sim.arrays import Floats, Indices
-from sim.couriers import Couriers
+from sim.couriers import Shift
 from sim.dispatch.returns import ReturnLocations
 from sim.errors import InputError
 from sim.orders.table import Orders
@@ -42,20 +43,20 @@ def riders_by_store(policy: Policy, day: Orders) -> Indices:
     return riders
 
 
-def homes_of(couriers: Couriers, day: Orders, by_name: bool) -> Indices:
+def homes_of(shifts: Sequence[Shift], stores: Mapping[Shift, str], day: Orders) -> Indices:
     """For each shift, the vendor of this day that is nearest to its start.
 
-    With `by_name`, a shift that names its store keeps to that, and has `NO_STORE` on a day when the
+    A shift that is among `stores` keeps to its own, and has `NO_STORE` on a day when that
     store has no orders. Of several vendors with one id, it takes the nearest.
     """
     vendors, first = np.unique(day.vendor, return_index=True)
-    sites, starts = day.pickup[first], np.array([shift.start for shift in couriers.shifts])
+    sites, starts = day.pickup[first], np.array([shift.start for shift in shifts]).reshape(-1, 2)
     locations = ReturnLocations(Places(sites, day.geographic))
     homes = vendors[locations.nearest(Places(starts, day.geographic))]
     named: dict[str, list[int]] = defaultdict(list)
-    for row, vendor in enumerate(vendors.tolist() if by_name else ()):
+    for row, vendor in enumerate(vendors.tolist() if stores else ()):
         named[day.vendor_ids[vendor]].append(row)
-    for shift, store in enumerate(couriers.stores if by_name else ()):
+    for shift, store in enumerate(map(stores.get, shifts)):
         if store is not None:
             rows = named[store]
             away: Floats = crow_km(starts[shift], sites[rows], day.geographic)
@@ -67,12 +68,14 @@ def require_riders(policy: Policy, log: Orders) -> None:
     """Refuse a roster of stores' own riders that names an unknown store, or leaves one without."""
     if policy.pool != "vendor" or policy.couriers is None:
         return
-    if unknown := sorted(set(filter(None, policy.couriers.stores)) - set(log.vendor_ids)):
+    if unknown := sorted(set(policy.couriers.stores.values()) - set(log.vendor_ids)):
         raise InputError(
             f"The roster names stores that are not in the log: {_listed(unknown)}. Give each "
             "shift the id of a vendor in the log."
         )
-    unstaffed = np.setdiff1d(log.vendor, homes_of(policy.couriers, log, True))
+    unstaffed = np.setdiff1d(
+        log.vendor, homes_of(policy.couriers.shifts, policy.couriers.stores, log)
+    )
     if len(unstaffed):
         names = [log.vendor_ids[vendor] for vendor in unstaffed]
         raise InputError(

@@ -83,5 +83,6 @@ def read_couriers(
         sheet.note("each of a courier's shifts in a day starts afresh, and counts as a vehicle.")
     for line in findings.publish().summary().splitlines():
         note(line.removeprefix("Note: "))
-    stores = read_stores(sheet)
-    return Couriers(tuple(shifts[at] for at in kept), tuple(stores[worked[at][0]] for at in kept))
+    named = read_stores(sheet)
+    stores = {shifts[at]: store for at in kept if (store := named[worked[at][0]])}
+    return Couriers(tuple(shifts[at] for at in kept), stores)

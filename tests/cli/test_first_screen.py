@@ -134,6 +134,8 @@ def test_every_figure_of_the_first_screen_replays(shell, seed):
     screen.shows("and a 95th percentile of #", answer["max_p95_min"], needed=False)
     fewest = [replay(shell, study["staffing"][key]) for key in ("options", "baseline_options")]
     screen.shows("takes # couriers with bundling, and #", *(run["fleet"] for run, _ in fewest))
+    fleet_saved = answer["objective"] == "fleet"
+    screen.shows("With no bundling it takes #", fewest[1][0]["fleet"], needed=fleet_saved)
     for run, own_rows in fewest:
         delays = own_rows.delay_min.groupby(~rows.patient).mean()
         assert (delays <= np.array(limits) + 1e-9).all()

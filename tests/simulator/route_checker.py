@@ -145,7 +145,7 @@ def _check_own_rider(stops, orders, day, policy):
     carried = [orders[stop.order_id] for stop, _ in stops if stop.stop == "pickup"]
     assert len({order["vendor"] for order in carried}) <= 1
     if carried and policy.couriers:
-        store = policy.couriers.stores[stops[0][0].vehicle]
+        store = policy.couriers.stores.get(policy.couriers.shifts[stops[0][0].vehicle])
         away = [crow(stops[0][1], tuple(site), day.geographic) for site in day.pickup]
         nearest = crow(stops[0][1], carried[0]["pickup"], day.geographic) <= min(away) + EPS
         assert day.vendor_ids[carried[0]["vendor"]] == store if store else nearest

@@ -231,7 +231,29 @@ def test_a_roster_names_each_shifts_store(start):
 
 
 def roster(*names):
-    return Couriers(tuple(Shift(name, (0, 0), 0, 240) for name in names), names)
+    stores = {Shift(name, (0, 0), 0, 240): name for name in names}
+    return Couriers(tuple(stores), stores)
+
+
+def test_some_of_a_rosters_shifts_keep_their_stores():
+    both = roster("a", "b")
+    assert replace(both, shifts=both.shifts[1:]) == roster("b")
+
+
+@pytest.mark.parametrize("off_min", [30, 2000])
+def test_a_stores_queue_does_not_touch_another_store(off_min):
+    orders = stores(5, orders=900, minutes=600, sites=((0, 0), (8, 0)))
+    own = tuple(Shift(f"c{n}", (0, 0), 0, 2000) for n in range(4))
+    runs = (
+        simulate(log, replace(OWN, couriers=Couriers(shifts), dropoff_handover=3), UNIT)
+        for log, shifts in [
+            (orders, (*own, Shift("swamped", (8, 0), 0, off_min))),
+            (orders.take(orders.pickup[:, 0] == 0), own),
+        ]
+    )
+    both, alone = (run.deliveries().set_index("order_id").delay_min for run in runs)
+    assert not both.drop(alone.index).fillna(999).mean() < 60
+    assert both[alone.index].tolist() == pytest.approx(alone.tolist())
 
 
 @pytest.mark.parametrize(

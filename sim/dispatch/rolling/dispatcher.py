@@ -204,9 +204,11 @@ class Rolling:
         # Neighbours are planned one after another, which finds their gaps in the processor's cache.
         keys = np.empty(len(self._waiting), np.int64)
         due = np.sort(keys[: clock.list_due(planner.plan, self._waiting, keys)]).astype(np.int32)
-        if len(queued) > rules["slots"]:
-            self._serve_queue(queued, now_min)
-            queued = arrived = arrived[:0]
+        if len(queued) and (behind := self._past_couriers(queued, 0)).any():
+            owners = stops["owner"][queued[behind]]
+            long = np.isin(stops["owner"][queued], owners)
+            self._serve_queue(queued[long], now_min)
+            queued, arrived = queued[~long], arrived[~np.isin(stops["owner"][arrived], owners)]
         planner.improve(np.concatenate((queued, arrived, due, arrived)))
         fleet = rules["numbered"]
         self._unfinished = clock.commit(planner.plan, policy.prep_error > 0)
@@ -228,7 +230,21 @@ class Rolling:
             doors = self._waiting + 1
             soonest_min = stops["soonest_min"][doors] - stops["ready_min"][self._waiting] + now_min
             self._abandon((stops["slot"][doors] == NONE) & (soonest_min > stops["last_min"][doors]))
-        return self._waiting[stops["slot"][self._waiting] == NONE][: rules["slots"] + _RETRIED]
+        queued = self._waiting[stops["slot"][self._waiting] == NONE]
+        return queued[~self._past_couriers(queued, _RETRIED)]
+
+    def _past_couriers(self, queued: Indices, more: int) -> Flags:
+        """Which orders stand behind as many as there are couriers who could take them, and `more`.
+
+        Where couriers belong to stores, each store has a queue of its own.
+        """
+        slots, place = self._planner.rules["slots"], np.arange(len(queued))
+        if self._policy.pool == "city" or not len(queued):
+            return place >= slots + more
+        store = self._planner.plan.stops["owner"][queued]
+        by_store, staff = store.argsort(kind="stable"), np.sort(self._roster.stores[:slots])
+        place[by_store] = np.arange(len(queued)) - store[by_store].searchsorted(store[by_store])
+        return place >= staff.searchsorted(store, "right") - staff.searchsorted(store) + more
 
     def _serve_queue(self, queued: Indices, now_min: float) -> None:
         """Serve a queue that is longer than the couriers are many, as quickly as it can be.
@@ -247,7 +263,8 @@ class Rolling:
         planner.improve(queued)
         stops["ceiling"][queued] = _UNSERVED_COST
         planner.rules["appending"] = True
-        planner.improve(queued[stops["slot"][queued] == NONE][: planner.rules["slots"]])
+        queued = queued[stops["slot"][queued] == NONE]
+        planner.improve(queued[~self._past_couriers(queued, 0)])
         planner.rules["appending"] = False
 
     def _abandon(self, hopeless: Flags) -> None:

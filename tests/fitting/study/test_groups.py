@@ -8,7 +8,9 @@ import pytest
 
 import sim
 from fits.study import StudyPlan, run_study
+from fits.study.decision import decide
 from fits.study.worth import Worth
+from sim.runner import Runner
 from sim.sweeps.rows import policy_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -126,3 +128,18 @@ def test_a_minutes_worth_is_read_from_the_curve():
 )
 def test_a_minutes_worth_is_withheld_where_the_curve_cannot_support_it(km, patient):
     assert worth(km, patient=patient) is None
+
+
+def test_a_choice_does_not_win_by_the_free_starts_of_a_far_larger_fleet():
+    town = sim.generate_stores(3, 40, 200)
+    plan = StudyPlan(policy={"reposition": ["none", "anticipate"], "prep": 2})
+    settings = {"pickup_handover": 2, "dropoff_handover": 3}
+    best, other = Runner.of(town).solve(decide(plan, settings, town, 1))
+    assert other.baseline.fleet > 2 * best.baseline.fleet
+    assert other.runs[other.best].total_km < best.runs[best.best].total_km
+    assert best.best.reposition == "anticipate"
+
+
+def test_many_free_starts_are_a_caution():
+    assert "starts at a vendor with no drive" in studied("base", fleet=60).summary()
+    assert "starts at a vendor with no drive" not in studied("base").summary()
