@@ -43,6 +43,9 @@ def test_a_format_3_sweep_opens_whole():
     folder = FORMAT_1.with_name("format-3")
     written = pd.read_csv(folder / "table.csv").fillna({"excluded_because": ""})
     table = Sweep.load(folder).table()[written.columns]
+    # That release took the added delay from all orders' mean, so that even its baseline had some.
+    [before] = written.patient_delay_min[written.is_baseline]
+    written["extra_delay_min"] = written.patient_delay_min - before
     pd.testing.assert_frame_equal(table.astype(written.dtypes), written)
     assert written.prompt_delay_min.notna().all()
 
