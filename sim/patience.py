@@ -63,16 +63,14 @@ def busiest_hour(orders: Orders) -> int:
     return max(int((np.searchsorted(at, at + 60) - np.arange(len(at))).max()) for at in times)
 
 
-def reference_fleet(
-    orders: Orders, baseline: Policy, least: int = 1, precision: float = _FLEET_PRECISION
-) -> Search[int]:
+def reference_fleet(orders: Orders, baseline: Policy, least: int = 1) -> Search[int]:
     """Enough couriers that single orders hardly wait for one. The baseline's own are ignored.
 
     They are at least the `busy_fleet`, and so many that twice as many would cut the baseline's mean
     delay by under a quarter of a minute. Nor may a want of couriers make single orders drive
     farther than their round trips, since bundling would then be credited with that.
     """
-    fleet = yield from busy_fleet(orders, baseline, least, precision)
+    fleet = yield from busy_fleet(orders, baseline, least)
     if baseline.dispatch != "rolling":
         return fleet  # Orders wait for their batch, however many couriers there are.
 
@@ -93,9 +91,7 @@ def reference_fleet(
     return fleet
 
 
-def busy_fleet(
-    orders: Orders, baseline: Policy, least: int = 1, precision: float = _FLEET_PRECISION
-) -> Search[int]:
+def busy_fleet(orders: Orders, baseline: Policy, least: int = 1) -> Search[int]:
     """The couriers whom single deliveries keep 85% busy in the busiest hour of `orders`.
 
     The hours that an order takes depend a little on the couriers, so the baseline is run until the
@@ -113,7 +109,7 @@ def busy_fleet(
         tried.add(fleet)
         [run] = yield [Run(replace(baseline, fleet=fleet, couriers=None))]
         needed = couriers((run.vehicle_hours or 0.0) / max(run.delivered, 1))
-        if abs(needed - fleet) <= precision * fleet:
+        if abs(needed - fleet) <= _FLEET_PRECISION * fleet:
             return fleet
         if needed in tried:
             return max(needed, fleet)
@@ -287,22 +283,20 @@ def fewest_couriers(policy: Policy, service: Service, guess: int, least: int = 1
 def _next_fleet(runs: Mapping[int, Totals], service: Service, least: int) -> int | None:
     enough = min((size for size, run in runs.items() if service.kept_by(run)), default=None)
     short = max((size for size in runs if size < (enough or math.inf)), default=None)
-
-    def misses(size: int) -> float:
-        return service.excess(runs[size])
+    misses = {size: service.excess(run) for size, run in runs.items()}
 
     # Near the limit, the delay falls about as the fleet to the power −5.
     if enough is None:
         assert short is not None
         hopeless = short >= min(runs[short].orders, MAX_FLEET) or len(runs) >= 8
-        grown = math.ceil(short * min(max(math.exp(misses(short) / 4), 1.02), 2))
+        grown = math.ceil(short * min(max(math.exp(misses[short] / 4), 1.02), 2))
         return None if hopeless else min(grown if len(runs) < 4 else 2 * short, MAX_FLEET)
     step = max(int(_STAFF_PRECISION * enough), 1)
     if enough <= least or (short is not None and enough - short <= step):
         return None
     if short is None:
-        return max(min(int(enough * max(math.exp(misses(enough) / 5), 0.6)), enough - step), least)
-    share = 0.5 if runs[short].undelivered else misses(short) / (misses(short) - misses(enough))
+        return max(min(int(enough * max(math.exp(misses[enough] / 5), 0.6)), enough - step), least)
+    share = 0.5 if runs[short].undelivered else misses[short] / (misses[short] - misses[enough])
     guess = math.ceil(short + share * (enough - short))
     # Just above or below the guess, whichever could end the search.
     return max(min(max(guess, short + step), enough - step), short + 1)

@@ -59,6 +59,10 @@ class Trials:
             return (run.prompt_delay_min or 0.0) <= (before.prompt_delay_min or 0.0) + margin_min
         return bool(run.patient_orders) or run.mean_delay_min <= before.mean_delay_min
 
+    def slower(self, runs: Runs) -> Runs:
+        """Those that add delay. Any other would be a second figure for the saving with none."""
+        return {policy: run for policy, run in runs.items() if self.dial.added_min(run) > 0}
+
     def row(self, policy: Policy, run: Totals) -> Row:
         """A sweep's row, and whether the run is `allowed` as the answer."""
         plan, impact = self.plan, self.plan.impact
@@ -123,8 +127,7 @@ def spend_budget(
     free, found = yield from together(_free(trials), _for_the_patient(trials, True))
     runs = found.runs
     if free.free_is_fair and not plan.dial_values(policy):
-        # One that a budget happened on would be a second figure for the saving with no delay.
-        runs = {each: run for each, run in runs.items() if found.dial.added_min(run) > 0}
+        runs = found.slower(runs)
     return replace(found, runs=free.runs | runs, free=free.free)
 
 
@@ -205,8 +208,7 @@ def decide(
         variants, start = [variants[best]], others.pop(best).runs
     trials = yield from spend_budget(plan, variants[0], log, markets, whole_curve=True)
     if others:
-        slower = {each: run for each, run in start.items() if trials.dial.added_min(run) > 0}
-        trials = replace(trials, runs=slower | trials.runs)
+        trials = replace(trials, runs=trials.slower(start) | trials.runs)
     return [trials, *others]
 
 

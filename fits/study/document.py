@@ -88,13 +88,9 @@ def document(study: Findings) -> dict[str, Any]:
 
 def _with_options(study: Findings, rows: Sequence[Row]) -> list[Row]:
     """Each varied run with the options that replay it. A slice, or a faster map, has none."""
-    found = []
+    found, travel = [], study.sweep.source.travel
     for row in rows:
-        policy, factor, travel = (
-            policy_of(row),
-            row.get("speed_factor", 1),
-            study.sweep.source.travel,
-        )
+        policy, factor = policy_of(row), row.get("speed_factor", 1)
         sides = {"options": policy, "baseline_options": study.plan.baseline_of(policy)}
         replays = not row["slice"] and (factor == 1 or "speed" in travel)
         found.append(

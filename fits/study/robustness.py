@@ -1,7 +1,6 @@
 """How far the answer moves if kitchens run late, or its other assumptions are wrong."""
 
 from dataclasses import replace
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from fits.study.decision import Trials, against_baseline, spend_budget
@@ -101,10 +100,9 @@ def _case(trials: Trials, policy: Policy) -> Search[Row | None]:
     held = trials.plan.dial_values(policy)
     if not held:
         runs = yield from dial.reach(runs, lambda _: [(target - _NEAR_MIN, target + _NEAR_MIN)])
-    off_min, policy = min(
-        ((abs(dial.added_min(run) - target), p) for p, run in runs.items()), key=itemgetter(0)
-    )
-    if off_min > (DAY_MIN if held else _FAR_MIN):
+    off_min = {each: abs(dial.added_min(run) - target) for each, run in runs.items()}
+    policy = min(off_min, key=off_min.__getitem__)
+    if off_min[policy] > (DAY_MIN if held else _FAR_MIN):
         return None
     row = own.row(policy, runs[policy])
     sliced = before.orders < trials.dial.baseline.orders

@@ -128,8 +128,7 @@ def run_study(
         else:
             searches = counting, without_bundles(trials), late_kitchens(trials, orders, towns)
             staffing, singles, kitchens, varied = runner.solve(together(*searches, fillers))
-        # Single orders with no added delay would be a second figure for what that saves.
-        rivals = {p: run for p, run in singles.items() if trials.dial.added_min(run) > 0}
+        rivals = trials.slower(singles)
         if plan.objective == "fleet" and not first.couriers:
             rivals |= staffing.runs
         candidates = {

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from shareability_cli import outputs, terminal
-from shareability_cli.errors import UsageError
 from shareability_cli.options.couriers import CourierOptions
 from shareability_cli.options.decision import ImpactOptions
 from shareability_cli.options.groups import Json, flag, given, option
@@ -14,7 +13,7 @@ from shareability_cli.options.reading import Logs, ReadingOptions
 from shareability_cli.options.travel import Routed, TravelOptions
 from shareability_cli.options.workers import WorkerOptions
 from shareability_cli.wording import count, fixed, percent, rounded
-from sim.policy import SETTINGS, Policy, unread
+from sim.policy import Policy, unread
 
 if TYPE_CHECKING:
     from sim.executors import Executor
@@ -107,8 +106,6 @@ def simulate(
 
 def _note_unread(settings: dict[str, Any], policy: Policy, listed: bool) -> None:
     for name in unread(policy.dispatch):
-        if name in settings and SETTINGS[name].needs_rolling(settings[name]):
-            raise UsageError(f"{flag(name)} needs rolling dispatch; add --dispatch rolling.")
         if name in settings:
             terminal.say(f"Note: {flag(name)} has no effect with --dispatch {policy.dispatch}.")
     if policy.give_up is not None and not (policy.fleet or listed):

@@ -10,6 +10,7 @@ from sim.arrays import Floats, Indices
 from sim.couriers import Shift
 from sim.dispatch.returns import ReturnLocations
 from sim.errors import InputError
+from sim.orders.quality import listing, quoted
 from sim.orders.table import Orders
 from sim.places import Places, crow_km
 from sim.policy import Policy
@@ -85,5 +86,4 @@ def require_riders(policy: Policy, log: Orders) -> None:
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - _NAMED
-    return ", ".join(map(repr, names[:_NAMED])) + (f" and {more:,} more" if more > 0 else "")
+    return listing([*map(quoted, names)], _NAMED)

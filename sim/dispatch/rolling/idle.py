@@ -84,12 +84,7 @@ class Repositioning:
         return slots, there["end_min"][slots], self._planner.places(there["stop"][slots])
 
     def _send(
-        self,
-        slots: Slots,
-        to: Places,
-        km: Floats,
-        leave_min: Floats,
-        minutes: Floats,
+        self, slots: Slots, to: Places, km: Floats, leave_min: Floats, minutes: Floats
     ) -> Returns:
         vehicles, arrival_min = self._planner.plan.vehicles, leave_min + minutes
         vehicles["rests_min"][slots] = np.inf

@@ -32,9 +32,9 @@ class Sites:
     def add(self, batch: Orders, rows: Indices) -> None:
         """Take in new orders, whose pickups are these rows of the stops."""
         stops, latest, before = self._planner.plan.stops, self._latest, []
-        for row, *place in zip(rows.tolist(), *batch.pickup.T.tolist(), strict=True):
-            before.append(latest.get(key := (place[0], place[1]), 0))
-            latest[key] = row
+        for row, place in zip(rows.tolist(), map(tuple, batch.pickup.tolist()), strict=True):
+            before.append(latest.get(place, 0))
+            latest[place] = row
         stops["earlier"][rows] = earlier = np.array(before)
         stops["later"][earlier[earlier > 0]] = rows[earlier > 0]
         if self._policy.pool == "vendor":

@@ -114,6 +114,14 @@ def test_late_kitchens_are_measured_against_a_baseline_with_the_same_kitchens():
     assert row["saved_mileage"] == pytest.approx(1 - after / before)
 
 
+def test_those_who_do_not_opt_in_wait_no_longer_and_less_is_saved():
+    study = studied(slow_kitchens(), policy={"patient_share": 0.4})
+    after = simulate_totals(slow_kitchens(), study.answer.policy)
+    assert after.prompt_delay_min <= study.baseline["prompt_delay_min"]
+    assert after.patient_delay_min <= study.baseline["patient_delay_min"] + 5
+    assert 0 < study.answer.saving < default_study().answer.saving
+
+
 def test_money_is_quoted_only_in_the_users_own_currency():
     assert "USD" not in small_study().summary()
     assert amounts(small_study().answer.row, None).count("a year") == 1
