@@ -9,6 +9,9 @@ from scipy.spatial.distance import cdist
 
 from sim.arrays import Floats
 from sim.orders.table import Orders
+from sim.synthetic.stores import generate_stores
+
+CUSTOMERS = ("even", "in clumps", "on one side")
 
 
 def draw_town(seed: int) -> Orders:
@@ -18,6 +21,22 @@ def draw_town(seed: int) -> Orders:
     return Orders.from_arrays(
         _minutes(rng, vendor), sites[vendor], homes, geographic=False, synthetic=True
     )
+
+
+def draw_stores(seed: int, customers: str) -> Orders:
+    """One day in a town of stores, whose customers lie in one of the ways of `CUSTOMERS`."""
+    rng = np.random.default_rng(seed)
+    orders = _log_uniform(rng, 1200, 7000)
+    stores = max(round(orders / _log_uniform(rng, 60, 1200)), 1)
+    lie = "clustered" if customers == "in clumps" else "uniform"
+    area_km2 = stores * _log_uniform(rng, 2.5, 60)
+    town = generate_stores(stores, area_km2, orders, seed=seed, customers=lie)
+    if customers != "on one side":
+        return town
+    # As on a coast: each home south of its store is mirrored to the north.
+    homes = town.dropoff.copy()
+    homes[:, 0] = town.pickup[:, 0] + abs(homes - town.pickup)[:, 0]
+    return Orders.from_arrays(town.ordered_min, town.pickup, homes, synthetic=True)
 
 
 def _around_vendors(rng: np.random.Generator) -> tuple[NDArray[np.intp], Floats, Floats]:

@@ -127,6 +127,9 @@ no_returns = sim.sweep(
     replace(grids["patient"], base=staying),
     baseline=replace(staying, batch=1, max_bundle=1),
 ).table(added=False)
+busiest_day = sim.sweep(
+    fits.synthetic_dubai(orders_per_day=26_542), grids["patient"], baseline=swept.baseline
+).table(added=False)
 km = by_pickup.set_index(["batch", "pickup_delay"])["total_km"]
 co2 = by_pickup.pivot(index="batch", columns="pickup_delay", values="co2_kg_per_day")
 unbundled = swept.impact.footprint(swept.totals(swept.baseline))
@@ -138,6 +141,7 @@ headlines = {
     "CO2 saved at θ = 5": at(5, full, "saved_co2"),
     "CO2 saved at θ = 5, a tenth of the orders": at(5, tenth, "saved_co2"),
     "All km saved at θ = 10": at(10, patient, "saved_mileage"),
+    "All km saved at θ = 10, the busiest day": at(10, busiest_day, "saved_mileage"),
     "All km saved at θ = 10, no repositioning": at(10, no_returns, "saved_mileage"),
     "Cost saved at θ = 10, motorcycles": at(10, patient, "saved_cost"),
     "Cost saved at θ = 10, changing to cars": at(10, in_cars, "saved_cost"),
@@ -155,3 +159,8 @@ print("Synthetic orders, k = 4. Savings are against k = 1, Δ = 1 and pickup del
 for claim, share in headlines.items():
     print(f"{claim}: {share:.1%}")
 print(f"Delay added from pickup delay 10 to 16, Δ = 6: {delay[6, 16] - delay[6, 10]:.1f} min")
+fleet = by_pickup.set_index(["batch", "pickup_delay"])["fleet"]
+print(
+    f"Mean delay from Δ = 6 to 18, pickup delay 22: {delay[6, 22]:.1f} to {delay[18, 22]:.1f} min"
+)
+print(f"Fleet from Δ = 6 to 18, pickup delay 10: {fleet[6, 10]:,} to {fleet[18, 10]:,}")

@@ -4,6 +4,7 @@ from .calibration import calibrate
 from .city import fit, fit_city
 from .clustering import customer_clustering
 from .errors import FitError
+from .parts import breakdown
 from .popularity import Family, fit_ccdf, fit_popularity, likelihood_ratio
 from .scoring import Scores, validate
 from .study import Study, StudyPlan, run_study
@@ -17,6 +18,7 @@ __all__ = [
     "Scores",
     "Study",
     "StudyPlan",
+    "breakdown",
     "calibrate",
     "compare",
     "customer_clustering",

@@ -45,8 +45,8 @@ class Comparison(display.Shown):
 
     Attributes:
         calibrated: Whether the model was fitted to these same simulated values.
-        shares: For each share, at equal batch durations.
-        patience: For θ(Δ); its error is in minutes.
+        shares: For each share, at equal batch durations. Under rolling dispatch, at equal patience.
+        patience: For θ(Δ); its error is in minutes. Under rolling dispatch it has no points.
         saving_by_patience: For Ω(θ), at those simulated patiences that the model's curve spans.
         curve, simulated: What was compared; None if the comparison was read from a file.
     """
@@ -75,8 +75,9 @@ class Comparison(display.Shown):
     @property
     def scores(self) -> dict[str, Agreement]:
         """Every agreement by name, with the day's totals that both curves have."""
-        scores = {**self.shares, "patience_min": self.patience}
-        scores["saving_by_patience"] = self.saving_by_patience
+        scores = dict(self.shares)
+        if self.patience.points:
+            scores |= {"patience_min": self.patience, "saving_by_patience": self.saving_by_patience}
         if (model := self.curve) and (simulated := self.simulated):
             rows = rows_at(model, simulated)
             for name in TOTALS:
@@ -96,7 +97,10 @@ class Comparison(display.Shown):
         return display.frame(self.rows()).astype({"r2": float, "max_error": float})
 
     def plot(self, ax: Any = None, y: str = "saved_global", x: str = "batch_min") -> Any:
-        """Draw the simulated points and the model with its band, and return the matplotlib axes."""
+        """Draw the simulated points and the model with its band, and return the matplotlib axes.
+
+        Rolling dispatch has no batches, and is drawn against patience.
+        """
         return draw({self.label: self}, ax, y, x)
 
     def _texts(self, quantity: str) -> tuple[str, str]:
@@ -135,12 +139,11 @@ class Comparison(display.Shown):
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> Self:
-        patience = Agreement(**values["patience"])
+        patience, saving = (Agreement(**values[key]) for key in ("patience", "saving_by_patience"))
         shares = {
-            name: Agreement(values["r2"][name], values["max_error"][name], patience.points)
-            for name in SHARES
+            name: Agreement(r2, values["max_error"][name], patience.points or saving.points)
+            for name, r2 in values["r2"].items()
         }
-        saving = Agreement(**values["saving_by_patience"])
         return cls(values["calibrated"], shares, patience, saving)
 
 
@@ -160,8 +163,11 @@ def compare(model: Curve, simulated: Curve, calibrated: bool | None = None) -> C
         np.ptp(model.orders_per_day) or len(set(model.city or ())) > 1
     ):
         raise FitError("The curve holds several volumes or cities; compare one at a time.")
-    if "batch_min" not in model:
-        raise FitError("This scores curves of batches. A study scores the law of rolling dispatch.")
+    if _axis(model) != _axis(simulated):
+        raise FitError(
+            "One curve is of batches, and the other of rolling dispatch. To score the law of "
+            "rolling dispatch, use fits.validate(orders, dispatch='rolling')."
+        )
     if calibrated is None:
         calibrated = model.calibrated
     rows = rows_at(model, simulated)
@@ -171,8 +177,8 @@ def compare(model: Curve, simulated: Curve, calibrated: bool | None = None) -> C
 
     return Comparison(
         calibrated=calibrated,
-        shares={name: agreement(name) for name in SHARES},
-        patience=agreement("patience_min"),
+        shares={name: agreement(name) for name in SHARES if name in simulated},
+        patience=agreement("patience_min") if "batch_min" in model else Agreement(None, None, 0),
         saving_by_patience=_saving_by_patience(model, simulated),
         curve=model,
         simulated=simulated,
@@ -186,10 +192,11 @@ def draw(
     simulated = next(iter(comparisons.values())).simulated
     if simulated is None:
         raise FitError("This comparison holds scores alone; plot one from fits.compare.")
+    x = _axis(simulated) if x == "batch_min" else x
     label = "simulated" + ", synthetic orders" * synthetic
     ax = simulated.plot(ax, y, x, label=label, color="black", marker="o", linestyle="", zorder=3)
     by_patience = (x, y) == ("patience_min", "saved_global")
-    scored = y if x == "batch_min" else "saving_by_patience" if by_patience else ""
+    scored = y if x == _axis(simulated) else "saving_by_patience" if by_patience else ""
     for index, (name, one) in enumerate(comparisons.items()):
         if one.curve is None or y not in one.curve.columns or np.ptp(one.curve[x]) == 0 < index:
             continue
@@ -201,20 +208,27 @@ def draw(
     return ax
 
 
+def _axis(curve: Curve) -> str:
+    """The column that says at which points a curve was asked for."""
+    return "batch_min" if "batch_min" in curve else "patience_min"
+
+
 def rows_at(model: Curve, simulated: Curve) -> NDArray[np.intp]:
-    """The model's row at each simulated batch duration."""
-    same = np.isclose(simulated.batch_min[:, None], model.batch_min, rtol=1e-9, atol=0)
-    if len(missing := simulated.batch_min[~same.any(axis=1)]):
+    """The model's row at each simulated batch duration, or else at each simulated patience."""
+    axis = _axis(simulated)
+    same = np.isclose(simulated[axis][:, None], model[axis], rtol=1e-9, atol=0)
+    if len(missing := simulated[axis][~same.any(axis=1)]):
+        keyword = axis.removesuffix("_min")
         raise FitError(
-            f"The model's curve has no batch duration of {missing[0]:g} min; "
-            "predict it with batch=simulated.batch_min."
+            f"The model's curve has no {keyword}{' duration' * (keyword == 'batch')} of "
+            f"{missing[0]:g} min; predict it with {keyword}=simulated.{axis}."
         )
     return same.argmax(axis=1)
 
 
 def _saving_by_patience(model: Curve, simulated: Curve) -> Agreement:
     # Where several batch durations force the same delay, Ω(θ) is that of the longest.
-    longest_first = np.argsort(-model.batch_min)
+    longest_first = np.argsort(-model[_axis(model)])
     patience, first = np.unique(model.patience_min[longest_first], return_index=True)
     if len(patience) < 2:
         return Agreement(None, None, 0)

@@ -2,27 +2,31 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.interpolate import PchipInterpolator
 
 from fits.agreement import Comparison, compare, draw
 from fits.calibration import calibrate
 from fits.city import fit_city
 from fits.errors import FitError
 from fits.study.conditions import Conditions
-from fits.validation import VALIDATION, changed, checked_batches, simulate_curve
+from fits.study.frictions import Frictions
+from fits.validation import VALIDATION, changed, checked_batches, simulate_curve, simulate_patience
 from shareability import City, Curve, checks, display
 from shareability.curve import COLUMNS, TOTALS, attributed
 from shareability.notes import collected
 from sim.orders import Orders, as_orders
+from sim.patience import fair_policy
 from sim.policy import DAY_MIN, PAPER_BATCHES, Policy
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
 
 MODELS = ("law", "refined", "paper", "calibrated")
 NO_MODEL = "no model"
-_ERRORS = "Errors are the largest over the batch durations; those of shares are in points."
+_ERRORS = "Errors are the largest over the simulated points; those of shares are in points."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,6 +111,9 @@ def validate(
     "No model" is scored beside them: the simulated curve of the log `fit_on`, or without one a flat
     line at the mean of the simulated values.
 
+    With dispatch="rolling" the law is scored on the curve of patience from 1 to 10 minutes. The
+    couriers, the frictions and the other settings are then a study's by default.
+
     Args:
         orders: The log to simulate: `Orders`, a path or a data frame.
         model: "law", "refined", "paper" or "calibrated", or a list of them. The last is the paper's
@@ -119,10 +126,19 @@ def validate(
     """
     models, batches = _checked(model), checked_batches(batches)
     log, travel = as_orders(orders), StraightLine() if travel is None else travel
+    if policy is VALIDATION and settings.get("dispatch") == "rolling":
+        policy = fair_policy(**Frictions.of(log, {}, {}).settings)
     policy = changed(policy, settings)
+    if policy.dispatch == "rolling" and models != ["law"]:
+        raise FitError("Only the law describes rolling dispatch; leave out model.")
     other = None if fit_on is None or isinstance(fit_on, City) else as_orders(fit_on)
     city = fit_on if isinstance(fit_on, City) else fit_city(log if other is None else other)
     volume = None if fit_on is None else len(log) / sum(log.observed_min) * DAY_MIN
+    if policy.dispatch == "rolling":
+        law = partial(city.predict, orders_per_day=volume, **_keywords("law", log, policy, travel))
+        simulated, comparisons = _rolling(law, log, other, policy, travel, progress)
+        notes = (*_notes(log, city, fit_on, comparisons), _ERRORS)
+        return Scores(city, policy, simulated, comparisons, notes)
     asked: dict[str, Any] = {"batch": batches, "orders_per_day": volume}
     # Predicting comes first, so that a refusal costs no simulation.
     curves = {
@@ -142,6 +158,32 @@ def validate(
     comparisons[NO_MODEL] = _flat(simulated) if other is None else compare(seen, simulated, False)
     notes = (*_notes(log, city, fit_on, comparisons), *simulated.assumptions, _ERRORS)
     return Scores(city, policy, simulated, comparisons, notes)
+
+
+def _rolling(
+    law: Callable[[Any], Curve],
+    log: Orders,
+    other: Orders | None,
+    policy: Policy,
+    travel: Travel,
+    progress: Callable[[int, int], None] | None,
+) -> tuple[Curve, dict[str, Comparison]]:
+    """The log's curve of patience, and how the law and no model follow it."""
+    with collected():
+        law(1)  # so that a refusal costs no simulation
+    simulated = simulate_patience(log, policy, travel, progress)
+    minutes, without = simulated.patience_min, _flat(simulated)
+    if other is not None:
+        seen = simulate_patience(other, policy, travel, progress)
+        there: dict[str, Any] = {
+            name: PchipInterpolator(seen.patience_min, seen[name])(minutes)
+            if len(seen) > 1
+            else np.full(len(minutes), seen[name])
+            for name in seen.columns
+        }
+        there["patience_min"] = minutes
+        without = compare(Curve(**there), simulated, False)
+    return simulated, {"law": compare(law(minutes), simulated, False), NO_MODEL: without}
 
 
 def _checked(model: Any) -> list[str]:
@@ -166,7 +208,8 @@ def _at_volume(city: City, orders_per_day: float) -> City:
 
 
 def _flat(simulated: Curve) -> Comparison:
-    names = (name for name in (*COLUMNS[1:], *TOTALS) if name in simulated.columns)
+    # The first column is the batch, or else the patience.
+    names = (name for name in simulated.columns[1:] if name in (*COLUMNS, *TOTALS))
     means: dict[str, Any] = {n: np.full(len(simulated), simulated[n].mean()) for n in names}
     flat = compare(replace(simulated, **means), simulated, calibrated=True)
     return replace(flat, saving_by_patience=flat.shares["saved_global"])

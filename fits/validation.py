@@ -9,9 +9,12 @@ import numpy as np
 from fits.agreement import Agreement, Comparison, compare
 from fits.errors import FitError
 from shareability.curve import Curve, Floats
+from sim.baselines import fair_baseline
 from sim.baselines import paper_baseline as baseline_policy
 from sim.executors import Serial
 from sim.orders import as_orders
+from sim.orders.table import Orders
+from sim.patience import Dial, least_fleet, reference_fleet
 from sim.policy import PAPER_BATCHES, Policy
 from sim.runner import Run, Runner
 from sim.totals import Totals
@@ -28,6 +31,8 @@ __all__ = [
 ]
 
 VALIDATION = Policy(max_bundle=2, vendor_radius=0.0, pickup_delay=22.0)
+# A curve of patience has a run within a tenth of each of these added delays, where the dial can.
+_MINUTES = (1, 2, 3, 5, 7, 10)
 
 
 def simulate_curve(
@@ -53,6 +58,36 @@ def simulate_curve(
         if progress:
             progress(len(totals), len(policies) + 1)
     return curve_from_totals([run.batch for run in policies], totals[1:], totals[0])
+
+
+def simulate_patience(
+    orders: Orders, policy: Policy, travel: Travel, progress: Callable[[int, int], None] | None
+) -> Curve:
+    """The curve of patience from 1 to 10 minutes, as a study traces it with the reference fleet."""
+    runner = Runner.of(orders, travel, executor=Serial(), progress=progress)
+    least = least_fleet(orders, policy, len(runner.markets.names))
+    fleet = runner.solve(reference_fleet(orders, fair_baseline(policy), least))
+    policy = replace(policy, fleet=fleet)
+    [before] = runner.totals([Run(fair_baseline(policy))])
+    dial, ranges = Dial(policy, before), [(0.9 * at, 1.1 * at) for at in _MINUTES]
+    tried = {
+        dial.added_min(run): run for run in runner.solve(dial.reach({}, lambda _: ranges)).values()
+    }
+    within = [added for added in tried if ranges[0][0] <= added <= ranges[-1][1]]
+    if not within:
+        raise FitError(
+            "No setting of the dial adds 1 to 10 minutes to these orders' delay, so there is no "
+            "curve to score. Give a log with more orders."
+        )
+    minutes = sorted({min(within, key=lambda added: abs(added - at)) for at in _MINUTES})
+    totals = [tried[added] for added in minutes]
+    return Curve(
+        patience_min=np.array(minutes),
+        saved_global=np.array([_saved(run.total_km, before.total_km) for run in totals]),
+        total_km=np.array([run.total_km / run.days for run in totals]),
+        vehicle_hours=_hours(totals),
+        couriers=np.full(len(totals), float(fleet)),
+    )
 
 
 def changed(policy: Policy, settings: dict[str, Any]) -> Policy:

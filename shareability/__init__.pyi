@@ -12,7 +12,7 @@ from .law import Law
 from .many import predict_many
 from .paper.constants import Constants, FittedPolicy
 from .paper.geometry import Geometry
-from .presets import DUBAI, preset
+from .presets import CHAINS, DUBAI, preset
 from .priors.density import Density
 from .priors.empirical import Empirical
 from .priors.one_mode import Gamma, Lognormal
@@ -21,6 +21,7 @@ from .priors.prior import Prior
 from .refined import Sketch
 
 __all__ = [
+    "CHAINS",
     "DUBAI",
     "Bimodal",
     "CappedWarning",

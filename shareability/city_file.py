@@ -22,7 +22,7 @@ from shareability.priors.prior import Prior
 
 KIND = "shareability city"
 # A release refuses keys that it does not know, so any new key raises the format.
-FORMAT = 3
+FORMAT = 4
 MOST_BYTES = 5_000_000
 
 _FAMILIES: dict[str, Callable[..., Prior]] = {
@@ -154,9 +154,11 @@ def _profile(values: object) -> Any:
 def _laws(values: object) -> tuple[Any, ...]:
     if not isinstance(values, list):
         raise TheoryError(f"laws is {checks.shown(values)}, not a JSON list. {_REMEDY}")
-    from shareability.law import Law
+    from shareability.law import AFFINITIES, Law
 
-    return tuple(Law(**_fields("A law", law, Law)) for law in values)
+    unmeasured = dict.fromkeys(AFFINITIES)
+    laws = (unmeasured | law if isinstance(law, dict) else law for law in values)
+    return tuple(Law(**_fields("A law", law, Law)) for law in laws)
 
 
 def _fields(section: str, values: object, maker: Callable[..., object]) -> dict[str, Any]:

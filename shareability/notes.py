@@ -5,6 +5,7 @@ data, and a public function passes them to `announce`.
 """
 
 import inspect
+import math
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -38,6 +39,13 @@ def collected() -> Iterator[list[Warning]]:
         yield notes
     finally:
         _collecting.reset(token)
+
+
+def too_long(best_min: float) -> str:
+    """What `best_patience` found, as a clause."""
+    if math.isinf(best_min):
+        return "no patience is too long: each minute saves more than it costs customers"
+    return f"beyond {best_min:.1f} minutes one more costs customers more than it saves"
 
 
 def default_model(has_law: bool) -> Warning:

@@ -5,13 +5,16 @@ vendors' popularity. It holds no order or position, and its notes credit the sou
 `python -m benchmarks.presets` writes them from the public logs.
 """
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from types import MappingProxyType
 
 from shareability import checks
 from shareability.city import City
 from shareability.errors import TheoryError
 from shareability.priors.power_laws import Bimodal
+from shareability.refined.sketch import Sketch
 
 DUBAI = City(
     name="Dubai",
@@ -26,6 +29,15 @@ DUBAI = City(
     ),
 )
 
+# The paper's two chains, from its published totals. Their trips are read as Dubai's is.
+CHAINS: Mapping[str, Sketch] = MappingProxyType(
+    {
+        "provider-1": Sketch(10_550, stores=47, trip_km=3.2 / 1.3),
+        "provider-2": Sketch(5944, stores=41, trip_km=1.9 / 1.3),
+    }
+)
+# What the paper finds at five minutes with bundles of four, and the orders of its mean day.
+PAPER_SAVING, PAPER_ORDERS = 0.3, 17_432
 
 FOLDER = Path(__file__).with_name("cities")
 PUBLIC = ("medellin", "cali", "bucaramanga", "grubhub", "helsinki", "dalian", "santiago")
@@ -37,6 +49,7 @@ def preset(name: str) -> City:
     key = checks.text("The city", name).lower().replace("í", "i")
     if key not in ("dubai", *PUBLIC):
         raise TheoryError(
-            f"There is no city {checks.shown(name)}; choose from dubai, {', '.join(PUBLIC)}."
+            f"There is no city {checks.shown(name)}; choose from dubai, {', '.join(PUBLIC)}. "
+            "The paper's two chains are sketches, in shareability.CHAINS."
         )
     return DUBAI if key == "dubai" else City.load(FOLDER / f"{key}.json")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from shareability import checks, query
 from shareability.curve import Curve, Floats, stacked
 from shareability.errors import TheoryError
-from shareability.settings import FIXED, SETTINGS
+from shareability.settings import FIXED, RULES, SETTINGS
 
 MODELS = ("paper", "law", "refined")
 _LOOSE_MIN, _ANY_KM = 30, 1000
@@ -38,8 +38,7 @@ _TOLERATED: Mapping[str, Mapping[str, Callable[[Any], bool]]] = {
         "pickup_delay": lambda minutes: minutes >= 10,
         "replan": lambda minutes: minutes <= 1,
         "route": lambda rule: rule == "mixed",
-        "reposition": lambda rule: rule == "none",
-        "pool": lambda pool: pool == "city",
+        "max_hold": lambda minutes: minutes >= 10,
     },
 }
 
@@ -66,7 +65,8 @@ def with_policy(keywords: dict[str, Any]) -> dict[str, Any]:
         return keywords
     if limits := [name for name in beyond_the_law(policy) if keywords.get(name) is None]:
         # The simulator's default is the paper's rule, so leaving it out would not help.
-        remedy = 'Give reposition="none"' if limits == ["reposition"] else "Leave that out"
+        idle = set(limits) <= {"reposition", "max_hold"}
+        remedy = 'Give reposition="anticipate" and max_hold=60' if idle else "Leave that out"
         raise TheoryError(
             f"The models cannot honour the policy's {' and '.join(limits)}. {remedy}, or use "
             "sim.simulate."
@@ -85,6 +85,10 @@ def beyond_the_law(policy: Any) -> list[str]:
     tolerated = _TOLERATED.get(settings.get("dispatch", "batch"), {})
 
     def holds(name: str, value: Any) -> bool:
+        if settings.get("dispatch") == "rolling" and name == "reposition":
+            return value in RULES["rolling"]
+        if name == "max_hold" and settings.get("reposition") == "none":
+            return True  # the law then warns that it describes other couriers
         if name in tolerated:
             return tolerated[name](value)
         default = getattr(type(policy), name, None)

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, Self
 from shareability.errors import TheoryError
 
 DAY_MIN = 1440.0
-MAX_BUNDLE = 6
+# The law of batches has a formula for each size. That of rolling dispatch takes any.
+MAX_BUNDLE, MOST_ON_BOARD = 6, 8
 SLOT_MIN = 60
 
 
@@ -41,6 +42,7 @@ def _setting(default: Any, *row: Any, **more: Any) -> Any:
     return field(default=default, metadata={"setting": Setting(default, *row, **more)})
 
 
+RULES = {"batch": ("paper", "nearby", "none"), "rolling": ("anticipate", "none")}
 _MINUTES, _AMOUNT = (0.0, DAY_MIN), (0.0, 1e12)
 
 
@@ -59,8 +61,10 @@ class ModelPolicy:
         '"rolling" predicts the curve of patience, as a study simulates it. "batch" is the '
         "paper's.",
     )
-    max_bundle: int = _setting(2, (1, MAX_BUNDLE), "K", "Most orders on board at once.", rolling=4)
-    # Rolling dispatch has no radii. Its law reads the city's numbers for these.
+    max_bundle: int = _setting(
+        2, (1, MOST_ON_BOARD), "K", "Most orders on board at once.", rolling=4
+    )
+    # Rolling dispatch has no radii. Affinities that were not measured are estimated at these.
     vendor_radius: float = _setting(
         0.0, (0.0, 4.0), "KM", "Farthest apart that a bundle's vendors may be.", 0.5, "batch"
     )
@@ -92,11 +96,17 @@ class ModelPolicy:
     )
     reposition: str = _setting(
         "paper",
-        ("paper", "nearby", "none"),
+        ("paper", "nearby", "none", "anticipate"),
         "RULE",
-        'Where idle vehicles go: "paper", "nearby" or "none".',
-        "none",
-        "batch",
+        'Where idle vehicles go: "paper", "nearby" or "none" with batches.',
+        "anticipate",
+    )
+    pool: str = _setting(
+        "city",
+        ("city", "vendor"),
+        "WHOSE",
+        'Whether couriers serve the whole "city", or each belongs to one "vendor".',
+        dispatch="rolling",
     )
     patient_share: float = _setting(
         1.0, (0.0, 1.0), "P", "The share of customers who agree to wait.", dispatch="rolling"
@@ -125,6 +135,13 @@ class ModelPolicy:
                     f"{label(name)} is {checks.shown(value)}, but the law reads it only with "
                     f"--dispatch {only} (dispatch={only!r}). Choose that, or leave it out."
                 )
+        if self.reposition not in RULES[self.dispatch]:
+            raise TheoryError(
+                f"{label('reposition')} is {self.reposition!r}, which the law does not describe "
+                f"with --dispatch {self.dispatch}. Choose {' or '.join(RULES[self.dispatch])}."
+            )
+        if self.dispatch == "batch":
+            checks.number(label("max_bundle"), self.max_bundle, 1, MAX_BUNDLE)
         if self.max_bundle % 1:
             raise TheoryError(f"max_bundle is {self.max_bundle:g}; give a whole number.")
         vars(self)["max_bundle"] = int(self.max_bundle)
@@ -161,6 +178,7 @@ class ModelPolicy:
     def inputs(self) -> dict[str, Any]:
         """The settings as the generated formulas take them."""
         values = vars(self) | {"paper_rule": float(self.reposition == "paper")}
+        values["own_pool"] = float(self.pool == "vendor")
         if self.batch_on == "ready":
             # All orders then join their batch equally long before they are ready.
             values |= {"prep": min(self.prep, self.ready_lead), "prep_spread": 0.0}
@@ -178,8 +196,9 @@ class ModelPolicy:
             who = (
                 "Everyone agrees" if self.patient_share == 1 else f"{self.patient_share:.0%} agree"
             )
+            whose = "Each vendor's own couriers" if self.pool == "vendor" else "Couriers"
             return (
-                f"Couriers carry up to {self.max_bundle} orders, which are ready after "
+                f"{whose} carry up to {self.max_bundle} orders, which are ready after "
                 f"{self.prep:.3g} min on average. {frictions}. {who} to wait. Savings are against "
                 "single orders, delivered as promptly as the same couriers can."
             )

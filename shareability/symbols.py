@@ -44,6 +44,10 @@ pair_extra_km = sp.Symbol("e_2", positive=True)
 imbalance_km = sp.Symbol("L_E", nonnegative=True)
 spread_km = sp.Symbol("L_S", positive=True)
 return_km = sp.Symbol("L_R", nonnegative=True)
+# The two more that rolling dispatch reads; see `shareability.law.AFFINITIES`.
+affinity = sp.Symbol("a_c", positive=True)
+own_affinity = sp.Symbol("a_v", positive=True)
+dimensions = sp.Symbol("D", positive=True)  # in which a partner differs from an order
 
 # The law's policy, and what a vehicle emits and costs.
 vendor_radius = sp.Symbol("delta_v", nonnegative=True)
@@ -55,7 +59,8 @@ co2_g_per_km, co2_g_per_day = sp.symbols("g_km g_day", nonnegative=True)
 cost_per_km, cost_per_day = sp.symbols("c_km c_day", nonnegative=True)
 slot_min = sp.Symbol("T_s", positive=True)  # minutes between delivery slots
 paper_rule = sp.Symbol("I_paper", nonnegative=True)  # 1 under that repositioning, and otherwise 0
+own_pool = sp.Symbol("I_v", nonnegative=True)  # 1 where couriers belong to a vendor, else 0
 nearby_rule = sp.Symbol("I_nearby", nonnegative=True)  # in no formula: that rule adds too little
 max_bundle = sp.Symbol("k_max", positive=True)
 patient_share = sp.Symbol("f_p", nonnegative=True)
-rate_error = sp.Symbol("sigma_kappa", nonnegative=True)  # of the logarithm of κ
+rate_error = sp.Symbol("sigma_kappa", nonnegative=True)  # of the logarithm of ρ

@@ -82,15 +82,19 @@ def slots(replays: Replays) -> Iterator[str]:
 def speed(_: Replays) -> Iterator[str]:
     """10,000 cities that differ in volume and evenness, at 100 values of patience."""
     rng, patience, rows = np.random.default_rng(0), np.linspace(0.1, 10, 100), []
-    for label, policy in POLICIES.items():
-        law = MEDELLIN.law(policy.vendor_radius)
+    asked: dict[str, dict] = {
+        label: {"max_bundle": p.max_bundle, "vendor_radius": p.vendor_radius}
+        for label, p in POLICIES.items()
+    }
+    for label, policy in (asked | {"rolling dispatch": {"dispatch": "rolling"}}).items():
+        law = MEDELLIN.law(policy.get("vendor_radius", 0.5))
         drawn = zip(10 ** rng.uniform(2.5, 5, 10_000), rng.uniform(0.3, 1.5, 10_000), strict=True)
         laws = [replace(law, orders_per_day=n, partner_shape=shape) for n, shape in drawn]
         start = time.process_time()
-        predict_many(laws, patience=patience, model="law", max_bundle=policy.max_bundle)
+        predict_many(laws, patience=patience, model="law", **policy)
         middle = time.process_time()
         for one in laws[:100]:
-            one.predict(patience=patience, max_bundle=policy.max_bundle)
+            one.predict(patience=patience, **policy)
         rows.append([label, *cells([middle - start, 100 * (time.process_time() - middle)], ".1f")])
     header = ["Policy", "All at once", "One by one, with bands (from 100)"]
     yield table("Seconds of CPU for 10,000 cities × 100 values of patience", header, rows)

@@ -18,6 +18,8 @@ SECTION = re.compile(r"^(Args|Attributes|Raises|Warns|Returns|Yields):\n", re.MU
 CONSTANTS = {
     "shareability.DUBAI": "The paper's `City`.",
     "shareability.law.NUMBERS": "The unit and meaning of each of the law's numbers.",
+    "shareability.law.AFFINITIES": "The same for the two that rolling dispatch adds.",
+    "shareability.CHAINS": "A `Sketch` of each of the paper's two chains.",
     "sim.PAPER_BATCHES": "1 to 6 minutes, then 8 to 20 in steps of 2.",
     "sim.sweeps.OBJECTIVES": "What a frontier may save: mileage, co2, fleet or cost.",
     "fits.VALIDATION": "The `Policy` that the paper's theory describes.",

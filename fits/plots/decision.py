@@ -62,7 +62,9 @@ def plot_patience(result: Studied, ax: Axes | None = None) -> Axes:
 
     draw(result.curve, "simulated", color=INK, marker="o", markersize=4, linestyle="", zorder=4)
     if (law := result.what_if) and law.points:
-        law.curve.plot(axes, label="the law", color=BLUE, linewidth=1.8)
+        line = {"color": BLUE} if law.holds else {"color": GREY, "linestyle": "--"}
+        label = "the law" if law.holds else "the law, which misses here"
+        law.curve.plot(axes, label=label, linewidth=1.8, **line)
     longest = 1.05 * max(result.curve[-1]["added_delay_min"], result.answer.budget, 1)
     batching = [row for row in result.batch_curve if row["added_delay_min"] <= longest]
     draw(batching, "the paper's batches", **series(1))

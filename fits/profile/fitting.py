@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fits.errors import FitError
+from fits.profile.affinity import measure_affinities
 from fits.profile.layout import measure_layout
 from fits.profile.log import Log
 from fits.profile.partners import count_partners, nearest_partners
@@ -53,6 +54,7 @@ def fit_profile(orders: Any) -> Profile:
     _require_partners(log)
     volume = len(orders) / sum(orders.observed_min) * DAY_MIN
     layout = measure_layout(log)._replace(covered_min=float(np.mean(orders.observed_min)))
+    layout = layout._replace(**measure_affinities(log, layout.numbers(volume)))
     table = tuple(_neighbourhoods(log, layout, radius) for radius in VENDOR_RADII)
     measured = Profile(min(len(log), _FOCAL[0]), volume, layout, table)
     # Rounded as in its file, so that a saved profile predicts exactly as a fresh one.

@@ -21,7 +21,7 @@ _DAYS_APART_MIN = 1e4
 class Log:
     """Orders in time order, with Cartesian positions in km as rows of (order, coordinate).
 
-    `prep` is None without ready times.
+    `prep` is None without ready times. `row` is each order's row in the `Orders`.
     """
 
     market: Indices
@@ -31,6 +31,7 @@ class Log:
     pickup: Floats
     dropoff: Floats
     prep: Floats | None
+    row: NDArray[np.intp]
 
     @classmethod
     def of(cls, orders: Orders) -> "Log":
@@ -43,7 +44,7 @@ class Log:
         day, minute, vendor = orders.day[rows], orders.ordered_min[rows], orders.vendor[rows]
         prep = None if orders.ready_min is None else np.maximum(orders.ready_min[rows] - minute, 0)
         market = find_markets(orders).of_vendor[vendor]
-        return cls(market, day, minute, vendor, pickup - centre, dropoff - centre, prep)
+        return cls(market, day, minute, vendor, pickup - centre, dropoff - centre, prep, rows)
 
     def markets(self) -> list["Log"]:
         """The orders of each market."""
@@ -62,15 +63,16 @@ class Log:
     @cached_property
     def day_rows(self) -> Rows:
         """The first and the last row of each order's day."""
-        return self._rows_within(_DAYS_APART_MIN / 2)
+        return self.rows_within(_DAYS_APART_MIN / 2)
 
     @cached_property
     def city_rate(self) -> Floats:
         """The city's other orders per minute in the hour around each order; at least 1/60."""
-        first, last = self._rows_within(30.0)
+        first, last = self.rows_within(30.0)
         return np.maximum(last - first, 1) / 60
 
-    def _rows_within(self, minutes: float) -> Rows:
+    def rows_within(self, minutes: float) -> Rows:
+        """The first and the last row of the orders placed within so many minutes of each."""
         clock = self.day * _DAYS_APART_MIN + self.minute
         last = np.searchsorted(clock, clock + minutes, "right") - 1
         return np.searchsorted(clock, clock - minutes), last

@@ -34,6 +34,20 @@ def nearest_partners(
     return _scan(start, ends, row, points, vendor_radius, customer_radii)
 
 
+def partner_rates(
+    log: Log, focal: NDArray[np.int64], trip_km: float, back_km: float, span_min: float
+) -> Floats:
+    """Each focal order's partner rate ρ, a minute: among all orders, and among its vendor's own.
+
+    A partner counts as the cube of the share of an order's distance that pairing with it saves.
+    That distance is the mean trip and `back_km`, or the round trip for a vendor's own couriers.
+    The partners are those of the `span_min` minutes around the order.
+    """
+    first, last = log.rows_within(span_min / 2)
+    points = np.hstack([log.pickup, log.dropoff])
+    return _weigh(focal, first, last, points, log.vendor, trip_km, back_km) / span_min
+
+
 def count_partners(partners: Indices) -> NDArray[np.intp]:
     """How many partners each focal order has, for one customer radius."""
     return np.add.reduce([slot >= 0 for slot in partners.reshape(len(partners), -1).T], dtype=int)
@@ -96,6 +110,31 @@ def _scan(
                     break
                 reach = customer_radii[widest] ** 2
     return partners, saved
+
+
+@kernel
+def _weigh(
+    focal: NDArray[np.int64],
+    first: NDArray[np.intp],
+    last: NDArray[np.intp],
+    points: Floats,
+    vendors: Indices,
+    trip_km: float,
+    back_km: float,
+) -> Floats:
+    weights = np.zeros((2, len(focal)))
+    for place, here in enumerate(focal):
+        vendor, customer = _point(points, here, 0), _point(points, here, 3)
+        for there in range(first[here], last[here] + 1):
+            if there == here:
+                continue
+            saving = _pair_saving(
+                vendor, customer, _point(points, there, 0), _point(points, there, 3)
+            )
+            weights[0, place] += (max(saving + back_km, 0.0) / (trip_km + back_km)) ** 3
+            if vendors[there] == vendors[here]:
+                weights[1, place] += (max(saving + trip_km, 0.0) / (2 * trip_km)) ** 3
+    return weights
 
 
 @kernel

@@ -1,5 +1,6 @@
 """study.json."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
@@ -19,6 +20,7 @@ def document(study: Findings) -> dict[str, Any]:
     policy = {k: v for k, v in checked.policy.to_dict().items() if k != "batch"}
     row, beyond = study.answer.row, study.today and study.today.beyond
     free = study.answer.without_delay
+    best = study.what_if.best_patience_min if study.what_if else None
     return {
         "format": FORMAT,
         "version": version("shareability"),
@@ -45,7 +47,7 @@ def document(study: Findings) -> dict[str, Any]:
             "prompt_delay_min": row and row["prompt_delay_min"],
             "saving_at_one_minute": saving_at(study.curve, 1.0),
             "minute_worth": study.worth and study.worth._asdict(),
-            "best_patience_min": study.what_if and study.what_if.best_patience_min,
+            "best_patience_min": best if best is None or math.isfinite(best) else None,
             "too_few_couriers": study.too_few,
         },
         "curve": list(study.curve),

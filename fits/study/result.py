@@ -8,6 +8,7 @@ from fits.study.cautions import cautions
 from fits.study.document import document
 from fits.study.findings import Findings
 from shareability.display import Shown, View, printable
+from shareability.notes import too_long
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,9 +85,8 @@ class Study(Findings, Shown):
         said += [wording.worth(self.worth, impact.currency)] if self.worth else []
         if self.what_if and (best := self.what_if.best_patience_min) is not None:
             said.append(
-                f"By the law, beyond {best:.1f} minutes one more costs customers more than it "
-                f"saves, at {self.plan.value_of_time:,g} {impact.currency} an hour"
-                + ("." if impact.own_prices else " and Dubai's wage.")
+                f"By the law, {too_long(best)}, at {self.plan.value_of_time:,g} "
+                f"{impact.currency} an hour" + ("." if impact.own_prices else " and Dubai's wage.")
             )
         return (*said, *([self.today.summary()] if self.today else []))
 

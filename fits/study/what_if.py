@@ -12,7 +12,6 @@ from fits.study.plan import StudyPlan
 from shareability import City, Curve, TheoryError
 from shareability.notes import collected
 from shareability.query import beyond_the_law
-from shareability.settings import MAX_BUNDLE
 from sim.policy import Policy
 from sim.sweeps.rows import Row
 
@@ -32,6 +31,8 @@ class WhatIf:
         scored, agreement: The `points` between 1 and 10 minutes, and the law against them.
         notes: Where the law warns that it is weak.
         best_patience_min: Where one more minute costs customers more than it saves.
+        holds: Whether every scored point lies in the law's band. If not, no figure of the law is
+            offered as an answer.
     """
 
     options: Mapping[str, Any]
@@ -42,6 +43,7 @@ class WhatIf:
     agreement: Agreement
     notes: tuple[str, ...]
     best_patience_min: float | None
+    holds: bool = True
 
     @classmethod
     def of(
@@ -54,18 +56,16 @@ class WhatIf:
         conditions: Conditions,
     ) -> Self | None:
         """`share` of the orders are patient. None if the log or the settings are beyond the law."""
-        if city.profile is None or policy.max_bundle > MAX_BUNDLE:
-            return None
-        # The score beside the curve shows what the study's own couriers and rules cost the law.
-        plain = replace(policy, fleet=None, couriers=None, reposition="none", max_hold=0)
-        if policy.dispatch == "rolling" and beyond_the_law(plain):
+        # The score beside the curve shows what the study's own couriers cost the law.
+        plain, rolling = replace(policy, fleet=None, couriers=None), policy.dispatch == "rolling"
+        if city.profile is None or (rolling and beyond_the_law(plain)):
             return None
         options: dict[str, Any] = {"dispatch": "rolling", "patient_share": share}
-        for name in ("max_bundle", "prep", "pickup_handover", "dropoff_handover"):
+        for name in ("max_bundle", "prep", "pickup_handover", "dropoff_handover", "pool"):
             options[name] = getattr(policy, name)
         options |= {"speed": conditions.speed, "detour": conditions.detour}
         options |= plan.impact.rates()
-        points = tuple(simulated) if policy.dispatch == "rolling" else ()
+        points = tuple(simulated) if rolling else ()
         scored = [
             row for row in points if _CHECKED_MIN[0] <= row["added_delay_min"] <= _CHECKED_MIN[1]
         ]
@@ -86,16 +86,19 @@ class WhatIf:
             return None
         if not plan.impact.own_prices:
             curve = replace(curve, break_even_discount=None)
-        agreement = Agreement.between(there.saved_global[1:], [row["saving"] for row in scored])
-        return cls(
-            options, inputs, points, curve, tuple(scored), agreement, tuple(map(str, notes)), best
-        )
+        savings = np.array([row["saving"] for row in scored])
+        agreement = Agreement.between(there.saved_global[1:], savings)
+        low, high = (limit[1:] for limit in there.bands["saved_global"])
+        holds = bool(np.all((low <= savings) & (savings <= high)))
+        said, best = tuple(map(str, notes)), best if holds else None
+        return cls(options, inputs, points, curve, tuple(scored), agreement, said, best, holds)
 
     def to_dict(self) -> dict[str, Any]:
         return self.curve.to_dict() | {
             "options": dict(self.options),
             "r2": self.agreement.r2,
             "max_error": self.agreement.max_error,
+            "within_band": self.holds,
             "calibrated": False,
             "notes": list(self.notes),
         }

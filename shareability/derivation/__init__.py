@@ -12,6 +12,7 @@ __all__ = ["Step", "steps"]
 MODELS = {
     "paper": "shareability.paper.derivation",
     "law": "shareability.law.derivation",
+    "rolling": "shareability.law.derivation.rolling",
     "refined": "shareability.refined.derivation",
 }
 
@@ -22,7 +23,7 @@ def steps(prior: Prior | None = None, *, model: str = "paper") -> list[Step]:
     Args:
         prior: For the paper's model, the vendors' popularity. With none, it is the paper's prior
             in symbols, and the integrals of the other families come last.
-        model: "paper", "law" or "refined".
+        model: "paper", "law" or "refined"; or "rolling" for the law of rolling dispatch alone.
     """
     if model not in MODELS:
         raise TheoryError(f"model is {checks.shown(model)}; choose {', '.join(MODELS)}.")

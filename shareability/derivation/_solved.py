@@ -21,6 +21,8 @@ SOLVED: dict[str, sp.Expr] = {
         (sym.scale*sym.s + 1)**(-sym.shape),
     'Integral(2*delta_c**2*r/(U**2*V**2), (r, R, U)) + Integral(r*(delta_c**2 + r**2)/(U**2*V**2), (r, 0, R))':
         sym.near**4/(4*sym.catchment**2*sym.cluster**2) - sym.near**2*sym.customer_radius**2/(2*sym.catchment**2*sym.cluster**2) + sym.customer_radius**2/sym.cluster**2,
+    'Integral(4*g*r*(-3*g/4 + 3*r/4 + 1/2)**3/pi, (g, 0, 2*r*cos(a)), (a, -pi/2, pi/2), (r, 0, 1))':
+        (-6872 + 2315*sp.pi)/(700*sp.pi),
     'Integral(a*b*(a*lambda + 1)**(-b - 1)*exp(-lambda*s), (lambda, 0, oo))':
         sym.b*sym.s**sym.b*sp.exp(sym.s/sym.a)*sp.uppergamma(-sym.b, sym.s/sym.a)/sym.a**sym.b,
     'Integral(a*b*(a*lambda + 1)**(-b - 1)*exp(-lambda*s), (lambda, 0, z_1))':
@@ -33,6 +35,8 @@ SOLVED: dict[str, sp.Expr] = {
         sym.c*sym.d*sp.exp(-sym.z2*(sym.c + sym.s))/(sym.c + sym.s),
     'Integral(c*d*lambda*exp(-c*lambda), (lambda, z_2, oo))':
         sym.d*(sym.c*sym.z2 + 1)*sp.exp(-sym.c*sym.z2)/sym.c,
+    'Integral(exp(-m*u**D), (u, 0, oo))':
+        sp.gamma(1 + 1/sym.dimensions)/sym.partners**(1/sym.dimensions),
     'Integral(lambda*(lambda/beta)**(k - 1)*exp(-lambda/beta)/(beta*gamma(k)), (lambda, 0, oo))':
         sym.scale*sym.shape,
     'Integral(sqrt(2)*exp(-(-nu + log(lambda))**2/(2*sigma**2))/(2*sqrt(pi)*sigma), (lambda, 0, oo))':

@@ -61,6 +61,8 @@ class Stage:
     def define(self, name: str, symbol: str, value: sp.Expr, title: str, why: str) -> sp.Symbol:
         """Add a step, and return the symbol that stands for it."""
         defined = sp.Symbol(symbol, real=True)
+        if any(step.expression.lhs == defined for step in self.steps):
+            raise ValueError(f"{symbol} already stands for another step of {self.name}.")
         self.steps.append(Step(name, title, why, equation(defined, value)))
         self.results = (defined,)
         return defined

@@ -13,90 +13,115 @@ import numpy
 def curve(patience: Any, x: Any) -> Any:
     rate = (1/1440)*x.orders_per_day*x.peak_factor
     load = rate*(60*x.detour*(x.imbalance_km + x.trip_km)/x.speed + x.dropoff_handover + x.pickup_handover)
-    empty = x.imbalance_km + 0.747*x.spread_km/numpy.sqrt(load + 1)
+    empty = x.own_pool*x.trip_km + (1 - x.own_pool)*numpy.minimum(x.imbalance_km + 0.779*x.spread_km/numpy.sqrt(load + 1), x.trip_km)
     way = empty + x.trip_km
-    approach = 60*empty*x.detour/x.speed
-    unhidden = approach/(x.prep + approach)
-    partners = x.partner_chance*rate
-    handover = x.other_vendors*x.pickup_handover + x.dropoff_handover
-    free = 0.461*unhidden*approach*numpy.sqrt(partners*approach)
-    slack = patience + free
-    everyone = (x.max_bundle - 1)/(x.max_bundle + (x.max_bundle - 1)*(1.63*x.pair_extra_km*numpy.sqrt((handover + slack)/partners)/(way*slack) + 4.01*unhidden*(empty - x.imbalance_km)/way + 0.913*x.trip_km**2*handover/(way**2*slack)))
-    nobody = (x.max_bundle - 1)/(x.max_bundle + (x.max_bundle - 1)*(1.63*x.pair_extra_km*numpy.sqrt((handover + free)/partners)/(way*free) + 4.01*unhidden*(empty - x.imbalance_km)/way + 0.913*x.trip_km**2*handover/(way**2*free)))
-    weight = x.patient_share**0.07000000000000006
-    saved_global = nobody + x.patient_share*weight*(-nobody + everyone)
+    partners = rate*(x.own_pool*x.own_affinity + x.affinity*(1 - x.own_pool))
+    others = (1 - x.own_pool)*numpy.maximum(0, 1 - x.own_affinity/x.affinity)
+    handover = others*x.pickup_handover + x.dropoff_handover
+    ride = 60*x.trip_km*x.detour/x.speed
+    notice = x.prep + x.pickup_handover
+    window = patience*(2.76*notice/(notice + patience) + 1)
+    search = 1.69*(partners*window)**(-1/(others + 2))
+    stops = (1/2)*(handover + 0.169*ride)/patience
+    everyone = (x.max_bundle - 1)/(stops*(x.max_bundle - 1) + numpy.sqrt(search**2*(x.max_bundle - 1)**2 + x.max_bundle**2))
+    saved_global = everyone*x.patient_share
     total_km = way*x.orders_per_day*x.detour*(1 - saved_global)
-    spared = 60*way*x.detour/x.speed + x.pickup_handover*(1 - x.other_vendors)
+    spared = 60*way*x.detour/x.speed + x.pickup_handover*(1 - others)
     job = 60*way*x.detour/x.speed + x.dropoff_handover + x.pickup_handover
     work = -saved_global*spared + job
     vehicle_hours = (1/60)*x.orders_per_day*work
-    couriers = numpy.maximum((1/1440)*x.orders_per_day*job, numpy.minimum(numpy.maximum(1, 1.8941176470588237*job*rate), x.orders_per_day))
-    fleet = numpy.maximum((1/1440)*x.orders_per_day*work, numpy.minimum(numpy.maximum(1, 96.60000000000001*work*rate/(2.62*x.patient_share*patience + 60)), x.orders_per_day))
+    approach = 60*empty*x.detour/x.speed
+    standby = 1.4*rate*(-x.prep*others/(x.prep + approach) + 1)/numpy.sqrt(partners)
+    couriers = numpy.maximum((1/1440)*x.orders_per_day*job, numpy.minimum(numpy.maximum(1, numpy.sqrt(job)*standby + 1.5882352941176472*job*rate), x.orders_per_day))
+    fleet = numpy.maximum((1/1440)*x.orders_per_day*work, numpy.minimum(numpy.maximum(1, numpy.sqrt(work)*standby/(1.98*x.patient_share*patience + 1) + 81.0*work*rate/(x.patient_share*patience + 60)), x.orders_per_day))
     co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*couriers*x.co2_g_per_day
     cost = (1/8)*vehicle_hours*x.cost_per_day + total_km*x.cost_per_km
-    mean = weight*(-nobody + everyone)/patience
-    slope = -everyone**2*weight*(0.815*x.pair_extra_km*numpy.sqrt((handover + slack)/partners)/(way*slack*(handover + slack)) - 1.63*x.pair_extra_km*numpy.sqrt((handover + slack)/partners)/(way*slack**2) - 0.913*x.trip_km**2*handover/(way**2*slack**2))
+    mean = everyone/patience
+    slope = everyone**2*(search**2*(x.max_bundle - 1)*(3.76*notice**2 + 2*notice*patience + patience**2)/(window*(notice + patience)**2*(others + 2)*numpy.sqrt(search**2*(x.max_bundle - 1)**2 + x.max_bundle**2)) + stops/patience)
     km_per_min = way*x.detour*mean
     courier_min_per_min = spared*mean
     marginal_km_per_min = way*x.detour*slope
     marginal_courier_min_per_min = spared*slope
-    delay_cost = numpy.minimum(1.94*way*x.detour*slope, 100)
+    delay_cost = numpy.minimum(1.18*way*x.detour*slope, 100)
     price = way*x.cost_per_km*x.detour + (1/480)*spared*x.cost_per_day
     break_even_discount = price*mean*patience
     return {"saved_global": saved_global, "total_km": total_km, "vehicle_hours": vehicle_hours, "fleet": fleet, "co2_kg": co2_kg, "cost": cost, "couriers": couriers, "delay_cost": delay_cost, "km_per_min": km_per_min, "courier_min_per_min": courier_min_per_min, "marginal_km_per_min": marginal_km_per_min, "marginal_courier_min_per_min": marginal_courier_min_per_min, "break_even_discount": break_even_discount}
 
 
+def bands(patience: Any, x: Any) -> Any:
+    rate = (1/1440)*x.orders_per_day*x.peak_factor
+    load = rate*(60*x.detour*(x.imbalance_km + x.trip_km)/x.speed + x.dropoff_handover + x.pickup_handover)
+    empty = x.own_pool*x.trip_km + (1 - x.own_pool)*numpy.minimum(x.imbalance_km + 0.779*x.spread_km/numpy.sqrt(load + 1), x.trip_km)
+    way = empty + x.trip_km
+    partners = rate*(x.own_pool*x.own_affinity + x.affinity*(1 - x.own_pool))
+    others = (1 - x.own_pool)*numpy.maximum(0, 1 - x.own_affinity/x.affinity)
+    handover = others*x.pickup_handover + x.dropoff_handover
+    ride = 60*x.trip_km*x.detour/x.speed
+    notice = x.prep + x.pickup_handover
+    window = patience*(2.76*notice/(notice + patience) + 1)
+    search = 1.69*(partners*window)**(-1/(others + 2))
+    stops = (1/2)*(handover + 0.169*ride)/patience
+    everyone = (x.max_bundle - 1)/(stops*(x.max_bundle - 1) + numpy.sqrt(search**2*(x.max_bundle - 1)**2 + x.max_bundle**2))
+    saved_global = everyone*x.patient_share
+    total_km = way*x.orders_per_day*x.detour*(1 - saved_global)
+    spared = 60*way*x.detour/x.speed + x.pickup_handover*(1 - others)
+    job = 60*way*x.detour/x.speed + x.dropoff_handover + x.pickup_handover
+    work = -saved_global*spared + job
+    approach = 60*empty*x.detour/x.speed
+    standby = 1.4*rate*(-x.prep*others/(x.prep + approach) + 1)/numpy.sqrt(partners)
+    couriers = numpy.maximum((1/1440)*x.orders_per_day*job, numpy.minimum(numpy.maximum(1, numpy.sqrt(job)*standby + 1.5882352941176472*job*rate), x.orders_per_day))
+    fleet = numpy.maximum((1/1440)*x.orders_per_day*work, numpy.minimum(numpy.maximum(1, numpy.sqrt(work)*standby/(1.98*x.patient_share*patience + 1) + 81.0*work*rate/(x.patient_share*patience + 60)), x.orders_per_day))
+    co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*couriers*x.co2_g_per_day
+    error = numpy.sqrt(saved_global**2*everyone**2*search**4*x.rate_error**2*(x.max_bundle - 1)**2/((others + 2)**2*(search**2*(x.max_bundle - 1)**2 + x.max_bundle**2)) + saved_global*(0.0014745599999999998 + x.orders_per_day**(-1.0))*(1 - everyone) + 0.012544000000000001*everyone**2*(1 - x.patient_share)**2)
+    saved_global_low = numpy.maximum(0, saved_global - 1.645*error)
+    saved_global_high = numpy.minimum(1 - 1/x.max_bundle, saved_global + 1.645*error)
+    total_km_low = total_km*numpy.exp(-1.645*numpy.sqrt(0.0019272100000000002*others**2 + error**2/(1 - saved_global)**2 + (1/25)*x.rate_error**2))
+    total_km_high = total_km*numpy.exp(1.645*numpy.sqrt(0.0019272100000000002*others**2 + error**2/(1 - saved_global)**2 + (1/25)*x.rate_error**2))
+    co2_kg_low = co2_kg*numpy.exp(-1.645*numpy.sqrt(0.0019272100000000002*others**2 + error**2/(1 - saved_global)**2 + (1/25)*x.rate_error**2))
+    co2_kg_high = co2_kg*numpy.exp(1.645*numpy.sqrt(0.0019272100000000002*others**2 + error**2/(1 - saved_global)**2 + (1/25)*x.rate_error**2))
+    couriers_low = numpy.maximum((1/1440)*x.orders_per_day*job, numpy.minimum(numpy.maximum(1, couriers*numpy.exp(-1.645*numpy.sqrt((1/25)*x.rate_error**2 + 0.155236))), x.orders_per_day))
+    couriers_high = couriers*numpy.exp(1.645*numpy.sqrt((1/25)*x.rate_error**2 + 0.155236))
+    fleet_low = numpy.maximum((1/1440)*x.orders_per_day*work, numpy.minimum(numpy.maximum(1, fleet*numpy.exp(-1.645*numpy.sqrt((1/25)*x.rate_error**2 + 0.016900000000000002))), x.orders_per_day))
+    fleet_high = fleet*numpy.exp(1.645*numpy.sqrt((1/25)*x.rate_error**2 + 0.016900000000000002))
+    return {"saved_global_low": saved_global_low, "saved_global_high": saved_global_high, "total_km_low": total_km_low, "total_km_high": total_km_high, "co2_kg_low": co2_kg_low, "co2_kg_high": co2_kg_high, "couriers_low": couriers_low, "couriers_high": couriers_high, "fleet_low": fleet_low, "fleet_high": fleet_high}
+
+
+def estimate(x: Any) -> Any:
+    own = (1/8)*x.partner_chance*(1 - x.other_vendors)*(x.trip_km + x.pair_saving_km)**3*(0.31*x.trip_km**2/x.customer_radius**2 + 1)/x.trip_km**3
+    affinity = x.partner_chance*(x.imbalance_km + x.pair_saving_km)**3*(1.63*x.other_vendors + 1)*(0.31*x.trip_km**2/x.customer_radius**2 + 1)**(x.other_vendors + 1)/(x.imbalance_km + x.trip_km)**3
+    own_affinity = numpy.maximum(1e-20, own)
+    return {"affinity": affinity, "own_affinity": own_affinity}
+
+
 def money(patience: Any, x: Any) -> Any:
     rate = (1/1440)*x.orders_per_day*x.peak_factor
     load = rate*(60*x.detour*(x.imbalance_km + x.trip_km)/x.speed + x.dropoff_handover + x.pickup_handover)
-    empty = x.imbalance_km + 0.747*x.spread_km/numpy.sqrt(load + 1)
+    empty = x.own_pool*x.trip_km + (1 - x.own_pool)*numpy.minimum(x.imbalance_km + 0.779*x.spread_km/numpy.sqrt(load + 1), x.trip_km)
     way = empty + x.trip_km
-    approach = 60*empty*x.detour/x.speed
-    unhidden = approach/(x.prep + approach)
-    partners = x.partner_chance*rate
-    handover = x.other_vendors*x.pickup_handover + x.dropoff_handover
-    free = 0.461*unhidden*approach*numpy.sqrt(partners*approach)
-    slack = patience + free
-    everyone = (x.max_bundle - 1)/(x.max_bundle + (x.max_bundle - 1)*(1.63*x.pair_extra_km*numpy.sqrt((handover + slack)/partners)/(way*slack) + 4.01*unhidden*(empty - x.imbalance_km)/way + 0.913*x.trip_km**2*handover/(way**2*slack)))
-    weight = x.patient_share**0.07000000000000006
-    spared = 60*way*x.detour/x.speed + x.pickup_handover*(1 - x.other_vendors)
-    slope = -everyone**2*weight*(0.815*x.pair_extra_km*numpy.sqrt((handover + slack)/partners)/(way*slack*(handover + slack)) - 1.63*x.pair_extra_km*numpy.sqrt((handover + slack)/partners)/(way*slack**2) - 0.913*x.trip_km**2*handover/(way**2*slack**2))
+    partners = rate*(x.own_pool*x.own_affinity + x.affinity*(1 - x.own_pool))
+    others = (1 - x.own_pool)*numpy.maximum(0, 1 - x.own_affinity/x.affinity)
+    handover = others*x.pickup_handover + x.dropoff_handover
+    ride = 60*x.trip_km*x.detour/x.speed
+    notice = x.prep + x.pickup_handover
+    window = patience*(2.76*notice/(notice + patience) + 1)
+    search = 1.69*(partners*window)**(-1/(others + 2))
+    stops = (1/2)*(handover + 0.169*ride)/patience
+    everyone = (x.max_bundle - 1)/(stops*(x.max_bundle - 1) + numpy.sqrt(search**2*(x.max_bundle - 1)**2 + x.max_bundle**2))
+    spared = 60*way*x.detour/x.speed + x.pickup_handover*(1 - others)
+    slope = everyone**2*(search**2*(x.max_bundle - 1)*(3.76*notice**2 + 2*notice*patience + patience**2)/(window*(notice + patience)**2*(others + 2)*numpy.sqrt(search**2*(x.max_bundle - 1)**2 + x.max_bundle**2)) + stops/patience)
     price = way*x.cost_per_km*x.detour + (1/480)*spared*x.cost_per_day
     money = price*slope
     return money
 
 
-def bands(patience: Any, x: Any) -> Any:
+def back(x: Any) -> Any:
     rate = (1/1440)*x.orders_per_day*x.peak_factor
     load = rate*(60*x.detour*(x.imbalance_km + x.trip_km)/x.speed + x.dropoff_handover + x.pickup_handover)
-    empty = x.imbalance_km + 0.747*x.spread_km/numpy.sqrt(load + 1)
-    way = empty + x.trip_km
-    approach = 60*empty*x.detour/x.speed
-    unhidden = approach/(x.prep + approach)
-    partners = x.partner_chance*rate
-    handover = x.other_vendors*x.pickup_handover + x.dropoff_handover
-    free = 0.461*unhidden*approach*numpy.sqrt(partners*approach)
-    slack = patience + free
-    everyone = (x.max_bundle - 1)/(x.max_bundle + (x.max_bundle - 1)*(1.63*x.pair_extra_km*numpy.sqrt((handover + slack)/partners)/(way*slack) + 4.01*unhidden*(empty - x.imbalance_km)/way + 0.913*x.trip_km**2*handover/(way**2*slack)))
-    nobody = (x.max_bundle - 1)/(x.max_bundle + (x.max_bundle - 1)*(1.63*x.pair_extra_km*numpy.sqrt((handover + free)/partners)/(way*free) + 4.01*unhidden*(empty - x.imbalance_km)/way + 0.913*x.trip_km**2*handover/(way**2*free)))
-    weight = x.patient_share**0.07000000000000006
-    saved_global = nobody + x.patient_share*weight*(-nobody + everyone)
-    total_km = way*x.orders_per_day*x.detour*(1 - saved_global)
-    spared = 60*way*x.detour/x.speed + x.pickup_handover*(1 - x.other_vendors)
-    job = 60*way*x.detour/x.speed + x.dropoff_handover + x.pickup_handover
-    work = -saved_global*spared + job
-    couriers = numpy.maximum((1/1440)*x.orders_per_day*job, numpy.minimum(numpy.maximum(1, 1.8941176470588237*job*rate), x.orders_per_day))
-    fleet = numpy.maximum((1/1440)*x.orders_per_day*work, numpy.minimum(numpy.maximum(1, 96.60000000000001*work*rate/(2.62*x.patient_share*patience + 60)), x.orders_per_day))
-    co2_kg = (1/1000)*total_km*x.co2_g_per_km + (1/1000)*couriers*x.co2_g_per_day
-    error = numpy.sqrt(0.0012100000000000001*saved_global + 0.0625*nobody**2*(-x.patient_share + x.patient_share*numpy.exp(-patience) + 1)**2 + 0.664225*saved_global**2*everyone**2*x.pair_extra_km**2*x.rate_error**2*(handover + slack)/(way**2*partners*slack**2))
-    saved_global_low = numpy.maximum(0, saved_global - 1.645*error)
-    saved_global_high = numpy.minimum(1 - 1/x.max_bundle, saved_global + 1.645*error)
-    total_km_low = total_km*numpy.exp(-1.645*numpy.sqrt(error**2/(1 - saved_global)**2 + 0.04000000000000001*x.rate_error**2 + 0.0006250000000000001))
-    total_km_high = total_km*numpy.exp(1.645*numpy.sqrt(error**2/(1 - saved_global)**2 + 0.04000000000000001*x.rate_error**2 + 0.0006250000000000001))
-    co2_kg_low = co2_kg*numpy.exp(-1.645*numpy.sqrt(error**2/(1 - saved_global)**2 + 0.04000000000000001*x.rate_error**2 + 0.0006250000000000001))
-    co2_kg_high = co2_kg*numpy.exp(1.645*numpy.sqrt(error**2/(1 - saved_global)**2 + 0.04000000000000001*x.rate_error**2 + 0.0006250000000000001))
-    couriers_low = couriers*numpy.exp(-1.645*numpy.sqrt(0.04000000000000001*x.rate_error**2 + 0.016900000000000002))
-    couriers_high = couriers*numpy.exp(1.645*numpy.sqrt(0.04000000000000001*x.rate_error**2 + 0.016900000000000002))
-    fleet_low = fleet*numpy.exp(-1.645*numpy.sqrt(0.04000000000000001*x.rate_error**2 + 0.016900000000000002))
-    fleet_high = fleet*numpy.exp(1.645*numpy.sqrt(0.04000000000000001*x.rate_error**2 + 0.016900000000000002))
-    return {"saved_global_low": saved_global_low, "saved_global_high": saved_global_high, "total_km_low": total_km_low, "total_km_high": total_km_high, "co2_kg_low": co2_kg_low, "co2_kg_high": co2_kg_high, "couriers_low": couriers_low, "couriers_high": couriers_high, "fleet_low": fleet_low, "fleet_high": fleet_high}
+    empty = x.own_pool*x.trip_km + (1 - x.own_pool)*numpy.minimum(x.imbalance_km + 0.779*x.spread_km/numpy.sqrt(load + 1), x.trip_km)
+    return empty
+
+
+def disc(area_km2: Any) -> Any:
+    trip_km = (2/3)*numpy.sqrt(area_km2)/numpy.sqrt(numpy.pi)
+    affinity = (1/700)*(-6872 + 2315*numpy.pi)/numpy.pi
+    return {"trip_km": trip_km, "affinity": affinity}

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from shareability import checks, query
 from shareability.curve import COLUMNS, TOTALS, Floats
 from shareability.law.batches import Setting
-from shareability.law.numbers import NUMBERS, Law, off_pole, setting_for
+from shareability.law.numbers import AFFINITIES, NUMBERS, Law, off_pole, setting_for
 
 _POINTS_AT_ONCE = 12_000  # so that the arrays stay in the processor's cache
 _TOLERANCE_MIN = 1e-3  # the last step, which is not evaluated, comes far closer
@@ -27,12 +27,19 @@ def predict_many(
     alike: dict[tuple, list[int]] = {}
     for row, (law, keywords) in enumerate(questions):
         checks.instance("A city", law, Law)
-        form = (law.vendor_radius, law.customer_radius, law.other_vendors > 0, law.slot_share > 0)
+        form: tuple = (
+            law.vendor_radius,
+            law.customer_radius,
+            law.other_vendors > 0,
+            law.slot_share > 0,
+        )
+        form += (law.affinity is None,)
         policy = (repr(setting) for setting in keywords.items() if setting[0] != "orders_per_day")
         alike.setdefault((*form, *policy), []).append(row)
-    read = attrgetter(*NUMBERS)
-    columns = np.array([read(law) for law, _ in questions]).reshape(-1, len(NUMBERS)).T
-    numbers = dict(zip(NUMBERS, columns, strict=True))
+    names = (*NUMBERS, *AFFINITIES)
+    read = attrgetter(*names)
+    columns = np.array([read(law) for law, _ in questions], float).reshape(-1, len(names)).T
+    numbers = dict(zip(names, columns, strict=True))
     numbers["partner_shape"] = off_pole(numbers["partner_shape"])
     numbers["orders_per_day"][:] = [law._volume(k.get("orders_per_day")) for law, k in questions]
     table: dict[str, Floats] = defaultdict(lambda: np.empty((len(questions), len(values))))
@@ -42,9 +49,7 @@ def predict_many(
         shared = law._policy({**keywords, "orders_per_day": None})
         for start in range(0, len(members), step):
             rows = members[start : start + step]
-            setting = setting_for(
-                {name: column[rows, None] for name, column in numbers.items()}, shared
-            )
+            setting = setting_for({name: numbers[name][rows, None] for name in law.numbers}, shared)
             if isinstance(setting, Setting) and patience is not None:
                 at = setting.batch_for(given, values, _TOLERANCE_MIN)
             else:

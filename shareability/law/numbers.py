@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from shareability import checks, display
 from shareability.curve import Floats
 from shareability.errors import TheoryError
+from shareability.law._fitted import FITTED
 from shareability.law.batches import DAY_TO_DAY, GROWTH, Setting, Uncertainty
 from shareability.law.predictor import MOST_ORDERS, Basis, Predictor, growth_notes
 from shareability.law.rolling import RollingSetting
-from shareability.settings import ModelPolicy
+from shareability.settings import DAY_MIN, ModelPolicy
 
 # A member's trip, s_2 + e_2, in mean trips. Beyond it a bundle of 6 would save more than it drives.
 MOST_MEMBER_TRIP = 1.2
@@ -59,6 +60,17 @@ NUMBERS: Mapping[str, Number] = MappingProxyType(
         ),
     }
 )
+# Either of these, times the orders a minute, is a partner rate ρ. They need no radius.
+AFFINITIES: Mapping[str, Number] = MappingProxyType(
+    {
+        "affinity": Number("share", 1e-20, 100.0, "Partner rate over the orders a minute"),
+        "own_affinity": Number("share", 1e-20, 100.0, "The same where couriers belong to a vendor"),
+    }
+)
+_ESTIMATED = (
+    "The partner rate is estimated from the twelve numbers, which hold no measurement of it, so "
+    "the ranges are wider. To measure it, fit the log again."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +80,8 @@ class Law(Predictor, display.Shown):
     Get one from `City.law()`, or build one from published numbers with `Law(**numbers)`.
 
     Attributes:
+        affinity, own_affinity: Two more, which rolling dispatch reads in place of those about
+            partners. Where they are None, it estimates them.
         vendor_radius, customer_radius: The radii that the numbers hold for. A question about other
             radii is refused. With None, those of the question are taken on trust.
         errors: The standard error of each number that has one, from the sampling of orders.
@@ -85,12 +99,18 @@ class Law(Predictor, display.Shown):
     imbalance_km: float
     spread_km: float
     return_km: float
+    affinity: float | None = None
+    own_affinity: float | None = None
     vendor_radius: float | None = None
     customer_radius: float | None = None
     errors: Mapping[str, float] = field(default_factory=dict, hash=False, repr=False)
 
     def __post_init__(self) -> None:
-        for name, (_, low, high, _) in NUMBERS.items():
+        if (self.affinity is None) != (self.own_affinity is None):
+            raise TheoryError(
+                "Give both affinity and own_affinity, or neither. For stores they are equal."
+            )
+        for name, (_, low, high, _) in self._numbers().items():
             object.__setattr__(self, name, checks.number(name, getattr(self, name), low, high))
         if self.pair_saving_km + self.pair_extra_km > MOST_MEMBER_TRIP * self.trip_km:
             raise TheoryError(
@@ -117,16 +137,27 @@ class Law(Predictor, display.Shown):
         """The twelve numbers by name."""
         return {name: getattr(self, name) for name in NUMBERS}
 
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The twelve, and the affinities if it has them. `Law(**law.numbers)` predicts the same."""
+        return {name: getattr(self, name) for name in self._numbers()}
+
+    def partner_rate(self, pool: str = "city") -> float:
+        """ρ, in partners a minute, where couriers serve the "city" or belong to a "vendor"."""
+        x = self.inputs(dispatch="rolling", pool=pool)
+        affinity = x["own_affinity" if pool == "vendor" else "affinity"]
+        return float(affinity * self.peak_factor * self.orders_per_day / DAY_MIN)
+
     def to_dict(self) -> dict[str, Any]:
         """JSON values, such that `Law(**law.to_dict())` equals the law."""
         radii = {name: getattr(self, name) for name in RADII}
-        return radii | self.parameters | {"errors": dict(self.errors)}
+        return radii | self.numbers | {"errors": dict(self.errors)}
 
     def to_frame(self) -> Any:
         """A row for each number: its value, standard error, unit and meaning."""
         rows = {
             name: (getattr(self, name), self.errors.get(name, np.nan), number.unit, number.meaning)
-            for name, number in NUMBERS.items()
+            for name, number in self._numbers().items()
         }
         columns = ["value", "standard_error", "unit", "meaning"]
         return display.frame(list(rows.values()), index=list(rows), columns=columns)
@@ -145,15 +176,19 @@ class Law(Predictor, display.Shown):
         return ", ".join(["The law's numbers", *radii])
 
     def _cells(self) -> dict[str, list[str]]:
+        numbers = self._numbers()
         return {
-            "number": list(NUMBERS),
-            "value": [f"{value:.6g}" for value in self.parameters.values()],
+            "number": list(numbers),
+            "value": [f"{value:.6g}" for value in self.numbers.values()],
             "std. error": [
-                f"{float(f'{self.errors[n]:.2g}'):g}" if n in self.errors else "" for n in NUMBERS
+                f"{float(f'{self.errors[n]:.2g}'):g}" if n in self.errors else "" for n in numbers
             ],
-            "unit": [number.unit for number in NUMBERS.values()],
-            "meaning": [number.meaning for number in NUMBERS.values()],
+            "unit": [number.unit for number in numbers.values()],
+            "meaning": [number.meaning for number in numbers.values()],
         }
+
+    def _numbers(self) -> Mapping[str, Number]:
+        return NUMBERS if self.affinity is None else {**NUMBERS, **AFFINITIES}
 
     def _radii(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in RADII if getattr(self, name) is not None}
@@ -161,6 +196,8 @@ class Law(Predictor, display.Shown):
     def _policy(self, given: Mapping[str, Any]) -> ModelPolicy:
         rolling = given.get("dispatch") == "rolling"
         policy = ModelPolicy.of(dict(given) if rolling else self._radii() | dict(given))
+        if rolling and self.affinity is not None:
+            return policy
         if rolling and any(getattr(policy, name) != km for name, km in self._radii().items()):
             raise TheoryError(
                 "The law of rolling dispatch needs a city's numbers for radii of 0.5 and 2 km, and "
@@ -180,29 +217,33 @@ class Law(Predictor, display.Shown):
         return policy
 
     def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
-        numbers = self.parameters | {
+        numbers = self.numbers | {
             "orders_per_day": orders_per_day,
             "partner_shape": float(off_pole(self.partner_shape)),
         }
         growth = orders_per_day / self.orders_per_day
+        checked, (scaled, cautions) = self._policy(policy), growth_notes(growth)
+        said = ("The law takes the city's numbers, and no simulation of it.", *scaled)
+        if checked.dispatch == "rolling":
+            guessed = self.affinity is None
+            rate = np.hypot(guessed * FITTED["guess_error"][0], GROWTH * np.log(growth))
+            said += (_ESTIMATED,) * guessed
+            return Basis(setting_for(numbers, checked), Uncertainty(rate, 0.0), said, cautions)
         rate, saving = (
             self.errors.get(name, 0.0) / numbers[name]
             for name in ("partner_chance", "pair_saving_km")
         )
         # The errors of κ and α largely cancel in the shares, so only part of κ's counts.
         rate = np.sqrt(min(rate / 2, 1) ** 2 + DAY_TO_DAY**2 + (GROWTH * np.log(growth)) ** 2)
-        scaled, cautions = growth_notes(growth)
-        return Basis(
-            setting_for(numbers, self._policy(policy)),
-            Uncertainty(rate, np.hypot(saving, _SAVING)),
-            ("The law takes twelve numbers of the city, and no simulation of it.", *scaled),
-            cautions,
-        )
+        uncertainty = Uncertainty(rate, np.hypot(saving, _SAVING))
+        return Basis(setting_for(numbers, checked), uncertainty, said, cautions)
 
 
 def setting_for(numbers: Mapping[str, Any], policy: ModelPolicy) -> Setting | RollingSetting:
     """The law of the policy's dispatcher, for these numbers."""
-    return (RollingSetting if policy.dispatch == "rolling" else Setting)(numbers, policy)
+    if policy.dispatch == "rolling":
+        return RollingSetting(numbers, policy)
+    return Setting({name: numbers[name] for name in NUMBERS}, policy)
 
 
 def checked_laws(laws: object) -> tuple[Law, ...]:

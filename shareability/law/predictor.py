@@ -13,10 +13,10 @@ from shareability.errors import ExtrapolationWarning, TheoryError
 from shareability.law.batches import Setting, Uncertainty
 from shareability.law.rolling import RollingSetting, bisected
 from shareability.query import at_each_volume
+from shareability.settings import DAY_MIN
 
 MOST_ORDERS = 1e9
 _STEP_MIN = 0.05
-_LONGEST_BEST_MIN = 60.0
 
 
 class Basis(NamedTuple):
@@ -60,6 +60,7 @@ class Predictor(ABC):
 
         With dispatch="rolling" it gives the curve of patience, against the fair baseline. The
         defaults are then max_bundle=4, pickup_handover=2, dropoff_handover=3 and patient_share=1.
+        With pool="vendor", each courier belongs to one vendor.
 
         Warns:
             ExtrapolationWarning: The question lies where the model is known to be weak.
@@ -109,16 +110,18 @@ class Predictor(ABC):
         """The patience at which one more minute costs customers more than it saves.
 
         `value_of_time` is what an hour of waiting costs a customer, in the currency of
-        `cost_per_km` and `cost_per_day`. It is solved under rolling dispatch, up to an hour.
+        `cost_per_km` and `cost_per_day`. It is solved under rolling dispatch. It is infinite
+        where no wait of up to a day is too long, as with a value of 0.
         """
         hourly = checks.numbers("value_of_time (--value-of-time)", value_of_time)
         basis = self._resolve(orders_per_day, {"dispatch": "rolling"} | policy)
         if not isinstance(setting := basis.setting, RollingSetting):
             raise TheoryError("The value of time needs --dispatch rolling (dispatch='rolling').")
-        minutes = bisected(
-            lambda at: -setting.marginal_money(at), -hourly.ravel() / 60, _LONGEST_BEST_MIN
-        )
-        _announce(basis, np.maximum(minutes, 1))
+        worth = hourly.ravel() / 60
+        minutes = bisected(lambda at: -setting.marginal_money(at), -worth, DAY_MIN)
+        endless = (worth == 0) | (setting.marginal_money(np.array([DAY_MIN])) > worth)
+        _announce(basis, np.append(minutes[~endless], 1))
+        minutes[endless] = np.inf
         return minutes.reshape(hourly.shape)
 
     def formulas(
@@ -136,7 +139,7 @@ class Predictor(ABC):
         from shareability.law.derivation import composed
 
         setting = self._resolve(orders_per_day, policy).setting
-        values = composed.values(setting.policy, setting.numbers)
+        values = composed.values(setting.policy, _numbers(setting))
         return composed.formulas(setting.policy, values if checks.flag("bound", bound) else {})
 
     def substitutions(
@@ -147,7 +150,7 @@ class Predictor(ABC):
         from shareability.law.derivation import composed
 
         setting = self._resolve(orders_per_day, policy).setting
-        values = composed.values(setting.policy, setting.numbers)
+        values = composed.values(setting.policy, _numbers(setting))
         return {getattr(symbols, name): value for name, value in values.items()}
 
     def elasticities(
@@ -209,6 +212,12 @@ def growth_notes(growth: float) -> tuple[tuple[str, ...], tuple[str, ...]]:
         "log then matter, so the shares are rough."
     )
     return (() if np.isclose(growth, 1) else (scaled,)), ((far,) if growth > 10 else ())
+
+
+def _numbers(setting: Setting | RollingSetting) -> dict[str, float]:
+    """The setting's numbers, with any that it estimates."""
+    x = vars(setting.inputs())
+    return {**setting.numbers, **{n: float(x[n]) for n in ("affinity", "own_affinity") if n in x}}
 
 
 def _vehicle(setting: Setting | RollingSetting) -> str:

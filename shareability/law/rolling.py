@@ -16,24 +16,30 @@ from shareability.settings import DAY_MIN, ModelPolicy
 # The averages over a wait are 0/0 at no wait.
 _INSTANT_MIN, _TINY = 1e-7, 1e-20
 # Beyond these, docs/evidence.md shows the law to be weak.
-_MANY_IN_SLOTS, FEW_ORDERS, _SHARP_PEAK, _LONGEST_MIN, _SHORT_NOTICE = 0.3, 1000, 3.5, 12.0, 0.25
+_MANY_IN_SLOTS, FEW_ORDERS, _SHARP_PEAK, _LONGEST_MIN, _THIN_VENDOR = 0.3, 1000, 3.5, 12.0, 0.02
 
 
 @dataclass(frozen=True)
 class RollingSetting:
-    """All that the formulas need. Each of the `numbers` may be a column, with a row a city."""
+    """All that the formulas need. Each of the `numbers` may be a column, with a row a city.
+
+    Without the two affinities, the formulas get an estimate of them from the other numbers.
+    """
 
     numbers: Mapping[str, Any]
     policy: ModelPolicy
 
     basis = (
-        "The law's constants are fitted to simulations of public cities and generated towns, at 1 "
+        "The law's constants are fitted to simulations of public cities and invented towns, at 1 "
         "to 10 minutes. The ranges should hold one day's simulation 90% of the time."
     )
 
     def inputs(self) -> SimpleNamespace:
         """What the generated formulas take as `x`."""
-        return SimpleNamespace(**self.policy.inputs(), **self.numbers)
+        x = SimpleNamespace(**self.policy.inputs(), **self.numbers)
+        if "affinity" not in self.numbers:
+            vars(x).update(formulas.estimate(x))
+        return x
 
     @np.errstate(under="ignore")
     def columns(self, patience: Floats) -> dict[str, Floats]:
@@ -84,22 +90,21 @@ class RollingSetting:
     def cautions(self, patience: Floats) -> list[str]:
         """Where the law is known to be weak at these added delays."""
         x, check = self.inputs(), "Check it with `shareability study`."
-        approach = self.policy.pace * x.imbalance_km
-        free = x.max_bundle > 1 and approach > _SHORT_NOTICE * x.prep
+        own_rate = x.own_affinity * x.peak_factor * x.orders_per_day / DAY_MIN
         doubts = {
             "Many orders arrive together in slots, which the law does not describe. Its saving can "
-            "be off by 9 points, and its kilometres by a tenth.": x.slot_share > _MANY_IN_SLOTS,
-            f"With under {FEW_ORDERS:,} orders a day, the saving can be off by 14 "
+            "be over 20 points too low.": x.slot_share > _MANY_IN_SLOTS,
+            f"With under {FEW_ORDERS:,} orders a day, the saving can be off by 6 "
             "points.": x.orders_per_day < FEW_ORDERS,
             "One rush holds most of the orders, as in a log of part of a day. The couriers can "
             "then be off by half.": x.peak_factor > _SHARP_PEAK,
             f"The law is fitted up to 10 min of patience, and at {patience.max():.3g} it is "
             "extrapolated.": patience.max() > _LONGEST_MIN,
-            "Orders are ready soon after they are placed, so the law's baseline falls behind at "
-            "the peak. Where riders come back to a store, the saving can be 17 points lower at "
-            "five minutes, and 35 at one.": free,
-            f"With up to {x.max_bundle} orders on board the saving is less sure than with 4, "
-            "and can be off by 8 points.": x.max_bundle > 4,
+            "The law describes couriers who anticipate orders and hold trips. With reposition "
+            "'none' and short preparation the baseline is slow, and a simulation can save 15 "
+            "points more at five minutes against it.": x.reposition == "none",
+            "Each vendor needs a courier of its own, and these have few orders each. The law can "
+            "count less than half of the couriers.": x.own_pool and own_rate < _THIN_VENDOR,
         }
         return [f"{doubt} {check}" for doubt, holds in doubts.items() if holds]
 

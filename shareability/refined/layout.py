@@ -13,7 +13,9 @@ _DISTRICTS = np.geomspace(0.5, 500, 600)[:, None]
 
 
 class Layout(NamedTuple):
-    """Distances are in km as the crow flies. Profiles of format 1 lack the last five.
+    """Distances are in km as the crow flies.
+
+    Profiles of format 2 lack the last two fields, and those of format 1 the last seven.
 
     Attributes:
         trip_km: The mean trip, d.
@@ -25,6 +27,8 @@ class Layout(NamedTuple):
         prep_min: The mean preparation time, and its standard deviation at one vendor and over all;
             None without ready times.
         slot_share, slot_min: The share of orders that arrive together in slots, and their spacing.
+        affinities: The law's `affinity` and `own_affinity`.
+        bursts: The partner rate within 10 minutes of an order, over that within 45.
     """
 
     trip_km: float
@@ -35,6 +39,8 @@ class Layout(NamedTuple):
     prep_min: Floats | None = None
     slot_share: float = 0.0
     slot_min: float = 60.0
+    affinities: Floats | None = None
+    bursts: float = 1.0
 
     def numbers(self, daily_pace: float) -> dict[str, float]:
         """The law's numbers that no radius changes, for a log with this pace of orders a day."""

@@ -1,7 +1,7 @@
 """A city's order log, reduced to what the refined model needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Self
 
@@ -21,7 +21,7 @@ from shareability.settings import DAY_MIN, ModelPolicy
 # An allowance on a pair's saving. It is greatest where pairs are rare, and from a few vendors.
 _SAVING = 0.12
 _FEW_PARTNERED = 30
-_BURSTY = 3.0
+_BURSTY, _KNOTTED = 3.0, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +57,16 @@ class Profile(Predictor):
         return cls(*profile_file.decode(values))
 
     def law(self, vendor_radius: float = 0.0, customer_radius: float = 2.0) -> Law:
-        """The twelve numbers that stand for this profile at these radii, in km."""
+        """The law's numbers that stand for this profile at these radii, in km."""
         from shareability.refined.short_form import short_form
 
         radii = ModelPolicy(vendor_radius=vendor_radius, customer_radius=customer_radius)
         if radii not in self._laws:
             setting, own_return = self._setting(radii, 1.0), self._layout.return_km is not None
-            self._laws[radii] = short_form(setting, self._around(radii), self.orders, own_return)
+            law = short_form(setting, self._around(radii), self.orders, own_return)
+            if (measured := self._layout.affinities) is not None:
+                law = replace(law, affinity=measured[0], own_affinity=measured[1])
+            self._laws[radii] = law
         return self._laws[radii]
 
     def _with_prep(self, policy: Mapping[str, Any]) -> dict[str, Any]:
@@ -112,6 +115,11 @@ class Profile(Predictor):
         one, ten = self._around(policy).partners(np.array([1.0, 10.0]))[:, -1]
         if 10 * one > _BURSTY * ten and policy.dispatch == "batch":
             cautions.append(BURSTS)
+        if self._layout.bursts > _KNOTTED and policy.dispatch == "rolling":
+            cautions.append(
+                "Orders that could share a trip come in bursts, as in a sample of couriers' "
+                "bundles. The law takes them to come by chance, and can be 15 points too low."
+            )
         return tuple(assumptions), tuple(cautions)
 
     def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:

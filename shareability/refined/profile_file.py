@@ -17,7 +17,7 @@ from shareability.refined.neighbourhood import (
 )
 from shareability.settings import DAY_MIN
 
-FORMAT = 2  # any new key raises it, as in a city file
+FORMAT = 3  # any new key raises it, as in a city file
 VENDOR_RADII = (0.0, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 CUSTOMER_RADII = (0.1, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 1000.0)
 LEAST_CLOSURE = 0.01
@@ -49,18 +49,21 @@ _SINCE_FORMAT_2: dict[str, tuple[tuple[int, ...], float, float]] = {
     "slot_share": ((), 0.0, 1.0),
     "slot_min": ((), 1.0, DAY_MIN),
 }
+_SINCE_FORMAT_3: dict[str, tuple[tuple[int, ...], float, float]] = {
+    "affinities": ((2,), 1e-20, 100.0),
+    "bursts": ((), 0.0, 10.0),
+}
 _REMEDY = "Restore the file, or write it again with `shareability fit`."
 
 
 def encode(orders: int, orders_per_day: float, layout: Layout, table: Table) -> dict[str, Any]:
-    """Measurements are kept to four significant figures. A profile of format 1 stays one."""
+    """Measurements are kept to four significant figures. An older profile keeps its format."""
     cells = [[cell._asdict() | cell.shape._asdict() for cell in row] for row in table]
     measured = layout._asdict() | {
         key: [[cell[key] for cell in row] for row in cells] for key in cells[0][0] if key != "shape"
     }
-    version = 1 if layout.return_km is None else FORMAT
-    if version == 1:
-        measured = {key: value for key, value in measured.items() if key in _KEYS}
+    version = 1 if layout.return_km is None else 2 if layout.affinities is None else FORMAT
+    measured = {key: value for key, value in measured.items() if key in _keys(version)}
     rounded = np.vectorize(lambda number: float(f"{number:.4g}"))
     return {
         "format": version,
@@ -80,7 +83,7 @@ def decode(values: object) -> tuple[int, float, Layout, Table]:
             f"The profile has format {checks.shown(version)}, and this release reads up to "
             f"{FORMAT}. Upgrade shareability, or fit the log again."
         )
-    keys = _KEYS | (_SINCE_FORMAT_2 if version > 1 else {})
+    keys = _keys(version)
     if missing := [key for key in keys if key not in values]:
         raise TheoryError(f"The profile lacks {', '.join(missing)}. {_REMEDY}")
     if unknown := [key for key in values if key not in (*keys, "format")]:
@@ -94,6 +97,11 @@ def decode(values: object) -> tuple[int, float, Layout, Table]:
     )
     layout = Layout(**{key: read[key][()] for key in Layout._fields if key in read})  # type: ignore[arg-type]
     return int(read["orders"]), float(read["orders_per_day"]), layout, table
+
+
+def _keys(version: int) -> dict[str, tuple[tuple[int, ...], float, float]]:
+    each = (_KEYS, _SINCE_FORMAT_2, _SINCE_FORMAT_3)[:version]
+    return {key: form for keys in each for key, form in keys.items()}
 
 
 def _cell(read: dict[str, Floats], at: tuple[int, int]) -> Neighbourhood:

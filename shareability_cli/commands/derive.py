@@ -11,16 +11,28 @@ from shareability_cli.options.groups import Json
 if TYPE_CHECKING:
     from shareability.derivation import Step
 
+_PREAMBLE = (r"\documentclass{article}", r"\usepackage{amsmath,amssymb}", r"\begin{document}", "")
+
 
 def derive(
     *,
     model: Annotated[
-        str, typer.Option(metavar="paper|law|refined|all", help="Which model to derive.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help='Which model to derive: paper, law, refined or all. "rolling" is the law of '
+            "rolling dispatch alone.",
+        ),
     ] = "all",
     step: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this step. May be repeated.")
     ] = None,
-    latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX.")] = False,
+    latex: Annotated[
+        bool, typer.Option("--latex", help="Print LaTeX, to input into a document.")
+    ] = False,
+    document: Annotated[
+        bool, typer.Option("--document", help="Print a whole LaTeX document.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Show each model's derivation, with each integral or sum beside its result."""
@@ -32,15 +44,21 @@ def derive(
     if as_json:
         terminal.show_json({"steps": [_record(owner, one) for owner, one in chosen]})
         return
+    if document:
+        terminal.show(*_PREAMBLE)
     for number, (owner, one) in enumerate(chosen, start=1):
         heading = f"{number}. {one.title} ({owner}: {one.name})"
-        if latex:
+        if latex or document:
             # The prose has Greek letters and underscores, which only a comment takes as they are.
             prose = [f"% {heading}", terminal.wrap(one.explanation, "% ", "% ")]
-            terminal.show(*prose, r"\begin{equation}", one.latex(), r"\end{equation}", "")
+            # Programs read the other models' equations as the line after \begin.
+            label = [rf"\label{{eq:{owner}:{one.name}}}"] * (document or model == "rolling")
+            terminal.show(*prose, r"\begin{equation}", *label, one.latex(), r"\end{equation}", "")
         else:
             explanation = terminal.wrap(one.explanation, "   ", "   ")
             terminal.show(heading, explanation, "", f"   {one.text()}", "")
+    if document:
+        terminal.show(r"\end{document}")
 
 
 def _steps(model: str) -> list[tuple[str, "Step"]]:
@@ -48,7 +66,8 @@ def _steps(model: str) -> list[tuple[str, "Step"]]:
 
     if model not in (*MODELS, "all"):
         raise UsageError(f"--model is {model!r}; choose {', '.join(MODELS)} or all.")
-    owners = list(MODELS) if model == "all" else [model]
+    # The law's steps hold those of rolling dispatch.
+    owners = [name for name in MODELS if name != "rolling"] if model == "all" else [model]
     return [(owner, step) for owner in owners for step in steps(model=owner)]
 
 

@@ -1,12 +1,15 @@
 """`shareability predict`: the closed forms, for a city, a sketch or the law's numbers."""
 
+import math
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from shareability.metrics import METRICS
+from shareability.notes import collected, too_long
 from shareability_cli import lists, outputs, terminal
 from shareability_cli.errors import UsageError
 from shareability_cli.options.decision import ImpactOptions, ValueOfTime
@@ -62,7 +65,8 @@ def predict(
         typer.Option(
             metavar="NAME|FILE",
             help="A file that `fit` wrote; or dubai, medellin, cali, bucaramanga, grubhub, "
-            "helsinki, dalian or santiago. [default: dubai]",
+            "helsinki, dalian or santiago; or the paper's chains, provider-1 and provider-2. "
+            "[default: dubai]",
         ),
     ] = None,
     model: Annotated[
@@ -107,7 +111,7 @@ def predict(
     ] = None,
     value_of_time: ValueOfTime = None,
     details: Annotated[
-        bool, typer.Option("--details", help="Add the law's twelve numbers and all assumptions.")
+        bool, typer.Option("--details", help="Add the law's numbers and all assumptions.")
     ] = False,
     page: Annotated[
         Path | None,
@@ -132,14 +136,17 @@ def predict(
     if sum(axis is not None for axis in (patience, batches, saving)) > 1:
         raise UsageError("--patience, --batch and --saving each set the points; give only one.")
     options = refuse_lists(axes, " Only --batch takes a list here.") | given(line)
+    from shareability.presets import CHAINS, PUBLIC
+
+    of_batches = batches is not None or (model is not None and model != "law")
+    if (sketch.stores or (city or "").lower() in CHAINS or "pool" in options) and not of_batches:
+        options.setdefault("dispatch", "rolling")
     if page is not None:
         outputs.check_files({"--page": page}, [impact.impact_file, Path(city or "dubai")])
         if options.setdefault("dispatch", "rolling") != "rolling":
             raise UsageError("The page is of rolling dispatch; leave out --dispatch batch.")
     if value_of_time is not None and options.get("dispatch") != "rolling":
         raise UsageError("--value-of-time needs the curve of patience; add --dispatch rolling.")
-    from shareability.presets import PUBLIC
-
     prices = impact.impact() if given(impact) else None
     vehicle, own_prices = prices.rates() if prices else {}, bool(prices and prices.own_prices)
     chosen = bool(city or number or given(sketch))
@@ -180,7 +187,12 @@ def predict(
     if curve.couriers is not None:
         found["couriers"] = float(curve.couriers[0])
     if value_of_time is not None:
-        found["best_patience_min"] = float(source.best_patience(value_of_time, **keywords))
+        best = float(source.best_patience(value_of_time, **keywords))
+        found["best_patience_min"] = best if math.isfinite(best) else None
+    if law is not None and curve.couriers is not None:
+        found["partner_rate"] = law.partner_rate(options.get("pool", "city"))
+        if subject.in_the_paper:
+            subject = replace(subject, notes=(_beside_the_paper(subject), *subject.notes))
     if page is not None:
         from shareability_cli.report.calculator import write_calculator
 
@@ -195,14 +207,13 @@ def predict(
                 if own_prices
                 else "Dubai's prices in USD, for which --impact takes yours"
             )
-            text = (
-                f"Beyond {found['best_patience_min']:.1f} min, one more minute costs customers "
-                f"more "
-                f"than it saves, at {whose}."
-            )
+            text = f"By the law, {too_long(best)}, at {whose}."
             terminal.show("", terminal.wrap(text))
         return
-    numbers = {} if law is None else {"parameters": law.parameters, "standard_errors": law.errors}
+    numbers = {}
+    if law is not None:
+        read = law.parameters if curve.couriers is None else law.numbers
+        numbers = {"parameters": read, "standard_errors": law.errors}
     terminal.show_json(
         {
             "city": subject.name,
@@ -215,6 +226,29 @@ def predict(
             "curve": rows,
             "assumptions": (*subject.notes, *curve.assumptions),
         }
+    )
+
+
+def _beside_the_paper(subject: Subject) -> str:
+    """The paper's headline, ours for as many orders, and why they differ."""
+    from shareability.presets import PAPER_ORDERS, PAPER_SAVING
+
+    ours = ""
+    if subject.name == "Dubai":
+        with collected():
+            ask = partial(
+                subject.source.predict, 5, dispatch="rolling", orders_per_day=PAPER_ORDERS
+            )
+            city, own = (ask(pool=pool).saved_global[0] for pool in ("city", "vendor"))
+        ours = (
+            f" For as many orders, the law's defaults give {city:.0%} if the vendors stand as "
+            f"close together as restaurants do, and {own:.0%} if each bundles only its own orders."
+        )
+    return (
+        f"The paper finds about {PAPER_SAVING:.0%} at five minutes, for {PAPER_ORDERS:,} orders a "
+        f"day in its batches.{ours} A batch makes every order wait, and pairs only orders within "
+        "fixed radii. Rolling dispatch plans every minute, and spends the wait where it saves "
+        "most. Nothing here was run on the paper's orders."
     )
 
 
@@ -241,6 +275,10 @@ def _show(
         f"with {how}.",
         "",
     )
+    notes = subject.notes
+    if rolling and subject.in_the_paper:
+        terminal.show(terminal.wrap(notes[0]), "")
+        notes = notes[1:]
     first, second = _ROLLING if rolling else _BATCHES
     minutes = [fixed(row["patience_min"], 2) for row in rows]
     _table(rows, first | {"marginal_gain": "Points a minute"})
@@ -270,12 +308,12 @@ def _show(
         )
     if not details:
         said = subject.main_assumptions() if law else curve.assumptions
-        terminal.show_notes("This assumes", (*subject.notes, *said))
+        terminal.show_notes("This assumes", (*notes, *said))
         terminal.show("", "--details adds the city's numbers and every assumption.")
         return
     if law:
         terminal.show("", law.summary())
-    terminal.show_notes("Assumptions", (*subject.notes, *curve.assumptions))
+    terminal.show_notes("Assumptions", (*notes, *curve.assumptions))
 
 
 def _table(rows: list[dict[str, Any]], titles: dict[str, str]) -> None:

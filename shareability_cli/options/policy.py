@@ -50,7 +50,7 @@ def _with_model_settings(group: Group) -> Group:
         if setting.metavar:
             usual = str(setting.default).removesuffix(".0")
             if setting.rolling is not None and setting.dispatch is None:
-                usual += f", or {setting.rolling:g} with rolling dispatch"
+                usual += f", or {str(setting.rolling).removesuffix('.0')} with rolling dispatch"
             text = f"{setting.help}{_ONLY[setting.dispatch]} [default: {usual}]"
             added[name] = Annotated[str | None, option("Policy", flag(name), setting.metavar, text)]
             setattr(group, name, None)

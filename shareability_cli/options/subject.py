@@ -14,12 +14,24 @@ if TYPE_CHECKING:
     from shareability.refined import Sketch
 
 MODELS = ("paper", "law", "refined")
+_OF_PARTNERS = {"partner_chance", "pair_saving_km", "other_vendors"}
 _NO_LOG = "A city with no order log (with --orders-per-day, in place of --city)"
 
 
 @dataclass(frozen=True)
 class SketchOptions:
-    vendors: Annotated[int | None, option(_NO_LOG, "--vendors", "N", "Number of vendors.")] = None
+    stores: Annotated[
+        int | None,
+        option(_NO_LOG, "--stores", "N", "Number of grocery stores. Implies --dispatch rolling."),
+    ] = None
+    area_km2: Annotated[
+        float | None,
+        option(_NO_LOG, "--area-km2", "A", "Area that the stores serve, in place of --trip-km."),
+    ] = None
+    vendors: Annotated[
+        int | None,
+        option(_NO_LOG, "--vendors", "N", "Number of vendors, in a city of restaurants."),
+    ] = None
     trip_km: Annotated[
         float | None, option(_NO_LOG, "--trip-km", "KM", "Mean trip, as the crow flies.")
     ] = None
@@ -57,6 +69,7 @@ class Subject:
     keywords: dict[str, Any]
     notes: tuple[str, ...] = ()
     covered_hours: float = 24.0
+    in_the_paper: bool = False
 
     def main_assumptions(self) -> list[str]:
         """The settings, and whether the city's numbers are only assumed."""
@@ -96,19 +109,22 @@ def numbered_subject(
     settings: list[str],
 ) -> Subject:
     """A city's law with some numbers changed, or a law from its numbers alone."""
-    from shareability.law import NUMBERS, Law
+    from shareability.law import AFFINITIES, NUMBERS, Law
 
+    known = (*NUMBERS, *AFFINITIES)
     if model not in (None, "law"):
         raise UsageError("--number sets the law's numbers; leave out --model.")
     numbers: dict[str, Any] = {}
     for setting in settings:
         key, _, value = setting.partition("=")
-        if key not in NUMBERS:
-            raise UsageError(f"The law has no number {key!r}; it has {', '.join(NUMBERS)}.")
+        if key not in known:
+            raise UsageError(f"The law has no number {key!r}; it has {', '.join(known)}.")
         (numbers[key],) = refuse_lists({key: lists.numbers(value, f"--number {key}")}, "").values()
     if name is not None or given(sketch):
         subject = named_subject(name, "law", orders_per_day, sketch, options)
         law, keywords = subject.question()
+        if numbers.keys() & _OF_PARTNERS and not numbers.keys() & AFFINITIES.keys():
+            numbers |= dict.fromkeys(AFFINITIES)  # so that they are estimated from the new ones
         errors = {key: error for key, error in law.errors.items() if key not in numbers}
         law = replace(law, **numbers, errors=errors)
         volume = keywords.get("orders_per_day") or law.orders_per_day
@@ -139,6 +155,14 @@ def named_subject(
                 "give either that or --city."
             )
         return _sketched(model, orders_per_day, sketch, options)
+    from shareability.presets import CHAINS, DUBAI
+
+    if name is not None and name.lower() in CHAINS and not Path(name).is_file():
+        chain = CHAINS[name.lower()]
+        facts = SketchOptions(stores=chain.stores, trip_km=chain.trip_km)
+        volume = chain.orders_per_day if orders_per_day is None else orders_per_day
+        title = f"The paper's {name.lower().replace('-', ' ')}, sketched"
+        return replace(_sketched(model, volume, facts, options), name=title, in_the_paper=True)
     city, public = _load("dubai" if name is None else name)
     if model is None and not public and city._needs_a_model:
         remedy = "This city has a profile, so --model law or --model refined should be much closer."
@@ -150,7 +174,9 @@ def named_subject(
         raise UsageError("The paper's model has no totals for a vehicle; give --model law.")
     keywords = options | {"model": model, "orders_per_day": orders_per_day}
     volume, credit = city._orders_counted(orders_per_day), city.notes[:1] if public else ()
-    return Subject(city.name, model, city, volume, keywords, credit, city._covered_hours)
+    return Subject(
+        city.name, model, city, volume, keywords, credit, city._covered_hours, city is DUBAI
+    )
 
 
 def _sketched(
@@ -161,7 +187,10 @@ def _sketched(
     facts = given(sketch)
     if orders_per_day is not None:
         facts["orders_per_day"] = orders_per_day
-    if missing := [flag(n) for n in ("orders_per_day", "vendors", "trip_km") if n not in facts]:
+    stores = facts.keys() & {"stores", "area_km2"}
+    size = "area_km2" if stores and "trip_km" not in facts else "trip_km"
+    needed = ("orders_per_day", "stores" if stores else "vendors", size)
+    if missing := [flag(name) for name in needed if name not in facts]:
         raise UsageError(f"A city with no order log also needs {' and '.join(missing)}.")
     if model == "paper":
         raise UsageError(
@@ -170,7 +199,7 @@ def _sketched(
         )
     source = Sketch(**facts)
     # The released command called a sketch "refined", and programs may look for that.
-    model = model or "refined"
+    model = model or ("law" if stores else "refined")
     return Subject("A city with no order log", model, source, source.orders_per_day, options)
 
 

@@ -14,6 +14,12 @@ def verdict(study: Study) -> str:
     law = study.what_if
     if law is None or law.agreement.max_error is None:
         return pairs_verdict(study.validation)
+    if not law.holds:
+        return (
+            "The law does not describe this log with these settings. It misses the simulated "
+            f"saving by up to {points(law.agreement.max_error)} points, which is more than its own "
+            "range allows. Trust the simulation: this report takes no figure from the law."
+        )
     savings = [row["saving"] for row in law.scored]
     flat = max(abs(saving - sum(savings) / len(savings)) for saving in savings)
     return (

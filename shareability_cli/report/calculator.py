@@ -13,7 +13,7 @@ from shareability.law.rolling import FEW_ORDERS
 from shareability.notes import collected
 from shareability.presets import PUBLIC
 from shareability.refined.sketch import TYPICAL, Sketch
-from shareability.settings import MAX_BUNDLE
+from shareability.settings import MOST_ON_BOARD
 from shareability_cli import wording
 from sim.files import write_text
 
@@ -51,7 +51,7 @@ def sliders(
         }
         for row in points
     ]
-    ranges: dict[str, Any] = {"volumes": VOLUMES, "largest": MAX_BUNDLE, "longest": _LONGEST_MIN}
+    ranges: dict[str, Any] = {"volumes": VOLUMES, "largest": MOST_ON_BOARD, "longest": _LONGEST_MIN}
     ranges |= {"growth": GROWTH, "few": FEW_ORDERS}
     return {"inputs": inputs, "points": dots, "minutes": min(minutes, _LONGEST_MIN), **ranges}
 

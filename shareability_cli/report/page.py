@@ -53,6 +53,7 @@ def _words(study: Study) -> dict[str, Any]:
         "pairs_verdict": answer.pairs_verdict(study.validation),
         "flat_error": answer.flat_error(study.validation),
         "sliders": study.what_if
+        and study.what_if.holds
         and sliders(study.what_if.inputs, study.plan.budget, study.what_if.points),
         "staffing_options": [
             _command(study, policy)

@@ -1,3 +1,7 @@
+import shutil
+import subprocess
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -45,6 +49,22 @@ def test_derive_shows_both_models_and_single_steps_in_latex(shell):
     latex = shell.text("derive", "--latex", "--model", "paper", "--step", first.name)
     typeset = [line for line in latex.splitlines() if line and not line.startswith("%")]
     assert typeset == [r"\begin{equation}", first.latex(), r"\end{equation}"]
+
+
+def test_derive_prints_the_rolling_law_alone_and_ends_in_the_readmes_formula(shell):
+    lines = shell.text("derive", "--model", "rolling", "--latex").splitlines()
+    labels = [line for line in lines if line.startswith(r"\label")]
+    assert len(set(labels)) == lines.count(r"\begin{equation}") > 10
+    last = lines[lines.index(labels[-1]) + 1]
+    assert last.startswith(r"\frac{1}{\Omega}")
+    assert f"$${last}$$" in (Path(__file__).parents[2] / "README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex on PATH")
+def test_the_whole_derivation_compiles(shell, tmp_path):
+    (tmp_path / "all.tex").write_text(shell.text("derive", "--document"), encoding="utf-8")
+    words = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "all.tex"]
+    assert subprocess.run(words, cwd=tmp_path, capture_output=True, check=False).returncode == 0
 
 
 def test_generate_depends_on_the_seed_alone(shell, tmp_path):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from fits.city import fit_city
-from shareability import compare_cities
+from shareability import Law, compare_cities
 from shareability.curve import COLUMNS, TOTALS
 from shareability.law import NUMBERS
 from shareability.presets import PUBLIC
@@ -172,3 +172,39 @@ def test_the_page_and_a_comparison_count_the_same_orders(shell, lunch, tmp_path)
     assert compare_cities(lunch, patience=5).orders_per_day == pytest.approx(shown)
     for name, orders in zip(PUBLIC, shown[1:], strict=True):
         assert f" {orders:,.0f} orders a day" in shell.text("predict", "--city", name)
+
+
+def test_a_town_of_stores_is_predicted_from_three_numbers(shell):
+    asked = ["predict", "--stores", "40", "--orders-per-day", "20000"]
+    by_area = shell.json(*asked, "--area-km2", "100", "--pool", "vendor")
+    sketch = Sketch(20_000, stores=40, area_km2=100)
+    assert by_area["curve"][4]["saved_global"] == sketch.predict(5, dispatch="rolling").saved_global
+    # A disc of 2.5 km² has a radius of 0.892 km, and trips of two thirds of that.
+    assert by_area["parameters"]["trip_km"] == pytest.approx(0.5947, abs=1e-4)
+    by_trip = shell.json(*asked, "--trip-km", "0.5947")
+    assert by_trip["curve"][4]["total_km"] == pytest.approx(by_area["curve"][4]["total_km"], 1e-3)
+    again = Law(**by_area["parameters"])
+    assert again.partner_rate() == by_area["partner_rate"]
+
+
+@pytest.mark.parametrize(
+    ("city", "orders"), [("dubai", "23,535"), ("provider-1", "10,550"), ("provider-2", "5,944")]
+)
+def test_the_papers_cities_have_its_own_figure_beside_ours(shell, city, orders):
+    text = " ".join(shell.text("predict", "--city", city, "--dispatch", "rolling").split())
+    assert f"{orders} orders a day" in text
+    assert text.index("The paper finds about 30% at five minutes, for 17,432") < text.index(
+        "Patience, min"
+    )
+
+
+def test_with_a_value_of_time_of_nothing_no_patience_is_too_long(shell):
+    asked = ["predict", "--city", "cali", "--dispatch", "rolling", "--value-of-time", "0"]
+    assert "no patience is too long" in shell.text(*asked)
+    assert shell.json(*asked)["best_patience_min"] is None
+
+
+def test_a_changed_partner_chance_moves_the_curve_of_patience(shell):
+    asked = ["predict", "--city", "cali", "--dispatch", "rolling", "--patience", "5", "--number"]
+    few, many = (shell.json(*asked, f"partner_chance={x}")["curve"][0] for x in (0.001, 0.1))
+    assert few["saved_global"] + 0.1 < many["saved_global"]

@@ -1,17 +1,22 @@
 """The report, in a real browser."""
 
+from dataclasses import replace
+
 import pytest
 
 from fits.study.figures import FIGURES
 from shareability_cli.report import write_report
+from shareability_cli.report.page import render_page
 from tests.cli.browsing import SCREENS, SLIDERS, check_sliders, visiting
-from tests.fitting.study.example import HOSTILE, SECRET, rolling_study
+from tests.fitting.study.example import HOSTILE, NO_FIGURES, SECRET, rolling_study
 
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
-    write_report(rolling_study(), path, command=f"shareability study '{HOSTILE}'")
+    # These few hours lie outside the law's band, which would take the sliders off the page.
+    study = replace(rolling_study(), what_if=replace(rolling_study().what_if, holds=True))
+    write_report(study, path, command=f"shareability study '{HOSTILE}'")
     return path
 
 
@@ -54,6 +59,18 @@ def test_the_what_if_sliders_equal_the_law_in_python(page, setting):
     check_sliders(page, study.city, volume, setting, **options)
     dots = page.locator("[data-law=saved_global] .simulated").count()
     assert (dots > 0) == (setting == SLIDERS[0])
+
+
+def test_a_law_that_misses_by_more_than_its_band_is_said_to_and_gives_no_figure():
+    study = rolling_study()
+    law = study.city.predict(
+        [r["added_delay_min"] for r in study.what_if.scored], **study.what_if.options
+    )
+    assert study.what_if.scored[-1]["saving"] > law.bands["saved_global"][1][-1]
+    text = render_page(study, NO_FIGURES)
+    assert "The law does not describe this log" in text
+    assert "data-law" not in text
+    assert study.to_dict()["law"]["within_band"] is False
 
 
 def test_users_text_stays_text(page):

@@ -227,6 +227,7 @@ CITY_KEYS = {
         "errors": _NUMBERS,
     },
 }
+CITY_KEYS[4] = CITY_KEYS[3] | {"laws": CITY_KEYS[3]["laws"] + " affinity own_affinity"}
 PROFILE_KEYS = {
     2: {
         "profile": "format orders orders_per_day trip_km city_rate transport_km return_km "
@@ -234,6 +235,7 @@ PROFILE_KEYS = {
         "triple_extra pair_delay triple_delay gather_share leftover_gain"
     },
 }
+PROFILE_KEYS[3] = {"profile": PROFILE_KEYS[2]["profile"] + " affinities bursts"}
 
 
 def keys_in(values, holder):

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import shareability as sh
 import sim
-from shareability import Sketch, TheoryError, compare_cities
+from shareability import ExtrapolationWarning, Sketch, TheoryError, compare_cities
 
 pytestmark = pytest.mark.filterwarnings("ignore::shareability.ExtrapolationWarning")
 CALI, SKETCH = sh.preset("cali"), Sketch(8000, 400, 2.5)
@@ -57,14 +57,14 @@ def test_a_simulators_policy_stands_for_its_settings():
             CALI.predict(model="law", policy=replace(policy, **changes))
 
 
-ROLLING = sim.Policy(dispatch="rolling", reposition="none")
+ROLLING = sim.Policy(dispatch="rolling", reposition="anticipate", max_hold=60)
 
 
 @pytest.mark.parametrize(
     "change",
     [
         *({"route": "pickups-first"}, {"replan": 5}, {"pickup_delay": 2}, {"max_delay": 9}),
-        *({"pool": "vendor"}, {"max_hold": 9}, {"reposition": "nearby"}, {"vendor_radius": 1}),
+        *({"max_hold": 9}, {"reposition": "nearby"}, {"vendor_radius": 1}),
         *({"prep_error": 3}, {"fleet": 40}),
     ],
 )
@@ -73,6 +73,12 @@ def test_the_law_refuses_a_setting_that_it_cannot_honour(change):
     for form in (policy, policy.to_dict()):
         with pytest.raises(TheoryError, match=f"cannot honour the policy's .*{next(iter(change))}"):
             CALI.predict(5, policy=form)
+
+
+def test_a_policy_whose_couriers_stay_put_still_predicts_and_is_told_that_the_laws_do_not():
+    with pytest.warns(ExtrapolationWarning, match="anticipate orders and hold"):
+        curve = CALI.predict(5, policy=sim.Policy(dispatch="rolling", reposition="none"))
+    assert curve.saved_global == CALI.predict(5, policy=ROLLING).saved_global
 
 
 def test_the_law_refuses_a_new_setting_only_once_it_is_changed():

@@ -26,5 +26,5 @@ def steps() -> list[Step]:
         equation(sp.Symbol("R_r"), rest / k * sp.Sum(term, (root, 0, k - 1))),
     )
     at = [step.name for step in written].index("fringe")
-    fair = [replace(step, name=f"rolling_{step.name}") for step in rolling.curve.steps]
+    fair = [replace(step, name=f"rolling_{step.name}") for step in rolling.steps()]
     return [*written[:at], remainder, *written[at:], *fair]

@@ -76,6 +76,7 @@ def formulas(policy: ModelPolicy, values: Mapping[str, float]) -> dict[str, sp.E
     given |= numbers
     if policy.dispatch == "rolling":
         given |= rolling.CONSTANTS | {sym.max_bundle: sp.Integer(policy.max_bundle)}
+        given[sym.own_pool] = sp.S(int(policy.pool == "vendor"))
         return {"patience_min": sym.patience} | compose(rolling.curve, [sym.patience], given)
     if policy.batch_on == "ready":
         given[sym.prep] = sp.Min(sym.prep, sym.ready_lead).xreplace(numbers)

@@ -1,8 +1,7 @@
 """The curve of patience under rolling dispatch, from the baseline's driving to a minute's worth.
 
-Bundles of n orders save about 1 − 1/n of the driving, so 1/Ω = 1 + 1/(n − 1). Four things keep
-n − 1 small: seats, the choice of partners, handovers and short notice. They add like resistances in
-series. The first is exact, and each of the others carries a fitted constant.
+It is semi-empirical. `losses` derives the terms for seats and stops, and the power of the partners.
+How they combine was chosen among simple forms, and the constants are fitted to simulations.
 """
 
 from dataclasses import replace
@@ -10,28 +9,18 @@ from dataclasses import replace
 import sympy as sp
 
 from shareability import symbols as sym
-from shareability.derivation.step import Routine, Stage, routine
+from shareability.derivation.step import Routine, Stage, Step, equation, routine
+from shareability.law._fitted import FITTED
+from shareability.law.derivation import losses
 from shareability.law.derivation.bundles import RATE
 from shareability.law.derivation.delays import PACE
 from shareability.law.derivation.vehicles import empty_leg
 
-# Fitted to simulations, the same for every city: `python -m benchmarks.rolling_law`. Two powers
-# were also chosen by hand: the square in the term for handovers, and the root in the free minutes.
-FITTED = {
-    "gap": 0.747,
-    "free": 0.461,
-    "choice": 1.63,
-    "handover": 0.913,
-    "notice": 4.01,
-    "peak": 1.61,
-    "queue": 2.62,
-    "dial": 1.94,
-    "take_up": 1.07,
-}
 a = {name: sp.Symbol(f"c_{number}", positive=True) for number, name in enumerate(FITTED, 1)}
-CONSTANTS = {a[name]: sp.Float(value) for name, value in FITTED.items()}
+CONSTANTS = {a[name]: sp.Float(value) for name, (value, _) in FITTED.items()}
+# These two define the reference fleet and a day's wage, and are not fitted.
 BUSY_SHARE, SHIFT_MIN = sp.Rational(85, 100), 480
-theta, k, share = sym.patience, sym.max_bundle, sym.patient_share
+theta, k, share, own = sym.patience, sym.max_bundle, sym.patient_share, sym.own_pool
 _STOPS = sym.pickup_handover + sym.dropoff_handover
 
 curve = Stage("curve", {"patience": theta})
@@ -46,77 +35,91 @@ load = curve.define(
 empty = curve.define(
     "empty",
     "L_0",
-    empty_leg(1 + load, a["gap"]),
+    own * sym.trip_km + (1 - own) * sp.Min(sym.trip_km, empty_leg(1 + load, a["gap"])),
     "Empty distance to each order",
-    "Couriers must flow back from customers to vendors, and chance leaves gaps between them.",
+    "Couriers must flow back from customers to vendors, and chance leaves gaps between them. A "
+    "vendor's own courier drives the whole way back.",
 )
 way = curve.define(
     "way", "L", sym.trip_km + empty, "The baseline's distance for each order", "As the crow flies."
 )
-approach = curve.define("approach", "t", PACE * empty, "Minutes to reach a vendor", "Driving L_0.")
-unhidden = curve.define(
-    "unhidden",
-    "nu",
-    approach / (approach + sym.prep),
-    "Shortness of notice",
-    "A long preparation hides the courier's approach, and lets the dispatcher plan ahead.",
+back = replace(
+    curve, name="back", steps=list(curve.steps), results=(empty,), arguments={}, prunes=True
 )
+
 partners = curve.define(
     "partners",
-    "r",
-    sym.partner_chance * rate,
-    "Partners a minute",
-    "Orders from within 0.5 km of an order's vendor, to within 2 km of its customer.",
+    "rho",
+    rate * (own * sym.own_affinity + (1 - own) * sym.affinity),
+    "The partner rate",
+    "Orders a minute, each weighted by the cube of the share of L that pairing with it saves.",
+)
+others = curve.define(
+    "others",
+    "f",
+    (1 - own) * sp.Max(0, 1 - sym.own_affinity / sym.affinity),
+    "Share of partners from another vendor",
+    "0 for stores, and about 0.9 for restaurants.",
 )
 handover = curve.define(
     "handover",
     "h",
-    sym.dropoff_handover + sym.other_vendors * sym.pickup_handover,
+    sym.dropoff_handover + others * sym.pickup_handover,
     "Minutes of handover that a partner adds",
-    "Its own door, and with chance f_v its own vendor.",
+    "Its own door, and with chance f its own vendor.",
 )
-free = curve.define(
-    "free",
-    "w_0",
-    a["free"] * approach * unhidden * sp.sqrt(partners * approach),
-    "Minutes that come free",
-    "The baseline's orders wait for a courier where notice is short. Bundling frees couriers, "
-    "the more so where partners are common, and so can spend those minutes at no cost.",
+ride = curve.define(
+    "ride", "t", PACE * sym.trip_km, "Minutes of a trip", "With no stop on the way."
 )
-slack = curve.define("slack", "w", theta + free, "Minutes to spend", "Patience, and the free ones.")
+notice = curve.define(
+    "notice",
+    "T_n",
+    sym.prep + sym.pickup_handover,
+    "Minutes of notice",
+    "From when an order is known until it can leave.",
+)
 
-_w = sp.Symbol("w_", positive=True)
-# An order finds r·w partners, and the nearest of them adds e_2/√(r·w) of detour. Handovers use up
-# a part h/(w + h) of the minutes, which leaves fewer to find partners in.
-_CHOICE = a["choice"] * sym.pair_extra_km / way * sp.sqrt((_w + handover) / partners) / _w
-# In a bundle of n, an order sits through (n − 1)/2 handovers, so 1/(n − 1) is at least h/2w.
-_HANDOVERS = a["handover"] * (sym.trip_km / way) ** 2 * handover / _w
-# Bundling leaves fewer couriers at work, and so wider gaps. Only notice can close them.
-_NOTICE = a["notice"] * unhidden * (empty - sym.imbalance_km) / way
-_SAVING = (k - 1) / (k + (k - 1) * (_CHOICE + _HANDOVERS + _NOTICE))
+# The three parts of 1/Ω that depend on patience, as the README prints them.
+_STOP = handover + a["detour"] * ride
+_WINDOW = theta * (1 + a["notice"] * notice / (notice + theta))
+_POWER = losses.POWER.subs(losses.D, 2 + others)
 
+window = curve.define(
+    "window",
+    "w",
+    _WINDOW,
+    "Minutes in which to find a partner",
+    "With notice, a trip is held only for a partner that is known to be coming.",
+)
+search = curve.define(
+    "search",
+    "X_rho",
+    a["partner"] / (partners * window) ** _POWER,
+    "The loss to detours",
+    "A partner from the same vendor differs in the 2 coordinates of its door. One from another "
+    "vendor differs in a third: how far that vendor lies off the way.",
+)
+stops = curve.define(
+    "stops",
+    "X_tau",
+    losses.STOPS.subs(losses.stop, _STOP),
+    "The loss to stops",
+    "Each takes its handover, and a detour in proportion to the trip.",
+)
+# Multiplied through by k − 1, so that it holds at k = 1.
+_FULL_OR_FAR = sp.sqrt((losses.SEATS * (k - 1)) ** 2 + ((k - 1) * search) ** 2)
 everyone = curve.define(
     "everyone",
     "Omega_1",
-    _SAVING.subs(_w, slack),
+    (k - 1) / ((k - 1) * stops + _FULL_OR_FAR),
     "Share of all distance saved, if everyone waits",
-    "1/Ω is the sum of k/(k − 1), which full bundles would give, and of three losses: the detour "
-    "to the nearest partner, the handovers that each order sits through, and short notice.",
-)
-nobody = curve.define(
-    "nobody", "Omega_0", _SAVING.subs(_w, free), "And if nobody does", "The same at θ = 0."
-)
-weight = curve.define(
-    "weight",
-    "g",
-    share ** (a["take_up"] - 1),
-    "What a patient order saves, beside one in a city where all are patient",
-    "A prompt order is a poor partner, so each who opts in makes the others worth a little more.",
+    "A bundle ends for want of seats or for want of partners, so the larger of those two losses "
+    "counts most. They add as squares, and that power was chosen by hand.",
 )
 saved_global = curve.define(
     "saved_global",
     "Omega",
-    nobody + share * weight * (everyone - nobody),
+    share * everyone,
     "Share of all distance saved",
     "A share f_p of the customers waits θ, and the others no longer than in the baseline.",
 )
@@ -130,7 +133,7 @@ total_km = curve.define(
 spared = curve.define(
     "spared",
     "T_1",
-    PACE * way + (1 - sym.other_vendors) * sym.pickup_handover,
+    PACE * way + (1 - others) * sym.pickup_handover,
     "Minutes of work that bundling can spare",
     "The driving, and the handover at a vendor that is shared.",
 )
@@ -148,19 +151,35 @@ def _possible(vehicles: sp.Expr, minutes: sp.Expr) -> sp.Expr:
     )
 
 
+approach = curve.define(
+    "approach", "t_0", PACE * empty, "Minutes to reach a vendor", "Driving L_0."
+)
+standby = curve.define(
+    "standby",
+    "nu",
+    a["spare"] * rate / sp.sqrt(partners) * (1 - others * sym.prep / (approach + sym.prep)),
+    "Spare couriers, over the root of an order's minutes",
+    "A city works as about λ/ρ separate queues, and each needs spare couriers as the root of its "
+    "load. Restaurants share theirs, where preparation hides the approach.",
+)
 couriers = curve.define(
     "couriers",
     "M",
-    _possible(a["peak"] * rate * job / BUSY_SHARE, job),
+    _possible(a["peak"] * rate * job / BUSY_SHARE + standby * sp.sqrt(job), job),
     "The reference fleet",
-    "Little's law in the busiest hour, with the couriers 85% busy.",
+    "Little's law in the busiest hour, with the couriers 85% busy, and the spare ones.",
 )
 fleet = curve.define(
     "fleet",
     "M_min",
-    _possible(a["peak"] * rate * work * 60 / (60 + a["queue"] * share * theta), work),
+    _possible(
+        a["peak"] * rate * work * 60 / (60 + share * theta)
+        + standby * sp.sqrt(work) / (1 + a["queue"] * share * theta),
+        work,
+    ),
     "The fewest couriers for that delay",
-    "They are always busy at the peak, and a queue spreads its work over more than the hour.",
+    "They are always busy at the peak. Orders that may queue spread that hour's work over θ more "
+    "minutes, and need fewer spare couriers.",
 )
 co2_kg = curve.define(
     "co2_kg",
@@ -179,14 +198,15 @@ cost = curve.define(
 mean = curve.define(
     "mean",
     "s",
-    weight * (everyone - nobody) / theta,
+    everyone / theta,
     "Saving for each minute that a patient customer waits",
-    "As a share of one order's distance, and beyond what is saved with no wait.",
+    "As a share of one order's distance.",
 )
+_SEARCH_FALLS = _POWER * sp.factor(_WINDOW.diff(theta)) / window
 slope = curve.define(
     "slope",
     "s_1",
-    -weight * everyone**2 * (_CHOICE + _HANDOVERS).diff(_w).subs(_w, slack),
+    everyone**2 * (stops / theta + (k - 1) * search**2 * _SEARCH_FALLS / _FULL_OR_FAR),
     "The same for one more minute",
     "The derivative of Ω is −Ω² times that of 1/Ω.",
 )
@@ -227,24 +247,49 @@ curve.results += (*_worth, discount)
 money = replace(curve, name="money", steps=list(curve.steps), prunes=True)
 money.define("money", "P_1", price * slope, "", "")
 
-# Allowances, as standard deviations, for which docs/evidence.md gives the coverage. The saving is
-# less sure near no patience, and all is less sure where the partners are only guessed.
-_Z, _FORM, _FORM_AT_0, _KM, _FLEET, _GUESSED = 1.645, 0.055, 0.25, 0.025, 0.13, 0.2
-bands = replace(curve, name="bands", steps=list(curve.steps), prunes=True)
-_error = bands.define(
-    "error",
-    "sigma",
-    sp.sqrt(
-        (_FORM * sp.sqrt(0.4 * saved_global)) ** 2
-        + (_FORM_AT_0 * nobody * (1 - share + share * sp.exp(-theta))) ** 2
-        + (sym.rate_error * saved_global * everyone * _CHOICE.subs(_w, slack) / 2) ** 2
-    ),
+# For a city whose affinities were not measured, from its numbers for radii of 0.5 and 2 km.
+estimate = Stage("estimate", {})
+_BEYOND = 1 + a["far"] * (sym.trip_km / sym.customer_radius) ** 2
+_near = estimate.define(
+    "own",
+    "a_1",
+    sym.partner_chance
+    * (1 - sym.other_vendors)
+    * _BEYOND
+    * ((sym.pair_saving_km + sym.trip_km) / (2 * sym.trip_km)) ** 3,
     "",
     "",
 )
-_guessed = (_GUESSED * sym.rate_error) ** 2
-_km_ratio = sp.exp(_Z * sp.sqrt(_KM**2 + _guessed + (_error / (1 - saved_global)) ** 2))
-_fleet_ratio = sp.exp(_Z * sp.sqrt(_FLEET**2 + _guessed))
+_shared = (sym.pair_saving_km + sym.imbalance_km) / (sym.trip_km + sym.imbalance_km)
+_all = sym.partner_chance * _shared**3
+_all *= _BEYOND ** (1 + sym.other_vendors) * (1 + a["apart"] * sym.other_vendors)
+estimate.results = (
+    estimate.define("affinity", "a_2", _all, "", ""),
+    estimate.define("own_affinity", "a_3", sp.Max(_near, 1e-20), "", ""),
+)
+
+# Each error is a standard deviation, and `rate_error` is that of the logarithm of ρ.
+_Z = 1.645
+bands = replace(curve, name="bands", steps=list(curve.steps), prunes=True)
+# What the form misses, and the chance in a day's orders.
+_SCATTER = a["saving_error"] ** 2 + 1 / sym.orders_per_day
+# Prompt orders can share a trip too, where that costs them nothing.
+_FREE = a["take_up_error"] * (1 - share) * everyone
+_by_rate = saved_global * everyone * _POWER * (k - 1) * search**2 / _FULL_OR_FAR
+_error = bands.define(
+    "error",
+    "sigma",
+    sp.sqrt(_SCATTER * saved_global * (1 - everyone) + _FREE**2 + (sym.rate_error * _by_rate) ** 2),
+    "",
+    "",
+)
+_guessed = (sym.rate_error / 5) ** 2  # a city whose partners are unsure has unsure distances too
+_km_ratio = sp.exp(
+    _Z * sp.sqrt((a["way_error"] * others) ** 2 + _guessed + (_error / (1 - saved_global)) ** 2)
+)
+_fleet_ratio, _couriers_ratio = (
+    sp.exp(_Z * sp.sqrt(a[name] ** 2 + _guessed)) for name in ("fleet_error", "couriers_error")
+)
 _limits = {
     "saved_global": (
         sp.Max(0, saved_global - _Z * _error),
@@ -252,8 +297,8 @@ _limits = {
     ),
     "total_km": (total_km / _km_ratio, total_km * _km_ratio),
     "co2_kg": (co2_kg / _km_ratio, co2_kg * _km_ratio),
-    "couriers": (couriers / _fleet_ratio, couriers * _fleet_ratio),
-    "fleet": (fleet / _fleet_ratio, fleet * _fleet_ratio),
+    "couriers": (_possible(couriers / _couriers_ratio, job), couriers * _couriers_ratio),
+    "fleet": (_possible(fleet / _fleet_ratio, work), fleet * _fleet_ratio),
 }
 bands.results = tuple(
     bands.define(f"{name}_{side}", f"{name}_{side}", limit, "", "")
@@ -263,5 +308,27 @@ bands.results = tuple(
 
 
 def routines() -> list[Routine]:
-    """The curve, what one more minute saves in money, and the bands."""
-    return [routine(stage, CONSTANTS, named=stage is not money) for stage in (curve, money, bands)]
+    """The curve, what one more minute saves in money, the bands, and what gives the affinities."""
+    named = [routine(stage, CONSTANTS, named=True) for stage in (curve, bands, estimate)]
+    alone = [routine(stage, CONSTANTS) for stage in (money, back)]
+    return [*named, *alone, replace(routine(losses.disc, named=True), takes_inputs=False)]
+
+
+def steps() -> list[Step]:
+    """What is derived, then the curve, and last the saving on one line with its constants."""
+    fitted = {symbol: sp.Float(str(FITTED[name][0])) for name, symbol in a.items()}
+    fitted[k] = sp.Symbol("k")
+    stop, far, seats, minutes = (
+        part.xreplace(fitted) for part in (_STOP, a["partner"], losses.SEATS, _WINDOW)
+    )
+    with sp.evaluate(False):
+        inverse = stop / (2 * theta) + sp.sqrt(
+            seats**2 + (far / (partners * window) ** _POWER) ** 2
+        )
+    why = "With the fitted constants, where everyone waits."
+    return [
+        *losses.steps(),
+        *curve.steps,
+        Step("fitted_window", "The law's window", why, equation(window, minutes)),
+        Step("law", "The law", why, equation(1 / sp.Symbol("Omega"), inverse)),
+    ]

@@ -35,17 +35,19 @@ function sketched(orders, vendors, trip) {
     other_vendors += (share * others) / (others + popularity);
     [before, taken] = [rank, taken + share];
   }
-  return {
+  const extra = 0.55 * Math.tanh(near / 1.27) - 0.3 * other_vendors * Math.expm1(-street / 1.3);
+  const numbers = {
     ...inputs,
     orders_per_day: orders,
     trip_km: trip,
     partner_chance: Math.min((typical.affinity * -Math.expm1(-(near ** 1.7)) * mean) / vendors, 1),
     other_vendors,
-    pair_extra_km: trip * (0.55 * Math.tanh(near / 1.27) - 0.3 * other_vendors * Math.expm1(-street / 1.3)),
+    pair_saving_km: trip * Math.max(typical.member_trip - 0.12 * Math.exp(-2 * near) - extra, 0.25),
     imbalance_km: trip * typical.imbalance,
     spread_km: trip * typical.spread * vendors ** 0.25,
     rate_error: Math.sqrt((1 - other_vendors) * sketch.variance[0] + other_vendors * sketch.variance[1]),
   };
+  return { ...numbers, ...law.estimate(numbers) };
 }
 
 function showCity() {

@@ -13,7 +13,7 @@ import pytest
 import shareability
 from shareability import City, Law, TheoryError, predict_many, preset
 from shareability.city_file import FORMAT
-from shareability.law import NUMBERS
+from shareability.law import AFFINITIES, NUMBERS
 from shareability.presets import PUBLIC
 from tests.theory.law.cities import town
 
@@ -52,7 +52,8 @@ def test_what_the_numbers_cannot_answer_is_refused(numbers, asked, words):
 def test_the_printed_numbers_alone_give_the_citys_prediction():
     city, asked = preset("cali"), {"patience": [1, 5], "max_bundle": 4, "vendor_radius": 0.5}
     rows = [line.split() for line in city.law(0.5).summary().splitlines()[2:]]
-    assert len(rows) == len(NUMBERS) <= 12
+    assert [row[0] for row in rows] == [*NUMBERS, *AFFINITIES]
+    assert len(NUMBERS) <= 12
     rebuilt = Law(**{name: float(value) for name, value, *_ in rows}).predict(**asked)
     for name in rebuilt.columns:
         assert getattr(rebuilt, name) == pytest.approx(

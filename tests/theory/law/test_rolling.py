@@ -1,62 +1,110 @@
 """The law of rolling dispatch against stored and fresh simulations, and its own bounds."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
 
-from benchmarks.accuracy.fair_runs import IDLE
-from benchmarks.rolling_law import Fit
-from fits import fit_city
-from shareability import MEDELLIN, Law, Sketch
-from shareability.law import NUMBERS
-from shareability.law.derivation.rolling import FITTED
-from sim.baselines import fair_baseline
-from sim.patience import busy_fleet, fair_policy
-from sim.runner import Run, Runner
-from tests.fitting.study.example import small_log
+import fits
+import sim
+from benchmarks.accuracy.law_fit import Fit
+from benchmarks.accuracy.law_points import POLICY
+from benchmarks.rolling_law import POINTS
+from shareability import MEDELLIN, City, Law, Sketch, predict_many
+from shareability.law import AFFINITIES, NUMBERS
+from shareability.law._fitted import FITTED
+from shareability.law.derivation import composed, rolling
+from tests.released.releases import HERE, each_release
 
 pytestmark = pytest.mark.filterwarnings("ignore::shareability.ExtrapolationWarning")
 ROLLING = {"dispatch": "rolling", "pickup_handover": 2, "dropoff_handover": 3}
-POLICY = ["max_bundle", "prep", "pickup_handover", "dropoff_handover", "speed", "patient_share"]
 
 
 @pytest.fixture(scope="module")
 def fit():
-    return Fit(pd.read_csv(Path(__file__).parents[1] / "data" / "simulated-curves.csv"))
+    return Fit(pd.read_csv(POINTS))
+
+
+def predicted(row):
+    law = Law(**{name: row[name] for name in (*NUMBERS, *AFFINITIES)})
+    return law.predict(row["patience"], dispatch="rolling", **{n: row[n] for n in POLICY})
 
 
 def test_the_constants_are_those_that_fit_the_simulated_curves(fit):
-    refitted = fit.constants(np.ones(len(fit.points), bool))
-    assert dict(zip(FITTED, refitted, strict=True)) == pytest.approx(FITTED, rel=0.02)
+    stored = {name: value for name, (value, _) in FITTED.items()}
+    assert fit.constants(fit.fitted) == pytest.approx(stored, rel=0.02)
 
 
-def test_the_generated_code_follows_the_simulated_curves_of_real_cities(fit):
-    points = fit.points[fit.usual & fit.main].query("kind == 'curve' and patience > 0")
-    errors = []
-    for row in points.query("city != 'synthetic'").to_dict("records"):
-        law = Law(**{name: row[name] for name in NUMBERS})
-        curve = law.predict(row["patience"], dispatch="rolling", **{n: row[n] for n in POLICY})
-        ratios = [
-            getattr(curve, n)[0] / row[n] - 1 for n in ("total_km", "vehicle_hours", "couriers")
-        ]
+def test_the_saving_has_three_fitted_constants_and_the_curve_eight():
+    formulas = composed.compose(rolling.curve, [sp.Symbol("theta")], {})
+    constants = {
+        name: formula.free_symbols & {*rolling.CONSTANTS} for name, formula in formulas.items()
+    }
+    assert len(constants["saved_global"]) == 3
+    assert len(set().union(*constants.values())) == 8
+
+
+@pytest.mark.parametrize("stores", [True, False])
+def test_the_generated_code_follows_the_simulated_curves(fit, stores):
+    points = fit.points[fit.fitted & (fit.points.stores == stores)]
+    errors, held = [], []
+    for row in points.query("kind == 'curve' and setting in ['plain', 'frictions']").to_dict(
+        "records"
+    ):
+        curve = predicted(row)
+        ratios = [curve[n][0] / row[n] - 1 for n in ("total_km", "vehicle_hours")]
         errors.append([curve.saved_global[0] - row["saved_global"], *ratios])
-    assert (np.median(np.abs(errors), axis=0) < [0.02, 0.05, 0.05, 0.12]).all()
+        (low,), (high,) = curve.bands["saved_global"]
+        held.append(low <= row["saved_global"] <= high)
+    assert (np.median(np.abs(errors), axis=0) < [0.013, 0.04, 0.04]).all()
+    assert 0.85 < np.mean(held) < 0.97
 
 
-def test_it_follows_a_fresh_simulation_of_a_town_outside_the_fit():
-    runner, policy = Runner.of(small_log()), fair_policy(**ROLLING, **IDLE)
-    fleet = runner.solve(busy_fleet(small_log(), fair_baseline(policy), 1))
-    runs = [replace(policy, fleet=fleet, delay_cost=cost) for cost in (0.3, 0.1)]
-    before, *after = runner.totals(map(Run, [fair_baseline(runs[0]), *runs]))
-    added = [run.mean_delay_min - before.mean_delay_min for run in after]
-    curve = fit_city(small_log()).predict(added, **ROLLING)
-    saved = [1 - run.total_km / before.total_km for run in after]
-    assert curve.saved_global == pytest.approx(saved, abs=0.1)  # the limit in docs/evidence.md
-    assert curve.couriers[0] == pytest.approx(fleet, rel=0.2)
+@pytest.mark.parametrize("pool", ["city", "vendor"])
+def test_it_predicts_another_day_of_a_town_outside_the_fit(pool):
+    first, second = sim.generate_stores(
+        5, 45, 2000, seed=77, days=2, customers="clustered"
+    ).by_day()
+    scores = fits.validate(second, fit_on=first, dispatch="rolling", pool=pool)
+    assert scores.simulated.patience_min[[0, -1]] == pytest.approx([1, 10], rel=0.1)
+    for model in ("law", "no model"):
+        assert not scores[model].calibrated
+        assert scores[model].max_error["saved_global"] < 0.045  # the law's target
+    errors = scores["law"].curve.saved_global - scores.simulated.saved_global
+    r2 = 1 - np.mean(errors**2) / scores.simulated.saved_global.var()
+    assert scores["law"].r2["saved_global"] == pytest.approx(r2)
+    assert scores.plot().get_xlabel().startswith("Patience")
+    sketch = Sketch(len(second), stores=5, trip_km=second.trip_km.mean())
+    guessed = sketch.predict(scores.simulated.patience_min, dispatch="rolling", pool=pool)
+    assert guessed.saved_global == pytest.approx(scores.simulated.saved_global, abs=0.06)
+    assert guessed.total_km == pytest.approx(scores.simulated.total_km, rel=0.15)
+
+
+def test_the_twelve_numbers_alone_predict_from_an_estimate_and_say_so():
+    law = MEDELLIN.law(0.5, 2)
+    measured, again, guessed = (
+        each.predict([1, 5, 10], **ROLLING)
+        for each in (law, Law(**law.numbers), Law(**law.parameters))
+    )
+    assert again.rows() == measured.rows()
+    assert guessed.saved_global == pytest.approx(measured.saved_global, abs=0.013)
+    assert [any("is estimated" in note for note in c.assumptions) for c in (measured, guessed)] == [
+        False,
+        True,
+    ]
+    many = predict_many([Law(**law.parameters), law], patience=[1, 5, 10], **ROLLING)
+    assert many["saved_global"] == pytest.approx(
+        np.array([guessed.saved_global, measured.saved_global])
+    )
+
+
+@each_release
+def test_a_released_city_file_predicts_from_an_estimate(release):
+    curve = City.load(HERE / release / "city.json").predict(5, dispatch="rolling")
+    assert 0 < curve.saved_global[0] < 0.75
+    assert any("is estimated" in note for note in curve.assumptions)
 
 
 @pytest.mark.parametrize("share", [1, 0.4])
@@ -73,7 +121,7 @@ def test_the_formulas_equal_the_prediction(share):
 def test_elasticities_match_changing_each_number():
     law = MEDELLIN.law(0.5, 2)
     found = law.elasticities(5, **ROLLING)
-    for name in ("trip_km", "partner_chance", "imbalance_km"):
+    for name in ("trip_km", "affinity", "own_affinity", "orders_per_day"):
         moved = replace(law, **{name: getattr(law, name) * 1.0001})
         before, after = (each.predict(5, **ROLLING).saved_global[0] for each in (law, moved))
         assert found[name] == pytest.approx((after / before - 1) / 1e-4, abs=1e-3)
@@ -82,7 +130,7 @@ def test_elasticities_match_changing_each_number():
 PRICES = {"cost_per_km": 0.3, "cost_per_day": 80}
 two_kinds_of_city = pytest.mark.parametrize(
     ("city", "prep"),
-    [(Sketch(4000, 8, 1.2), 5), (Sketch(20_000, 2500, 2.0), 22)],
+    [(Sketch(4000, stores=8, area_km2=80), 5), (Sketch(20_000, 2500, 2.0), 22)],
     ids=["stores", "restaurants"],
 )
 any_take_up = pytest.mark.parametrize("share", [1, 0.4])
@@ -133,22 +181,28 @@ def test_the_last_minutes_worth_is_the_slope_of_the_days_totals(city, prep, shar
     assert city.best_patience(hourly, **asked) == pytest.approx(4, rel=1e-3)
 
 
-@pytest.mark.parametrize(("name", "kind"), [("couriers", "curve"), ("fleet", "fleet")])
-def test_the_bands_of_both_fleets_hold_most_simulated_ones_and_are_not_idly_wide(fit, name, kind):
+@pytest.mark.parametrize("name", ["couriers", "fleet"])
+def test_the_bands_of_both_fleets_hold_most_simulated_ones_and_are_not_idly_wide(fit, name):
     misses = []  # from the law's figure, in half-widths of its band
-    for row in fit.points[fit.usual & fit.main & (fit.points.kind == kind)].to_dict("records"):
-        law = Law(**{number: row[number] for number in NUMBERS})
-        curve = law.predict(row["patience"], dispatch="rolling", **{n: row[n] for n in POLICY})
-        low, high = np.log(curve.bands[name])[:, 0]
+    for row in fit.points[fit.usual & fit.rows_for(name)][::5].to_dict("records"):
+        low, high = np.log(predicted(row).bands[name])[:, 0]
         misses.append(abs(np.log(row[name]) - (low + high) / 2) / ((high - low) / 2))
     # They claim 90%. So few markets can show that only to within about ten points.
     assert np.mean(np.less(misses, 1)) > 0.8
     assert np.mean(np.less(misses, 1 / 4)) < 0.8
 
 
-def test_no_bundles_save_only_empty_driving():
-    single, fours = (MEDELLIN.predict(5, max_bundle=k, **ROLLING) for k in (1, 4))
-    assert 0 <= single.saved_global[0] < fours.saved_global[0] / 4
+def test_single_orders_save_nothing_and_take_up_saves_in_proportion():
+    assert MEDELLIN.predict(5, max_bundle=1, **ROLLING).saved_global == 0
+    tenth, everyone = (MEDELLIN.predict(5, patient_share=f, **ROLLING) for f in (0.1, 1))
+    assert tenth.saved_global == pytest.approx(everyone.saved_global / 10)
+
+
+def test_no_patience_is_too_long_where_time_is_worth_nothing():
+    for k in (1, 4):
+        assert MEDELLIN.best_patience(0, max_bundle=k) == np.inf
+    free, cheap, dear = MEDELLIN.best_patience([0, 0.01, 5])
+    assert free > cheap > 60 > dear
 
 
 def random_laws(count):
@@ -169,7 +223,10 @@ def test_both_laws_keep_to_what_is_possible(dispatch):
         assert (loaded <= 1 - 1 / policy["max_bundle"] + 1e-12).all()
         assert (np.diff(loaded) >= 0).all()
         assert (curve.fleet <= law.orders_per_day).all()
-        assert (24 * curve.fleet >= curve.vehicle_hours * (1 - 1e-9)).all()
+        fleets = [curve.fleet]
+        if dispatch == "rolling":
+            fleets += [curve.couriers, curve.bands["fleet"][0], curve.bands["couriers"][0]]
+        assert (24 * np.array(fleets) >= curve.vehicle_hours * (1 - 1e-9)).all()
         assert (curve.vehicle_hours >= curve.total_km / policy["speed"] * (1 - 1e-9)).all()
 
 
@@ -177,6 +234,6 @@ def test_more_take_up_and_larger_bundles_save_more():
     for law, policy in random_laws(30):
         policy |= {"dispatch": "rolling"}
         by_share = [law.predict(5, patient_share=s, **policy) for s in (0, 0.1, 0.5, 1)]
-        by_size = [law.predict(5, **policy | {"max_bundle": k}) for k in (1, 2, 4, 6)]
+        by_size = [law.predict(5, **policy | {"max_bundle": k}) for k in (1, 2, 4, 6, 8)]
         for curves in (by_share, by_size):
             assert (np.diff([curve.saved_global[0] for curve in curves]) >= 0).all()

@@ -29,7 +29,7 @@ def test_no_key_may_be_missing_or_damaged(key):
     ("values", "words"),
     [
         ([], "not a JSON object"),
-        (steady_values(format=3), "Upgrade"),
+        (steady_values(format=4), "Upgrade"),
         (steady_values(customers=[]), "unknown keys"),
         (steady_values(transport_km=[1.0]), "9 numbers"),
         (steady_values(closure=1.5), "closure"),
