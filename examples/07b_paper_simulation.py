@@ -135,6 +135,7 @@ co2 = by_pickup.pivot(index="batch", columns="pickup_delay", values="co2_kg_per_
 unbundled = swept.impact.footprint(swept.totals(swept.baseline))
 pairs = sim.simulate(orders, replace(base, batch=5, max_bundle=2)).totals
 delay = by_pickup.set_index(["batch", "pickup_delay"])["mean_delay_min"]
+fleet = by_pickup.set_index(["batch", "pickup_delay"])["fleet"]
 trips = trip_sizes(4).loc[3]
 headlines = {
     "All km saved at θ = 5": at(5, full, "saved_mileage"),
@@ -153,14 +154,11 @@ headlines = {
     "Largest change in CO2 from pickup delay 10 to 30": (co2[30] / co2[10] - 1).abs().max(),
     "CO2 that comes from driving, with no bundling": unbundled.co2_driving_share,
     "Pairs from one vendor at Δ = 5": pairs.one_vendor_share,
+    "Rise in the fleet from Δ = 6 to 18, pickup delay 10": fleet[18, 10] / fleet[6, 10] - 1,
     "Bundles that are pairs at Δ = 3": trips[2] / trips.drop(1).sum(),
 }
 print("Synthetic orders, k = 4. Savings are against k = 1, Δ = 1 and pickup delay 22.")
 for claim, share in headlines.items():
     print(f"{claim}: {share:.1%}")
 print(f"Delay added from pickup delay 10 to 16, Δ = 6: {delay[6, 16] - delay[6, 10]:.1f} min")
-fleet = by_pickup.set_index(["batch", "pickup_delay"])["fleet"]
-print(
-    f"Mean delay from Δ = 6 to 18, pickup delay 22: {delay[6, 22]:.1f} to {delay[18, 22]:.1f} min"
-)
-print(f"Fleet from Δ = 6 to 18, pickup delay 10: {fleet[6, 10]:,} to {fleet[18, 10]:,}")
+print(f"Delay added from Δ = 6 to 18, pickup delay 22: {delay[18, 22] - delay[6, 22]:.1f} min")

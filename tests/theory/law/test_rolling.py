@@ -89,7 +89,8 @@ def test_the_twelve_numbers_alone_predict_from_an_estimate_and_say_so():
         for each in (law, Law(**law.numbers), Law(**law.parameters))
     )
     assert again.rows() == measured.rows()
-    assert guessed.saved_global == pytest.approx(measured.saved_global, abs=0.013)
+    low, high = guessed.bands["saved_global"]
+    assert ((low < measured.saved_global) & (measured.saved_global < high)).all()
     assert [any("is estimated" in note for note in c.assumptions) for c in (measured, guessed)] == [
         False,
         True,
