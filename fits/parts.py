@@ -41,7 +41,7 @@ def breakdown(
         >>> len(breakdown(sim.generate_stores(3, area_km2=20), by="vendor_id"))
         3
     """
-    parts = [by] if isinstance(by, str) else list(dict.fromkeys(by))
+    parts = [by] if isinstance(by, str) else list(dict.fromkeys(by or ()))
     if not parts or not set(parts) <= set(PARTS):
         raise FitError(f'by is {checks.shown(by)}; give "vendor_id", "hour" or both.')
     orders = as_orders(orders)

@@ -135,6 +135,7 @@ def validate(
     city = fit_on if isinstance(fit_on, City) else fit_city(log if other is None else other)
     volume = None if fit_on is None else len(log) / sum(log.observed_min) * DAY_MIN
     if policy.dispatch == "rolling":
+        _require_a_curve(policy, log, None if fit_on is None else city)
         law = partial(city.predict, orders_per_day=volume, **_keywords("law", log, policy, travel))
         simulated, comparisons = _rolling(law, log, other, policy, travel, progress)
         notes = (*_notes(log, city, fit_on, comparisons), _ERRORS)
@@ -158,6 +159,18 @@ def validate(
     comparisons[NO_MODEL] = _flat(simulated) if other is None else compare(seen, simulated, False)
     notes = (*_notes(log, city, fit_on, comparisons), *simulated.assumptions, _ERRORS)
     return Scores(city, policy, simulated, comparisons, notes)
+
+
+def _require_a_curve(policy: Policy, log: Orders, fitted_elsewhere: City | None) -> None:
+    if policy.max_bundle == 1:
+        raise FitError("Single orders have no curve of patience; give a max_bundle of 2 or more.")
+    hours = float(np.mean(log.observed_min)) / 60
+    fitted = fitted_elsewhere._covered_hours if fitted_elsewhere else hours
+    if not 0.8 < hours / fitted < 1.25:
+        raise FitError(
+            f"The log covers {hours:.3g} hours a day, and fit_on {fitted:.3g}, so "
+            "one cannot predict the other's totals. Cut both to the same hours."
+        )
 
 
 def _rolling(

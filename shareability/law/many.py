@@ -24,9 +24,11 @@ def predict_many(
 ) -> dict[str, Floats]:
     """Each column of `Law.predict` with a row for each law and its keywords. It has no bands."""
     given, values = query.points(patience, batch)
+    for law, _ in questions:
+        checks.instance("A city", law, Law)
+    questions = [(law._for(keywords.get("dispatch")), keywords) for law, keywords in questions]
     alike: dict[tuple, list[int]] = {}
     for row, (law, keywords) in enumerate(questions):
-        checks.instance("A city", law, Law)
         form: tuple = (
             law.vendor_radius,
             law.customer_radius,

@@ -1,7 +1,7 @@
 """A city as twelve numbers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -66,6 +66,14 @@ AFFINITIES: Mapping[str, Number] = MappingProxyType(
         "affinity": Number("share", 1e-20, 100.0, "Partner rate over the orders a minute"),
         "own_affinity": Number("share", 1e-20, 100.0, "The same where couriers belong to a vendor"),
     }
+)
+# Among restaurants the way back is under this share of the trip. In the public cities, about this
+# share of partners is then from another vendor within 0.5 km, give or take this in the log of ρ.
+_SHORT_WAY_BACK, _USUAL_OTHERS, _OTHERS_ERROR = 0.8, 0.87, 0.7
+_ONE_VENDOR = (
+    "These numbers count no partner from another vendor, though couriers serve many. So the law "
+    f"assumes that {_USUAL_OTHERS:.0%} are, as among restaurants. Give `Law(**law.numbers)`, or "
+    "the numbers for a vendor radius of 0.5 km."
 )
 _ESTIMATED = (
     "The partner rate is estimated from the twelve numbers, which hold no measurement of it, so "
@@ -193,6 +201,18 @@ class Law(Predictor, display.Shown):
     def _radii(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in RADII if getattr(self, name) is not None}
 
+    def _for(self, dispatch: str | None) -> "Law":
+        """The numbers for this dispatcher. Rolling dispatch has partners from other vendors too."""
+        unknown = self.affinity is None and self.vendor_radius is None and not self.other_vendors
+        if (
+            dispatch != "rolling"
+            or not unknown
+            or self.imbalance_km > _SHORT_WAY_BACK * self.trip_km
+        ):
+            return self
+        chance = min(self.partner_chance / (1 - _USUAL_OTHERS), 1.0)
+        return replace(self, partner_chance=chance, other_vendors=_USUAL_OTHERS)
+
     def _policy(self, given: Mapping[str, Any]) -> ModelPolicy:
         rolling = given.get("dispatch") == "rolling"
         policy = ModelPolicy.of(dict(given) if rolling else self._radii() | dict(given))
@@ -217,6 +237,10 @@ class Law(Predictor, display.Shown):
         return policy
 
     def _basis(self, policy: Mapping[str, Any], orders_per_day: float) -> Basis:
+        if (law := self._for(policy.get("dispatch"))) is not self:
+            basis = law._basis(policy, orders_per_day)
+            unsure = Uncertainty(np.hypot(basis.uncertainty.rate, _OTHERS_ERROR), 0.0)
+            return basis._replace(uncertainty=unsure, cautions=(*basis.cautions, _ONE_VENDOR))
         numbers = self.numbers | {
             "orders_per_day": orders_per_day,
             "partner_shape": float(off_pole(self.partner_shape)),

@@ -80,10 +80,15 @@ class RollingSetting:
 
     @np.errstate(under="ignore", invalid="ignore", divide="ignore")
     def elasticities(self, column: str, patience: Floats) -> dict[str, Floats]:
-        """d ln y/d ln x for a column y, by a complex step, which is exact to rounding."""
+        """d ln y/d ln x for a column y, by a complex step, which is exact to rounding.
+
+        A vendor's own partners are among all, so `affinity` takes `own_affinity` along with it.
+        """
         steps = 1 + 1j * _TINY * np.eye(1 + len(self.numbers))[:, :, None]
-        pairs = zip(self.numbers.items(), steps[1:], strict=True)
-        moved = replace(self, numbers={name: x * step for (name, x), step in pairs})
+        factors = dict(zip(self.numbers, steps[1:], strict=True))
+        if "affinity" in factors:
+            factors["own_affinity"] = factors["own_affinity"] * factors["affinity"]
+        moved = replace(self, numbers={name: x * factors[name] for name, x in self.numbers.items()})
         y = moved.columns(patience * steps[0])[column]
         return dict(zip(("patience", *self.numbers), y.imag / y.real / _TINY, strict=True))
 

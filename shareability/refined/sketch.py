@@ -21,6 +21,11 @@ from shareability.settings import DAY_MIN, ModelPolicy, label
 # no figure describes, and for how closely vendors stand together.
 _CONCENTRATION, _PEAKINESS, _UNDESCRIBED, _CROWDING = 0.3, 0.15, 0.2, 0.7
 _SAVING = 0.1
+_FEW_VENDORS = 100
+_MAYBE_STORES = (
+    "This sketch takes its few vendors for restaurants that stand close together. If they are "
+    "stores, the saving can be 20 points lower: give stores (--stores) in place of vendors."
+)
 _RANGES = {
     "orders_per_day": (1, MOST_ORDERS),
     "vendors": (1, 1e8),
@@ -77,6 +82,8 @@ class Sketch(Predictor):
         peakiness: Orders in the busiest hour over those in an average hour of the 24.
         stores: Stores that each serve the homes nearest to them.
         area_km2: The area that those homes cover.
+        popularity: For stores, a prior in place of `concentration`. Only its shape counts, and only
+            under rolling dispatch.
 
     Example:
         >>> town = Sketch(20_000, stores=40, area_km2=100)
@@ -91,6 +98,7 @@ class Sketch(Predictor):
     peakiness: float | None = None
     stores: int | None = field(default=None, kw_only=True)
     area_km2: float | None = field(default=None, kw_only=True)
+    popularity: Prior | None = field(default=None, kw_only=True)
     _typical: TypicalCity = field(default=TYPICAL, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -103,6 +111,10 @@ class Sketch(Predictor):
             raise TheoryError(
                 "Give trip_km (--trip-km). For stores, area_km2 (--area-km2) may take its place."
             )
+        if self.popularity is not None:
+            checks.instance("popularity", self.popularity, Prior)
+            if self.stores is None or self.concentration is not None:
+                raise TheoryError("popularity is for stores, in place of concentration.")
         for name, (low, high) in _RANGES.items():
             if (value := getattr(self, name)) is not None or name == "orders_per_day":
                 value = checks.number(label(name), value, low, high)
@@ -139,7 +151,9 @@ class Sketch(Predictor):
         own, crowded = self._variances()
         rate = np.sqrt((1 - law.other_vendors) * own + law.other_vendors * crowded)
         setting = law._basis(policy, orders_per_day).setting
-        return Basis(setting, Uncertainty(rate, _SAVING), self._assumptions(law, orders_per_day))
+        few = checked.dispatch == "rolling" and self.vendors and self.vendors < _FEW_VENDORS
+        said = self._assumptions(law, orders_per_day)
+        return Basis(setting, Uncertainty(rate, _SAVING), said, (_MAYBE_STORES,) if few else ())
 
     def _variances(self) -> tuple[float, float]:
         """Of the logarithm of the rate of partners: from an order's own vendor, and from others."""
@@ -156,7 +170,8 @@ class Sketch(Predictor):
             "There is no order log, so the law's numbers are assumed. Read the ranges and not the "
             "central figures.",
             f"Totals are for a whole day of {orders_per_day:,.0f} orders.",
-            f"The {self.stores:,} stores are taken to be equally busy."
+            f"The {self.stores:,} stores "
+            + ("have the popularity given." if self.popularity else "are taken to be equally busy.")
             if self.stores and self.concentration is None
             else f"The busiest tenth of {self._vendors:,} vendors take "
             f"{self.concentration or TYPICAL.concentration:.0%} of the orders "
@@ -222,6 +237,9 @@ def _with_store_affinity(law: Law, sketch: Sketch) -> Law:
     """A disc's affinity, averaged by its root over the stores and the hours of the orders."""
     stores, usual = sketch._vendors, sketch._usual
     popularity, posterior = _popularity(stores, sketch.concentration or usual.concentration)
+    if sketch.popularity is not None:
+        rates, posterior = sketch.popularity.quadrature()
+        popularity = np.minimum(rates / sketch.popularity.mean, stores)
     power = _hours_power(sketch.peakiness or usual.peakiness)
     by_store = (posterior @ np.sqrt(popularity / stores)) ** 2
     by_hour = (power**1.5 / (1.5 * power - 0.5)) ** 2 / law.peak_factor

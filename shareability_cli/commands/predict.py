@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from shareability.metrics import METRICS
-from shareability.notes import collected, too_long
+from shareability.notes import too_long
 from shareability_cli import lists, outputs, terminal
 from shareability_cli.errors import UsageError
 from shareability_cli.options.decision import ImpactOptions, ValueOfTime
@@ -230,25 +229,24 @@ def predict(
 
 
 def _beside_the_paper(subject: Subject) -> str:
-    """The paper's headline, ours for as many orders, and why they differ."""
+    """The paper's headline, why ours differs, and for Dubai ours for as many orders."""
+    from shareability import DUBAI, Sketch
     from shareability.presets import PAPER_ORDERS, PAPER_SAVING
 
-    ours = ""
-    if subject.name == "Dubai":
-        with collected():
-            ask = partial(
-                subject.source.predict, 5, dispatch="rolling", orders_per_day=PAPER_ORDERS
-            )
-            city, own = (ask(pool=pool).saved_global[0] for pool in ("city", "vendor"))
-        ours = (
-            f" For as many orders, the law's defaults give {city:.0%} if the vendors stand as "
-            f"close together as restaurants do, and {own:.0%} if each bundles only its own orders."
-        )
-    return (
+    said = (
         f"The paper finds about {PAPER_SAVING:.0%} at five minutes, for {PAPER_ORDERS:,} orders a "
-        f"day in its batches.{ours} A batch makes every order wait, and pairs only orders within "
-        "fixed radii. Rolling dispatch plans every minute, and spends the wait where it saves "
-        "most. Nothing here was run on the paper's orders."
+        "day. The two are not like for like: its batches make every order wait, and rolling "
+        "dispatch spends the wait where it saves most. Nothing here was run on its orders."
+    )
+    if subject.source is not DUBAI:
+        return said
+    stores = Sketch(
+        PAPER_ORDERS, stores=int(DUBAI.vendors), trip_km=DUBAI.trip_km, popularity=DUBAI.popularity
+    )
+    return (
+        f"{said} Much of the gap is this sketch's, which has more orders and takes the vendors for "
+        f"restaurants. As stores with the paper's popularity, its {PAPER_ORDERS:,} orders save "
+        f"{stores.predict(5, dispatch='rolling').saved_global[0]:.0%} with the law's defaults."
     )
 
 

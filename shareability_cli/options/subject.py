@@ -125,10 +125,15 @@ def numbered_subject(
         law, keywords = subject.question()
         if numbers.keys() & _OF_PARTNERS and not numbers.keys() & AFFINITIES.keys():
             numbers |= dict.fromkeys(AFFINITIES)  # so that they are estimated from the new ones
+        if numbers.get("affinity") and law.affinity and law.own_affinity:
+            own = law.own_affinity * numbers["affinity"] / law.affinity
+            numbers.setdefault("own_affinity", own)
         errors = {key: error for key, error in law.errors.items() if key not in numbers}
         law = replace(law, **numbers, errors=errors)
         volume = keywords.get("orders_per_day") or law.orders_per_day
-        return replace(subject, source=law, orders_per_day=volume, keywords=keywords)
+        guessed = "The other numbers are a sketch's, and less sure than these ranges say."
+        notes = (*subject.notes, *[guessed] * bool(given(sketch)))
+        return replace(subject, source=law, orders_per_day=volume, keywords=keywords, notes=notes)
     numbers |= {"orders_per_day": orders_per_day} if orders_per_day else {}
     needed = (field.name for field in fields(Law) if field.name in NUMBERS and field.default != 0)
     if missing := [key for key in needed if key not in numbers]:
@@ -187,7 +192,7 @@ def _sketched(
     facts = given(sketch)
     if orders_per_day is not None:
         facts["orders_per_day"] = orders_per_day
-    stores = facts.keys() & {"stores", "area_km2"}
+    stores = facts.keys() & {"stores", "area_km2"} and "vendors" not in facts
     size = "area_km2" if stores and "trip_km" not in facts else "trip_km"
     needed = ("orders_per_day", "stores" if stores else "vendors", size)
     if missing := [flag(name) for name in needed if name not in facts]:

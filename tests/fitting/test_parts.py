@@ -1,5 +1,6 @@
 """A log's partner rates against brute force, and the law for each of its vendors and hours."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -39,6 +40,21 @@ def test_partner_rates_equal_a_sum_over_every_pair_and_route():
     assert partner_rates(log, np.arange(60), 2.0, 0.7, 90) == pytest.approx(expected)
 
 
+def test_each_order_gets_its_own_rate_at_the_laws_empty_leg_whatever_the_ties():
+    day = fits.synthetic_dubai(orders_per_day=900, vendors=60, area_km2=30)
+    day = sim.Orders.from_arrays(day.ordered_min // 20 * 20, day.pickup, day.dropoff)
+    law, log = fits.fit_city(day).law(), Log.of(day)
+    way = law.predict(0, dispatch="rolling").total_km[0] / len(day) / 1.3
+    assert way < 1.9 * law.trip_km
+    rates = partner_rates(log, np.arange(len(day)), law.trip_km, way - law.trip_km, 90)
+    for pool, own in zip(("city", "vendor"), rates, strict=True):
+        assert law.partner_rate(pool) == pytest.approx(np.sqrt(own).mean() ** 2, rel=2e-3)
+        frame = fits.breakdown(day, by="vendor_id", pool=pool).set_index("vendor_id")
+        expected = np.bincount(log.vendor, np.sqrt(own)) / np.bincount(log.vendor)
+        found = frame.partner_rate[list(day.vendor_ids)].to_numpy()
+        assert found == pytest.approx(expected**2, rel=2e-3, abs=1e-12)
+
+
 @pytest.fixture(scope="module")
 def town():
     """A busy store, and far from it one with a tenth of the orders."""
@@ -74,10 +90,18 @@ def test_the_rows_add_up_however_they_are_grouped_and_the_rush_saves_most(town):
     assert 1 - both.total_km.sum() / both.baseline_km.sum() == pytest.approx(whole, abs=0.02)
 
 
-@pytest.mark.parametrize("asked", [{"by": "day"}, {"by": []}, {"dispatch": "batch"}])
+@pytest.mark.parametrize("asked", [{"by": "day"}, {"by": None}, {"dispatch": "batch"}])
 def test_a_question_that_it_cannot_answer_is_named(town, asked):
     with pytest.raises(fits.FitError, match=next(iter(asked))):
         fits.breakdown(town, **asked)
+
+
+def test_a_curve_that_cannot_be_scored_is_refused_with_its_cause(town):
+    with pytest.raises(fits.FitError, match="Single orders"):
+        fits.validate(town, dispatch="rolling", max_bundle=1)
+    evening = replace(town.take(abs(town.ordered_min - 1140) < 60), observed_min=(120.0,))
+    with pytest.raises(fits.FitError, match="same hours"):
+        fits.validate(evening, fit_on=town, dispatch="rolling")
 
 
 def test_orders_that_come_in_knots_get_a_warning(town):

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 
-from shareability import DUBAI, Law, Sketch, TheoryError
+from shareability import DUBAI, Law, Lognormal, Sketch, TheoryError
 from shareability import symbols as sym
 from shareability.derivation import steps
 from shareability.law.derivation import losses, rolling
@@ -81,6 +82,19 @@ def test_the_law_at_one_rate_is_the_mean_over_the_papers_posterior_where_partner
     mean = posterior @ [at(max(rate, 1e-9)) for rate in few]
     assert at((posterior @ np.sqrt(few)) ** 2) == pytest.approx(mean, rel=0.01)
     assert at(posterior @ few) > 1.1 * mean
+
+
+@pytest.mark.parametrize("uneven", [{"concentration": 0.4}, {"popularity": Lognormal(-3, 1.028)}])
+def test_uneven_stores_and_hours_are_averaged_by_their_root(uneven):
+    # The busiest tenth of these stores take 40% of the orders.
+    rates = stats.lognorm(1.028).ppf((np.arange(4000) + 0.5) / 4000)
+    law = Sketch(10**6, stores=4000, trip_km=2, peakiness=4, **uneven).law()
+    power = np.log(1 - 4 / 24) / np.log(23 / 24)
+    hours = power * ((np.arange(500) + 0.5) / 500) ** (power - 1)
+    assert hours[-21:].mean() == pytest.approx(4, rel=0.01)
+    each = np.outer(rates / rates.sum() * 10**6 / 1440, hours)
+    rate = float(losses.DISC) * np.average(np.sqrt(each), weights=each) ** 2
+    assert law.partner_rate() == pytest.approx(rate, rel=0.02)
 
 
 def test_the_last_step_is_the_prediction():

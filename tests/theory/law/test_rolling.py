@@ -12,7 +12,7 @@ import sim
 from benchmarks.accuracy.law_fit import Fit
 from benchmarks.accuracy.law_points import POLICY
 from benchmarks.rolling_law import POINTS
-from shareability import MEDELLIN, City, Law, Sketch, predict_many
+from shareability import MEDELLIN, City, ExtrapolationWarning, Law, Sketch, predict_many
 from shareability.law import AFFINITIES, NUMBERS
 from shareability.law._fitted import FITTED
 from shareability.law.derivation import composed, rolling
@@ -101,6 +101,25 @@ def test_the_twelve_numbers_alone_predict_from_an_estimate_and_say_so():
     )
 
 
+def test_twelve_numbers_that_count_one_vendors_partners_are_not_taken_for_a_town_of_stores():
+    law = Law(**MEDELLIN.law().parameters)
+    with pytest.warns(ExtrapolationWarning, match="no partner from another vendor"):
+        curve = law.predict(5, **ROLLING)
+    (low,), (high,) = curve.bands["saved_global"]
+    assert low < MEDELLIN.predict(5, prep=5, **ROLLING).saved_global[0] < high
+    assert predict_many([law], patience=5, **ROLLING)["saved_global"][0] == curve.saved_global
+
+
+def test_a_sketch_of_few_vendors_asks_whether_they_are_stores():
+    with pytest.warns(ExtrapolationWarning, match="give stores"):
+        Sketch(4000, 8, 1.2).predict(5, **ROLLING)
+
+
+def test_where_no_one_waits_patience_frees_no_courier():
+    fleet = MEDELLIN.predict([0, 5, 10], patient_share=0, **ROLLING).fleet
+    assert fleet == pytest.approx(fleet[0])
+
+
 @each_release
 def test_a_released_city_file_predicts_from_an_estimate(release):
     curve = City.load(HERE / release / "city.json").predict(5, dispatch="rolling")
@@ -123,7 +142,8 @@ def test_elasticities_match_changing_each_number():
     law = MEDELLIN.law(0.5, 2)
     found = law.elasticities(5, **ROLLING)
     for name in ("trip_km", "affinity", "own_affinity", "orders_per_day"):
-        moved = replace(law, **{name: getattr(law, name) * 1.0001})
+        names = AFFINITIES if name == "affinity" else [name]
+        moved = replace(law, **{each: getattr(law, each) * 1.0001 for each in names})
         before, after = (each.predict(5, **ROLLING).saved_global[0] for each in (law, moved))
         assert found[name] == pytest.approx((after / before - 1) / 1e-4, abs=1e-3)
 
