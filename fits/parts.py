@@ -17,6 +17,7 @@ from shareability.query import with_policy
 from shareability.refined import Profile
 from shareability.refined.source import CityLaw
 from shareability.settings import DAY_MIN, ModelPolicy
+from sim.arrays import Indices
 from sim.orders import Orders, as_orders
 
 PARTS = ("vendor_id", "hour")
@@ -59,6 +60,11 @@ def breakdown(
     return frame
 
 
+def hours_of(orders: Orders) -> Indices:
+    """The hour of the clock in which each order becomes available."""
+    return np.asarray(orders.clock_min(orders.ordered_min) // 60 % 24, np.int32)
+
+
 def by_order(
     orders: Orders, profile: Profile, patience: float, policy: dict[str, Any]
 ) -> pd.DataFrame:
@@ -85,7 +91,7 @@ def by_order(
     frame = pd.DataFrame(
         {
             "vendor_id": np.asarray(orders.vendor_ids, object)[orders.vendor],
-            "hour": (orders.clock_min(orders.ordered_min) // 60 % 24).astype(int),
+            "hour": hours_of(orders),
             "partner_rate": rate * affinities[int(settings.pool == "vendor")],
             "baseline_km": km,
             "total_km": km * (1 - saving),

@@ -113,7 +113,7 @@ def agreement(checked: "Validation") -> Table:
 
 def impact(study: "Study", brief: bool = False) -> Table:
     """The answer beside the baseline."""
-    before, after = (_with_hours(row, study.baseline) for row in (study.baseline, study.answer.row))
+    before, after = (_with_hours(row, study.against) for row in (study.against, study.answer.row))
     prices = "" if study.plan.impact.own_prices else " at Dubai's prices"
     measures: dict[str, tuple[str, Callable[[Any], str], str | None]] = {
         "Driving, km a day": ("km_per_day", rounded, "saved_mileage"),
@@ -134,6 +134,11 @@ def impact(study: "Study", brief: bool = False) -> Table:
         "Delivered on time": ("on_time_share", percent, None),
         "Vehicle": ("vehicle", str, None),
     }
+    if not (study.given_couriers or before["couriers"]):
+        # The reference fleet is a yardstick whom no one would pay. The rosters have the cost.
+        measures = {title: row for title, row in measures.items() if row[0] != "cost_per_year"}
+    elif not study.given_couriers:
+        measures["Shifts"] = measures.pop("Couriers")
     if before.get("on_time_share") is None:
         del measures["Delivered on time"]
     if before["days"] == 1:
@@ -243,8 +248,11 @@ def staffing(study: "Study") -> Table:
 
 def markets(study: "Study") -> Table:
     """Each market under the baseline and under the answer."""
-    before = study.sweep.totals(study.sweep.baseline)
-    after = study.sweep.totals(study.answer.policy or study.sweep.baseline)
+    from sim.sweeps.rows import policy_of
+
+    before, after = (
+        study.totals(policy_of(row)) for row in (study.against, study.answer.row or study.against)
+    )
     return Table(
         ["Market", "Orders", "Baseline km", "Answer km", "Baseline couriers", "Answer couriers"],
         [

@@ -105,6 +105,8 @@ METRICS: Mapping[str, Metric] = {
     "prompt_delay_min": _M("Prompt orders' delay", "min", "The mean delay of the other orders.",
                            None, "JS", 1),
     "prompt_p95_delay_min": _M("Prompt 95th percentile", "min", "Of their delay.", None, "JS", 1),
+    "promise_min": _M("Promise", "min", "The time from order to door that 95% of the delivered "
+                      "orders beat, scheduled ones aside.", None, "JS", 2),
     # The sums behind the figures above.
     "shareable_orders": _M("Shareable orders", "", "Their count.", "sum"),
     "vehicle_days": _M("Vehicle days", "", "Each day's fleet, added up.", "sum"),
@@ -115,6 +117,7 @@ METRICS: Mapping[str, Metric] = {
                        "dispatch a trip lasts until its vehicle is empty.", "counts"),
     "delay_counts": _M("Orders by delay", "", "How many had 0, 0.1, 0.2, … minutes.", "counts"),
     "prompt_counts": _M("Prompt orders by delay", "", "The same for prompt orders.", "counts"),
+    "door_counts": _M("Orders by time to the door", "", "The counts behind `promise_min`.", "counts"),
     "one_vendor_bundles": _M("Bundles from one vendor", "", "Their count.", "sum"),
     "promised": _M("Promised", "", "Orders with a promised time.", "sum"),
     "on_time": _M("Promises kept", "", "Those delivered by then.", "sum"),

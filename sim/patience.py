@@ -43,6 +43,9 @@ _USUAL_DRIVING = 1.35
 # With few couriers the delay is least, and nearly the same, anywhere high on the dial. Patient
 # orders get a lower price where they must give way to prompt ones.
 _QUICK_DIAL, _YIELDING_DIAL = 30.0, 5.0
+# Only a first guess: the cap that moves the promise by a minute. It is 1.2 for stores, and 2.5 for
+# restaurants, whose longest times to the door are those of slow kitchens.
+_CAP_A_MINUTE = 1.6
 
 
 def fair_policy(**settings: Any) -> Policy:
@@ -127,12 +130,14 @@ class Dial:
         baseline: What added delay is counted from.
         slack_min: With batches, how far the pickup delay follows the batch; None to leave it.
         everyone: Prompt orders get the same price, and the delay is that of all orders.
+        on_promise: A budget is for how far the promise moves, and not for the added delay.
     """
 
     policy: Policy
     baseline: Totals
     slack_min: float | None = None
     everyone: bool = False
+    on_promise: bool = False
 
     def at(self, position: float) -> Policy:
         if self.policy.dispatch == "rolling":
@@ -140,6 +145,11 @@ class Dial:
             prompt = cost if self.everyone else self.policy.prompt_delay_cost
             return replace(self.policy, delay_cost=cost, prompt_delay_cost=prompt)
         return self.with_batch(round(min(max(2 * position, 1), 120), 1))
+
+    def position(self, policy: Policy) -> float:
+        return (
+            1 / max(policy.delay_cost, 1e-3) if policy.dispatch == "rolling" else policy.batch / 2
+        )
 
     def with_batch(self, batch: float) -> Policy:
         if self.slack_min is None:
@@ -153,6 +163,13 @@ class Dial:
         if self.everyone:
             return run.mean_delay_min - self.baseline.mean_delay_min
         return run.added_delay_min(self.baseline)
+
+    def spent_min(self, run: Totals) -> float:
+        """The minutes of a budget that a run uses."""
+        if not self.on_promise or run.undelivered:
+            return self.added_min(run)
+        before, after = self.baseline.promise_min, run.promise_min
+        return math.inf if before is None or after is None else round(after - before, 1)
 
     def reach(
         self,
@@ -168,7 +185,7 @@ class Dial:
         """
         runs, measure = dict(runs), measure or self.added_min
         for _ in range(_MOST_ROUNDS):
-            found = sorted((_position(policy), measure(run)) for policy, run in runs.items())
+            found = sorted((self.position(policy), measure(run)) for policy, run in runs.items())
             delays = [delay for _, delay in found]
             missed = [r for r in wanted(delays) if not any(r[0] <= d <= r[1] for d in delays)]
             turned = dict.fromkeys(self.at(_guess(found, sum(each) / 2)) for each in missed)
@@ -189,7 +206,7 @@ class Dial:
         def used(run: Totals) -> float:
             # The 95th percentile rises about three times as fast as the mean.
             tail = -math.inf if max_p95 is None else budget + (run.p95_delay_min - max_p95) / 3
-            return max(self.added_min(run), tail)
+            return max(self.spent_min(run), tail)
 
         return self.reach(start or {}, lambda _: [(budget - within, budget)], used)
 
@@ -217,8 +234,15 @@ class Dial:
         return self.reach(start or {}, wanted)
 
 
-def _position(policy: Policy) -> float:
-    return 1 / max(policy.delay_cost, 1e-3) if policy.dispatch == "rolling" else policy.batch / 2
+class Cap(Dial):
+    """The cap on delay, as a dial. It trims the longest delays, which are what move a promise."""
+
+    def at(self, position: float) -> Policy:
+        minutes = min(max(_CAP_A_MINUTE * position, 0.1), FAIR_SETTINGS["max_delay"])
+        return replace(self.policy, max_delay=round(minutes, 1))
+
+    def position(self, policy: Policy) -> float:
+        return (policy.max_delay or FAIR_SETTINGS["max_delay"]) / _CAP_A_MINUTE
 
 
 def _guess(found: Sequence[tuple[float, float]], target: float) -> float:
@@ -245,16 +269,20 @@ class Service(NamedTuple):
         delay_min: The mean delay: of the patient orders if there is a `prompt_min`, else of all.
         max_p95: The 95th percentile of all orders' delay.
         prompt_min: The prompt orders' mean delay.
+        promise_min: The time from order to door that 95% of orders beat.
     """
 
     delay_min: float
     max_p95: float | None = None
     prompt_min: float | None = None
+    promise_min: float | None = None
 
     def excess(self, run: Totals) -> float:
         """The logarithm of how far a run is over the limit that it keeps worst."""
         waited = run.mean_delay_min if self.prompt_min is None else run.patient_delay_min
-        pairs = zip((waited, run.p95_delay_min, run.prompt_delay_min), self, strict=True)
+        pairs = zip(
+            (waited, run.p95_delay_min, run.prompt_delay_min, run.promise_min), self, strict=True
+        )
         return max(
             math.log(((own or 0.0) + 0.1) / (most + 0.1)) for own, most in pairs if most is not None
         )

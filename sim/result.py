@@ -57,8 +57,14 @@ class Result(Shown):
         return Totals.combine(self.days.values())
 
     def deliveries(self) -> pd.DataFrame:
-        """A row an order. That of an undelivered one holds only its id, day and order time."""
-        return self._table(_deliveries)
+        """A row an order. That of an undelivered one holds only its ids, day and order time.
+
+        `total_km` is an order's part of all driving. A trip, the drive to it and the drive back
+        after it are divided among its orders in proportion to their direct distances. Driving that
+        belongs to no trip is divided among all the day's orders in the same way.
+        """
+        days = zip(self.orders.by_day(), self.assignments, self.days.values(), strict=True)
+        return pd.concat([_deliveries(*day) for day in days], ignore_index=True)
 
     def undelivered(self) -> pd.DataFrame:
         """A row for each order that no courier of a real fleet took."""
@@ -162,7 +168,7 @@ class Result(Shown):
         return pd.concat([of_day(*day) for day in days], ignore_index=True)
 
 
-def _deliveries(orders: Orders, day: Assignments) -> pd.DataFrame:
+def _deliveries(orders: Orders, day: Assignments, totals: Totals) -> pd.DataFrame:
     done = day.deliveries
     table = pd.DataFrame({name: getattr(done, name) for name in _DELIVERY_COLUMNS}, done.order)
     if len(day.undelivered):
@@ -177,7 +183,18 @@ def _deliveries(orders: Orders, day: Assignments) -> pd.DataFrame:
     table["patient"] = pd.Series(
         done.patient, done.order, "boolean" if len(day.undelivered) else bool
     )
+    table["vendor_id"] = np.array(orders.vendor_ids, object)[orders.vendor]
+    table["total_km"] = pd.Series(_divided_km(day, totals.total_km), done.order)
     return table
+
+
+def _divided_km(day: Assignments, total_km: float) -> Floats:
+    done, returns, trips = day.deliveries, day.returns, len(day.trips.vehicle)
+    km = day.trips.approach_km + np.bincount(done.bundle, done.leg_km.sum(axis=1), trips)
+    km += np.bincount(returns.after + 1, returns.km, trips + 1)[1:]
+    weight = done.direct_km + 1e-9  # so that trips of no length share equally
+    own = km[done.bundle] * weight / np.bincount(done.bundle, weight, trips)[done.bundle]
+    return own + (total_km - km.sum()) * weight / weight.sum()
 
 
 def _undelivered(orders: Orders, day: Assignments) -> pd.DataFrame:

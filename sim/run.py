@@ -21,7 +21,7 @@ from sim.notes import cautions, little_slack, warn
 from sim.orders.coercion import as_orders
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.totals import Totals, start_penalty_km
+from sim.totals import Totals, in_steps, start_penalty_km
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
 
@@ -173,11 +173,13 @@ def _fleets(
 def _totals(day: Orders, fleets: list[_FleetDay], markets: Markets) -> Totals:
     parts = {fleet.market: Totals.of_day(fleet.assignments, fleet.policy) for fleet in fleets}
     totals = Totals.of_markets(parts) if len(markets.names) > 1 else parts[markets.names[0]]
-    if day.due_min is None:
-        return totals
     delivered_min = np.full(len(day), np.inf)
     for done in (fleet.assignments.deliveries for fleet in fleets):
         delivered_min[done.order] = done.delivered_min
+    on_demand = np.isfinite(delivered_min) & ~day.scheduled
+    totals = replace(totals, door_counts=in_steps((delivered_min - day.ordered_min)[on_demand]))
+    if day.due_min is None:
+        return totals
     promised, kept = np.isfinite(day.due_min), delivered_min <= day.due_min + TOLERANCE
     return replace(
         totals,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from sim.arrays import Floats
 from sim.bundling.network import TOLERANCE
 from sim.dispatch.assignments import Assignments
 from sim.errors import InputError
@@ -16,7 +17,7 @@ from sim.metrics import METRICS, shown_in
 from sim.policy import Policy
 
 # Raise this with any change that alters simulated results: stored runs are keyed by it.
-RESULTS_VERSION = 3
+RESULTS_VERSION = 4
 DELAY_STEP_MIN = 0.1
 LONG_DELAY_MIN = 15.0
 # A bundle with less slack than this can be reached only by a vehicle that is already close by.
@@ -73,6 +74,7 @@ class Totals:
     markets: tuple[MarketTotals, ...] = ()
     prompt_sum_min: float = 0.0
     prompt_counts: tuple[int, ...] = ()
+    door_counts: tuple[int, ...] = ()
 
     @classmethod
     def of_day(cls, day: Assignments, policy: Policy) -> Self:
@@ -86,7 +88,6 @@ class Totals:
         a_vendor = np.empty(len(loads), np.int32)
         a_vendor[deliveries.bundle] = deliveries.vendor
         others = np.bincount(deliveries.bundle, deliveries.vendor != a_vendor[deliveries.bundle])
-        delays = np.rint(np.maximum(deliveries.delay_min, 0) / DELAY_STEP_MIN).astype(int)
         return cls(
             days=1,
             orders=len(deliveries.bundle) + len(day.undelivered),
@@ -104,7 +105,7 @@ class Totals:
             over_max_delay=int((capped_min > cap + 2 * TOLERANCE).sum()),
             rushed_vehicles=int((trips.new & (trips.slack_min < RUSH_MIN)).sum()),
             bundle_sizes=tuple(sizes[1:].tolist()),
-            delay_counts=tuple(np.bincount(delays).tolist()),
+            delay_counts=in_steps(deliveries.delay_min),
             vehicle_hours=float(trips.busy_min.sum() + day.returns.minutes.sum()) / 60,
             one_vendor_bundles=int(((loads > 1) & (others == 0)).sum()),
             undelivered=len(day.undelivered),
@@ -113,7 +114,7 @@ class Totals:
             else 0.0,
             courier_hours=_on_duty_min(day, policy) / 60,
             prompt_sum_min=float(deliveries.delay_min[~deliveries.patient].sum()),
-            prompt_counts=tuple(np.bincount(delays[~deliveries.patient]).tolist()),
+            prompt_counts=in_steps(deliveries.delay_min[~deliveries.patient]),
         )
 
     @classmethod
@@ -236,6 +237,10 @@ class Totals:
         return _p95_min(self.prompt_counts) if self.prompt_counts else None
 
     @property
+    def promise_min(self) -> float | None:
+        return _p95_min(self.door_counts) if self.door_counts else None
+
+    @property
     def on_time_share(self) -> float | None:
         return self.on_time / self.promised if self.promised else None
 
@@ -286,6 +291,11 @@ class Totals:
 
     def _per_order(self, total: float) -> float:
         return total / self.delivered if self.delivered else 0.0
+
+
+def in_steps(minutes: Floats) -> tuple[int, ...]:
+    """How many of the minutes are 0, 0.1, 0.2 and so on."""
+    return tuple(np.bincount(np.rint(np.maximum(minutes, 0) / DELAY_STEP_MIN).astype(int)).tolist())
 
 
 def _p95_min(counts: Sequence[int]) -> float:

@@ -52,8 +52,11 @@ def _couriers(study: Findings) -> Iterator[str]:
     baseline, impact = study.baseline, study.plan.impact
     if study.unserved.ids:
         yield study.unserved.note()
-    given = baseline["couriers"] or "fleet" in study.plan.policy
-    if given and (busy := baseline["utilisation"] or 0.0) < FEW_BUSY and not study.too_few:
+    if (
+        study.given_couriers
+        and (busy := baseline["utilisation"] or 0.0) < FEW_BUSY
+        and not study.too_few
+    ):
         yield (
             f"The {'roster' if baseline['couriers'] else 'fleet'} has far more couriers than are "
             f"busy: single deliveries keep them at work {busy:.0%} of their time on duty. So it is "
@@ -71,7 +74,7 @@ def _couriers(study: Findings) -> Iterator[str]:
             "(--couriers) gives real starting places."
         )
     if policy := study.answer.policy:
-        yield from map(str, heavy_repositioning(study.sweep.totals(policy), policy, "the answer's"))
+        yield from map(str, heavy_repositioning(study.totals(policy), policy, "the answer's"))
     if impact.vehicle != impact.vehicle_before:
         yield (
             f"Savings in emissions and cost include the change from {impact.vehicle_before} to "

@@ -8,7 +8,7 @@ from typing import Any
 from fits.study.plan import StudyPlan
 from sim.baselines import PROMPT_DIAL, unbundled
 from sim.orders.table import Orders
-from sim.patience import Dial, Runs, least_fleet, reference_fleet
+from sim.patience import Cap, Dial, Runs, least_fleet, reference_fleet
 from sim.policy import Policy
 from sim.runner import Run, Search, together
 from sim.sweeps.pareto import AMOUNTS
@@ -69,8 +69,15 @@ class Trials:
         vehicle = impact.vehicle if policy.max_bundle > 1 else impact.vehicle_before
         row = settings_of(policy) | measures(run, self.dial.baseline, impact, vehicle)
         tail = plan.max_p95 is None or run.p95_delay_min <= plan.max_p95
-        within = row["extra_delay_min"] <= plan.budget and tail and self.keeps_prompt(run)
+        spent = self.dial.spent_min(run) if self.dial.on_promise else row["extra_delay_min"]
+        within = spent <= plan.budget and tail and self.keeps_prompt(run)
         return row | {"allowed": row["eligible"] and within and not self.too_few}
+
+    @property
+    def best_row(self) -> Row | None:
+        """The row of the `best` run, if it is allowed and saves some driving."""
+        row = self.row(self.best, self.runs[self.best])
+        return row if row["allowed"] and (row["saved_mileage"] or 0.0) > 0 else None
 
     @property
     def free_row(self) -> Row:
@@ -135,7 +142,11 @@ def against_baseline(plan: StudyPlan, policy: Policy) -> Search[Trials]:
     """Trials that have run only the baseline, with the policy's own couriers."""
     [totals] = yield [Run(baseline := plan.baseline_of(policy))]
     slack = None if "pickup_delay" in plan.policy else _BATCH_SLACK_MIN
-    return Trials(plan, baseline, Dial(policy, totals, slack), {})
+    on_promise = plan.budget_on == "promise"
+    capping = on_promise and policy.dispatch == "rolling" and "max_delay" not in plan.policy
+    return Trials(
+        plan, baseline, (Cap if capping else Dial)(policy, totals, slack, False, on_promise), {}
+    )
 
 
 def _free(trials: Trials) -> Search[Trials]:

@@ -10,6 +10,7 @@ from fits.study.cautions import cautions
 from fits.study.findings import Findings
 from fits.study.worth import saving_at
 from sim.sweeps.rows import Row, policy_of, settings_of
+from sim.totals import Totals
 
 FORMAT = 1
 
@@ -36,7 +37,7 @@ def document(study: Findings) -> dict[str, Any]:
             # A roster holds ids and start places, so only its size is given.
             "policy": study.answer.policy and settings_of(study.answer.policy),
             "options": study.options(study.answer.policy or study.sweep.baseline),
-            "baseline_options": study.options(study.sweep.baseline),
+            "baseline_options": study.options(policy_of(study.against)),
             "without_delay_options": free and study.options(policy_of(free)),
             "saving_beyond_today": beyond.saving if beyond else None,
             "couriers": study.couriers,
@@ -49,7 +50,12 @@ def document(study: Findings) -> dict[str, Any]:
             "minute_worth": study.worth and study.worth._asdict(),
             "best_patience_min": best if best is None or math.isfinite(best) else None,
             "too_few_couriers": study.too_few,
+            "budget_on": study.plan.budget_on,
+            "currency": study.plan.impact.currency,
         },
+        "promise": _promise(study),
+        "where": _where(study),
+        "roster": _roster(study),
         "curve": list(study.curve),
         "batch_curve": list(study.batch_curve),
         "law": study.what_if and study.what_if.to_dict(),
@@ -65,7 +71,7 @@ def document(study: Findings) -> dict[str, Any]:
             market._asdict() for market in study.sweep.totals(study.sweep.baseline).markets
         ],
         "cautions": cautions(study),
-        "baseline": study.baseline,
+        "baseline": study.against,
         "validation": {"orders": checked.orders, "days": checked.days, "policy": policy},
         "simulated": checked.simulated.rows(),
         "simulated_notes": list(checked.simulated.assumptions),
@@ -86,6 +92,68 @@ def document(study: Findings) -> dict[str, Any]:
         "clustering": study.clustering.to_dict(),
         "quality": _quality(study),
     }
+
+
+def _promise(study: Findings) -> dict[str, Any]:
+    def figures(row: Row | None) -> dict[str, Any]:
+        keys = {
+            "saving": "saved_mileage",
+            "after_min": "promise_min",
+            "added_delay_min": "extra_delay_min",
+        }
+        return {key: row and row[name] for key, name in keys.items()} | {
+            "options": row and study.options(policy_of(row))
+        }
+
+    found, answer = study.promise, study.answer.row
+    return {
+        "baseline_min": found.baseline_min,
+        "answer_min": answer and answer["promise_min"],
+        **figures(found.by_promise),
+        "baseline_options": study.options(study.sweep.baseline),
+        "by_mean": figures(found.by_mean),
+        "withheld": found.withheld,
+    }
+
+
+def _where(study: Findings) -> dict[str, Any] | None:
+    if (where := study.where) is None:
+        return None
+    if isinstance(start := where.start, str):
+        return {"stores": where.stores, "start": None, "withheld": start}
+    figures = {key: getattr(start, key) for key in ("share", "saving", "added_delay_min")}
+    figures["options"] = study.options(start.policy)
+    return {"stores": where.stores, "start": figures, "withheld": None}
+
+
+def _roster(study: Findings) -> dict[str, Any]:
+    impact, found = study.plan.impact, study.rosters
+    values: dict[str, Any] = {"currency": impact.currency, "own_prices": impact.own_prices}
+    values["shift_hours"] = list(study.plan.shift_hours)
+    if isinstance(found, str):
+        keys = ("options", "paid_hours", "cost_per_day")
+        absent = dict.fromkeys(side + key for key in keys for side in ("", "baseline_"))
+        return values | absent | {"withheld": found}
+    sides = {"": (found.answer, found.row), "baseline_": (found.baseline, found.baseline_row)}
+    for prefix, (side, row) in sides.items():
+        smaller = side.smaller and {"margin": side.smaller[0]} | _rostered_run(side.smaller[1])
+        own = _rostered_run(side.totals) | {
+            "options": study.options(side.policy),
+            "cost_per_day": row["cost_per_day"],
+            "shifts": int(row["couriers"]),
+            "margin": side.margin,
+            "limits": side.service._asdict(),
+            "smaller": smaller,
+            "built_on": _rostered_run(side.built),
+            "tested_on": side.tested and _rostered_run(side.tested),
+        }
+        values |= {prefix + key: value for key, value in own.items()}
+    return values | {"by_store": found.by_store, "withheld": None}
+
+
+def _rostered_run(run: Totals) -> dict[str, Any]:
+    names = ("days", "paid_hours", "utilisation", "total_km", "undelivered", "mean_delay_min")
+    return {name: getattr(run, name) for name in (*names, "promise_min")}
 
 
 def _with_options(study: Findings, rows: Sequence[Row]) -> list[Row]:

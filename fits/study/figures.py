@@ -43,6 +43,11 @@ def _routes(study: Findings) -> Figure | None:
 
 FIGURES: dict[str, Callable[[Findings], Figure | None]] = {
     "patience": partial(_alone, plots.plot_patience, taller=1.1),
+    "hours": lambda study: _alone(plots.plot_hours, study) if study.where else None,
+    "stores": lambda study: _alone(plots.plot_stores, study) if study.where else None,
+    "roster": lambda study: (
+        None if isinstance(study.rosters, str) else _alone(plots.plot_roster, study, 1.15)
+    ),
     "routes": _routes,
     **{name: partial(_with_residuals, name) for name in (*SHARES, "patience_min")},
     "saving_by_patience": partial(_alone, plots.plot_saving_by_patience, taller=1.25),

@@ -1,6 +1,7 @@
 """A study's folder. All of it is written aside first, so a failure leaves the old one whole."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,7 @@ def save_study(
         FitError: If a figure, a table or the page cannot be made. All else is saved first.
     """
     check_format(image_format)
+    study = replace(study, folder=str(folder))
     failed: dict[str, Exception] = {}
 
     def attempt(name: str, write: Callable[[Path], object]) -> None:
@@ -76,4 +78,12 @@ def save_study(
 
 
 def _write_table(study: Any, name: str, path: Path) -> None:
-    write_csv(path, in_release_order(TABLES[name](study).assign(synthetic=study.city.synthetic)))
+    if (table := TABLES[name](study)) is None:
+        return
+    table = table.assign(synthetic=study.city.synthetic)
+    # A sweep's columns keep the order of their releases.
+    table = in_release_order(table) if "cost_per_day" in table else table
+    write_csv(
+        path,
+        table.assign(currency=study.plan.impact.currency) if "cost_per_day" in table else table,
+    )

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 from fits.city import CityFit
 from fits.clustering import Clustering
@@ -12,20 +14,24 @@ from fits.study.conditions import Conditions
 from fits.study.frictions import Frictions
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
+from fits.study.promise import Promise
 from fits.study.replay import policy_options, travel_options
 from fits.study.robustness import Kitchens
-from fits.study.roster import Unserved
+from fits.study.rosters import Rosters
 from fits.study.staffing import Staffing
 from fits.study.today import Today
+from fits.study.unserved import Unserved
 from fits.study.what_if import WhatIf
+from fits.study.where import Where
 from fits.study.worth import Worth, saving_at
 from shareability import City
 from sim.impact import Projection
 from sim.orders.quality import Quality
-from sim.policy import Policy
+from sim.policy import DAY_MIN, Policy
 from sim.result import Result
 from sim.sweeps import Frontier, Recommendation, Sweep, best_policy, frontier
 from sim.sweeps.rows import Row
+from sim.totals import Totals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +73,10 @@ class Findings:
     too_few: bool = False
     routes: Mapping[str, Result] = field(default_factory=dict)
     free: Row | None = None
+    promise: Promise = field(default_factory=Promise)
+    rosters: Rosters | str = "The study has no answer to roster for."
+    where: Where | None = None
+    folder: str = ""
 
     @property
     def city(self) -> City:
@@ -76,8 +86,12 @@ class Findings:
     def answer(self) -> Recommendation:
         """The best policy for the plan's budget."""
         plan = self.plan
-        best = best_policy(self.sweep, plan.budget, plan.objective, max_p95=plan.max_p95)
-        found = vars(best).copy()
+        # With a budget on the promise, the sweep holds only the runs that keep it.
+        minutes = plan.budget if plan.budget_on == "mean" else DAY_MIN
+        best = best_policy(self.sweep, minutes, plan.objective, max_p95=plan.max_p95)
+        found: dict[str, Any] = vars(best) | {"budget": plan.budget}
+        if rostered := self._rostered_answer:
+            found |= {"row": rostered.row, "unbundled": None, "next_step": None, "passed_over": ()}
         if self.free:
             own = {name: self.free.get(name, cell) for name, cell in self.baseline.items()}
             found["without_delay"] = own | {
@@ -90,6 +104,33 @@ class Findings:
         return Answer(**found)
 
     @property
+    def given_couriers(self) -> bool:
+        """Whether the couriers are the user's own, and not the reference fleet."""
+        return bool(self.plan.fixed.get("fleet") or self.baseline["couriers"])
+
+    @property
+    def against(self) -> Row:
+        """What the answer's savings are against. For cost, that is the baseline's roster."""
+        return self._rostered_answer.baseline_row if self._rostered_answer else self.baseline
+
+    @property
+    def _rostered_answer(self) -> Rosters | None:
+        """Wages fall only with paid hours, so the cheapest answer is a roster's run."""
+        found = self.rosters
+        if isinstance(found, str) or self.plan.objective != "cost" or self.given_couriers:
+            return None
+        return found if found.comparable and found.row["saved_cost"] > 0 else None
+
+    def totals(self, policy: Policy) -> Totals:
+        """Those of a run of the sweep, or of a roster."""
+        sides = (
+            () if isinstance(self.rosters, str) else (self.rosters.answer, self.rosters.baseline)
+        )
+        return next((s.totals for s in sides if s.policy == policy), None) or self.sweep.totals(
+            policy
+        )
+
+    @property
     def couriers(self) -> int:
         """The reference fleet: the couriers of the baseline and of every point of the curve."""
         return self.baseline["fleet"]
@@ -97,10 +138,21 @@ class Findings:
     @cached_property
     def worth(self) -> Worth | None:
         """What each minute that a customer waits saves; None where the curve cannot show it."""
-        if self.answer.row is None or self.plan.objective == "fleet":
+        row, rosters = self.answer.row, self.rosters
+        if row is None or not self._on_the_curve:
             return None
-        priced = self.plan.impact.own_prices
-        return Worth.of(self.curve, self.answer.row["extra_delay_min"], self.baseline, priced)
+        worth = Worth.of(self.curve, row["extra_delay_min"], self.baseline)
+        if worth is None or isinstance(rosters, str) or not self.plan.impact.own_prices:
+            return worth
+        return worth._replace(break_even_discount=rosters.saved_an_order)
+
+    @property
+    def _on_the_curve(self) -> bool:
+        return (
+            self.plan.objective != "fleet"
+            and self.plan.budget_on == "mean"
+            and not self._rostered_answer
+        )
 
     @cached_property
     def frontier(self) -> Frontier:
@@ -127,14 +179,21 @@ class Findings:
         """The saving at the budget, and then what the first minute buys."""
         if self.too_few:
             return wording.too_few(self.baseline)
+        on_promise = self.plan.budget_on == "promise"
+        if on_promise and self.answer.row is None and self.promise.withheld:
+            return self.promise.withheld
         need = self.staffing.unbundled_need if self.staffing else None
-        return wording.headline(self.answer, saving_at(self.curve, 1.0), self.baseline, need)
+        first = None if on_promise else saving_at(self.curve, 1.0)
+        hours = self._rostered_answer.hours_a_day if self._rostered_answer else None
+        return wording.headline(self.answer, first, self.against, need, on_promise, hours)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
         """What the headline takes for granted, and how far it moves if that is wrong."""
         return (
-            wording.comparison(self.baseline, "fleet" in self.plan.policy),
+            wording.comparison(
+                self.against, "fleet" in self.plan.policy, bool(self._rostered_answer)
+            ),
             *wording.assumptions(self.frictions, self.sweep.source.travel),
             *wording.robustness(
                 self.robustness, self.plan.objective, not self.plan.dial_values(self.featured)
@@ -145,6 +204,14 @@ class Findings:
         """The words with which `shareability simulate LOG` replays `policy` as it was run here."""
         travel = travel_options(self.sweep.source.travel, speed_factor)
         files = list(self.file_options)
-        if policy.couriers is None and "--couriers" in files:
+        rosters = {} if isinstance(self.rosters, str) else self.rosters.files
+        name = next((name for name, own in rosters.items() if own == policy), None)
+        if (policy.couriers is None or name) and "--couriers" in files:
             del files[files.index("--couriers") : files.index("--couriers") + 2]
+        files += ["--couriers", str(Path(self.folder, name))] if name else []
+        impact = self.plan.impact
+        # On a map the vehicle also chooses the roads, which were the same for both sides.
+        straight = "speed" in self.sweep.source.travel
+        if policy.max_bundle == 1 and impact.vehicle_before != impact.vehicle and straight:
+            files += ["--vehicle", impact.vehicle_before]
         return [*policy_options(policy), *travel, *files]

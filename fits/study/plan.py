@@ -51,7 +51,9 @@ class StudyPlan:
             that the paper has holds in the validation too, which also runs every `batch`. Left
             out, `prep` comes from the log if it has ready times, and the handovers are measured
             from it or else taken as 2 and 3 minutes.
-        budget: Minutes of mean delay that the answer may add to the baseline's.
+        budget: Minutes that the answer may add to the baseline's.
+        budget_on: What it adds them to: the "mean" delay, or the "promise", which is the time from
+            order to door that 95% of orders beat.
         max_p95: Longest that the answer's 95th percentile of delay may be, in minutes.
         objective: What the answer saves most of: "mileage", "co2", "fleet" or "cost".
         baseline: Settings by name that differ from the fair baseline's. A `batch` makes it one of
@@ -60,6 +62,7 @@ class StudyPlan:
         seed: Decides which orders a lower density keeps, who is patient, and the kitchens' errors.
         max_days: Most days to simulate. By default, as many as take a few minutes.
         value_of_time: What an hour of waiting costs a customer, in the currency of `impact`.
+        shift_hours: The shortest and the longest shift of a roster.
     """
 
     policy: Mapping[str, Any] = field(default_factory=dict)
@@ -72,6 +75,8 @@ class StudyPlan:
     seed: int = 0
     max_days: int | None = None
     value_of_time: float | None = None
+    budget_on: str = "mean"
+    shift_hours: tuple[float, float] = (4.0, 8.0)
 
     def __post_init__(self) -> None:
         known = [setting.name for setting in fields(Policy)]
@@ -86,6 +91,11 @@ class StudyPlan:
         object.__setattr__(self, "densities", tuple(sorted(point.density for point in thinned)))
         if self.value_of_time is not None:
             amount("value_of_time (--value-of-time)", self.value_of_time)
+        if self.budget_on not in ("mean", "promise"):
+            raise FitError(
+                f"budget_on (--budget-on) is {self.budget_on!r}; choose mean or promise."
+            )
+        object.__setattr__(self, "shift_hours", _shift_hours(self.shift_hours))
         self.baseline_policy()
         for variant in self.variants({}):
             self.baseline_of(variant)
@@ -235,6 +245,16 @@ def _batch_rules(frictions: Mapping[str, Any]) -> dict[str, Any]:
     if prep == "log" or prep > 10:
         rules |= {"batch_on": "ready", "ready_lead": 10.0}
     return rules
+
+
+def _shift_hours(given: Any) -> tuple[float, ...]:
+    listed = given if isinstance(given, tuple | list) else ()
+    hours = tuple(amount("shift_hours (--shift)", each) for each in listed)
+    if len(hours) != 2 or hours[0] > hours[1]:
+        raise FitError(
+            f"shift_hours (--shift) is {given!r}; give the shortest shift and then the longest."
+        )
+    return hours
 
 
 def _values(name: str, given: Any) -> tuple[Any, ...]:

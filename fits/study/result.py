@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fits.study import wording
+from fits.study import advice, wording
 from fits.study.cautions import cautions
 from fits.study.document import document
 from fits.study.findings import Findings
@@ -33,6 +33,10 @@ class Study(Findings, Shown):
         batch_curve: The same for the paper's batching, with the same couriers and baseline.
         sweep: The runs that could be the answer. `best_policy(study.sweep, budget)` answers other
             budgets from them.
+        promise: The time from order to door that 95% of orders beat, before and after.
+        where: The answer by vendor and by hour, and where to start; None with no answer.
+        rosters: Shifts for the answer and for its baseline, or the reason why there are none.
+        folder: Where the options of a replay say that the rosters' files are.
         tried: A row for each run of the dial, against its own baseline.
         staffing: The fewest couriers that keep the same limits, with bundles and without.
         kitchens: The answer found again with ready times that are off by 4 minutes.
@@ -56,7 +60,7 @@ class Study(Findings, Shown):
         return f"<Study of {self.city.name!r}: {self.fit.counts.orders:,} orders>"
 
     def _view(self) -> View:
-        rows = {"Baseline": self.baseline, "Answer": self.answer.row or self.baseline}
+        rows = {"Baseline": self.against, "Answer": self.answer.row or self.baseline}
         columns = {"Measure": [title for title, _ in _SHOWN.values()]} | {
             name: [format(row[key], form) for key, (_, form) in _SHOWN.items()]
             for name, row in rows.items()
@@ -72,13 +76,17 @@ class Study(Findings, Shown):
 
     @property
     def findings(self) -> tuple[str, ...]:
-        """What follows the headline: the tail, late kitchens, couriers and a minute's worth."""
+        """What follows the headline: the tail, the plan, late kitchens and a minute's worth."""
         answer, impact, said = self.answer, self.plan.impact, []
         if answer.row:
-            said.append(wording.amounts(answer.row, impact.currency if impact.own_prices else None))
-            said.append(wording.tail(answer.row, self.baseline))
-            said += [wording.kitchens(self.kitchens.row, answer.objective)] if self.kitchens else []
-        if self.staffing:
+            # Money needs shifts: the user's, or those of the rosters, whose own sentence gives it.
+            priced = impact.own_prices and self.given_couriers
+            said.append(wording.amounts(answer.row, impact.currency if priced else None))
+            said.append(wording.tail(answer.row, self.against))
+        said += advice.first_screen(self)
+        if answer.row and self.kitchens:
+            said.append(wording.kitchens(self.kitchens.row, answer.objective))
+        if self.staffing and (isinstance(self.rosters, str) or answer.objective == "fleet"):
             either = "Minutes can buy fewer kilometres or fewer couriers, but not all of both. "
             said.append(either * bool(answer.row) + self.staffing.summary())
         said += [wording.without_delay(answer, self.baseline)] if answer.row else []
@@ -102,7 +110,7 @@ class Study(Findings, Shown):
 
         answer = self.answer
         rows = {
-            "baseline": self.baseline,
+            "baseline": self.against,
             "no added delay": answer.without_delay,
             "answer": answer.row,
         }

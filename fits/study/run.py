@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from fits.city import fit
@@ -22,14 +22,17 @@ from fits.study.decision import Trials, curve_rows, decide, patience_curve, with
 from fits.study.frictions import HANDOVER_MIN, Frictions
 from fits.study.models import Validation
 from fits.study.plan import StudyPlan
+from fits.study.promise import Promise, keep_promise
 from fits.study.result import Study
 from fits.study.robustness import late_kitchens, other_frictions, other_rules
-from fits.study.roster import servable
+from fits.study.rosters import Rosters, by_store
 from fits.study.sensitivity import Variations
 from fits.study.staffing import Staffing
 from fits.study.today import Today
+from fits.study.unserved import servable
 from fits.study.warm_up import compiling_aside
 from fits.study.what_if import WhatIf
+from fits.study.where import Where, where_to_start
 from fits.validation import baseline_policy, curve_from_totals
 from shareability import Curve
 from sim.executors import Executor
@@ -45,6 +48,7 @@ from sim.sweeps import Sweep
 from sim.sweeps.document import Source, Tally
 from sim.sweeps.grid import Point
 from sim.sweeps.points import Plan
+from sim.sweeps.rows import policy_of
 from sim.totals import Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
@@ -89,7 +93,6 @@ def run_study(
     observed = observe(orders, assumed) if has_records(orders) else None
     travel, measured = _as_measured(assumed, observed, measure_speed)
     frictions = Frictions.of(orders, plan.fixed, measured)
-    plan = replace(plan, impact=replace(plan.impact, hourly=True))
     first = plan.variants(frictions.settings)[0]
     decided_on, checked_on = (
         representative_days(orders, plan.max_days or affordable_days(orders, most, travel))
@@ -112,13 +115,21 @@ def run_study(
         lazy = Dial(first, Totals.of_empty_day(), 10.0).at(plan.budget + 0.05)
         served, unserved = servable(decided_on, [plan.baseline_of(first), lazy], travel, markets)
         runner = runner_of(served, travel, progress=progress)
-        trials, *others = runner.solve(decide(plan, frictions.settings, orders, towns))
+        by_mean = replace(plan, budget_on="mean")
+        mean, *others = runner.solve(decide(by_mean, frictions.settings, orders, towns))
+
+    with stages("The promise and the rosters") as progress:
+        runner = replace(runner, progress=progress)
+        promised = runner.solve(keep_promise(mean))
+        trials = promised if plan.budget_on == "promise" and not mean.too_few else mean
+        replayed = cache(partial(replay, served, travel=travel, markets=markets))
+        rosters = Rosters.of(trials, replayed, runner, orders)
 
     with stages("Couriers and late kitchens") as progress:
         runner = replace(runner, progress=progress)
         batched = plan.goal(frictions.settings).baseline
         variations = Variations.of(plan, batched, operating.quick_prep)
-        batching = [] if trials.too_few else variations.with_couriers(trials.best)
+        batching = [] if trials.too_few else variations.with_couriers(mean.best)
         fillers = _in_turns([*variations.runs, *map(Run, batching)])
         least = least_fleet(served, trials.best, towns)
         counting = Staffing.search(trials, busiest_hour(served), least)
@@ -126,13 +137,15 @@ def run_study(
         if trials.too_few:
             staffing, varied, kitchens = *runner.solve(together(counting, fillers)), None
         else:
-            searches = counting, without_bundles(trials), late_kitchens(trials, orders, towns)
+            searches = counting, without_bundles(mean), late_kitchens(trials, orders, towns)
             staffing, singles, kitchens, varied = runner.solve(together(*searches, fillers))
         rivals = trials.slower(singles)
         if plan.objective == "fleet" and not first.couriers:
             rivals |= staffing.runs
         candidates = {
-            p: run for p, run in (trials.runs | rivals).items() if trials.keeps_prompt(run)
+            policy: run
+            for policy, run in (trials.runs | rivals).items()
+            if (trials.keeps_prompt(run) if trials is mean else trials.row(policy, run)["allowed"])
         }
         swept = _sweep(served, candidates or trials.runs, trials, runner)
 
@@ -148,14 +161,16 @@ def run_study(
     with stages("Checking the theory") as progress:
         simulated = _simulated_curve(plan, runner_of(checked_on, assumed, progress=progress))
         validation = Validation.of(modelled, simulated, checked, assumed, conditions)
-        curve, before = patience_curve(trials), trials.dial.baseline
+        curve, before = patience_curve(mean), trials.dial.baseline
         share = before.patient_orders / before.delivered if before.delivered else 1.0
-        what_if = WhatIf.of(modelled.city, plan, trials.best, share, curve, operating)
+        what_if = WhatIf.of(modelled.city, plan, mean.best, share, curve, operating)
 
-    tried = [(each, *run) for each in (trials, *others) for run in each.runs.items()]
-    tried += [(trials, *run) for run in (singles | rivals).items() if run[0] not in trials.runs]
+    tried = [(trials, *run) for run in (trials.runs | promised.runs | singles | rivals).items()]
+    for each in others:  # judged by the same budget as the answer
+        judged = replace(each, dial=replace(each.dial, on_promise=trials.dial.on_promise))
+        tried += [(judged, *run) for run in each.runs.items()]
     day = runner.days[0]
-    return Study(
+    study = Study(
         plan=plan,
         fit=fitted,
         quality=orders.quality,
@@ -169,7 +184,7 @@ def run_study(
         featured=trials.best,
         staffing=staffing,
         robustness=tuple(stressed),
-        free=trials.free_row,
+        free=mean.free_row,
         repositioning=tuple(rules),
         curve=curve,
         batch_curve=tuple(curve_rows(trials, ((p, varied[Run(p)]) for p in batching))),
@@ -189,7 +204,29 @@ def run_study(
         by_density=variations.rows(variations.by_density, varied, plan.impact),
         clustering=clustering,
         demand=demand,
+        promise=Promise.of(mean, promised),
+        rosters=rosters,
     )
+    if (answer := study.answer.policy) is None:
+        return study
+    with stages("Where and when"):
+        start = where_to_start(
+            replayed(trials.best),
+            replayed(trials.baseline),
+            modelled.city.profile,
+            what_if,
+            travel,
+            markets,
+        )
+        return replace(
+            study,
+            where=Where.of(
+                replayed(answer),
+                replayed(policy_of(study.against)),
+                by_store(trials, orders),
+                start,
+            ),
+        )
 
 
 def _as_measured(

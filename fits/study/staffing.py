@@ -29,8 +29,8 @@ class Staffing:
             orders if there is a `prompt_min`.
         bundled, unbundled: A quick run of each fleet tried, by rising `couriers`.
         runs: All of those, by their policies.
-        max_p95, prompt_min: The other limits to keep: on the 95th percentile, and on the prompt
-            orders' mean delay.
+        max_p95, prompt_min, promise_min: The other limits to keep: on the 95th percentile, on the
+            prompt orders' mean delay, and on the promise.
     """
 
     orders: int
@@ -40,11 +40,12 @@ class Staffing:
     runs: Runs = field(default_factory=dict, repr=False, compare=False)
     max_p95: float | None = None
     prompt_min: float | None = None
+    promise_min: float | None = None
 
     @classmethod
     def search(cls, trials: Trials, peak: int, least: int) -> Search[Self]:
         """`peak` is the count of orders in the busiest hour, and `least` the smallest fleet."""
-        before, policy, service = trials.dial.baseline, trials.best, _service(trials)
+        before, policy, service = trials.dial.baseline, trials.best, service_of(trials)
         single = unbundled(policy) if policy.dispatch == "rolling" else trials.baseline
         work = peak * (before.vehicle_hours or 0.0) / max(before.delivered, 1)
         found = yield from together(
@@ -85,6 +86,8 @@ class Staffing:
             )
         if self.max_p95 is not None:
             service += f" and a 95th percentile of {self.max_p95:g} min"
+        if self.promise_min is not None:
+            service += f" and a promise of {self.promise_min:.1f} min"
         ours, alone = self.bundled_need, self.unbundled_need
         if ours is None or alone is None:
             which = "with" if ours is None else "without"
@@ -99,19 +102,22 @@ class Staffing:
         needs = {"bundled_need": self.bundled_need, "unbundled_need": self.unbundled_need}
         service: dict[str, Any] = {"orders": self.orders, "delay_min": self.delay_min}
         service |= {"max_p95_min": self.max_p95, "prompt_delay_min": self.prompt_min}
+        service["promise_min"] = self.promise_min
         return service | rows | needs | {"summary": self.summary()}
 
 
-def _service(trials: Trials) -> Service:
+def service_of(trials: Trials) -> Service:
     """The limits that the answer has to keep."""
     before, plan = trials.dial.baseline, trials.plan
     grouped = before.splits_like(before)
     if trials.too_few:  # Its baseline is no guide, so a prompt one is assumed.
         return Service(plan.budget, plan.max_p95, PROMPT_MIN if grouped else None)
-    if not grouped:
-        return Service(before.mean_delay_min + plan.budget, plan.max_p95)
-    prompt_min = (before.prompt_delay_min or 0.0) + PROMPT_MARGIN_MIN
-    return Service((before.patient_delay_min or 0.0) + plan.budget, plan.max_p95, prompt_min)
+    waited = (before.patient_delay_min or 0.0) if grouped else before.mean_delay_min
+    prompt_min = (before.prompt_delay_min or 0.0) + PROMPT_MARGIN_MIN if grouped else None
+    promise_min = None
+    if trials.dial.on_promise and before.promise_min is not None:
+        promise_min = round(before.promise_min + plan.budget, 6)
+    return Service(waited + plan.budget, plan.max_p95, prompt_min, promise_min)
 
 
 def _need(rows: tuple[Row, ...]) -> int | None:

@@ -1,13 +1,16 @@
 """A study's results as tidy tables."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fits.study.findings import Findings
+from fits.study.rosters import FILES
 from sim.policy import DAY_MIN
+from sim.rosters.writing import roster_table
 from sim.sweeps.rows import frame
 
 
@@ -51,7 +54,23 @@ def _clustering(study: Findings) -> pd.DataFrame:
     )
 
 
-TABLES: dict[str, Callable[[Findings], pd.DataFrame]] = {
+def _roster(name: str, study: Findings) -> pd.DataFrame | None:
+    if isinstance(found := study.rosters, str) or not (shifts := found.files[name].couriers):
+        return None
+    return roster_table(shifts, found.geographic, found.day_start_min)
+
+
+def _start(study: Findings) -> pd.DataFrame | None:
+    start = study.where.start if study.where else ""
+    return None if isinstance(start, str) else start.cells
+
+
+# A table that is None is withheld, and has no file.
+TABLES: dict[str, Callable[[Findings], pd.DataFrame | None]] = {
+    "by_vendor": lambda study: study.where.by_vendor if study.where else None,
+    "by_hour": lambda study: study.where.by_hour if study.where else None,
+    "start": _start,
+    **{name.removesuffix(".csv"): partial(_roster, name) for name in FILES},
     "curves": _curves,
     "patience": lambda study: pd.DataFrame(list(study.curve)),
     "agreement": lambda study: pd.DataFrame(_scores(study)),

@@ -9,15 +9,22 @@ from sim.sweeps import Recommendation
 from sim.sweeps.rows import Row
 
 NOUNS = {"mileage": "driving", "co2": "CO₂", "fleet": "the fleet", "cost": "cost"}
+_OF_COURIERS = ("fleet", "cost")
 _HANDOVER = {"given": "as you gave", "measured": "measured from the log", "assumed": "assumed"}
 
 
 def headline(
-    answer: Recommendation, first_minute: float | None, baseline: Row, unbundled_need: int | None
+    answer: Recommendation,
+    first_minute: float | None,
+    baseline: Row,
+    unbundled_need: int | None,
+    on_promise: bool = False,
+    paid_hours: tuple[float, float] | None = None,
 ) -> str:
     """The saving at the budget, and then that at one minute.
 
     `unbundled_need` is the fewest couriers who keep the same limits with single orders.
+    `paid_hours` are a day's before and after, where the answer is a roster's.
     """
     noun = NOUNS[answer.objective]
     if (row := answer.row) is None:
@@ -38,7 +45,12 @@ def headline(
             if some and row["patient_orders"]
             else "With no added delay"
         )
+    if on_promise:
+        wait = f"If the promise moves from {baseline['promise_min']:.1f} to {row['promise_min']:.1f} minutes"
+        wait += f" and {who} agree to wait" * some
     cuts = f"cuts {noun} by {share(answer.saving)}"
+    if paid_hours:
+        return f"{wait}, {means} {cuts}: from {paid_hours[0]:,.0f} paid hours a day to {paid_hours[1]:,.0f}."
     if row["fleet"] != couriers:
         # The baseline has couriers to spare, and the wait alone does without many of those.
         said = (
@@ -99,13 +111,13 @@ def without_delay(answer: Recommendation, baseline: Row) -> str:
 
 
 def saving_column(objective: str) -> str:
-    """What shows the objective in runs with the same couriers, where no fleet can be saved."""
-    return f"saved_{'mileage' if objective == 'fleet' else objective}"
+    """What shows the objective in runs with the same couriers, where none of them is saved."""
+    return f"saved_{'mileage' if objective in _OF_COURIERS else objective}"
 
 
 def kitchens(row: Row, objective: str) -> str:
     saved = row[saving_column(objective)]
-    what = "saving in driving" if objective == "fleet" else "saving"
+    what = "saving in driving" if objective in _OF_COURIERS else "saving"
     return (
         f"If kitchens miss their ready times by {row['prep_error']:g} min (a standard deviation), "
         f"the {what} within the same budget is {share(saved)}. The baseline then suffers too, and "
@@ -122,17 +134,17 @@ def worth(found: Worth, currency: str) -> str:
     if found.break_even_discount is None:
         return said
     return (
-        f"{said} A discount breaks even at {_size(found.break_even_discount)} {currency} a patient "
+        f"{said} A discount breaks even at {rounded(found.break_even_discount)} {currency} a patient "
         f"order."
     )
 
 
-def comparison(baseline: Row, given: bool) -> str:
+def comparison(baseline: Row, given: bool, rostered: bool = False) -> str:
     """What every saving is measured against."""
     how = "the paper's batches" if baseline["dispatch"] == "batch" else "rolling dispatch"
     who = f"{baseline['fleet']:,} couriers, so many that an order hardly waits for one"
     if given or baseline["couriers"]:
-        who = "your couriers"
+        who = "a roster of its own" if rostered else "your couriers"
     if baseline["pool"] == "vendor":
         how += ", each store having its own riders,"
     load = (
@@ -157,7 +169,7 @@ def amounts(row: Row, currency: str | None) -> str:
         "t of CO₂ a year": row["saved_co2_t_per_year"],
         f"{currency} a year": row["saved_cost_per_year"] if currency else None,
     }
-    known = [(value, f"{_size(value)} {unit}") for unit, value in found.items() if value]
+    known = [(value, f"{rounded(value)} {unit}") for unit, value in found.items() if value]
     clauses = {
         "saves": [text for value, text in known if value > 0],
         "adds": [text for value, text in known if value < 0],
@@ -218,7 +230,7 @@ def _case(row: Row) -> str:
     return f"with handovers of {row['pickup_handover']:.3g} and {row['dropoff_handover']:.3g} min"
 
 
-def _size(value: float) -> str:
+def rounded(value: float) -> str:
     """Three significant figures, which is all that an extrapolated amount deserves."""
     short = float(f"{abs(value):.3g}")
     return f"{short / 1e6:,g} million" if short >= 1e6 else f"{round(short, 3):,g}"

@@ -22,7 +22,7 @@ class Worth(NamedTuple):
     Attributes:
         km, courier_min: On average, over the minutes of the answer.
         marginal_km, marginal_courier_min: For the last of those minutes.
-        break_even_discount: The money that the wait saves for each patient order. None unless the
+        break_even_discount: The money that the rosters save for each patient order. None unless the
             prices are the user's own.
     """
 
@@ -30,10 +30,10 @@ class Worth(NamedTuple):
     courier_min: float
     marginal_km: float
     marginal_courier_min: float
-    break_even_discount: float | None
+    break_even_discount: float | None = None
 
     @classmethod
-    def of(cls, curve: Sequence[Row], minutes: float, baseline: Row, priced: bool) -> Self | None:
+    def of(cls, curve: Sequence[Row], minutes: float, baseline: Row) -> Self | None:
         """None unless the curve goes on past `minutes`, and rises by more than chance."""
         if minutes < _LEAST_WAIT_MIN or len(curve) < 2 or not curve[-1]["patient_orders"]:
             return None
@@ -59,9 +59,7 @@ class Worth(NamedTuple):
         ]
         if min(rates) <= 0 or saved("total_km", *around) < chance_km:
             return None
-        priced = priced and all(row["cost_per_day"] is not None for row in curve)
-        discount = baseline["days"] * saved("cost_per_day", 0, minutes) if priced else None
-        return cls(rates[0], rates[1], rates[2], rates[3], discount)
+        return cls(*rates)
 
 
 def saving_at(curve: Sequence[Row], minutes: float) -> float | None:

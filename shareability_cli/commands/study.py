@@ -64,6 +64,17 @@ def study(
         float | None,
         typer.Option(metavar="MIN", help="Longest 95th percentile of delay. [default: no limit]"),
     ] = None,
+    budget_on: Annotated[
+        str,
+        typer.Option(
+            metavar="mean|promise",
+            help="What --budget adds its minutes to: the mean delay, or the time from order to door "
+            "that 95% of orders beat.",
+        ),
+    ] = "mean",
+    shift: Annotated[
+        str, typer.Option(metavar="MIN-MAX", help="Hours that a shift of the rosters may last.")
+    ] = "4-8",
     figures: Annotated[str, typer.Option(metavar="svg|png", help="The figures' format.")] = "svg",
     value_of_time: ValueOfTime = None,
     as_json: Json = False,
@@ -87,7 +98,9 @@ def study(
     if figures not in ("svg", "png"):
         raise UsageError(f"--figures is {figures!r}; choose svg or png.")
     plan, executor = _plan(policy, decision, max_days, max_p95), workers.executor()
-    plan = replace(plan, value_of_time=value_of_time)
+    plan = replace(
+        plan, value_of_time=value_of_time, budget_on=budget_on, shift_hours=_hours(shift)
+    )
     from fits.study import files, run_study
     from shareability_cli.report.page import render_page
 
@@ -106,7 +119,7 @@ def study(
             measure_speed=travel.speed is None,
             stages=terminal.progress_bar,
         )
-    result = replace(result, file_options=_file_options(context))
+    result = replace(result, file_options=_file_options(context), folder=str(out))
     for note in result.validation.simulated.assumptions:
         terminal.say(f"Warning: {note}")
     measured = routed.measured_json()
@@ -118,7 +131,7 @@ def study(
         return
     _show_answer(result)
     routed.show_measured()
-    terminal.show("", f"Open {out / files.PAGE}. The tables, figures and city.json are beside it.")
+    terminal.show("", f"Open {out / files.PAGE}. The rosters, tables and figures are beside it.")
 
 
 def _plan(
@@ -138,6 +151,12 @@ def _plan(
         seed=decision.seed,
         max_days=max_days,
     )
+
+
+def _hours(shift: str) -> tuple[float, float]:
+    if not (found := re.fullmatch(r"(\d*\.?\d+)(?:\s*[-–:]\s*(\d*\.?\d+))?\s*h?", shift.strip())):
+        raise UsageError(f"--shift is {shift!r}; give the least and the most hours, as in 4-8.")
+    return float(found[1]), float(found[2] or found[1])
 
 
 def _log(paths: list[Path], reading: ReadingOptions, plan: "StudyPlan") -> "Orders":
@@ -178,6 +197,7 @@ def _file_options(context: typer.Context) -> tuple[str, ...]:
 def _show_answer(result: "Study") -> None:
     """Briefly: the long tables are in the report."""
     from shareability_cli.report import answer
+    from sim.sweeps.rows import policy_of
 
     counts = result.fit.counts
     orders = count(counts.orders, "synthetic order" if result.city.synthetic else "order")
@@ -192,7 +212,7 @@ def _show_answer(result: "Study") -> None:
     if result.answer.policy:
         terminal.show("")
         terminal.show_table(*tables.impact(result, brief=True))
-        replays = {"answer": result.answer.policy, "baseline": result.sweep.baseline}
+        replays = {"answer": result.answer.policy, "baseline": policy_of(result.against)}
         for name, policy in replays.items():
             words = shlex.join(result.options(policy))
             terminal.show("", f"To replay the {name}, give `simulate` the log and:", f"  {words}")

@@ -31,7 +31,8 @@ class CourierOptions:
         if self.courier_file is None:
             return policy
         from sim.rosters.reading import read_couriers
+        from sim.rosters.writing import written_here
 
-        form = reading.for_couriers()
+        form = {} if written_here(self.courier_file) else reading.for_couriers()
         couriers = read_couriers(self.courier_file, log, note=terminal.say, **form)
         return replace(policy, couriers=couriers)

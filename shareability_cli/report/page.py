@@ -4,6 +4,7 @@ import base64
 import shlex
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from shareability_cli import tables, terminal, wording
 from shareability_cli.report import answer
 from shareability_cli.report.assumptions import assumptions
 from shareability_cli.report.calculator import environment, sliders
+from shareability_cli.report.plan import plan_parts
 from shareability_cli.tables import Table
 from sim.files import write_text
 from sim.policy import Policy
@@ -37,6 +39,7 @@ def render_page(study: Study, figures: Mapping[str, bytes], command: str | None 
             version=version("shareability"),
             **_words(study),
             **_tables(study),
+            plan=plan_parts(study, partial(_command, study)),
         )
     )
     # A file name that is not valid Unicode cannot be written as it is.
@@ -47,7 +50,7 @@ def _words(study: Study) -> dict[str, Any]:
     settings = study.answer.row or study.baseline
     return {
         "options": _command(study, policy_of(settings)),
-        "baseline_options": _command(study, study.sweep.baseline),
+        "baseline_options": _command(study, policy_of(study.against)),
         "setting_words": wording.settings(settings),
         "verdict": answer.verdict(study),
         "pairs_verdict": answer.pairs_verdict(study.validation),

@@ -1,0 +1,152 @@
+"""The plan in sentences: the promise, where to start, the rosters and the money."""
+
+from fits.study.findings import Findings
+from fits.study.rosters import MOST_LOST, Rostered, Rosters
+from fits.study.wording import rounded, share
+from sim.rosters.workload import SMOOTH_MIN
+
+_PROMISE = "the time from order to door that 95% of orders beat"
+
+
+def first_screen(study: Findings) -> list[str]:
+    """A part that is withheld gives its reason, unless the study has no answer at all."""
+    if study.too_few:
+        return []
+    parts = [promise(study)]
+    if study.answer.row:
+        parts += [start(study), f"{hours(study)} {money(study)}".strip()]
+    return [part for part in parts if part]
+
+
+def promise(study: Findings) -> str:
+    """Both readings of the budget, each with its promise before and after."""
+    before, by_mean, by_promise, withheld = study.promise
+    said, budget = [], study.plan.budget
+    if by_mean and before is not None:
+        said.append(
+            f"The promise is {_PROMISE}. With {budget:g} min more on the mean delay, it moves from "
+            f"{before:.1f} to {by_mean['promise_min']:.1f} min, and bundling saves "
+            f"{share(by_mean['saved_mileage'])} of the driving."
+        )
+    elif by_mean and not study.answer.row:
+        said.append(
+            f"With {budget:g} min more on the mean delay, bundling saves {share(by_mean['saved_mileage'])} of the driving."
+        )
+    if by_promise:
+        said.append(
+            f"With {budget:g} min more on the promise, it moves from {before:.1f} to "
+            f"{by_promise['promise_min']:.1f} min, and bundling saves "
+            f"{share(by_promise['saved_mileage'])}{' of the driving' * (not by_mean)}."
+        )
+    elif withheld and withheld != study.headline:
+        said.append(withheld)
+    return " ".join(said)
+
+
+def start(study: Findings) -> str:
+    """Where waiting gives half of the saving."""
+    if study.where is None:
+        return "With no answer, there is no saving to place."
+    if isinstance(found := study.where.start, str):
+        return found
+    places = "stores" if study.where.stores else "vendors"
+    return (
+        f"To start, offer the wait on {found.share:.0%} of the orders: the {places} and hours of "
+        f"start.csv, which the law picks for half of the saving. In a replay they wait "
+        f"{found.added_delay_min:z.1f} min more, and save {share(found.saving)} of all driving."
+    )
+
+
+def hours(study: Findings) -> str:
+    """The paid hours of both sides, and how they hold on other days."""
+    if isinstance(found := study.rosters, str):
+        return found
+    before, after = found.hours_a_day
+    said = (
+        f"A roster takes {before:,.0f} paid hours a day for single orders, and {after:,.0f} with the "
+        f"wait. Its couriers are then {found.row['utilisation']:.0%} busy."
+    )
+    return (
+        said if _holds(found.answer) and _holds(found.baseline) else f"{said} {other_days(found)}"
+    )
+
+
+def money(study: Findings) -> str:
+    """What the rosters cost, in the user's own prices or where cost is the objective."""
+    impact, found, said = study.plan.impact, study.rosters, []
+    if isinstance(found, Rosters) and (impact.own_prices or study.plan.objective == "cost"):
+        before, after = (row["cost_per_day"] for row in (found.baseline_row, found.row))
+        if not found.comparable:
+            said.append("Their costs are not compared, since they do not deliver the same orders.")
+        elif before and after is not None:
+            prices = "" if impact.own_prices else " at Dubai's prices"
+            said.append(
+                f"The cost goes from {rounded(before)} {impact.currency} a day to {rounded(after)} "
+                f"{impact.currency}{prices} ({after / before - 1:+.0%})."
+            )
+    if study.given_couriers:
+        said.append("With your own couriers on both sides, wages do not fall unless hours are cut.")
+    return " ".join(said).replace("(-", "(−")
+
+
+def other_days(found: Rosters) -> str:
+    """How the rosters hold on days that did not set them."""
+    answer, baseline = found.answer, found.baseline
+    if answer.tested is None or baseline.tested is None:
+        return (
+            f"The log has one day, so its work is smoothed over about {2 * SMOOTH_MIN} minutes, and no "
+            "other day has tested the rosters. A busier day needs more hours."
+        )
+    lost = [run.undelivered for run in (answer.tested, baseline.tested)]
+    left = "Every order is delivered."
+    if any(lost):
+        left = f"They leave {lost[0]:,} and {lost[1]:,} orders undelivered."
+    return (
+        f"The rosters were built on {answer.built.days:,} of the days, and tested on the other "
+        f"{answer.tested.days:,}. There the answer's mean delay is {answer.tested.mean_delay_min:.1f} "
+        f"min, where it was {answer.built.mean_delay_min:.1f}, and the baseline's is "
+        f"{baseline.tested.mean_delay_min:.1f}, where it was {baseline.built.mean_delay_min:.1f}. {left}"
+    )
+
+
+def conditions(study: Findings) -> str:
+    """What the rosters have to keep."""
+    said = "Each delivers every order, and keeps its side's delay to within a quarter of a minute."
+    if study.plan.objective in ("cost", "fleet"):
+        return (
+            "Each delivers every order. The baseline's keeps its delay to within a quarter of a "
+            "minute, and the answer's spends the budget on fewer hours."
+        )
+    return (
+        f"{said} The answer's stays within the budget, and gives up at most "
+        f"{100 * MOST_LOST:g} points of the saving."
+    )
+
+
+def smaller_margin(side: Rostered) -> str:
+    """What the next smaller margin that was tried breaks."""
+    if side.smaller is None:
+        return "No smaller margin that was tried breaks a limit: the opening hours set this roster."
+    (margin, run), limits = side.smaller, side.service
+    waited = run.mean_delay_min if limits.prompt_min is None else run.patient_delay_min
+    figures = {
+        "the mean delay": (waited, limits.delay_min),
+        "the 95th percentile of delay": (run.p95_delay_min, limits.max_p95),
+        "the prompt orders' delay": (run.prompt_delay_min, limits.prompt_min),
+        "the promise": (run.promise_min, limits.promise_min),
+    }
+    faults = [f"leaves {run.undelivered:,} undelivered"] * bool(run.undelivered) + [
+        f"takes {name} to {own:.2f} min, past {most:.2f}"
+        for name, (own, most) in figures.items()
+        if own is not None and most is not None and own > most
+    ]
+    return (
+        f"A margin of {margin:g}, with {run.paid_hours / run.days:,.0f} paid hours a day, "
+        f"{' and '.join(faults)}."
+    )
+
+
+def _holds(side: Rostered) -> bool:
+    """Whether a roster does on other days about as it did on its own."""
+    other = side.tested or side.built
+    return not other.undelivered and other.mean_delay_min <= side.built.mean_delay_min + 0.5

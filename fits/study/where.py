@@ -1,0 +1,144 @@
+"""Where and when the answer saves, and where to start offering the wait."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from fits.parts import by_order, hours_of
+from fits.study.what_if import WhatIf
+from shareability.notes import collected
+from shareability.refined import Profile
+from sim.baselines import PROMPT_DIAL
+from sim.markets import Markets
+from sim.policy import Policy
+from sim.result import Result
+from sim.run import replay
+from sim.travel.model import Travel
+
+LISTED_VENDORS = 50
+OTHERS = "(all others)"
+# With less added delay than this for each order, the kilometres a minute would be chance.
+_LEAST_WAIT_MIN = 0.2
+
+
+class Start(NamedTuple):
+    """The vendors and hours that the law picks for half of the saving, and a replay of those alone.
+
+    Attributes:
+        cells: `vendor_id`, `hour` and `orders`, the best first.
+        policy: That of the replay, in which only the orders of `cells` are patient.
+        saving: Of all driving.
+        added_delay_min: That of the orders which wait.
+    """
+
+    cells: pd.DataFrame
+    policy: Policy
+    share: float
+    saving: float
+    added_delay_min: float
+
+
+@dataclass(frozen=True, eq=False)
+class Where:
+    """The answer's run beside its baseline. Kilometres are sums over the days simulated.
+
+    Attributes:
+        stores: Whether the vendors are stores, whose rows then say how their trips leave.
+        start: Or the reason why there is none.
+    """
+
+    by_vendor: pd.DataFrame
+    by_hour: pd.DataFrame
+    stores: bool
+    start: Start | str
+
+    @classmethod
+    def of(cls, answer: Result, baseline: Result, stores: bool, start: Start | str) -> Self:
+        log, after, before = answer.orders, answer.deliveries(), baseline.deliveries()
+        each = pd.DataFrame(
+            {
+                "baseline_km": before.total_km,
+                "total_km": after.total_km,
+                "added_min": after.delay_min - before.delay_min,
+            }
+        )
+        hour = hours_of(log)
+        by_hour = _sums(each, hour).rename_axis("hour").reset_index()
+        by_hour = by_hour.iloc[np.argsort((by_hour.hour - log.day_start_min // 60) % 24)]
+        return cls(
+            _by_vendor(answer, each, after, stores), by_hour.reset_index(drop=True), stores, start
+        )
+
+
+def _sums(each: pd.DataFrame, group: Any) -> pd.DataFrame:
+    rows = each.groupby(group).sum()
+    rows.insert(0, "orders", each.groupby(group).size())
+    saved, waited = rows.baseline_km - rows.total_km, rows.pop("added_min")
+    rows["saving"] = saved / rows.baseline_km.where(rows.baseline_km > 0)
+    rows["added_delay_min"] = waited / rows.orders
+    rows["km_per_min"] = (saved / waited).where(rows.added_delay_min >= _LEAST_WAIT_MIN)
+    return rows
+
+
+def _by_vendor(
+    answer: Result, each: pd.DataFrame, after: pd.DataFrame, stores: bool
+) -> pd.DataFrame:
+    log = answer.orders
+    used, first, own, counts = np.unique(log.vendor, True, True, True)
+    busiest = np.argsort(-counts, kind="stable")
+    place = np.minimum(busiest.argsort(), LISTED_VENDORS)[own]
+    rows, listed = _sums(each, place), busiest[:LISTED_VENDORS]
+    names = [log.vendor_ids[vendor] for vendor in used[listed]]
+    rows.insert(0, "vendor_id", [*names, OTHERS][: len(rows)])
+    if stores:
+        # A trip is held from when its first order could have left until that order does.
+        held = after.pickup_min - after.ready_min - answer.policy.pickup_handover
+        trips = held.clip(lower=0).groupby([place, after.day, after.bundle]).max()
+        rows["orders_a_trip"] = rows.orders / trips.groupby(level=0).size()
+        rows["hold_min"] = trips.groupby(level=0).median()
+    rows["vendors"] = np.bincount(np.minimum(np.arange(len(used)), LISTED_VENDORS))
+    axes = ["lat", "lon"] if log.geographic else ["x_km", "y_km"]
+    return rows.join(pd.DataFrame(log.pickup[first[listed]], columns=axes)).reset_index(drop=True)
+
+
+def where_to_start(
+    answer: Result,
+    baseline: Result,
+    profile: Profile | None,
+    law: WhatIf | None,
+    travel: Travel,
+    markets: Markets,
+) -> Start | str:
+    """The fewest orders, by vendor and hour, whose waiting gives half of the law's saving."""
+    log, totals, before = answer.orders, answer.totals, baseline.totals
+    if totals.patient_orders < totals.delivered:
+        return "Only some customers agree to wait, so there is no choice of where to start."
+    if law is None or profile is None or answer.policy.dispatch != "rolling":
+        return (
+            "The law chooses where to start, and it does not describe this log and these settings."
+        )
+    with collected():
+        each = by_order(log, profile, max(totals.added_delay_min(before), 1.0), dict(law.options))
+    each["saved"] = each.baseline_km - each.total_km
+    # A cell's own mean would reward the chance of these days, so take its vendor's and its hour's.
+    vendors, hours = (each.groupby(key).saved.transform("mean") for key in ("vendor_id", "hour"))
+    cells = each.assign(worth=vendors * hours).groupby(["vendor_id", "hour"], as_index=False)
+    ranked = cells.agg(orders=("worth", "size"), worth=("worth", "mean"), saved=("saved", "sum"))
+    ranked = ranked.sort_values("worth", ascending=False, kind="stable")
+    chosen = ranked[ranked.saved.cumsum() - ranked.saved < ranked.saved.sum() / 2]
+    patient = np.isin(cells.ngroup(), chosen.index)
+    policy = replace(answer.policy, prompt_delay_cost=PROMPT_DIAL)
+    run = replay(replace(log, patient=patient), policy, travel, markets)
+    if run.totals.undelivered or not patient.any():
+        return "A replay in which only the best vendors and hours wait leaves orders undelivered."
+    added = (run.deliveries().delay_min - baseline.deliveries().delay_min)[patient].mean()
+    table = chosen[["vendor_id", "hour", "orders"]].reset_index(drop=True)
+    return Start(
+        table,
+        policy,
+        float(patient.mean()),
+        1 - run.totals.total_km / before.total_km,
+        float(added),
+    )
