@@ -12,19 +12,18 @@ from dataclasses import replace
 from functools import partial
 
 from benchmarks.accuracy.tables import table
-from benchmarks.logs import DATA, rappi
+from benchmarks.logs import STORE_TOWNS, rappi, store_town
 from fits import StudyPlan
 from fits.study.decision import decide
 from fits.study.frictions import Frictions
 from fits.synthetic import MEDIAN_DAY, synthetic_dubai
-from sim import Orders, read_orders
+from sim import Orders
 from sim.runner import Run, Runner
 
-TOWNS = ("dark-stores", "supermarkets", "one-store", "thin-stores")
 DAYS = ("bucaramanga-a", "cali-c", "medellin-a")
 # The orders of each case, and the settings that it gives the study.
 CASES: dict[str, tuple[Callable[[], Orders], dict]] = {
-    **{n: (partial(read_orders, DATA.parent / f"cases/stores/{n}.csv"), {}) for n in TOWNS},
+    **{n: (partial(store_town, n), {}) for n in STORE_TOWNS},
     "demo": (partial(synthetic_dubai, orders_per_day=MEDIAN_DAY), {}),
     **{f"{name}, prep 5": (partial(rappi, name), {"prep": 5}) for name in DAYS},
     **{name: (partial(rappi, name), {}) for name in DAYS},

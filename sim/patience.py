@@ -171,6 +171,11 @@ class Dial:
         before, after = self.baseline.promise_min, run.promise_min
         return math.inf if before is None or after is None else round(after - before, 1)
 
+    def guess(self, runs: Runs, budget: float) -> Policy:
+        """The policy that should use a budget, judged by these runs."""
+        found = sorted((self.position(policy), self.spent_min(run)) for policy, run in runs.items())
+        return self.at(_guess(found, budget))
+
     def reach(
         self,
         runs: Runs,

@@ -67,9 +67,6 @@ def replay(
     progress: Callable[[int, int], None] | None = None,
 ) -> "Result":
     """`simulate` with no warnings."""
-    # Imported here so that the workers of a sweep, which need only totals, never load pandas.
-    from sim.result import Result
-
     travel = StraightLine() if travel is None else travel
     markets, done = markets or find_markets(log), 0
 
@@ -79,13 +76,40 @@ def replay(
         if progress is not None and settled:
             progress(done, len(log))
 
-    totals, assignments, start_km = {}, [], []
-    for day in log.by_day():
-        fleets = _fleets(day, policy, travel, markets, bundler, count)
-        totals[day.days[0]] = _totals(day, fleets, markets)
-        assignments.append(Assignments.side_by_side([fleet.assignments for fleet in fleets]))
-        start_km.append(np.concatenate([fleet.start_km for fleet in fleets]))
-    return Result(log, policy, travel.describe(), totals, tuple(assignments), tuple(start_km))
+    days = [replay_day(day, policy, travel, markets, bundler, count) for day in log.by_day()]
+    return result_of(log, policy, travel, days)
+
+
+class DayRun(NamedTuple):
+    """One day's part of a `Result`."""
+
+    label: str
+    totals: Totals
+    assignments: Assignments
+    start_km: Floats
+
+
+def replay_day(
+    day: Orders,
+    policy: Policy,
+    travel: Travel,
+    markets: Markets,
+    bundler: Bundler | None = None,
+    after_step: Callable[[Assignments], None] = lambda step: None,
+) -> DayRun:
+    fleets = _fleets(day, policy, travel, markets, bundler, after_step)
+    assignments = Assignments.side_by_side([fleet.assignments for fleet in fleets])
+    start_km = np.concatenate([fleet.start_km for fleet in fleets])
+    return DayRun(day.days[0], _totals(day, fleets, markets), assignments, start_km)
+
+
+def result_of(log: Orders, policy: Policy, travel: Travel, days: list[DayRun]) -> "Result":
+    # Imported here so that workers never load pandas.
+    from sim.result import Result
+
+    labels, totals, assignments, start_km = zip(*days, strict=True)
+    by_label = dict(zip(labels, totals, strict=True))
+    return Result(log, policy, travel.describe(), by_label, assignments, start_km)
 
 
 def simulate_totals(

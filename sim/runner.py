@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from sim.errors import InputError
 from sim.executors.model import Executor, Serial
@@ -15,10 +15,13 @@ from sim.orders import as_orders
 from sim.orders.quality import Quality
 from sim.orders.table import Orders
 from sim.policy import Policy
-from sim.run import simulate_totals
+from sim.run import replay_day, result_of, simulate_totals
 from sim.totals import RESULTS_VERSION, Totals
 from sim.travel.model import Travel
 from sim.travel.straight import StraightLine
+
+if TYPE_CHECKING:
+    from sim.result import Result
 
 Progress = Callable[[int, int], None]
 Answer = TypeVar("Answer")
@@ -109,6 +112,17 @@ class Runner:
     def totals(self, runs: Iterable[Run]) -> list[Totals]:
         """Each run's totals over all days."""
         return [Totals.combine(days) for days in self.daily(runs)]
+
+    def replays(self, log: Orders, policies: Iterable[Policy]) -> dict[Policy, "Result"]:
+        """Each policy's whole result on `log`, which is what `days` are of."""
+        runs, days = [*map(Run, dict.fromkeys(policies))], range(len(self.days))
+        found = {
+            (run, day): own for day, run, own in self.stream(dict.fromkeys(days, runs), replay_day)
+        }
+        return {
+            run.policy: result_of(log, run.policy, self.travel, [found[run, day] for day in days])
+            for run in runs
+        }
 
     def solve(self, search: Search[Answer]) -> Answer:
         """Give a search the runs that it asks for, until it has its answer."""

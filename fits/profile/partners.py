@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from fits.profile.log import Log
 from fits.profile.routes import LEAST_SAVING_KM
 from sim.arrays import Floats, Indices
-from sim.compiled import kernel
+from sim.compiled import in_place, kernel
 
 Point = tuple[float, float, float]
 
@@ -45,7 +45,9 @@ def partner_rates(
     """
     first, last = log.rows_within(span_min / 2)
     points = np.hstack([log.pickup, log.dropoff])
-    return _weigh(focal, first, last, points, log.vendor, trip_km, back_km) / span_min
+    weights = np.zeros((2, len(focal)))
+    _weigh(weights, focal, first, last, points, log.vendor, trip_km, back_km)
+    return weights / span_min
 
 
 def count_partners(partners: Indices) -> NDArray[np.intp]:
@@ -112,8 +114,9 @@ def _scan(
     return partners, saved
 
 
-@kernel
+@in_place
 def _weigh(
+    weights: Floats,
     focal: NDArray[np.int64],
     first: NDArray[np.intp],
     last: NDArray[np.intp],
@@ -121,9 +124,9 @@ def _weigh(
     vendors: Indices,
     trip_km: float,
     back_km: float,
-) -> Floats:
-    weights = np.zeros((2, len(focal)))
-    for place, here in enumerate(focal):
+) -> None:
+    for place in range(len(focal)):
+        here = focal[place]
         vendor, customer = _point(points, here, 0), _point(points, here, 3)
         for there in range(first[here], last[here] + 1):
             if there == here:
@@ -134,7 +137,6 @@ def _weigh(
             weights[0, place] += (max(saving + back_km, 0.0) / (trip_km + back_km)) ** 3
             if vendors[there] == vendors[here]:
                 weights[1, place] += (max(saving + trip_km, 0.0) / (2 * trip_km)) ** 3
-    return weights
 
 
 @kernel

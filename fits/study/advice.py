@@ -24,17 +24,17 @@ def promise(study: Findings) -> str:
     said, budget = [], study.plan.budget
     if by_mean and before is not None:
         said.append(
-            f"The promise is {_PROMISE}. With {budget:g} min more on the mean delay, it moves from "
+            f"The promise is {_PROMISE}. With up to {budget:g} min more on the mean delay, it moves from "
             f"{before:.1f} to {by_mean['promise_min']:.1f} min, and bundling saves "
             f"{share(by_mean['saved_mileage'])} of the driving."
         )
     elif by_mean and not study.answer.row:
         said.append(
-            f"With {budget:g} min more on the mean delay, bundling saves {share(by_mean['saved_mileage'])} of the driving."
+            f"With up to {budget:g} min more on the mean delay, bundling saves {share(by_mean['saved_mileage'])} of the driving."
         )
     if by_promise:
         said.append(
-            f"With {budget:g} min more on the promise, it moves from {before:.1f} to "
+            f"With up to {budget:g} min more on the promise, it moves from {before:.1f} to "
             f"{by_promise['promise_min']:.1f} min, and bundling saves "
             f"{share(by_promise['saved_mileage'])}{' of the driving' * (not by_mean)}."
         )
@@ -81,7 +81,7 @@ def money(study: Findings) -> str:
         elif before and after is not None:
             prices = "" if impact.own_prices else " at Dubai's prices"
             said.append(
-                f"The cost goes from {rounded(before)} {impact.currency} a day to {rounded(after)} "
+                f"Their cost goes from {rounded(before)} {impact.currency} a day to {rounded(after)} "
                 f"{impact.currency}{prices} ({after / before - 1:+.0%})."
             )
     if study.given_couriers:
@@ -118,7 +118,7 @@ def conditions(study: Findings) -> str:
             "minute, and the answer's spends the budget on fewer hours."
         )
     return (
-        f"{said} The answer's stays within the budget, and gives up at most "
+        f"{said} The answer's stays within the budget of the baseline's, and gives up at most "
         f"{100 * MOST_LOST:g} points of the saving."
     )
 

@@ -8,9 +8,9 @@ from sim.patience import Cap, Runs
 from sim.runner import Search, together
 from sim.sweeps.rows import Row
 
-# The best price of delay under a cap lies between these multiples of the best without one. Each is
-# first taken to within so many minutes of the budget, and then the most promising one all the way.
-_PRICES, _ROUGHLY_MIN = (0.8, 1.6), 0.75
+# The best price of delay under a cap is about one of these shares of the price that keeps the promise
+# with none. Each is first taken to within so many minutes of the budget, and then the better all the way.
+_PRICES, _ROUGHLY_MIN = (0.68, 0.36, 0.15), 0.9
 
 
 class Promise(NamedTuple):
@@ -29,12 +29,13 @@ class Promise(NamedTuple):
     withheld: str | None = "The study has no answer."
 
     @classmethod
-    def of(cls, mean: Trials, promised: Trials) -> Self:
+    def of(cls, mean: Trials, promised: Trials, timed_by_promise: bool) -> Self:
         before, row, reason = mean.dial.baseline.promise_min, promised.best_row, None
         if mean.too_few:
             return cls(before)
         if before is None:
-            reason = "The log has no orders that are wanted at once, so it has no promise to move."
+            lacks = "order times" if timed_by_promise else "orders that are wanted at once"
+            reason = f"The log has no {lacks}, so it has no time from order to door to promise."
         elif row is None:
             reason = (
                 f"No policy tried saves any driving and keeps the promise of {before:.1f} min to "
@@ -55,7 +56,8 @@ def keep_promise(mean: Trials) -> Search[Trials]:
         if not held:
             runs = yield from dial.spend(plan.budget, plan.max_p95, start=runs)
         return replace(trials, runs=runs)
-    prices = held or [float(f"{min(factor * best.delay_cost, 100):.3g}") for factor in _PRICES]
+    uncapped = replace(mean.dial, policy=best, on_promise=True).guess(runs, plan.budget).delay_cost
+    prices = held or [float(f"{max(share * uncapped, 0.001):.3g}") for share in _PRICES]
     caps = [replace(dial, policy=replace(best, delay_cost=price)) for price in prices]
     found = yield from together(
         *(cap.spend(plan.budget, plan.max_p95, _ROUGHLY_MIN) for cap in caps)

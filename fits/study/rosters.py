@@ -1,8 +1,8 @@
 """Whom to roster for the answer and for the baseline, with each margin set by simulation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -21,13 +21,19 @@ from sim.totals import Totals
 
 # The share of the baseline's driving that the answer's roster may give up of the saving.
 MOST_LOST = 0.03
-MOST_STORES = 300
+MOST_STORES, _STORE_ORDERS = 300, 15  # and the least orders a day of the median store
 FILES = ("roster.csv", "baseline-roster.csv")
 # Margins are found to this share of the hours, within this range and so many runs.
-_PRECISION, _MARGINS, _MOST_RUNS = 0.03, (-3.0, 24.0), 8
+_PRECISION, _MARGINS, _MOST_RUNS = 0.015, (-3.0, 24.0), 8
+# Near its limit, the delay falls about as the hours to this power: without bundles, and with them.
+_POWERS = {False: 6.0, True: 1.4}
+# A roster that gives up less of the saving is tried again with a higher dial. A large log's runs
+# are slow, so less is asked of it.
+_MOST_DIALS = 4
+_LEAST_LOST, _LARGE_LOG, _LEAST_LOST_IF_LARGE = 0.024, 10_000, 0.012
 # First guesses for teams of a store and of a market: the baseline's margin, the answer's, and by
 # what factor the answer's dial is raised so that a wait for couriers fits in its delay.
-_GUESSES = {True: (1.1, 0.5, 1.45), False: (2.8, 2.2, 1.17)}
+_GUESSES = {True: (1.1, 0.5, 1.45), False: (2.5, 2.6, 1.19)}
 # Where hours count and kilometres do not, the dial is raised by these. Any higher needs more hours.
 _FOR_HOURS = (2.5, 5.0)
 
@@ -97,7 +103,7 @@ class Rosters:
 
     @classmethod
     def of(
-        cls, trials: Trials, replayed: Callable[[Policy], Result], runner: Runner, log: Orders
+        cls, trials: Trials, replayed: Mapping[Policy, Result], runner: Runner, log: Orders
     ) -> Self | str:
         """The rosters, or the reason why there are none. The whole `log` gives the opening hours."""
         if reason := _why_not(trials, log):
@@ -108,25 +114,29 @@ class Rosters:
         usual, ours = (
             _Side(
                 policy,
-                Workload.of(replayed(policy), slice(0, None, 2), log, market, stores),
+                Workload.of(replayed[policy], slice(0, None, 2), log, market, stores),
                 lengths,
             )
             for policy in (trials.baseline, trials.best)
         )
         before, after = building.totals([Run(trials.baseline), Run(trials.best)])
-        prompt = Service(before.mean_delay_min + PROMPT_MIN)
-        single, found = building.solve(
-            together(
-                usual.least(prompt, _GUESSES[stores][0]),
-                _answer(ours, trials, stores, after, [before]),
-            )
-        )
-        # The limits hold against the baseline's roster too, which is now and then the better one.
-        if single and found and not _Limits.of(trials, after, [before, single.run]).keep(found.run):
-            found = building.solve(_answer(ours, trials, stores, after, [before, single.run]))
+        single = building.solve(usual.least(_own_delays(before, trials), _GUESSES[stores][0]))
+        found = None
+        if single is not None:
+            limits = _Limits.of(trials, after, before, single.run)
+            # A roster of single orders often drives farther, which is no saving of the answer's. But
+            # in a sparse town only the reference fleet's many free starts can drive as little.
+            for km in sorted({min(before.total_km, single.run.total_km), single.run.total_km}):
+                search = _answer(ours, trials, limits._replace(baseline_km=km), stores)
+                found = building.solve(search) or found
+                if found and found.run.paid_hours < single.run.paid_hours:
+                    break
         if single is None or found is None:
             side = "baseline's delay" if single is None else "answer's delay and saving"
-            return f"No roster tried with shifts of {_hours(trials)} delivers every order at the {side}."
+            slots = " Orders in slots come in bursts, which shifts cannot follow." * bool(
+                log.scheduled.any()
+            )
+            return f"No roster tried with shifts of {_hours(trials)} delivers every order at the {side}.{slots}"
         answer, baseline = ours.tested(found, testing), usual.tested(single, testing)
         vehicles = plan.impact.vehicle, plan.impact.vehicle_before
         row, baseline_row = (
@@ -137,10 +147,10 @@ class Rosters:
 
 
 def by_store(trials: Trials, log: Orders) -> bool:
-    """Whether couriers work from stores: by the rule, or since a trip seldom has two vendors."""
-    own = trials.runs[trials.best].one_vendor_share
-    few = len(np.unique(log.vendor)) <= MOST_STORES
-    return trials.best.pool == "vendor" or (few and own is not None and own >= 0.9)
+    """Whether couriers work from stores: by the rule, or as busy ones that they drive back to."""
+    before, counts = trials.dial.baseline, np.unique(log.vendor, return_counts=True)[1]
+    busy = len(counts) <= MOST_STORES and np.median(counts) >= _STORE_ORDERS * len(log.days)
+    return trials.best.pool == "vendor" or bool(busy and before.total_km >= 1.8 * before.direct_km)
 
 
 def _why_not(trials: Trials, log: Orders) -> str | None:
@@ -196,12 +206,30 @@ class _Side:
             shifts = self.work.roster(margin, self.lengths_min)
             policies[margin] = replace(self.policy, fleet=None, couriers=shifts)
             [runs[margin]] = yield [Run(policies[margin])]
-            margin = _next_margin(runs, service)
+            margin = self._next_margin(runs, service)
         enough, short = _bracket(runs, service)
         if enough is None:
             return None
         smaller = None if short is None else (short, runs[short])
         return _Found(policies[enough], enough, runs[enough], smaller, service)
+
+    def _next_margin(self, runs: Mapping[float, Totals], service: Service) -> float | None:
+        enough, short = _bracket(runs, service)
+        if len(runs) >= _MOST_RUNS:
+            return None
+        if enough is not None and short is not None:
+            over, under = (service.excess(runs[margin]) for margin in (short, enough))
+            share = 0.5 if runs[short].undelivered else over / (over - under)
+            spare = (1 - share) * (1 - runs[short].paid_hours / runs[enough].paid_hours)
+            # Just above the guess, so that the next run is likely to be enough.
+            between = short + min(max(share + 0.1, 0.25), 0.8) * (enough - short)
+            return round(between, 2) if spare > _PRECISION else None
+        last = min(runs) if short is None else short
+        power = _POWERS[self.policy.max_bundle > 1]
+        change = service.excess(runs[last]) / power
+        change = min(max(abs(change), _PRECISION * 2 ** (len(runs) - 1)), 0.3)
+        step = change * max(self.work.typical_root + last, 1)
+        return round(float(np.clip(last - step if short is None else last + step, *_MARGINS)), 2)
 
     def eased(self, factor: float, capped: bool) -> Self:
         """With delay this much dearer, and if it is `capped` with a lower cap too."""
@@ -234,48 +262,36 @@ def _bracket(runs: Mapping[float, Totals], service: Service) -> tuple[float | No
     return enough, max((m for m in runs if enough is None or m < enough), default=None)
 
 
-def _next_margin(runs: Mapping[float, Totals], service: Service) -> float | None:
-    enough, short = _bracket(runs, service)
-    if len(runs) >= _MOST_RUNS:
-        return None
-    if enough is None or short is None:
-        start = next(iter(runs))
-        step = 0.2 * max(start, 1) * 2 ** (len(runs) - 1)
-        return round(
-            min(max(min(runs) - step if short is None else short + step, _MARGINS[0]), _MARGINS[1]),
-            2,
-        )
-    if runs[enough].paid_hours <= (1 + _PRECISION) * runs[short].paid_hours:
-        return None
-    over, under = (service.excess(runs[margin]) for margin in (short, enough))
-    share = 0.5 if runs[short].undelivered else over / (over - under)
-    # Just above the guess, so that the next run is likely to be enough.
-    gain = (1 - share) * (1 - runs[short].paid_hours / runs[enough].paid_hours)
-    if gain < _PRECISION / 2:
-        return None
-    return round(short + min(max(share + 0.1, 0.25), 0.8) * (enough - short), 2)
+def _own_delays(run: Totals, trials: Trials) -> Service:
+    """A side's delays with a quarter of a minute to spare, since no roster is quite as quick."""
+    grouped = run.splits_like(run) and run.bundled > 0
+    return Service(
+        ((run.patient_delay_min or 0.0) if grouped else run.mean_delay_min) + PROMPT_MIN,
+        None,
+        (run.prompt_delay_min or 0.0) + PROMPT_MIN if grouped else None,
+        run.promise_min + PROMPT_MIN if trials.dial.on_promise and run.promise_min else None,
+    )
 
 
 class _Limits(NamedTuple):
-    """What the answer's roster has to keep. `lost` is what a run gives up of the saving."""
+    """What the answer's roster has to keep. `saving` is None where it may give up any of that."""
 
     service: Service
     saving: float | None
     baseline_km: float
 
     @classmethod
-    def of(cls, trials: Trials, after: Totals, baselines: list[Totals]) -> Self:
-        """`after` is the answer's run, and the first of the `baselines` its own."""
-        before, quickest = baselines[0], min(baselines, key=lambda run: run.mean_delay_min)
-        service = service_of(replace(trials, dial=replace(trials.dial, baseline=quickest)))
-        waited, km = after.mean_delay_min, min(run.total_km for run in baselines)
-        if service.prompt_min is not None:
-            waited = after.patient_delay_min or 0.0
-            service = service._replace(prompt_min=(before.prompt_delay_min or 0.0) + PROMPT_MIN)
+    def of(cls, trials: Trials, after: Totals, before: Totals, rostered: Totals) -> Self:
+        """From the answer's run, its baseline's, and that of the baseline's roster."""
+        budget = service_of(replace(trials, dial=replace(trials.dial, baseline=rostered)))
+        own = _own_delays(after, trials)
+        if own.prompt_min is not None:
+            budget = budget._replace(prompt_min=own.prompt_min)
         if trials.plan.objective in ("cost", "fleet"):
-            return cls(service, None, km)
-        service = service._replace(delay_min=min(service.delay_min, waited + PROMPT_MIN))
-        return cls(service, 1 - after.total_km / before.total_km, km)
+            return cls(budget, None, rostered.total_km)
+        both = zip(budget, own, strict=True)
+        limits: list[Any] = [a if a is None or b is None else min(a, b) for a, b in both]
+        return cls(Service(*limits), 1 - after.total_km / before.total_km, rostered.total_km)
 
     def lost(self, run: Totals) -> float:
         return 0.0 if self.saving is None else self.saving - (1 - run.total_km / self.baseline_km)
@@ -284,11 +300,9 @@ class _Limits(NamedTuple):
         return self.service.kept_by(run) and self.lost(run) <= MOST_LOST
 
 
-def _answer(
-    side: _Side, trials: Trials, stores: bool, after: Totals, baselines: list[Totals]
-) -> Search[_Found | None]:
+def _answer(side: _Side, trials: Trials, limits: _Limits, stores: bool) -> Search[_Found | None]:
     """The cheapest roster within the limits. A higher dial needs fewer hours, and saves less."""
-    plan, limits = trials.plan, _Limits.of(trials, after, baselines)
+    plan, large = trials.plan, trials.dial.baseline.orders >= _LARGE_LOG
     capped = "max_delay" not in plan.policy and side.policy.max_delay != FAIR_SETTINGS["max_delay"]
     _, margin, factor = _GUESSES[stores]
     if plan.dial_values(side.policy):
@@ -297,18 +311,16 @@ def _answer(
         sides = (side.eased(factor, False) for factor in _FOR_HOURS)
         tried = yield from together(*(each.least(limits.service, margin / 2) for each in sides))
     else:
-        tried = []
-        for _ in range(4):
-            tried.append(
-                found := (yield from side.eased(factor, capped).least(limits.service, margin))
-            )
-            lost = limits.lost(found.run) if found else 0.0
-            if MOST_LOST / 2 <= lost <= MOST_LOST or (
-                lost <= MOST_LOST and found and len(tried) > 1
-            ):
+        tried, least = list[_Found | None](), _LEAST_LOST_IF_LARGE if large else _LEAST_LOST
+        for turn in range(_MOST_DIALS):
+            if turn == _MOST_DIALS - 1 and not any(f and limits.keep(f.run) for f in tried):
+                factor = 1.0
+            found = yield from side.eased(factor, capped).least(limits.service, margin)
+            lost, margin = (limits.lost(found.run), found.margin) if found else (0.0, margin)
+            tried.append(found)
+            if least <= lost <= MOST_LOST:
                 break
-            margin = found.margin if found else margin
-            factor **= min(max(0.8 * MOST_LOST / max(lost, 1e-9), 0.3), 1.7)
+            factor **= min(max((least + MOST_LOST) / 2 / max(lost, 1e-9), 0.3), 1.6)
 
     def price(found: _Found) -> float:
         cost = plan.impact.footprint(found.run).cost_per_day if plan.objective == "cost" else None

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from fits.city import fit
@@ -36,6 +36,7 @@ from fits.study.where import Where, where_to_start
 from fits.validation import baseline_policy, curve_from_totals
 from shareability import Curve
 from sim.executors import Executor
+from sim.executors.processes import end_idle_workers
 from sim.markets import find_markets
 from sim.observed.result import Observed
 from sim.observed.run import has_records, observe
@@ -122,7 +123,7 @@ def run_study(
         runner = replace(runner, progress=progress)
         promised = runner.solve(keep_promise(mean))
         trials = promised if plan.budget_on == "promise" and not mean.too_few else mean
-        replayed = cache(partial(replay, served, travel=travel, markets=markets))
+        replayed = runner.replays(served, [trials.baseline, trials.best] if trials.best_row else [])
         rosters = Rosters.of(trials, replayed, runner, orders)
 
     with stages("Couriers and late kitchens") as progress:
@@ -149,6 +150,7 @@ def run_study(
         }
         swept = _sweep(served, candidates or trials.runs, trials, runner)
 
+    end_idle_workers()  # which have grown with the queues of the fewest couriers
     with stages("Varying the assumptions") as progress:
         runner, part = replace(runner, progress=progress), short_runs(served, travel)
         varying = runner if len(part) == len(served) else runner_of(part, travel, progress=progress)
@@ -204,29 +206,18 @@ def run_study(
         by_density=variations.rows(variations.by_density, varied, plan.impact),
         clustering=clustering,
         demand=demand,
-        promise=Promise.of(mean, promised),
+        promise=Promise.of(mean, promised, orders.timed_by_promise),
         rosters=rosters,
     )
     if (answer := study.answer.policy) is None:
         return study
     with stages("Where and when"):
-        start = where_to_start(
-            replayed(trials.best),
-            replayed(trials.baseline),
-            modelled.city.profile,
-            what_if,
-            travel,
-            markets,
-        )
-        return replace(
-            study,
-            where=Where.of(
-                replayed(answer),
-                replayed(policy_of(study.against)),
-                by_store(trials, orders),
-                start,
-            ),
-        )
+        sides = answer, policy_of(study.against)
+        replayed |= runner.replays(served, {*sides, trials.baseline} - replayed.keys())
+        profile, stores = modelled.city.profile, by_store(trials, orders)
+        start = where_to_start(trials, replayed[trials.baseline], profile, what_if, runner)
+        where = Where.of(replayed[sides[0]], replayed[sides[1]], stores, start)
+    return replace(study, where=where)
 
 
 def _as_measured(

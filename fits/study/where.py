@@ -7,20 +7,23 @@ import numpy as np
 import pandas as pd
 
 from fits.parts import by_order, hours_of
+from fits.study.decision import Trials
 from fits.study.what_if import WhatIf
 from shareability.notes import collected
 from shareability.refined import Profile
 from sim.baselines import PROMPT_DIAL
-from sim.markets import Markets
+from sim.patience import Dial
 from sim.policy import Policy
 from sim.result import Result
-from sim.run import replay
-from sim.travel.model import Travel
+from sim.runner import Run, Runner
+from sim.totals import Totals
 
 LISTED_VENDORS = 50
 OTHERS = "(all others)"
 # With less added delay than this for each order, the kilometres a minute would be chance.
 _LEAST_WAIT_MIN = 0.2
+# The orders to start with wait as long as the answer's, to within this.
+_NEAR_MIN = 0.25
 
 
 class Start(NamedTuple):
@@ -104,23 +107,19 @@ def _by_vendor(
 
 
 def where_to_start(
-    answer: Result,
-    baseline: Result,
-    profile: Profile | None,
-    law: WhatIf | None,
-    travel: Travel,
-    markets: Markets,
+    trials: Trials, baseline: Result, profile: Profile | None, law: WhatIf | None, runner: Runner
 ) -> Start | str:
     """The fewest orders, by vendor and hour, whose waiting gives half of the law's saving."""
-    log, totals, before = answer.orders, answer.totals, baseline.totals
-    if totals.patient_orders < totals.delivered:
+    log, answer, before = baseline.orders, trials.best, baseline.totals
+    added_min = trials.dial.added_min(trials.runs[answer])
+    if before.patient_orders < before.delivered:
         return "Only some customers agree to wait, so there is no choice of where to start."
-    if law is None or profile is None or answer.policy.dispatch != "rolling":
+    if law is None or profile is None or answer.dispatch != "rolling":
         return (
             "The law chooses where to start, and it does not describe this log and these settings."
         )
     with collected():
-        each = by_order(log, profile, max(totals.added_delay_min(before), 1.0), dict(law.options))
+        each = by_order(log, profile, max(added_min, 1.0), dict(law.options))
     each["saved"] = each.baseline_km - each.total_km
     # A cell's own mean would reward the chance of these days, so take its vendor's and its hour's.
     vendors, hours = (each.groupby(key).saved.transform("mean") for key in ("vendor_id", "hour"))
@@ -129,16 +128,24 @@ def where_to_start(
     ranked = ranked.sort_values("worth", ascending=False, kind="stable")
     chosen = ranked[ranked.saved.cumsum() - ranked.saved < ranked.saved.sum() / 2]
     patient = np.isin(cells.ngroup(), chosen.index)
-    policy = replace(answer.policy, prompt_delay_cost=PROMPT_DIAL)
-    run = replay(replace(log, patient=patient), policy, travel, markets)
-    if run.totals.undelivered or not patient.any():
-        return "A replay in which only the best vendors and hours wait leaves orders undelivered."
-    added = (run.deliveries().delay_min - baseline.deliveries().delay_min)[patient].mean()
-    table = chosen[["vendor_id", "hour", "orders"]].reset_index(drop=True)
-    return Start(
-        table,
-        policy,
-        float(patient.mean()),
-        1 - run.totals.total_km / before.total_km,
-        float(added),
+    runner = replace(runner, days=tuple(replace(log, patient=patient).by_day()), known={})
+    policy = replace(answer, prompt_delay_cost=PROMPT_DIAL)
+    runs, earlier_min = (
+        {policy: runner.totals([Run(policy)])[0]},
+        baseline.deliveries().delay_min[patient].mean(),
     )
+
+    def waits(run: Totals) -> float:
+        return np.inf if run.undelivered else (run.patient_delay_min or 0.0) - float(earlier_min)
+
+    # Beside prompt orders, the few patient ones would take more than their share of the wait.
+    most_min = added_min + _NEAR_MIN
+    if waits(runs[policy]) > most_min and not trials.plan.dial_values(answer):
+        near = [(added_min - _NEAR_MIN, most_min)]
+        runs = runner.solve(Dial(policy, before).reach(runs, lambda _: near, waits))
+    policy = min(runs, key=lambda each: abs(waits(runs[each]) - added_min))
+    if runs[policy].undelivered or not patient.any():
+        return "A replay in which only the best vendors and hours wait leaves orders undelivered."
+    table = chosen[["vendor_id", "hour", "orders"]].reset_index(drop=True)
+    saving = 1 - runs[policy].total_km / before.total_km
+    return Start(table, policy, float(patient.mean()), saving, waits(runs[policy]))

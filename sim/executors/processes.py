@@ -27,6 +27,13 @@ _idle: list[tuple[_Key, Any]] = []
 atexit.register(_idle.clear)  # a pool that outlives the modules prints a traceback
 
 
+def end_idle_workers() -> None:
+    """Give back their memory now, and not in ten seconds."""
+    with suppress(IndexError):
+        while True:
+            _idle.pop()[1].shutdown()
+
+
 def usable_cores() -> int:
     """The cores that this process may use, within any limit of its container."""
     from loky import cpu_count

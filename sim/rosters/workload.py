@@ -21,7 +21,7 @@ SLOT_MIN, _QUARTER_MIN = 30, 15
 _SLOTS = 2 * int(DAY_MIN) // SLOT_MIN
 # No one can roster on one day's chance. The work is smoothed over this standard deviation, and a
 # store's share of its town's work over a wider one.
-SMOOTH_MIN, _SHARE_SMOOTH_MIN = 30, 120
+SMOOTH_MIN, _SHARE_SMOOTH_MIN = 20, 120
 # Someone is on duty from so long before any order of the log is ready, until so long after.
 _OPEN_MIN = (-5, 15)
 # Of two rosters with the same hours, the one with fewer shifts needs fewer people and vehicles.
@@ -78,6 +78,12 @@ class Workload:
                 work = np.cumsum(orders[vendors] + 1e-9)
                 teams.append(Team(own, needed, vendors, work / work[-1]))
         return cls(tuple(teams), sites, log.vendor_ids, first_min)
+
+    @property
+    def typical_root(self) -> float:
+        """The margin that would double the hours."""
+        busy = np.hstack([team.busy for team in self.teams])
+        return float(busy.sum() / max(np.sqrt(busy).sum(), 1e-9))
 
     def roster(self, margin: float, lengths_min: tuple[float, ...]) -> Couriers:
         """The shifts of fewest hours that keep w + `margin`·√w couriers on duty where w are at work."""
