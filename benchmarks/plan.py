@@ -25,7 +25,8 @@ def row(name: str) -> list[str]:
     study = run_study(orders := read(), StudyPlan(policy=settings))
     before, by_mean, by_promise, _ = study.promise
     rosters = study.rosters
-    assert before and by_mean and by_promise and not isinstance(rosters, str)
+    if not (before and by_mean and by_promise) or isinstance(rosters, str):
+        raise SystemExit(f"The study of {name} withholds a part of its plan.")
     grid = Runner.of(orders).totals(
         Run(replace(study.featured, max_delay=cap, delay_cost=dial))
         for cap, dial in itertools.product(_CAPS, _DIALS)
@@ -42,7 +43,7 @@ def row(name: str) -> list[str]:
         ),
         " and ".join(f"{hours:,.0f}" for hours in rosters.hours_a_day),
         " and ".join(f"{side.totals.utilisation:.0%}" for side in sides),
-        f"{1 - rosters.row['total_km'] / study.baseline['total_km']:.1%} of {by_mean['saved_mileage']:.1%}",
+        f"{rosters.row['saved_mileage']:.1%} of {by_mean['saved_mileage']:.1%}",
     ]
 
 

@@ -1,7 +1,7 @@
 """Time and memory of a whole study, report included, with its worker processes.
 
 Run: python -m benchmarks.study [ARGUMENTS OF `shareability study`]
-With none it studies the built-in city.
+With none it studies the built-in city. Release 0.2.0 is taken from git, and timed beside it.
 """
 
 import os
@@ -10,8 +10,11 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
+
+_ROOT, _RELEASE = Path(__file__).resolve().parents[1], "73cd3df"
 
 
 def _resident_bytes(process: psutil.Process) -> int:
@@ -20,10 +23,11 @@ def _resident_bytes(process: psutil.Process) -> int:
     return 0
 
 
-def measure(arguments: list[str], folder: str) -> tuple[float, float, float]:
+def measure(arguments: list[str], source: Path, folder: str) -> tuple[float, float, float]:
     """Wall seconds, CPU seconds, and the peak of all processes' memory together, in MB."""
-    command = [sys.executable, "-m", "shareability_cli", "study", *arguments, "--out", folder]
-    environment = os.environ | {"NUMBA_CACHE_DIR": os.path.join(folder, "compiled")}
+    command = [sys.executable, "-P", "-m", "shareability_cli", "study", *arguments, "--out", folder]
+    compiled = os.path.join(folder, "compiled")
+    environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": compiled}
     before, peak = os.times(), 0
     process = psutil.Popen(command, env=environment, stdout=subprocess.DEVNULL)
     while process.poll() is None:
@@ -36,11 +40,19 @@ def measure(arguments: list[str], folder: str) -> tuple[float, float, float]:
 
 
 def main() -> None:
+    runs = {}
     with tempfile.TemporaryDirectory() as folder:
-        runs = {run: measure(sys.argv[1:], folder) for run in ("First, compiling", "Later")}
-    print("| Run | Seconds | CPU seconds | Peak MB |\n|---|---|---|---|")
-    for run, (wall, cpu, megabytes) in runs.items():
-        print(f"| {run} | {wall:.0f} | {cpu:.0f} | {megabytes:.0f} |")
+        released = Path(folder, "source")
+        subprocess.run(["git", "clone", "-q", "--no-checkout", _ROOT, released], check=True)
+        subprocess.run(["git", "-C", released, "checkout", "-q", _RELEASE], check=True)
+        for run in ("First, compiling", "Later"):
+            runs[run] = [
+                measure(sys.argv[1:], source, os.path.join(folder, name))
+                for name, source in (("now", _ROOT), ("then", released))
+            ]
+    print("| Run | Seconds | CPU seconds | Peak MB | CPU over 0.2.0's |\n|---|---|---|---|---|")
+    for run, ((wall, cpu, megabytes), (_, earlier, _)) in runs.items():
+        print(f"| {run} | {wall:.0f} | {cpu:.0f} | {megabytes:.0f} | {cpu / earlier:.2f} |")
 
 
 if __name__ == "__main__":

@@ -117,7 +117,7 @@ METRICS: Mapping[str, Metric] = {
                        "dispatch a trip lasts until its vehicle is empty.", "counts"),
     "delay_counts": _M("Orders by delay", "", "How many had 0, 0.1, 0.2, … minutes.", "counts"),
     "prompt_counts": _M("Prompt orders by delay", "", "The same for prompt orders.", "counts"),
-    "door_counts": _M("Orders by time to the door", "", "The counts behind `promise_min`.", "counts"),
+    "door_counts": _M("Orders by time taken", "", "The counts behind `promise_min`.", "counts"),
     "one_vendor_bundles": _M("Bundles from one vendor", "", "Their count.", "sum"),
     "promised": _M("Promised", "", "Orders with a promised time.", "sum"),
     "on_time": _M("Promises kept", "", "Those delivered by then.", "sum"),

@@ -12,8 +12,10 @@ _KM_A_DEGREE, _ONE_TOWN_KM, _NAMED, _LONGEST_NAME = 111.2, 60, 12, 14
 
 
 def plot_hours(result: Studied, ax: Axes | None = None) -> Axes:
-    """The baseline's and the answer's kilometres in each hour, with the percent saved above them."""
-    ax = prepared(ax, "Hour of the order", "Km, with the percent saved", result.city.synthetic)
+    """The kilometres of each hour without and with patience, and the percent saved above them."""
+    ax = prepared(
+        ax, "Time of the order (hour)", "Driving (km, and % saved)", result.city.synthetic
+    )
     if result.where is None:
         return nothing_to_show(ax, "The study has no answer")
     rows = result.where.by_hour
@@ -69,7 +71,7 @@ def plot_stores(result: Studied, ax: Axes | None = None) -> Axes:
 
 def plot_roster(result: Studied, ax: Axes | None = None) -> Axes:
     """The couriers on duty through the day on both sides, and the work that they cover."""
-    ax = prepared(ax, "Hour", "Couriers", result.city.synthetic)
+    ax = prepared(ax, "Time of day (hour)", "Couriers (count)", result.city.synthetic)
     if isinstance(found := result.rosters, str):
         return nothing_to_show(ax, "The study has no roster")
     edges = []

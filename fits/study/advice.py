@@ -1,7 +1,8 @@
 """The plan in sentences: the promise, where to start, the rosters and the money."""
 
 from fits.study.findings import Findings
-from fits.study.rosters import MOST_LOST, Rostered, Rosters
+from fits.study.margins import MOST_LOST, Margin
+from fits.study.rosters import Rostered, Rosters
 from fits.study.wording import rounded, share
 from sim.rosters.workload import SMOOTH_MIN
 
@@ -21,24 +22,17 @@ def first_screen(study: Findings) -> list[str]:
 def promise(study: Findings) -> str:
     """Both readings of the budget, each with its promise before and after."""
     before, by_mean, by_promise, withheld = study.promise
-    said, budget = [], study.plan.budget
-    if by_mean and before is not None:
-        said.append(
-            f"The promise is {_PROMISE}. With up to {budget:g} min more on the mean delay, it moves from "
-            f"{before:.1f} to {by_mean['promise_min']:.1f} min, and bundling saves "
-            f"{share(by_mean['saved_mileage'])} of the driving."
-        )
-    elif by_mean and not study.answer.row:
-        said.append(
-            f"With up to {budget:g} min more on the mean delay, bundling saves {share(by_mean['saved_mileage'])} of the driving."
-        )
-    if by_promise:
-        said.append(
-            f"With up to {budget:g} min more on the promise, it moves from {before:.1f} to "
-            f"{by_promise['promise_min']:.1f} min, and bundling saves "
-            f"{share(by_promise['saved_mileage'])}{' of the driving' * (not by_mean)}."
-        )
-    elif withheld and withheld != study.headline:
+    said = [] if before is None else [f"The promise is {_PROMISE}."]
+    # With no promise to tell of, the headline has the mean's saving already.
+    by_mean = None if before is None and study.answer.row else by_mean
+    for name, row in (("mean delay", by_mean), ("promise", by_promise)):
+        if row:
+            moves = before and f"it moves from {before:.1f} to {row['promise_min']:.1f} min, and "
+            said.append(
+                f"With up to {study.plan.budget:g} min more on the {name}, {moves or ''}bundling "
+                f"saves {share(row['saved_mileage'])} of the driving."
+            )
+    if withheld and withheld != study.headline:
         said.append(withheld)
     return " ".join(said)
 
@@ -63,8 +57,8 @@ def hours(study: Findings) -> str:
         return found
     before, after = found.hours_a_day
     said = (
-        f"A roster takes {before:,.0f} paid hours a day for single orders, and {after:,.0f} with the "
-        f"wait. Its couriers are then {found.row['utilisation']:.0%} busy."
+        f"A roster takes {before:,.0f} paid hours a day for single orders, and {after:,.0f} with "
+        f"the wait. Its couriers are then {found.row['utilisation']:.0%} busy."
     )
     return (
         said if _holds(found.answer) and _holds(found.baseline) else f"{said} {other_days(found)}"
@@ -81,8 +75,8 @@ def money(study: Findings) -> str:
         elif before and after is not None:
             prices = "" if impact.own_prices else " at Dubai's prices"
             said.append(
-                f"Their cost goes from {rounded(before)} {impact.currency} a day to {rounded(after)} "
-                f"{impact.currency}{prices} ({after / before - 1:+.0%})."
+                f"Their cost goes from {rounded(before)} {impact.currency} a day to "
+                f"{rounded(after)} {impact.currency}{prices} ({after / before - 1:+.0%})."
             )
     if study.given_couriers:
         said.append("With your own couriers on both sides, wages do not fall unless hours are cut.")
@@ -91,21 +85,21 @@ def money(study: Findings) -> str:
 
 def other_days(found: Rosters) -> str:
     """How the rosters hold on days that did not set them."""
-    answer, baseline = found.answer, found.baseline
-    if answer.tested is None or baseline.tested is None:
+    after, before = found.answer.tested, found.baseline.tested
+    if after is None or before is None:
         return (
-            f"The log has one day, so its work is smoothed over about {2 * SMOOTH_MIN} minutes, and no "
-            "other day has tested the rosters. A busier day needs more hours."
+            f"The log has one day, so its work is smoothed, with a spread of {SMOOTH_MIN} minutes. "
+            "No other day has tested the rosters, and a busier one would need more hours."
         )
-    lost = [run.undelivered for run in (answer.tested, baseline.tested)]
+    built = found.answer.margin.run, found.baseline.margin.run
     left = "Every order is delivered."
-    if any(lost):
-        left = f"They leave {lost[0]:,} and {lost[1]:,} orders undelivered."
+    if after.undelivered or before.undelivered:
+        left = f"They leave {after.undelivered:,} and {before.undelivered:,} orders undelivered."
     return (
-        f"The rosters were built on {answer.built.days:,} of the days, and tested on the other "
-        f"{answer.tested.days:,}. There the answer's mean delay is {answer.tested.mean_delay_min:.1f} "
-        f"min, where it was {answer.built.mean_delay_min:.1f}, and the baseline's is "
-        f"{baseline.tested.mean_delay_min:.1f}, where it was {baseline.built.mean_delay_min:.1f}. {left}"
+        f"The rosters were built on {built[0].days:,} of the days, and tested on the other "
+        f"{after.days:,}. There the answer's mean delay is {after.mean_delay_min:.1f} min, where "
+        f"it was {built[0].mean_delay_min:.1f}. The baseline's is {before.mean_delay_min:.1f}, "
+        f"where it was {built[1].mean_delay_min:.1f}. {left}"
     )
 
 
@@ -123,11 +117,11 @@ def conditions(study: Findings) -> str:
     )
 
 
-def smaller_margin(side: Rostered) -> str:
+def smaller_margin(found: Margin) -> str:
     """What the next smaller margin that was tried breaks."""
-    if side.smaller is None:
+    if found.smaller is None:
         return "No smaller margin that was tried breaks a limit: the opening hours set this roster."
-    (margin, run), limits = side.smaller, side.service
+    (margin, run), limits = found.smaller, found.limits.service
     waited = run.mean_delay_min if limits.prompt_min is None else run.patient_delay_min
     figures = {
         "the mean delay": (waited, limits.delay_min),
@@ -140,6 +134,8 @@ def smaller_margin(side: Rostered) -> str:
         for name, (own, most) in figures.items()
         if own is not None and most is not None and own > most
     ]
+    if (lost := found.limits.lost(run)) > MOST_LOST:
+        faults.append(f"gives up {100 * lost:.1f} points of the saving")
     return (
         f"A margin of {margin:g}, with {run.paid_hours / run.days:,.0f} paid hours a day, "
         f"{' and '.join(faults)}."
@@ -148,5 +144,5 @@ def smaller_margin(side: Rostered) -> str:
 
 def _holds(side: Rostered) -> bool:
     """Whether a roster does on other days about as it did on its own."""
-    other = side.tested or side.built
-    return not other.undelivered and other.mean_delay_min <= side.built.mean_delay_min + 0.5
+    built, other = side.margin.run, side.tested or side.margin.run
+    return not other.undelivered and other.mean_delay_min <= built.mean_delay_min + 0.5

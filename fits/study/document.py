@@ -136,15 +136,18 @@ def _roster(study: Findings) -> dict[str, Any]:
         return values | absent | {"withheld": found}
     sides = {"": (found.answer, found.row), "baseline_": (found.baseline, found.baseline_row)}
     for prefix, (side, row) in sides.items():
-        smaller = side.smaller and {"margin": side.smaller[0]} | _rostered_run(side.smaller[1])
+        margin = side.margin
+        smaller = margin.smaller and {"margin": margin.smaller[0]} | _rostered_run(
+            margin.smaller[1]
+        )
         own = _rostered_run(side.totals) | {
             "options": study.options(side.policy),
             "cost_per_day": row["cost_per_day"],
             "shifts": int(row["couriers"]),
-            "margin": side.margin,
-            "limits": side.service._asdict(),
+            "margin": margin.size,
+            "limits": margin.limits.service._asdict(),
             "smaller": smaller,
-            "built_on": _rostered_run(side.built),
+            "built_on": _rostered_run(margin.run),
             "tested_on": side.tested and _rostered_run(side.tested),
         }
         values |= {prefix + key: value for key, value in own.items()}

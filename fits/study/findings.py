@@ -38,6 +38,16 @@ from sim.totals import Totals
 class Answer(Recommendation):
     """A study's recommendation. With no added delay, the saving is in driving for any objective."""
 
+    budget_on: str = "mean"
+
+    def summary(self) -> str:
+        said = super().summary()
+        return (
+            said
+            if self.budget_on == "mean"
+            else said.replace("of extra mean delay", "on the promise")
+        )
+
     @property
     def saving_without_delay(self) -> float:
         return float(self.without_delay["saved_mileage"] or 0.0) if self.without_delay else 0.0
@@ -89,9 +99,10 @@ class Findings:
         # With a budget on the promise, the sweep holds only the runs that keep it.
         minutes = plan.budget if plan.budget_on == "mean" else DAY_MIN
         best = best_policy(self.sweep, minutes, plan.objective, max_p95=plan.max_p95)
-        found: dict[str, Any] = vars(best) | {"budget": plan.budget}
+        found: dict[str, Any] = vars(best) | {"budget": plan.budget, "budget_on": plan.budget_on}
         if rostered := self._rostered_answer:
-            found |= {"row": rostered.row, "unbundled": None, "next_step": None, "passed_over": ()}
+            row = self.baseline | rostered.row | {"is_baseline": False}
+            found |= {"row": row, "unbundled": None, "next_step": None, "passed_over": ()}
         if self.free:
             own = {name: self.free.get(name, cell) for name, cell in self.baseline.items()}
             found["without_delay"] = own | {
@@ -111,7 +122,7 @@ class Findings:
     @property
     def against(self) -> Row:
         """What the answer's savings are against. For cost, that is the baseline's roster."""
-        return self._rostered_answer.baseline_row if self._rostered_answer else self.baseline
+        return self.baseline | (self._rostered_answer.baseline_row if self._rostered_answer else {})
 
     @property
     def _rostered_answer(self) -> Rosters | None:

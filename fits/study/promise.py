@@ -8,8 +8,8 @@ from sim.patience import Cap, Runs
 from sim.runner import Search, together
 from sim.sweeps.rows import Row
 
-# The best price of delay under a cap is about one of these shares of the price that keeps the promise
-# with none. Each is first taken to within so many minutes of the budget, and then the better all the way.
+# Under a cap, the best price of delay is about one of these shares of the price that keeps the
+# promise with no cap. Each is taken to within so many minutes of the budget, and the best onwards.
 _PRICES, _ROUGHLY_MIN = (0.68, 0.36, 0.15), 0.9
 
 

@@ -96,11 +96,14 @@ def _by_vendor(
     names = [log.vendor_ids[vendor] for vendor in used[listed]]
     rows.insert(0, "vendor_id", [*names, OTHERS][: len(rows)])
     if stores:
-        # A trip is held from when its first order could have left until that order does.
-        held = after.pickup_min - after.ready_min - answer.policy.pickup_handover
-        trips = held.clip(lower=0).groupby([place, after.day, after.bundle]).max()
-        rows["orders_a_trip"] = rows.orders / trips.groupby(level=0).size()
-        rows["hold_min"] = trips.groupby(level=0).median()
+        trips = after.groupby([place, after.day, after.bundle])
+        # A trip is held from when its first order could have left until it leaves. An order that is
+        # fetched after a delivery, on a second visit, holds nobody.
+        loaded = after.pickup_min.where(after.pickup_min <= trips.delivered_min.transform("min"))
+        left = loaded.groupby([place, after.day, after.bundle]).max()
+        held = (left - trips.ready_min.min() - answer.policy.pickup_handover).clip(lower=0)
+        rows["orders_a_trip"] = rows.orders / held.groupby(level=0).size()
+        rows["hold_min"] = held.groupby(level=0).median()
     rows["vendors"] = np.bincount(np.minimum(np.arange(len(used)), LISTED_VENDORS))
     axes = ["lat", "lon"] if log.geographic else ["x_km", "y_km"]
     return rows.join(pd.DataFrame(log.pickup[first[listed]], columns=axes)).reset_index(drop=True)

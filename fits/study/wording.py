@@ -46,11 +46,13 @@ def headline(
             else "With no added delay"
         )
     if on_promise:
-        wait = f"If the promise moves from {baseline['promise_min']:.1f} to {row['promise_min']:.1f} minutes"
+        before, after = baseline["promise_min"], row["promise_min"]
+        wait = f"If the promise moves from {before:.1f} to {after:.1f} minutes"
         wait += f" and {who} agree to wait" * some
     cuts = f"cuts {noun} by {share(answer.saving)}"
     if paid_hours:
-        return f"{wait}, {means} {cuts}: from {paid_hours[0]:,.0f} paid hours a day to {paid_hours[1]:,.0f}."
+        before, after = paid_hours
+        return f"{wait}, {means} {cuts}: from {before:,.0f} paid hours a day to {after:,.0f}."
     if row["fleet"] != couriers:
         # The baseline has couriers to spare, and the wait alone does without many of those.
         said = (
@@ -134,8 +136,8 @@ def worth(found: Worth, currency: str) -> str:
     if found.break_even_discount is None:
         return said
     return (
-        f"{said} A discount breaks even at {rounded(found.break_even_discount)} {currency} a patient "
-        f"order."
+        f"{said} A discount breaks even at {rounded(found.break_even_discount)} {currency} a "
+        "patient order."
     )
 
 

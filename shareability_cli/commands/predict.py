@@ -37,7 +37,7 @@ _ROLLING = (
     | {"fleet": "Fewest couriers", "delay_cost": "Dial"},
     {"courier_min_per_min": "Courier min saved", "marginal_courier_min_per_min": "by the last"}
     | {"km_per_min": "Km saved", "marginal_km_per_min": "by the last"}
-    | {"break_even_discount": "Break-even discount"},
+    | {"break_even_discount": "Break-even discount, {}"},
 )
 _BATCHES = (
     {"batch_min": "Batch, min", **SHARE_NAMES},
@@ -46,7 +46,7 @@ _BATCHES = (
         "vehicle_hours": "Vehicle hours",
         "fleet": "Peak fleet",
         "co2_kg": "CO2, kg",
-        "cost": "Cost",
+        "cost": "Cost, {}",
     },
 )
 _FLEET_RISES = (
@@ -135,6 +135,7 @@ def predict(
     if sum(axis is not None for axis in (patience, batches, saving)) > 1:
         raise UsageError("--patience, --batch and --saving each set the points; give only one.")
     options = refuse_lists(axes, " Only --batch takes a list here.") | given(line)
+    from shareability import City
     from shareability.presets import CHAINS, PUBLIC
 
     of_batches = batches is not None or (model is not None and model != "law")
@@ -177,7 +178,7 @@ def predict(
         for index, row in enumerate(rows):
             row["elasticities"] = {name: float(slope[index]) for name, slope in slopes.items()}
     law = None
-    if subject.model == "law" or not hasattr(source, "popularity"):
+    if subject.model == "law" or not isinstance(source, City):
         law, asked = subject.question()
         if volume := asked.get("orders_per_day"):
             errors = {name: error for name, error in law.errors.items() if name != "orders_per_day"}
@@ -199,7 +200,7 @@ def predict(
         terminal.say(f"Wrote {page}")
     if not as_json:
         if page is None:
-            _show(subject, curve, rows, law, details)
+            _show(subject, curve, rows, law, details, prices.currency if prices else "USD")
         if "best_patience_min" in found:
             whose = (
                 "your prices"
@@ -258,7 +259,12 @@ def _shares(text: str) -> tuple[float, ...]:
 
 
 def _show(
-    subject: Subject, curve: "Curve", rows: list[dict[str, Any]], law: "Law | None", details: bool
+    subject: Subject,
+    curve: "Curve",
+    rows: list[dict[str, Any]],
+    law: "Law | None",
+    details: bool,
+    currency: str,
 ) -> None:
     """The answer first, and briefly."""
     rolling, last = curve.couriers is not None, rows[-1]
@@ -284,7 +290,7 @@ def _show(
         terminal.show(
             "", "For each minute that a patient customer waits" if rolling else "Each day"
         )
-        _table(rows, second)
+        _table(rows, {name: title.format(currency) for name, title in second.items()})
     if rolling:
         terminal.show(
             "",

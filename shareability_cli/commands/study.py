@@ -68,8 +68,8 @@ def study(
         str,
         typer.Option(
             metavar="mean|promise",
-            help="What --budget adds its minutes to: the mean delay, or the time from order to door "
-            "that 95% of orders beat.",
+            help="What --budget adds its minutes to: the mean delay, or the time from order to "
+            "door that 95% of orders beat.",
         ),
     ] = "mean",
     shift: Annotated[

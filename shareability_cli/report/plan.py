@@ -47,7 +47,7 @@ def plan_parts(study: Study, command: Callable[[Policy], str]) -> dict[str, Any]
             advice.other_days(rosters),
         )
         parts["sides"] = {
-            name: (advice.smaller_margin(side), command(side.policy))
+            name: (advice.smaller_margin(side.margin), command(side.policy))
             for name, side in (("answer", rosters.answer), ("baseline", rosters.baseline))
         }
     return parts
@@ -93,7 +93,7 @@ def _rosters(found: Rosters) -> Table:
         "Mean delay, min": [fixed(run.mean_delay_min) for run in runs],
         "Promise, min": [fixed(run.promise_min) for run in runs],
         "Undelivered": [fixed(run.undelivered, 0) for run in runs],
-        "Margin": [f"{side.margin:g}" for side in sides],
+        "Margin": [f"{side.margin.size:g}" for side in sides],
     }
     return Table(["Roster", "Baseline", "Answer"], [[k, *v] for k, v in rows.items()], left=1)
 

@@ -45,7 +45,7 @@ class Team(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Workload:
-    """The work of a mean day. Its half hours are the clock's, from `first_min` of the service day."""
+    """The work of a mean day. The clock's half hours begin `first_min` into the service day."""
 
     teams: tuple[Team, ...]
     sites: Floats
@@ -54,7 +54,7 @@ class Workload:
 
     @classmethod
     def of(cls, run: Result, days: slice, log: Orders, market: Indices, by_store: bool) -> Self:
-        """The work of some `days` of a run. The whole `log` gives the vendors and the opening hours.
+        """The work of some `days` of a run. The whole `log` gives the opening hours.
 
         Args:
             market: The market of each vendor.
@@ -86,7 +86,7 @@ class Workload:
         return float(busy.sum() / max(np.sqrt(busy).sum(), 1e-9))
 
     def roster(self, margin: float, lengths_min: tuple[float, ...]) -> Couriers:
-        """The shifts of fewest hours that keep w + `margin`·√w couriers on duty where w are at work."""
+        """The shifts of fewest hours that keep w + `margin`·√w on duty where w are at work."""
         shifts: dict[Shift, str] = {}
         for team in self.teams:
             need = team.open * np.maximum(np.rint(team.busy + margin * np.sqrt(team.busy)), 1)
@@ -127,7 +127,7 @@ def cover(need: tuple[float, ...], lengths_min: tuple[float, ...]) -> tuple[tupl
 
 
 def _at_work(day: Assignments, team: Indices, first_min: float) -> Floats:
-    """The mean couriers at work, by team and quarter hour. A trip lasts until its courier is back."""
+    """The mean couriers at work, by team and quarter hour. A trip includes its way back."""
     done, trips, returns = day.deliveries, day.trips, day.returns
     end, owner = np.zeros(len(trips.busy_min)), np.zeros(len(trips.busy_min), np.intp)
     np.maximum.at(end, done.bundle, done.delivered_min)

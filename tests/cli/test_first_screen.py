@@ -22,17 +22,21 @@ OPTIONS = {
 EXTRAS = (
     ["--patient-share", 0.6],
     ["--pool", "vendor"],
-    ["--fleet", 14, "--max-p95", 16],
+    ["--fleet", 19, "--max-p95", 16],
     ["--objective", "fleet"],
     ["--objective", "co2", "--patient-share", 0.5, "--fleet", 24],
     ["--batch-on", "ready", "--budget", 8],
+    ["--objective", "cost", "--impact", "prices.toml", "--vehicle", "motorcycle"],
+    ["--budget-on", "promise", "--budget", 8, "--impact", "prices.toml"],
+    ["--fleet", 30, "--impact", "prices.toml", "--baseline-vehicle", "car"],
 )
 
 
 def drawn_study(shell, seed):
     random = np.random.default_rng(seed)
     kind = ("--stores", "--vendors")[random.integers(2)]
-    town = [kind, random.integers(2, 5), "--area-km2", 9, "--orders-per-day", 170, "--seed", seed]
+    town = [kind, random.integers(2, 5), "--area-km2", 9, "--orders-per-day", 230, "--seed", seed]
+    Path("prices.toml").write_text("wage_per_year = 30000")
     evening = ",".join("1" if 17 <= hour < 21 else "0" for hour in range(24))
     shell.text("generate", "--out", "log.csv", *town, "--rhythm", evening)
     options = [word for flag, values in OPTIONS.items() for word in (flag, random.choice(values))]
@@ -40,9 +44,9 @@ def drawn_study(shell, seed):
     return printed, json.loads(Path("out/study.json").read_bytes())
 
 
-def replay(shell, options):
+def replay(shell, options, log="log.csv"):
     """The totals, and the orders' own rows."""
-    totals = shell.json("simulate", "log.csv", *options, "--deliveries", "rows.csv")
+    totals = shell.json("simulate", log, *options, "--deliveries", "rows.csv")
     return totals, pd.read_csv("rows.csv")
 
 
@@ -87,13 +91,21 @@ def test_every_figure_of_the_first_screen_replays(shell, seed):
     assert added[rows.patient].mean() <= answer["budget_min"]
     assert rows.patient.all() or added[~rows.patient].mean() <= 0.05
     screen.shows("If # of", 100 * rows.patient.mean(), needed=not rows.patient.all())
-    screen.shows("wait # minutes more", added[rows.patient].mean())
+    if answer["budget_on"] == "promise":
+        screen.shows("promise moves from # to # minutes", promise(base_rows), promise(rows))
+        assert promise(rows) - promise(base_rows) <= answer["budget_min"] + 0.1
+    else:
+        screen.shows("wait # minutes more", added[rows.patient].mean())
     measure = {"mileage": "total_km", "fleet": "fleet", "co2": "co2_kg_per_day"}
+    measure["cost"] = "cost_per_day"
     screen.shows(r"cuts [\w₂ ]+? by #", saved(after, before, measure[answer["objective"]]))
-    if not screen.shows("from # couriers to #", before["fleet"], after["fleet"], needed=False):
+    if rostered := answer["objective"] == "cost":
+        screen.shows("from # paid hours a day to #", before["paid_hours"], after["paid_hours"])
+    elif not screen.shows("from # couriers to #", before["fleet"], after["fleet"], needed=False):
         screen.shows("the same # couriers", after["fleet"])
-    amounts = (before[name] - after[name] for name in ("total_km", "co2_t_per_year"))
-    screen.shows("saves # km a day and # t", *amounts)
+    amounts = {"km a day": "total_km", "t of": "co2_t_per_year", "USD a year": "cost_per_year"}
+    for unit, name in amounts.items():
+        screen.shows(f"# {unit}", abs(before[name] - after[name]), needed="USD" not in unit)
     tails = (run["p95_delay_min"] for run in (after, before))
     screen.shows("One order in 20 is then delayed over # min, against #", *tails)
     screen.shows("and # are delayed over 15 min", 100 * after["long_delay_share"])
@@ -104,11 +116,15 @@ def test_every_figure_of_the_first_screen_replays(shell, seed):
             *(*means, after[f"{group}_p95_delay_min"]),
         )
     table = {"Driving, km a day": "total_km", "Vehicle hours a day": "vehicle_hours"}
-    table |= {"Couriers": "fleet", "CO2, kg a day": "co2_kg_per_day"}
+    table |= {"Shifts" if rostered else "Couriers": "fleet", "CO2, kg a day": "co2_kg_per_day"}
+    table |= {"Cost, USD a year": "cost_per_year"} if "Cost," in screen.text else {}
     for title, name in table.items():
         screen.shows(f"{title} # # #", before[name], after[name], -saved(after, before, name))
     for title, name in {"Mean delay": "mean_delay_min", "95th percentile": "p95_delay_min"}.items():
         screen.shows(f"{title}, min # #", before[name], after[name])
+
+    before, base_rows = replay(shell, study["promise"]["baseline_options"])
+    check_the_plans_figures(shell, screen, study, before, base_rows)
 
     free, free_rows = replay(shell, answer["without_delay_options"])
     assert free["mean_delay_min"] <= before["mean_delay_min"]
@@ -126,34 +142,94 @@ def test_every_figure_of_the_first_screen_replays(shell, seed):
         )
         screen.shows("and the mean delay is #", own["mean_delay_min"])
 
+    slower = [row for row in study["robustness"] if row["speed_factor"] < 1]
+    for row in slower:
+        own, theirs = (replay(shell, row[key])[0] for key in ("options", "baseline_options"))
+        assert 100 * row["saved_mileage"] == pytest.approx(saved(own, theirs))
+
+    check_the_fewest_couriers(shell, screen, study, rows, base_rows)
+    check_the_curves_figures(shell, screen, study, (before, base_rows), free)
+    assert not re.findall(r"\d", screen.text), f"a figure is not checked: {screen.text}"
+
+
+def promise(rows):
+    """The time to the door that 95% of the orders beat, to the printed 0.1 min."""
+    return np.quantile(
+        np.round(rows.delivered_min - rows.ordered_min, 1), 0.95, method="inverted_cdf"
+    )
+
+
+def check_the_plans_figures(shell, screen, study, before, base_rows):
+    budget, found = study["answer"]["budget_min"], study["promise"]
+    screen.shows("door that # of orders beat", 95)
+    for name, options in (
+        ("mean delay", found["by_mean"]["options"]),
+        ("promise", found["options"]),
+    ):
+        if options:
+            run, rows = replay(shell, options)
+            screen.shows(
+                f"up to # min more on the {name}, it moves from # to # min, and bundling saves #",
+                *(budget, promise(base_rows), promise(rows), saved(run, before)),
+            )
+    screen.shows(
+        "keeps the promise of # min to within #", promise(base_rows), budget, needed=not options
+    )
+
+    if start := study["where"]["start"]:
+        cells = pd.read_csv("out/start.csv", dtype={"vendor_id": str})
+        log, hours = pd.read_csv("log.csv", dtype=str), base_rows.ordered_min // 60
+        keys = pd.MultiIndex.from_arrays([base_rows.vendor_id.astype(str), hours])
+        chosen = keys.isin(list(zip(cells.vendor_id, cells.hour, strict=True)))
+        patient = log.order_id.isin(base_rows.order_id[chosen].astype(str))
+        log.assign(patient=patient).to_csv("marked.csv", index=False)
+        run, rows = replay(shell, start["options"], "marked.csv")
+        added = (rows.delay_min - base_rows.delay_min)[chosen].mean()
+        screen.shows("the wait on # of the orders", 100 * chosen.mean())
+        screen.shows("they wait # min more, and save #", added, saved(run, before))
+
+    if study["roster"]["options"]:
+        old, new = (
+            replay(shell, study["roster"][key])[0] for key in ("baseline_options", "options")
+        )
+        hours = old["paid_hours"], new["paid_hours"]
+        screen.shows("takes # paid hours a day for single orders, and #", *hours)
+        screen.shows("then # busy", 100 * new["utilisation"])
+        costs = [run["impact"]["cost_per_day"] for run in (old, new)]
+        change, priced = 100 * (costs[1] / costs[0] - 1), study["roster"]["own_prices"]
+        screen.shows(r"from # USD a day to # USD \(#", *costs, change, needed=priced)
+        each = (costs[0] - costs[1]) / new["patient_orders"]
+        screen.shows("breaks even at # USD", each, needed=False)
+
+
+def check_the_fewest_couriers(shell, screen, study, rows, base_rows):
+    answer = study["answer"]
+    fleet_saved = answer["objective"] == "fleet"
+    shown = fleet_saved or bool(study["roster"]["withheld"])
     limits = [base_rows.delay_min[rows.patient].mean() + answer["budget_min"]]
-    screen.shows("To keep a mean delay of # min", limits[0])
+    screen.shows("To keep a mean delay of # min", limits[0], needed=shown)
     if not rows.patient.all():
         limits.append(base_rows.delay_min[~rows.patient].mean() + 0.05)
-        screen.shows("and # for prompt ones", limits[1])
+        screen.shows("and # for prompt ones", limits[1], needed=shown)
     screen.shows("and a 95th percentile of #", answer["max_p95_min"], needed=False)
     fewest = [replay(shell, study["staffing"][key]) for key in ("options", "baseline_options")]
-    screen.shows("takes # couriers with bundling, and #", *(run["fleet"] for run, _ in fewest))
-    fleet_saved = answer["objective"] == "fleet"
+    screen.shows(
+        "takes # couriers with bundling, and #", *(run["fleet"] for run, _ in fewest), needed=shown
+    )
     screen.shows("With no bundling it takes #", fewest[1][0]["fleet"], needed=fleet_saved)
     for run, own_rows in fewest:
         delays = own_rows.delay_min.groupby(~rows.patient).mean()
         assert (delays <= np.array(limits) + 1e-9).all()
         assert run["p95_delay_min"] <= (answer["max_p95_min"] or np.inf)
 
-    slower = [row for row in study["robustness"] if row["speed_factor"] < 1]
-    for row in slower:
-        own, theirs = (replay(shell, row[key])[0] for key in ("options", "baseline_options"))
-        assert 100 * row["saved_mileage"] == pytest.approx(saved(own, theirs))
-
-    check_the_curves_figures(shell, screen, study, (before, base_rows), free)
-    assert not re.findall(r"\d", screen.text), f"a figure is not checked: {screen.text}"
-
 
 def check_the_curves_figures(shell, screen, study, baseline, free):
     """The first minute and a minute's worth lie between runs, which differ only in the dial."""
     (before, base_rows), points = baseline, []
-    if study["answer"]["objective"] == "fleet":
+    if (
+        study["answer"]["objective"] in ("fleet", "cost")
+        or study["answer"]["budget_on"] == "promise"
+    ):
         return
     for point in study["curve"][1:]:
         dial = "batch" if point["delay_cost"] is None else "delay_cost"

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from fits import plots
 from fits.errors import FitError
 from fits.study import figures
-from tests.fitting.study.example import small_study
+from tests.fitting.study.example import rolling_study, small_study
 
 
 def drawn(plot, result=None, **options):
@@ -20,7 +20,7 @@ def lines(ax):
 
 @pytest.mark.parametrize("name", plots.__all__)
 def test_every_plot_has_units_on_both_axes_and_marks_synthetic_orders(name):
-    ax = drawn(getattr(plots, name))
+    ax = drawn(getattr(plots, name), rolling_study() if name == "plot_roster" else None)
     assert ax.has_data()
     assert ax.get_xlabel().endswith(")")
     assert ax.get_ylabel().endswith(")")

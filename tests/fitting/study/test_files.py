@@ -3,7 +3,7 @@ import pytest
 
 from fits.study import files
 from shareability import City
-from tests.fitting.study.example import small_study
+from tests.fitting.study.example import rolling_study, small_study
 
 
 @pytest.fixture(autouse=True)
@@ -28,7 +28,7 @@ def test_the_city_files_give_back_each_models_curve(tmp_path):
 
 
 def test_every_table_has_rows_and_is_marked_synthetic(tmp_path):
-    tables = [name for name in small_study().save(tmp_path) if name.endswith(".csv")]
+    tables = [name for name in rolling_study().save(tmp_path) if name.endswith(".csv")]
     assert len(tables) == len(files.TABLES)
     for name in tables:
         assert set(pd.read_csv(tmp_path / name).synthetic) == {True}

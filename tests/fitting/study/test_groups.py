@@ -105,15 +105,15 @@ def worth(km, minutes=5, patient=400):
     """Of 400 orders and 2,000 km, from the kilometres at 0, 4, 5 and 6 minutes."""
     curve = [
         {"added_delay_min": at, "total_km": own, "vehicle_hours": own / 20}
-        | {"patient_orders": patient, "cost_per_day": own / 10}
+        | {"patient_orders": patient}
         for at, own in zip((0, 4, 5, 6), km, strict=False)
     ]
-    return Worth.of(curve, minutes, {"total_km": 2000, "orders": 400, "days": 1}, True)
+    return Worth.of(curve, minutes, {"total_km": 2000, "orders": 400})
 
 
 def test_a_minutes_worth_is_read_from_the_curve():
     # 800 km over 400 orders and 5 minutes; then 160 km over the 2 minutes around the last.
-    assert worth((2000, 1300, 1200, 1140)) == pytest.approx((0.4, 1.2, 0.2, 0.6, 0.2))
+    assert worth((2000, 1300, 1200, 1140))[:4] == pytest.approx((0.4, 1.2, 0.2, 0.6))
 
 
 @pytest.mark.parametrize(
