@@ -5,6 +5,7 @@ from fits.study.margins import MOST_LOST, Margin
 from fits.study.rosters import Rostered, Rosters
 from fits.study.wording import rounded, share
 from sim.rosters.workload import SMOOTH_MIN
+from sim.sweeps.rows import policy_of
 
 _PROMISE = "the time from order to door that 95% of orders beat"
 
@@ -25,6 +26,11 @@ def promise(study: Findings) -> str:
     said = [] if before is None else [f"The promise is {_PROMISE}."]
     # With no promise to tell of, the headline has the mean's saving already.
     by_mean = None if before is None and study.answer.row else by_mean
+    if found := study.rostered_answer:
+        if before is not None:
+            old, new = found.baseline_row["promise_min"], found.row["promise_min"]
+            said.append(f"Between the two rosters it moves from {old:.1f} to {new:.1f} min.")
+        said += ["Ample couriers could spend the minutes on driving instead."] * bool(by_promise)
     for name, row in (("mean delay", by_mean), ("promise", by_promise)):
         if row:
             moves = before and f"it moves from {before:.1f} to {row['promise_min']:.1f} min, and "
@@ -57,9 +63,17 @@ def hours(study: Findings) -> str:
         return found
     before, after = found.hours_a_day
     said = (
-        f"A roster takes {before:,.0f} paid hours a day for single orders, and {after:,.0f} with "
-        f"the wait. Its couriers are then {found.row['utilisation']:.0%} busy."
+        f"A {'new ' * study.given_couriers}roster takes {before:,.0f} paid hours a day for single "
+        f"orders, and {after:,.0f} with the wait. Its couriers are then "
+        f"{found.row['utilisation']:.0%} busy."
     )
+    ample_km = study.baseline["total_km"]
+    if (farther := found.baseline.totals.total_km / ample_km - 1) > MOST_LOST:
+        saved = 1 - found.answer.totals.total_km / ample_km
+        said += (
+            f" The first drives {farther:.0%} more than {study.couriers:,} couriers all day; "
+            f"the second saves {share(saved)} on those."
+        )
     return (
         said if _holds(found.answer) and _holds(found.baseline) else f"{said} {other_days(found)}"
     )
@@ -78,8 +92,14 @@ def money(study: Findings) -> str:
                 f"Their cost goes from {rounded(before)} {impact.currency} a day to "
                 f"{rounded(after)} {impact.currency}{prices} ({after / before - 1:+.0%})."
             )
-    if study.given_couriers:
-        said.append("With your own couriers on both sides, wages do not fall unless hours are cut.")
+    unrostered = study.plan.objective == "cost" and not study.rostered_answer
+    if study.given_couriers or (unrostered and study.featured.dispatch == "rolling"):
+        run = study.totals(policy_of(study.baseline))
+        whose = "Your own couriers are" if study.given_couriers else "The same couriers are"
+        said.append(
+            f"{whose} on duty {(run.paid_hours or run.courier_hours) / run.days:,.0f} hours a day "
+            "with or without the wait, so wages do not fall unless hours are cut."
+        )
     return " ".join(said).replace("(-", "(−")
 
 
@@ -88,7 +108,7 @@ def other_days(found: Rosters) -> str:
     after, before = found.answer.tested, found.baseline.tested
     if after is None or before is None:
         return (
-            f"The log has one day, so its work is smoothed, with a spread of {SMOOTH_MIN} minutes. "
+            f"One day was simulated, so its work is smoothed, with a spread of {SMOOTH_MIN} min. "
             "No other day has tested the rosters, and a busier one would need more hours."
         )
     built = found.answer.margin.run, found.baseline.margin.run

@@ -100,7 +100,7 @@ class Findings:
         minutes = plan.budget if plan.budget_on == "mean" else DAY_MIN
         best = best_policy(self.sweep, minutes, plan.objective, max_p95=plan.max_p95)
         found: dict[str, Any] = vars(best) | {"budget": plan.budget, "budget_on": plan.budget_on}
-        if rostered := self._rostered_answer:
+        if rostered := self.rostered_answer:
             row = self.baseline | rostered.row | {"is_baseline": False}
             found |= {"row": row, "unbundled": None, "next_step": None, "passed_over": ()}
         if self.free:
@@ -122,10 +122,10 @@ class Findings:
     @property
     def against(self) -> Row:
         """What the answer's savings are against. For cost, that is the baseline's roster."""
-        return self.baseline | (self._rostered_answer.baseline_row if self._rostered_answer else {})
+        return self.baseline | (self.rostered_answer.baseline_row if self.rostered_answer else {})
 
     @property
-    def _rostered_answer(self) -> Rosters | None:
+    def rostered_answer(self) -> Rosters | None:
         """Wages fall only with paid hours, so the cheapest answer is a roster's run."""
         found = self.rosters
         if isinstance(found, str) or self.plan.objective != "cost" or self.given_couriers:
@@ -162,7 +162,7 @@ class Findings:
         return (
             self.plan.objective != "fleet"
             and self.plan.budget_on == "mean"
-            and not self._rostered_answer
+            and not self.rostered_answer
         )
 
     @cached_property
@@ -195,7 +195,7 @@ class Findings:
             return self.promise.withheld
         need = self.staffing.unbundled_need if self.staffing else None
         first = None if on_promise else saving_at(self.curve, 1.0)
-        hours = self._rostered_answer.hours_a_day if self._rostered_answer else None
+        hours = self.rostered_answer.hours_a_day if self.rostered_answer else None
         return wording.headline(self.answer, first, self.against, need, on_promise, hours)
 
     @property
@@ -203,7 +203,7 @@ class Findings:
         """What the headline takes for granted, and how far it moves if that is wrong."""
         return (
             wording.comparison(
-                self.against, "fleet" in self.plan.policy, bool(self._rostered_answer)
+                self.against, "fleet" in self.plan.policy, bool(self.rostered_answer)
             ),
             *wording.assumptions(self.frictions, self.sweep.source.travel),
             *wording.robustness(

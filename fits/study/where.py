@@ -117,6 +117,8 @@ def where_to_start(
     added_min = trials.dial.added_min(trials.runs[answer])
     if before.patient_orders < before.delivered:
         return "Only some customers agree to wait, so there is no choice of where to start."
+    if trials.plan.objective in ("cost", "fleet"):
+        return "Where to start is chosen by the driving saved, which is not this study's objective."
     if law is None or profile is None or answer.dispatch != "rolling":
         return (
             "The law chooses where to start, and it does not describe this log and these settings."

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from fits.study import Study, wording
+from shareability import Curve
 from shareability_cli.wording import count, policy_words
 
 
 def assumptions(study: Study) -> dict[str, list[str]]:
     models = {
-        f"The model “{name}” of batches": list(model.curve.assumptions)
+        f"The model “{name}” of batches": _unpriced(model.curve)
         for name, model in study.validation.models.items()
     }
     return {
@@ -17,9 +18,14 @@ def assumptions(study: Study) -> dict[str, list[str]]:
         "Travel": list(_travel(study, study.sweep.source.travel)),
         "The choice of policy": list(_choice(study)),
         "Emissions and cost": study.plan.impact.assumptions(),
-        "The law of the curve": list(study.what_if.curve.assumptions) if study.what_if else [],
+        "The law of the curve": _unpriced(study.what_if.curve) if study.what_if else [],
         **models,
     }
+
+
+def _unpriced(curve: Curve) -> list[str]:
+    """A model knows no currency, and "Emissions and cost" has the study's prices with theirs."""
+    return [said.partition(" It costs ")[0] for said in curve.assumptions]
 
 
 def _simulation(study: Study) -> Iterator[str]:

@@ -157,10 +157,31 @@ def test_cost_spends_the_minutes_on_hours(shell):
     usual, cheap = (studied(shell, stores(), "--objective", aim) for aim in ("mileage", "cost"))
     assert cheap["roster"]["cost_per_day"] < usual["roster"]["cost_per_day"]
     assert cheap["answer"]["options"] == cheap["roster"]["options"]
+    assert cheap["where"]["start"] is None
     assert cheap["answer"]["row"].keys() == usual["answer"]["row"].keys()
     assert pd.read_csv("out/by_hour.csv").total_km.sum() == pytest.approx(
         cheap["roster"]["total_km"]
     )
+
+
+@pytest.mark.parametrize(
+    ("orders", "options"),
+    [(stores(), ["--fleet", 30]), (stores().take(slice(100, 150)), ["--objective", "cost"])],
+    ids=["given", "no roster"],
+)
+def test_with_the_same_couriers_wages_do_not_fall_and_money_has_its_currency(
+    shell, orders, options
+):
+    Path("prices.toml").write_text(
+        'currency = "EUR"\nwage_per_year = 29200\n[vehicles.motorcycle]\npurchase_price = 0\n'
+        "resale_price = 0\nupkeep_per_year = 0\nfuel_price = 0\nfuel_per_100km = 2"
+    )
+    study = studied(shell, orders, *options, "--impact", "prices.toml")
+    hours = replay(shell, study["answer"]["baseline_options"])[0]["courier_hours"]
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert f"duty {hours:.0f} hours a day with or without the wait, so wages do not fall" in page
+    assert "EUR" in page
+    assert "It costs" not in page
 
 
 def promised_for_later(orders):
