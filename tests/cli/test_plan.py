@@ -13,9 +13,11 @@ import pytest
 import fits
 import sim
 from fits.study import files
+from fits.study.margins import Limits
 from shareability_cli.report.page import render_page
 from sim.executors import Serial
 from sim.orders import write_orders
+from sim.patience import Service, fair_policy
 from sim.run import simulate_totals
 
 pytestmark = pytest.mark.usefixtures("no_drawing")
@@ -86,6 +88,10 @@ def test_the_parts_add_up_and_the_rosters_keep_their_limits(shell, town, options
         assert by_vendor.orders[:50].min() >= rows.vendor_id.value_counts().iloc[50]
         assert "hold_min" not in by_vendor
 
+    start = study["where"]["start"]
+    assert start["share"] < 0.5
+    assert start["saving"] / study["answer"]["saving"] == pytest.approx(0.5, abs=0.1)
+
     roster, runs = study["roster"], {}
     for side, name, own in (("", "roster", after), ("baseline_", "baseline-roster", before)):
         runs[side] = run = replay(shell, roster[f"{side}options"])[0]
@@ -110,6 +116,14 @@ def test_the_parts_add_up_and_the_rosters_keep_their_limits(shell, town, options
     assert saving >= study["answer"]["saving"] - 0.03
     assert runs[""]["mean_delay_min"] - runs["baseline_"]["mean_delay_min"] <= 5
     assert runs[""]["paid_hours"] < runs["baseline_"]["paid_hours"] < before["courier_hours"]
+
+
+def test_a_roster_may_lose_three_points_of_the_saving_and_no_order():
+    run = simulate_totals(stores(), fair_policy(fleet=30))
+    km, service = 2 * run.total_km, Service(60, None, None)
+    assert Limits(service, 0.529, km).kept_by(run)
+    assert not Limits(service, 0.531, km).kept_by(run)
+    assert not Limits(service).kept_by(replace(run, undelivered=1))
 
 
 def test_the_promise_comes_near_the_best_of_a_grid_over_the_dial_and_the_cap():

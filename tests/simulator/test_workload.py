@@ -30,6 +30,11 @@ def test_the_cover_has_the_fewest_hours_of_any_set_of_shifts(seed):
     assert sum(minutes for _, minutes in found) == least
 
 
+def test_fewer_hours_come_before_fewer_shifts():
+    assert cover((1, 1, 0, 1, 1), (60.0, 150.0)) == ((0, 60), (3, 60))
+    assert cover((1, 1, 1, 1), (60.0, 120.0)) == ((0, 120),)
+
+
 @pytest.mark.parametrize(
     ("hours", "minutes"),
     [((4, 5), (240, 270, 300)), ((7.75, 7.75), (465,)), ((0.1, 0.4), ()), ((25, 30), ())],
