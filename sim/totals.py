@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import zip_longest
 from typing import Any, NamedTuple, Self
 
@@ -74,7 +74,8 @@ class Totals:
     markets: tuple[MarketTotals, ...] = ()
     prompt_sum_min: float = 0.0
     prompt_counts: tuple[int, ...] = ()
-    door_counts: tuple[int, ...] = ()
+    # Only a whole run knows when the orders were placed. A day that was stepped still equals it.
+    door_counts: tuple[int, ...] = field(default=(), compare=False)
 
     @classmethod
     def of_day(cls, day: Assignments, policy: Policy) -> Self:
@@ -139,9 +140,9 @@ class Totals:
         if not parts:
             raise InputError("There are no days to add up; give at least one.")
         values: dict[str, Any] = {}
-        for field in fields(cls):
-            column = [getattr(part, field.name) for part in parts]
-            values[field.name] = None if None in column else _ADD[METRICS[field.name].days](column)
+        for name in (each.name for each in fields(cls)):
+            column = [getattr(part, name) for part in parts]
+            values[name] = None if None in column else _ADD[METRICS[name].days](column)
         # A given number of couriers is shared afresh each day. Other vehicles stay in their market.
         if values["paid_hours"] or not values["courier_hours"]:
             values["fleet"] = max(values["fleet"], sum(each.fleet for each in values["markets"]))

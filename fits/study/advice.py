@@ -71,8 +71,8 @@ def hours(study: Findings) -> str:
     if (farther := found.baseline.totals.total_km / ample_km - 1) > MOST_LOST:
         saved = 1 - found.answer.totals.total_km / ample_km
         said += (
-            f" The first drives {farther:.0%} more than {study.couriers:,} couriers all day; "
-            f"the second saves {share(saved)} on those."
+            f" The roster for single orders drives {farther:.0%} more than the {study.couriers:,} "
+            f"all-day couriers. Against those, the one with the wait saves {share(saved)}."
         )
     return (
         said if _holds(found.answer) and _holds(found.baseline) else f"{said} {other_days(found)}"

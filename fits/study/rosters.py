@@ -133,7 +133,7 @@ def _why_not(trials: Trials, log: Orders) -> str | None:
     if trials.best_row is None:
         return "The study has no answer to roster for."
     if "batch" in (trials.best.dispatch, trials.baseline.dispatch):
-        return "A roster is built for rolling dispatch, and this study has the paper's batches."
+        return "A roster is built for rolling dispatch, and this study has batches."
     if max(np.ptp(day.ordered_min) for day in log.by_day()) < 60:
         return "The log covers under an hour of a day, which is too little to build shifts on."
     if not shift_lengths(*trials.plan.shift_hours):

@@ -120,9 +120,7 @@ def where_to_start(
     if trials.plan.objective in ("cost", "fleet"):
         return "Where to start is chosen by the driving saved, which is not this study's objective."
     if law is None or profile is None or answer.dispatch != "rolling":
-        return (
-            "The law chooses where to start, and it does not describe this log and these settings."
-        )
+        return "The law chooses where to start, and it does not describe this study."
     with collected():
         each = by_order(log, profile, max(added_min, 1.0), dict(law.options))
     each["saved"] = each.baseline_km - each.total_km

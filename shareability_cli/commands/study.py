@@ -131,7 +131,7 @@ def study(
         return
     _show_answer(result)
     routed.show_measured()
-    terminal.show("", f"Open {out / files.PAGE}. The rosters, tables and figures are beside it.")
+    terminal.show("", f"Open {out / files.PAGE}. The tables and figures are beside it.")
 
 
 def _plan(

@@ -196,8 +196,8 @@ def check_the_plans_figures(shell, screen, study, before, base_rows):
         screen.shows("takes # paid hours a day for single orders, and #", *hours)
         screen.shows("then # busy", 100 * new["utilisation"])
         farther = -saved(old, before)
-        screen.shows("drives # more than #", farther, before["fleet"], needed=farther > 3)
-        screen.shows("the second saves #", saved(new, before), needed=farther > 3)
+        screen.shows("drives # more than the #", farther, before["fleet"], needed=farther > 3)
+        screen.shows("with the wait saves #", saved(new, before), needed=farther > 3)
         moved, for_cost = (old["promise_min"], new["promise_min"]), study["answer"]["objective"]
         screen.shows("rosters it moves from # to #", *moved, needed=for_cost == "cost")
         screen.shows("are on duty # hours a day", before["courier_hours"], needed=False)
