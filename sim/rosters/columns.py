@@ -99,6 +99,8 @@ def _day_rank(chooser: Chooser, header: str) -> int:
     """Dates come before weekdays, and those before labels. A date of hiring is no day of work."""
     said, dated = words.words_of(header), chooser.kinds[header] in ("date", "datetime")
     plain = said <= _DAY_WORDS | words.FILLER | _WORK and not is_weekday(header)
+    if said <= words.VENDOR | words.ID:  # a store may be called Mon or Sun
+        return _NO_DAY
     if dated:
         return 0 if plain or said <= _DAY_WORDS | _WORK | _EDGES["on"] else _NO_DAY
     if holds_weekdays(chooser, header) and not said & (_EDGES["off"] | {"rest", "free"}):

@@ -14,6 +14,7 @@ from sim.orders.cells.text import merge_spellings
 from sim.orders.coercion import as_orders
 from sim.orders.columns.kinds import classify
 from sim.orders.columns.roles import Chooser, checked_roles
+from sim.orders.columns.words import coordinate_of
 from sim.orders.formats.opening import name_sources, open_table
 from sim.orders.formats.pairs import split_points
 from sim.orders.options import ReadOptions
@@ -59,7 +60,10 @@ def read_couriers(
     if more:
         raise InputError("--couriers takes one table. Join them into one.")
     with open_table(name, source, options, findings) as table:
-        table = split_points(table, partial(findings.note, source=name))
+        # Beside the shifts' own coordinates, a pair of numbers is the name of a store with no id.
+        own = (None, "lat" if log.geographic else "x") in map(coordinate_of, table.sample)
+        if not own or options.columns:
+            table = split_points(table, partial(findings.note, source=name))
         chooser = Chooser(table, options.columns, ROLES)
         classify(chooser, replace(options, time_unit=None))
         sheet = load_sheet(choose_columns(chooser), options, findings, day_columns(chooser))

@@ -78,12 +78,14 @@ def test_a_towns_shifts_start_at_its_vendors_in_proportion_to_their_orders():
     )
 
 
+@pytest.mark.parametrize("names", [None, ("6.25,-75.6", "1.5 2.5", "12:30"), ("Mon", "NA", "1e3")])
 @pytest.mark.parametrize("geographic", [True, False])
 def test_a_written_roster_reads_back_the_same_past_midnight_and_with_ids_as_text(
-    geographic, tmp_path
+    geographic, names, tmp_path
 ):
     late = [float(hour in (0, 1, 21, 22, 23)) for hour in range(24)]
     orders = sim.generate_stores(3, 20, 300, rhythm=late) if geographic else steady_town()
+    orders = replace(orders, vendor_ids=(names or orders.vendor_ids)[: len(orders.vendor_ids)])
     shifts = workload(orders)[1].roster(0.5, shift_lengths(2, 8))
     write_csv(
         path := tmp_path / "roster.csv", roster_table(shifts, geographic, orders.day_start_min)
