@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from sim.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
+KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 
 class Places:

@@ -18,7 +18,7 @@ from sim.arrays import Floats
 from sim.errors import InputError
 from sim.markets import find_markets
 from sim.orders.table import Orders
-from sim.places import EARTH_RADIUS_KM
+from sim.places import KM_PER_DEGREE
 from sim.policy import DAY_MIN
 from sim.routes import clock_times, routes
 
@@ -34,7 +34,6 @@ _LINES: dict[str, dict[str, Any]] = {
 }
 _STRETCHES_MIN = (5, 10, 15, 30, 60, 120, 240, 480, DAY_MIN)
 _ENOUGH_ORDERS = 40
-_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 
 def plot_routes(
@@ -205,7 +204,7 @@ def _view(stretches: Sequence[_Stretch]) -> tuple[Floats, float, Floats]:
     points = points if len(points) else np.zeros((1, 2))
     middle, unit_km = np.median(points, axis=0), np.ones(2)
     if one.orders.geographic:
-        unit_km = _KM_PER_DEGREE * np.array([math.cos(math.radians(middle[1])), 1])
+        unit_km = KM_PER_DEGREE * np.array([math.cos(math.radians(middle[1])), 1])
     # A customer recorded in the wrong town would shrink the rest to a dot.
     away_km = np.hypot(*((points - middle) * unit_km).T)
     points = points[away_km <= max(5 * np.quantile(away_km, 0.9), 1)]

@@ -6,9 +6,10 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from fits.plots.sources import Studied
 from fits.plots.style import BLUE, INK, ORANGE, legend, legend_below, nothing_to_show, prepared
+from sim.places import KM_PER_DEGREE
 from sim.rosters.workload import SLOT_MIN
 
-_KM_A_DEGREE, _ONE_TOWN_KM, _NAMED, _LONGEST_NAME = 111.2, 60, 12, 14
+_ONE_TOWN_KM, _NAMED, _LONGEST_NAME = 60, 12, 14
 
 
 def plot_hours(result: Studied, ax: Axes | None = None) -> Axes:
@@ -39,7 +40,7 @@ def plot_stores(result: Studied, ax: Axes | None = None) -> Axes:
     rows = result.where.by_vendor
     if "lat" in rows:
         east = ((rows.lon - rows.lon[0] + 180) % 360 - 180) * np.cos(np.radians(rows.lat[0]))
-        rows = rows.assign(x_km=_KM_A_DEGREE * east, y_km=_KM_A_DEGREE * rows.lat)
+        rows = rows.assign(x_km=KM_PER_DEGREE * east, y_km=KM_PER_DEGREE * rows.lat)
     rows = rows.assign(x_km=rows.x_km - rows.x_km[0], y_km=rows.y_km - rows.y_km[0])
     rows = rows[np.hypot(rows.x_km, rows.y_km) < _ONE_TOWN_KM]
     area = (420 if len(rows) <= _NAMED else 150) * rows.orders / rows.orders.max() + 8

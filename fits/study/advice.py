@@ -2,6 +2,7 @@
 
 from fits.study.findings import Findings
 from fits.study.margins import MOST_LOST, Margin
+from fits.study.plan import OF_COURIERS
 from fits.study.rosters import Rostered, Rosters
 from fits.study.wording import rounded, share
 from sim.rosters.workload import SMOOTH_MIN
@@ -126,7 +127,7 @@ def other_days(found: Rosters) -> str:
 def conditions(study: Findings) -> str:
     """What the rosters have to keep."""
     said = "Each delivers every order, and keeps its side's delay to within a quarter of a minute."
-    if study.plan.objective in ("cost", "fleet"):
+    if study.plan.objective in OF_COURIERS:
         return (
             "Each delivers every order. The baseline's keeps its delay to within a quarter of a "
             "minute, and the answer's spends the budget on fewer hours."

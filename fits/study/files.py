@@ -81,9 +81,6 @@ def _write_table(study: Any, name: str, path: Path) -> None:
     if (table := TABLES[name](study)) is None:
         return
     table = table.assign(synthetic=study.city.synthetic)
-    # A sweep's columns keep the order of their releases.
-    table = in_release_order(table) if "cost_per_day" in table else table
-    write_csv(
-        path,
-        table.assign(currency=study.plan.impact.currency) if "cost_per_day" in table else table,
-    )
+    if "cost_per_day" in table:  # A sweep's columns keep the order of their releases.
+        table = in_release_order(table).assign(currency=study.plan.impact.currency)
+    write_csv(path, table)

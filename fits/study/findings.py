@@ -17,7 +17,7 @@ from fits.study.plan import StudyPlan
 from fits.study.promise import Promise
 from fits.study.replay import policy_options, travel_options
 from fits.study.robustness import Kitchens
-from fits.study.rosters import Rosters
+from fits.study.rosters import NO_ANSWER, Rosters
 from fits.study.staffing import Staffing
 from fits.study.today import Today
 from fits.study.unserved import Unserved
@@ -84,7 +84,7 @@ class Findings:
     routes: Mapping[str, Result] = field(default_factory=dict)
     free: Row | None = None
     promise: Promise = field(default_factory=Promise)
-    rosters: Rosters | str = "The study has no answer to roster for."
+    rosters: Rosters | str = NO_ANSWER
     where: Where | None = None
     folder: str = ""
 

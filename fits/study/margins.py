@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from fits.study.decision import Trials
-from fits.study.plan import StudyPlan
+from fits.study.plan import OF_COURIERS, StudyPlan
 from fits.study.staffing import service_of
 from sim.baselines import PROMPT_DIAL
 from sim.patience import FAIR_SETTINGS, PROMPT_MIN, Service
@@ -68,7 +68,7 @@ class Limits(NamedTuple):
         own = cls.near(after, trials.dial.on_promise).service
         budget = service_of(replace(trials, dial=replace(trials.dial, baseline=rostered)))
         budget = budget._replace(prompt_min=own.prompt_min)
-        if trials.plan.objective in ("cost", "fleet"):
+        if trials.plan.objective in OF_COURIERS:
             return cls(budget)
         both = zip(budget, own, strict=True)
         limits: list[Any] = [a if a is None or b is None else min(a, b) for a, b in both]

@@ -29,6 +29,8 @@ _MOST_VARIANTS = 64
 _VALIDATED = {"max_bundle", "pickup_delay", "prep", "vendor_radius", "customer_radius", "bundler"}
 _VALIDATED |= {"return_beyond", "return_after", "return_share"}
 _BATCH_AXES = set(POLICY_AXES) - {"dispatch", "fleet", *unread("batch")}
+# The objectives that save couriers, which runs with the same couriers cannot show.
+OF_COURIERS = ("fleet", "cost")
 
 
 class Goal(NamedTuple):
@@ -195,7 +197,7 @@ class StudyPlan:
         grids = []
         for batch in self._decision_batches(prep):
             overdue = round(max(batch - prep, 0.0), 1)
-            ample = overdue <= RUSH_MIN or batch in ruled_out or self.objective in ("fleet", "cost")
+            ample = overdue <= RUSH_MIN or batch in ruled_out or self.objective in OF_COURIERS
             slacks = SLACKS_MIN if ample else SLACKS_MIN[:1]
             delays = sorted({min(overdue + slack, DAY_MIN) for slack in slacks})
             # While batches close before orders are ready, pairs can be the quicker choice.

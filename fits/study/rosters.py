@@ -18,6 +18,7 @@ from sim.sweeps.rows import Row, measures, settings_of
 from sim.totals import Totals
 
 FILES = ("roster.csv", "baseline-roster.csv")
+NO_ANSWER = "The study has no answer to roster for."
 # A town of stores has at most so many, and the median one at least so many orders a day. Its single
 # orders are driven at least so many times their trips, since riders come back.
 _MOST_STORES, _STORE_ORDERS, _ROUND_TRIP = 300, 15, 1.8
@@ -131,7 +132,7 @@ def by_store(trials: Trials, log: Orders) -> bool:
 
 def _why_not(trials: Trials, log: Orders) -> str | None:
     if trials.best_row is None:
-        return "The study has no answer to roster for."
+        return NO_ANSWER
     if "batch" in (trials.best.dispatch, trials.baseline.dispatch):
         return "A roster is built for rolling dispatch, and this study has batches."
     if max(np.ptp(day.ordered_min) for day in log.by_day()) < 60:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fits.parts import by_order, hours_of
 from fits.study.decision import Trials
+from fits.study.plan import OF_COURIERS
 from fits.study.what_if import WhatIf
 from shareability.notes import collected
 from shareability.refined import Profile
@@ -117,7 +118,7 @@ def where_to_start(
     added_min = trials.dial.added_min(trials.runs[answer])
     if before.patient_orders < before.delivered:
         return "Only some customers agree to wait, so there is no choice of where to start."
-    if trials.plan.objective in ("cost", "fleet"):
+    if trials.plan.objective in OF_COURIERS:
         return "Where to start is chosen by the driving saved, which is not this study's objective."
     if law is None or profile is None or answer.dispatch != "rolling":
         return "The law chooses where to start, and it does not describe this study."

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fits.study.frictions import Frictions
+from fits.study.plan import OF_COURIERS
 from fits.study.worth import Worth
 from sim.sweeps import Recommendation
 from sim.sweeps.rows import Row
 
 NOUNS = {"mileage": "driving", "co2": "CO₂", "fleet": "the fleet", "cost": "cost"}
-_OF_COURIERS = ("fleet", "cost")
 _HANDOVER = {"given": "as you gave", "measured": "measured from the log", "assumed": "assumed"}
 
 
@@ -114,12 +114,12 @@ def without_delay(answer: Recommendation, baseline: Row) -> str:
 
 def saving_column(objective: str) -> str:
     """What shows the objective in runs with the same couriers, where none of them is saved."""
-    return f"saved_{'mileage' if objective in _OF_COURIERS else objective}"
+    return f"saved_{'mileage' if objective in OF_COURIERS else objective}"
 
 
 def kitchens(row: Row, objective: str) -> str:
     saved = row[saving_column(objective)]
-    what = "saving in driving" if objective in _OF_COURIERS else "saving"
+    what = "saving in driving" if objective in OF_COURIERS else "saving"
     return (
         f"If kitchens miss their ready times by {row['prep_error']:g} min (a standard deviation), "
         f"the {what} within the same budget is {share(saved)}. The baseline then suffers too, and "

@@ -41,7 +41,9 @@ def plan_parts(study: Study, command: Callable[[Policy], str]) -> dict[str, Any]
             "Store" if where.stores else "Vendor", vendors.vendor_id, vendors
         )
     if isinstance(rosters, Rosters):
-        parts["roster_table"], parts["money_table"] = _rosters(rosters), _money(study, rosters)
+        parts["hourly_wage"] = wage = study.plan.impact.wage_per_year / DAYS_PER_YEAR / SHIFT_HOURS
+        parts["roster_table"] = _rosters(rosters)
+        parts["money_table"] = _money(study, rosters, wage)
         parts["conditions"], parts["other_days"] = (
             advice.conditions(study),
             advice.other_days(rosters),
@@ -98,14 +100,12 @@ def _rosters(found: Rosters) -> Table:
     return Table(["Roster", "Baseline", "Answer"], [[k, *v] for k, v in rows.items()], left=1)
 
 
-def _money(study: Study, found: Rosters) -> Table:
+def _money(study: Study, found: Rosters, hourly_wage: float) -> Table:
     impact, header = study.plan.impact, ["A day", "Baseline", "Answer", "Change"]
     costs = [row["cost_per_day"] for row in (found.baseline_row, found.row)]
     if None in costs or not found.comparable:
         return Table(header, [], left=1)
-    wages = [
-        hours * impact.wage_per_year / DAYS_PER_YEAR / SHIFT_HOURS for hours in found.hours_a_day
-    ]
+    wages = [hours * hourly_wage for hours in found.hours_a_day]
     rest = [cost - paid for cost, paid in zip(costs, wages, strict=True)]
     rows = [
         [

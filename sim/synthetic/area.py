@@ -8,9 +8,8 @@ import numpy as np
 
 from sim.arrays import Floats
 from sim.errors import InputError
-from sim.places import EARTH_RADIUS_KM
+from sim.places import KM_PER_DEGREE
 
-KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 DECIMALS = 6  # 11 cm: what a written log keeps, so that it reads back unchanged
 MAX_LATITUDE = 80.0  # nearer a pole, a city is not flat in latitude and longitude
 
